@@ -53,7 +53,7 @@ test-r: install
 
 valgrind: setup-valgrind install
 	RMCMC_GCTORTURE=0 R -d "valgrind --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite" \
-	  --no-echo -f tools/test.R --args 'boundary|compile-density'
+	  --no-echo -f tools/test.R --args 'utils-rust$$|compile-density'
 
 # R CMD check, which also runs the R tests, the examples and the vignettes.
 check:

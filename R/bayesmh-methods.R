@@ -125,23 +125,6 @@ confint.rmcmc_bayesmh <- function(object, parm = NULL, level = 0.95,
   interval
 }
 
-# The positions of the parameters that are given by name or by number. NULL means all.
-check_parameters <- function(chosen, known, arg) {
-  if (is.null(chosen)) return(seq_along(known))
-  if (!(is.character(chosen) || is.numeric(chosen)) || length(chosen) == 0) {
-    abort_argument(arg, "the names or numbers of parameters", chosen)
-  }
-  at <- match(chosen, seq_along(known))
-  if (is.character(chosen)) at <- match_parameters(chosen, known)
-  if (anyNA(at)) {
-    abort(
-      "`", arg, "` has ", enumerate(chosen[is.na(at)]), ", but the parameters are ",
-      enumerate(without_backquotes(known), most = 20), "."
-    )
-  }
-  at
-}
-
 #' @rdname bayesmh_methods
 #' @importFrom stats nobs
 #' @export

@@ -74,9 +74,7 @@ trace_set_subset <- function(args, original) {
   if (grows && !is.null(x$attrs)) compilation$vague <- TRUE
   size <- if (grows) max(x$size, varying_capacity()) else x$size
   type <- widest_type(list(x, value))
-  result <- emit("copy", list(x), size, type, if (!grows) x$attrs, grows || x$ragged)
-  emit_instruction("store", result$register, registers_of(list(positions, value)))
-  result
+  emit("store", list(x, positions, value), size, type, if (!grows) x$attrs, grows || x$ragged)
 }
 
 # Whether the arguments are those of `frame[, "name"] <- vector`.

@@ -203,7 +203,7 @@ trace_missing <- function(expr, scope) {
   known(is_missing)
 }
 
-# Goes on the tape like a look-up, since a package may be reloaded.
+# Goes on the journal like a look-up, since a package may be reloaded.
 trace_namespace_access <- function(expr, scope) {
   known_call(read_from_namespace, list(scope$outer$env, known(expr)))
 }
@@ -252,7 +252,7 @@ attaching <- function(value) {
   })
 }
 
-# `env` puts the question on the tape.
+# `env` puts the question on the journal.
 is_attached <- function(env, package) {
   paste0("package:", package) %in% search()
 }

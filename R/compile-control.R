@@ -14,6 +14,10 @@ trace_first_argument <- function(expr, scope) {
   trace_expr(expr[[2]], scope)
 }
 
+trace_suppress_warnings <- function(expr, scope) {
+  recoverable(trace_first_argument(expr, scope))
+}
+
 # Whatever would raise an error goes to R anyway, and so reaches the handler.
 trace_try <- function(expr, scope) {
   labels <- names(expr) %||% character(length(expr))
@@ -21,7 +25,7 @@ trace_try <- function(expr, scope) {
   if (sum(is_body) != 1 || !all(labels[-1] %in% c("", "expr", "error", "silent"))) {
     decline("handles something other than errors")
   }
-  trace_expr(expr[[which(is_body)]], scope)
+  recoverable(trace_expr(expr[[which(is_body)]], scope))
 }
 
 trace_return <- function(expr, scope) {
@@ -40,14 +44,15 @@ trace_if <- function(expr, scope) {
   )
 }
 
-# Compiles the paths `yes` and `no`, or just the one that a known test takes.
-branch_on <- function(test, scope, expr, yes, no) {
+# Compiles the paths `yes` and `no`, or just the one that a known test takes. `if_na` is the exit
+# for a test that is NA.
+branch_on <- function(test, scope, expr, yes, no, if_na = "invalid") {
   if (test$kind == "known") return(if (pin(known_call(is_taken, list(test)))) yes() else no())
   test <- as_scalar(test)
   force_assigned(assigned_names(expr), scope)
   vars <- scope$vars
   otherwise <- new_label()
-  parting <- emit_instruction("jump_unless", inputs = test$register, parameters = otherwise)
+  parting <- emit_instruction("jump_unless", NULL, test$register, otherwise, if_na)
   compilation$branching <- compilation$branching + 1
   value <- yes()
   paths <- if (!is.null(value)) leave_by(NULL, value, scope$vars)
@@ -122,35 +127,40 @@ trace_switch <- function(expr, scope) {
 }
 
 switch_on_number <- function(selector, arms, scope, expr, k = 1) {
-  if (k > length(arms)) return(hand_to_r())
+  if (k > length(arms)) return(hand_to_r("inexact"))
   test <- emit("equal", list(emit("trunc", list(as_scalar(selector))), known(k)), type = "logical")
   branch_on(
     test, scope, expr,
     function() trace_expr(arms[[k]], scope),
-    function() switch_on_number(selector, arms, scope, expr, k + 1)
+    function() switch_on_number(selector, arms, scope, expr, k + 1),
+    if_na = "inexact"
   )
 }
 
 # Ends a path on which R must do the whole evaluation.
-hand_to_r <- function(...) {
-  emit_instruction("defer")
+hand_to_r <- function(reason) {
+  emit_instruction("leave", failure = reason)
   NULL
+}
+
+trace_stop <- function(expr, scope) {
+  hand_to_r("invalid")
 }
 
 # print(), warning() and the like: R runs the states that reach them.
 trace_side_effect <- function(expr, scope) {
   if (compilation$branching == 0) decline("has a side effect")
-  hand_to_r()
+  hand_to_r("host")
 }
 
 trace_stopifnot <- function(expr, scope) {
   if (any(names(expr) %in% c("exprs", "exprObject", "local"))) decline("has options")
   for (test in as.list(expr)[-1]) {
     test <- trace_value(test, scope)
-    if (as_operand(test)$type != "logical") return(hand_to_r())
+    if (as_operand(test)$type != "logical") return(hand_to_r("invalid"))
     passed <- inline_prelude(is_all_true, test)
-    if (passed$kind == "known" && !pin(passed)) return(hand_to_r())
-    defer_unless_true(passed)
+    if (passed$kind == "known" && !pin(passed)) return(hand_to_r("invalid"))
+    defer_unless_true(passed, "invalid")
   }
   known(NULL)
 }
@@ -158,8 +168,8 @@ trace_stopifnot <- function(expr, scope) {
 is_all_true <- function(x) isTRUE(all(x))
 
 # Hands the evaluation to R if any element of `test` is FALSE.
-defer_unless_true <- function(test) {
-  if (test$kind != "known") return(emit_check("require", list(test)))
+defer_unless_true <- function(test, reason = "inexact") {
+  if (test$kind != "known") return(emit_check("require", list(test), reason))
   holds <- known_call(all, list(test, na.rm = known(TRUE)))
   if (!pin(holds)) decline("has an argument out of range")
   known(NULL)

@@ -71,7 +71,10 @@ plus_or_minus <- function(operation) {
 elementwise_prelude <- function(fn) {
   eager(function(args, original) {
     bare <- lapply(args, function(arg) if (is.null(attrs_of(arg))) arg else strip_attributes(arg))
-    with_attributes_of(do.call(inline_prelude, c(list(fn), bare)), original, args)
+    inline <- function() do.call(inline_prelude, c(list(fn), bare))
+    # R looks at no argument if one of them is empty.
+    may_be_empty <- any(vapply(bare, function(arg) is_ragged(arg) || isTRUE(size_of(arg) == 0), NA))
+    with_attributes_of(if (may_be_empty) recoverable(inline()) else inline(), original, args)
   })
 }
 
@@ -113,7 +116,7 @@ converter <- function(type) {
 trace_ifelse <- function(expr, scope) {
   call <- if (is.null(names(expr)) && length(expr) == 4) expr else match.call(ifelse, expr)
   test <- trace_value(call[[2]], scope)
-  arm <- function(k) function() trace_value(call[[k]], scope)
+  arm <- function(k) function() recoverable(trace_value(call[[k]], scope))
   if (test$kind == "known") return(known_ifelse(test, arm(3), arm(4)))
   test <- as_operand(test)
   # R evaluates an arm only if it is needed, which matters if it stops, returns or assigns.
@@ -124,7 +127,7 @@ trace_ifelse <- function(expr, scope) {
         if (!is.null(value)) element_of(value, known(1))
       }
     }
-    value <- branch_on(test, scope, call, first_of(3), first_of(4))
+    value <- branch_on(test, scope, call, first_of(3), first_of(4), if_na = "inexact")
     if (is.null(value) || is.null(test$attrs)) return(value)
     return(reshape_value(as_operand(value), test$attrs))
   }
@@ -157,20 +160,13 @@ trace_where <- function(test, yes, no) {
       if (is_whole && pin(known_call(is_always, list(test, known(arm == 2))))) return(args[[arm]])
     }
   }
-  emit_elementwise("select", args, cell_type(args[-1]), parameters = 1)
+  emit_elementwise("where", args, cell_type(args[-1]))
 }
 
-is_always <- function(test, wanted = TRUE) {
-  isTRUE(all(test == wanted))
-}
-
-trace_require_within <- function(x, least, most) {
-  if (x$kind != "known") return(emit_check("require_within", list(x, least, most)))
-  defer_unless_true(known_call(is_within, list(x, least, most)))
-}
-
-is_within <- function(x, least, most) {
-  length(x) == 0 || all(x >= least & x <= most, na.rm = TRUE)
+trace_require_within <- function(x, least, most, valid_from = NULL, valid_to = known(Inf)) {
+  if (x$kind == "known") return(defer_unless_true(known_call(is_within, list(x, least, most))))
+  valid <- if (!is.null(valid_from)) list(valid_from, valid_to)
+  emit_check("require_within", c(list(x, least, most), valid))
 }
 
 tail_probability <- function(operation) {

@@ -1,7 +1,8 @@
-# Writes instructions. src/rust/core/src/program/ops has the operations and what they mean.
+# Writes the lines of a listing, which Rust turns into a program. The core's program/form has the
+# operations in operation.rs, and the words for labels and jumps in listing.rs.
 
-# The output of an instruction that has none.
-no_register <- 1L
+# Why a program may leave a state to R, in the order of the core's `Exit`, which explains them.
+exit_reasons <- c(invalid = 0L, inexact = 1L, capacity = 2L, host = 3L)
 
 new_register <- function(size, ragged = FALSE) {
   count <- length(compilation$capacities) + 1L
@@ -10,11 +11,22 @@ new_register <- function(size, ragged = FALSE) {
   count - 1L
 }
 
-emit_instruction <- function(operation, out = no_register, inputs = NULL, parameters = NULL) {
+# `failure` is the reason to give if the line finds its inputs invalid.
+emit_instruction <- function(operation, out = NULL, inputs = NULL, parameters = NULL,
+                             failure = "invalid") {
+  if (failure == "invalid" && compilation$recovering > 0) failure <- "host"
   position <- length(compilation$operations) + 1L
+  counts <- c(length(out), length(inputs), length(parameters))
   compilation$operations[[position]] <- operation
-  compilation$words[[position]] <- c(out, length(inputs), length(parameters), inputs, parameters)
+  compilation$words[[position]] <- c(exit_reasons[[failure]], counts, out, inputs, parameters)
   position
+}
+
+# Compiles `code` whose failure need not be the function's: R may catch it, or never run the code.
+recoverable <- function(code) {
+  compilation$recovering <- compilation$recovering + 1
+  on.exit(compilation$recovering <- compilation$recovering - 1)
+  code
 }
 
 registers_of <- function(values) {
@@ -31,8 +43,8 @@ emit <- function(operation, values, size = 1, type = "double", attrs = NULL, rag
 }
 
 # Emits an operation that only decides whether to hand the evaluation to R.
-emit_check <- function(operation, values) {
-  emit_instruction(operation, inputs = registers_of(values))
+emit_check <- function(operation, values, failure = "invalid") {
+  emit_instruction(operation, inputs = registers_of(values), failure = failure)
   known(NULL)
 }
 
@@ -60,7 +72,7 @@ fill_slot <- function(position, copies) {
   }
   copies <- cbind(saved, copies)
   compilation$operations[[position]] <- rep("copy", ncol(copies))
-  compilation$words[[position]] <- rbind(copies[1, ], 1L, 0L, copies[2, ])
+  compilation$words[[position]] <- rbind(exit_reasons[["invalid"]], 1L, 1L, 0L, copies)
 }
 
 discard_code <- function(position) {

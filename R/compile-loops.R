@@ -55,7 +55,8 @@ roll_for <- function(expr, scope, sequence, first, may_grow) {
     scope$vars[[as.character(expr[[2]])]] <- element
     if (is.null(trace_pass(expr[[4]], scope))) return(NULL)
     over <- new_label()
-    emit_instruction("advance", counter$register, registers_of(list(last)), over)
+    emit_instruction("add", counter$register, registers_of(list(counter, known(1))))
+    emit_instruction("jump_beyond", inputs = registers_of(list(counter, last)), parameters = over)
     list(over = over)
   }
   carried <- setdiff(assigned_names(expr[[4]]), as.character(expr[[2]]))

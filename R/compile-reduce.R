@@ -28,8 +28,6 @@ numbers_of <- function(x) {
   if (x$kind == "list" && !is.null(x$rows)) trace_unlist(x) else x
 }
 
-without_missing <- function(x) x[!is.na(x)]
-
 running <- function(operation, type) {
   handler(function(x) {
     x <- as_operand(x)

@@ -27,7 +27,7 @@ outer_of <- function(fn) {
   outer
 }
 
-# The package's namespace never changes, so what is found there is kept and needs no tape.
+# The package's namespace never changes, so what is found there is kept and needs no journal.
 prelude_outer <- function() {
   compile_cache$prelude <- compile_cache$prelude %||% new_outer(known(topenv()))
 }
@@ -56,7 +56,7 @@ usable_value <- function(value, name) {
   switch(value$kind,
     promise = force_promise(value$state),
     maybe = {
-      defer_unless_true(value$items[[2]])
+      defer_unless_true(value$items[[2]], "host")
       usable_value(value$items[[1]], name)
     },
     unusable = decline("uses `", name, "`, which ", value$why),
@@ -154,7 +154,8 @@ forget_forced <- function(position) {
 force_assigned <- function(names, scope) {
   for (name in intersect(names, names(scope$vars))) {
     value <- scope$vars[[name]]
-    if (value$kind == "promise") scope$vars[[name]] <- force_promise(value$state, is_early = TRUE)
+    if (value$kind != "promise") next
+    scope$vars[[name]] <- recoverable(force_promise(value$state, is_early = TRUE))
   }
 }
 

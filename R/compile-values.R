@@ -1,5 +1,5 @@
 # What an expression is to the compiler. Each value is a plain list with a `kind`:
-#   known     an R `value`, with its `id` on the tape, or 0 for a literal
+#   known     an R `value`, with its `id` on the journal, or 0 for a literal
 #   traced    a vector in a `register`: its `type`, `size`, `attrs`, and whether it is `ragged`,
 #             in which case its length varies at run time and `size` is the most it can be
 #   list      a list of `items`, some traced; with `rows` if it was a data frame

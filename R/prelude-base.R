@@ -112,7 +112,7 @@ prelude_mean <- function(x, trim = 0, na.rm = FALSE) {
 }
 
 prelude_weighted_mean <- function(x, w, ..., na.rm = FALSE) {
-  defer_unless(length(x) == length(w))
+  invalid_unless(length(x) == length(w))
   if (na.rm) {
     w <- w[!is.na(x)]
     x <- without_missing(x)

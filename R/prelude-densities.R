@@ -1,13 +1,15 @@
 # The prelude's densities. A parameter outside its usual range hands the evaluation to R, which
 # has the limits and the warnings for it. Each function takes the arguments of its original.
 
-defer_unless_positive <- function(x) defer_outside(x, 1e-290, 1e290)
+defer_unless_positive <- function(x) defer_outside(x, 1e-290, 1e290, valid_from = 0)
 defer_unless_finite <- function(x) defer_outside(x, -1e290, 1e290)
-defer_unless_probability <- function(x) defer_outside(x, 0, 1)
+defer_unless_probability <- function(x) defer_outside(x, 0, 1, valid_from = 0, valid_to = 1)
+defer_unless_chance <- function(x) defer_outside(x, 1e-290, 1, valid_from = 0, valid_to = 1)
 
 # Beyond this, differences of lgamma() lose too many digits.
-defer_unless_shape <- function(x) defer_outside(x, 1e-290, 1e7)
+defer_unless_shape <- function(x) defer_outside(x, 1e-290, 1e7, valid_from = 0)
 
+# R takes a number that is nearly whole as whole, so a fraction is for R to judge.
 defer_unless_whole <- function(x) {
   defer_outside(x, -1e9, 1e9)
   defer_outside(x - floor(x), 0, 0)
@@ -15,7 +17,7 @@ defer_unless_whole <- function(x) {
 
 defer_unless_count <- function(x) {
   defer_unless_whole(x)
-  defer_outside(x, 0, 1e7)
+  defer_outside(x, 0, 1e7, valid_from = 0)
 }
 
 # x * y, where a zero x wins over an infinite y.
@@ -128,7 +130,7 @@ prelude_dweibull <- function(x, shape, scale = 1, log = FALSE) {
 
 prelude_dpois <- function(x, lambda, log = FALSE) {
   defer_unless_whole(x)
-  defer_outside(lambda, 0, 1e290)
+  defer_outside(lambda, 0, 1e290, valid_from = 0)
   on_support(x < 0, times_log(x, log(lambda)) - lambda - lgamma(x + 1), lambda, log)
 }
 
@@ -146,7 +148,7 @@ prelude_dbinom <- function(x, size, prob, log = FALSE) {
 
 prelude_dgeom <- function(x, prob, log = FALSE) {
   defer_unless_whole(x)
-  defer_outside(prob, 1e-290, 1)
+  defer_unless_chance(prob)
   on_support(x < 0, log(prob) + times_log(x, log1p(-prob)), prob, log)
 }
 
@@ -155,10 +157,10 @@ prelude_dnbinom <- function(x, size, prob, mu, log = FALSE) {
   defer_unless_whole(x)
   defer_unless_shape(size)
   if (missing(mu)) {
-    defer_outside(prob, 1e-290, 1)
+    defer_unless_chance(prob)
     value <- size * log(prob) + times_log(x, log1p(-prob))
   } else {
-    defer_outside(mu, 0, 1e100)
+    defer_outside(mu, 0, 1e100, valid_from = 0)
     value <- times_log(x, log(mu / (size + mu))) - size * log1p(mu / size)
   }
   value <- value + (lgamma(abs(x) + size) - lgamma(size)) - lgamma(x + 1)
@@ -169,16 +171,16 @@ prelude_dhyper <- function(x, m, n, k, log = FALSE) {
   defer_unless_count(m)
   defer_unless_count(n)
   defer_unless_count(k)
-  defer_outside(m + n - k, 0, Inf)
+  defer_outside(m + n - k, 0, Inf, valid_from = 0)
   log_or_not(lchoose(m, x) + lchoose(n, k - x) - lchoose(m + n, k), log)
 }
 
 prelude_dmultinom <- function(x, size = NULL, prob, log = FALSE) {
-  defer_unless(!anyNA(x) && !anyNA(prob) && length(x) == length(prob))
+  invalid_unless(!anyNA(x) && !anyNA(prob) && length(x) == length(prob))
   defer_unless_count(x)
-  defer_outside(prob, 0, 1e290)
+  defer_outside(prob, 0, 1e290, valid_from = 0)
   defer_unless_positive(sum(prob))
-  if (!is.null(size)) defer_outside(size - sum(x), 0, 0)
+  if (!is.null(size)) invalid_unless(size == sum(x))
   value <- sum(times_log(as.numeric(x), log(as.numeric(prob) / sum(prob))) - lgamma(x + 1))
   log_or_not(value + lgamma(sum(x) + 1), log)
 }
@@ -206,7 +208,8 @@ standardise_rows <- function(x, centre, sigma, p, must_be_symmetric) {
   if (is.data.frame(x)) x <- as.matrix(x)
   if (length(centre) != p || !is.matrix(sigma) || ncol(sigma) != p) unsupported("these shapes")
   if (must_be_symmetric) defer_outside(abs(sigma - t(sigma)) - 1e-10 * abs(sigma), -Inf, 0)
-  root <- chol(sigma)
+  # mvtnorm catches the error, and gives a density of zero.
+  root <- try(chol(sigma))
   if (!is.matrix(x)) x <- t(x)
   # Whitening by a product keeps the rows, which may be many, in long vectors.
   whitened <- (x - rep(as.numeric(centre), each = nrow(x))) %*% backsolve(root, diag(p))

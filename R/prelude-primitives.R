@@ -1,13 +1,20 @@
 # The prelude is R code that the compiler inlines in place of R's own functions. These are the
 # few calls in it that the compiler knows; each body says in R what its instruction does.
 
-# Hands the evaluation to R if any element is FALSE.
+# Hands the evaluation to R, which may have a good value, if any element is FALSE.
 defer_unless <- function(test) {
   stopifnot(all(test, na.rm = TRUE))
 }
 
-defer_outside <- function(x, least, most) {
-  stopifnot(is_within(x, least, most))
+# The same, where R is then certain to warn or stop.
+invalid_unless <- function(test) {
+  defer_unless(test)
+}
+
+# Our formula holds from `least` to `most`. R has a value from `valid_from` to `valid_to` at most.
+defer_outside <- function(x, least, most, valid_from = -Inf, valid_to = Inf) {
+  invalid_unless(is_within(x, valid_from, valid_to))
+  defer_unless(is_within(x, least, most))
 }
 
 # Like ifelse(), but as long as its longest argument.
@@ -22,7 +29,7 @@ holds_always <- function(test) {
 
 # Declines to compile the call.
 unsupported <- function(what) {
-  decline("cannot be compiled with ", what)
+  stop("cannot be compiled with ", what)
 }
 
 lesser_of <- function(x, y) pmin(x, y)
@@ -57,4 +64,14 @@ as_series <- function(x, like) {
 # Names to pass on to a result. Any that the compiler has lost count as lost there too.
 labels_along <- function(x, margin = NULL) {
   if (is.null(margin)) names(x) else dimnames(x)[[margin]]
+}
+
+without_missing <- function(x) x[!is.na(x)]
+
+is_within <- function(x, least, most) {
+  length(x) == 0 || all(x >= least & x <= most, na.rm = TRUE)
+}
+
+is_always <- function(test, wanted = TRUE) {
+  isTRUE(all(test == wanted))
 }

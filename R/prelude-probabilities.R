@@ -42,8 +42,9 @@ from_log_survival <- function(value, lower.tail, log.p) {
   if (log.p) where(value + log(2) > 0, log(-expm1(value)), log1p(-exp(value))) else -expm1(value)
 }
 
+# R checks the scale, which a rate of -Inf makes zero.
 prelude_pexp <- function(q, rate = 1, lower.tail = TRUE, log.p = FALSE) {
-  defer_unless_positive(rate)
+  defer_unless_positive(1 / rate)
   from_log_survival(-rate * greater_of(q, 0), lower.tail, log.p)
 }
 
@@ -57,7 +58,7 @@ prelude_pweibull <- function(q, shape, scale = 1, lower.tail = TRUE, log.p = FAL
 whole_part <- function(q) where(q < 0, -1, floor(q + 1e-7))
 
 prelude_pgeom <- function(q, prob, lower.tail = TRUE, log.p = FALSE) {
-  defer_outside(prob, 1e-290, 1)
+  defer_unless_chance(prob)
   value <- missing_with(times_log(whole_part(q) + 1, log1p(-prob)), prob)
   from_log_survival(value, lower.tail, log.p)
 }
@@ -100,7 +101,7 @@ prelude_pf <- function(q, df1, df2, ncp, lower.tail = TRUE, log.p = FALSE) {
 }
 
 prelude_ppois <- function(q, lambda, lower.tail = TRUE, log.p = FALSE) {
-  defer_outside(lambda, 0, 1e290)
+  defer_outside(lambda, 0, 1e290, valid_from = 0)
   x <- missing_with(where(q < 0, Inf, lambda), lambda)
   gamma_cdf(x, greater_of(whole_part(q), 0) + 1, !lower.tail, log.p)
 }
@@ -116,9 +117,9 @@ prelude_pbinom <- function(q, size, prob, lower.tail = TRUE, log.p = FALSE) {
 prelude_pnbinom <- function(q, size, prob, mu, lower.tail = TRUE, log.p = FALSE) {
   if (missing(prob) == missing(mu)) unsupported("both `prob` and `mu`, or neither")
   defer_unless_shape(size)
-  if (!missing(mu)) defer_outside(mu / size, 1e-5, 1e100)
+  if (!missing(mu)) defer_outside(mu / size, 1e-5, 1e100, valid_from = 0)
   chance <- if (missing(mu)) prob else size / (size + mu)
-  defer_outside(chance, 1e-290, 1)
+  defer_unless_chance(chance)
   x <- missing_with(where(q < 0, 0, chance), chance)
   beta_cdf(x, size, greater_of(whole_part(q), 0) + 1, lower.tail, log.p)
 }
@@ -130,7 +131,8 @@ plain_probability <- function(p, log.p) {
 }
 
 from_standard <- function(z, location, scale, lower.tail) {
-  defer_unless_positive(scale)
+  # At a probability of 0 or 1, R does not look at the scale.
+  defer_outside(scale, 1e-290, 1e290)
   defer_unless_finite(location)
   if (lower.tail) location + scale * z else location - scale * z
 }
@@ -146,7 +148,7 @@ prelude_qlogis <- function(p, location = 0, scale = 1, lower.tail = TRUE, log.p 
 
 prelude_qexp <- function(p, rate = 1, lower.tail = TRUE, log.p = FALSE) {
   defer_unless_probability(plain_probability(p, log.p))
-  defer_unless_positive(rate)
+  defer_unless_positive(1 / rate)
   -(if (lower.tail) log1p(-p) else log(p)) / rate
 }
 

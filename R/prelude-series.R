@@ -20,7 +20,7 @@ prelude_filter <- function(x, filter, method = "convolution", sides = 2, circula
                            init = numeric(length(filter))) {
   if (NCOL(x) != 1 || is.list(x)) unsupported("several series")
   if (circular) unsupported("`circular = TRUE`")
-  defer_unless(!anyNA(filter))
+  invalid_unless(!anyNA(filter))
   values <- switch(match.arg(method, c("convolution", "recursive")),
     convolution = moving_sums(as.numeric(x), as.numeric(filter), sides),
     recursive = recursive_sums(as.numeric(x), filter, init)
@@ -29,7 +29,7 @@ prelude_filter <- function(x, filter, method = "convolution", sides = 2, circula
 }
 
 moving_sums <- function(x, weights, sides) {
-  defer_unless(length(weights) %in% seq_along(x) && sides %in% 1:2)
+  invalid_unless(length(weights) %in% seq_along(x) && sides %in% 1:2)
   ahead <- if (sides == 2) length(weights) %/% 2 else 0
   padded <- c(rep(NA, length(weights)), x, rep(NA, ahead))
   total <- 0 * seq_along(x)
@@ -41,7 +41,7 @@ moving_sums <- function(x, weights, sides) {
 
 recursive_sums <- function(x, weights, init) {
   lags <- length(weights)
-  defer_unless(length(init) == lags)
+  invalid_unless(length(init) == lags)
   path <- as.numeric(c(rev(init), x))
   for (k in lags + seq_along(x)) path[k] <- path[k] + sum(weights * path[k - seq_len(lags)])
   path[-seq_len(lags)]

@@ -9,7 +9,7 @@ centred_columns <- function(x) {
 prelude_cov <- function(x, y = NULL) {
   if (is.null(y) && !is.matrix(x)) unsupported("one vector")
   if (is.null(y)) y <- x
-  defer_unless(NROW(x) == NROW(y))
+  invalid_unless(NROW(x) == NROW(y))
   products <- crossprod(centred_columns(x), centred_columns(y)) / (NROW(x) - 1)
   if (is.matrix(x) || is.matrix(y)) products else products[[1]]
 }
@@ -45,7 +45,7 @@ prelude_norm <- function(x, type = "O") {
 }
 
 prelude_find_interval <- function(x, vec) {
-  defer_unless(!anyNA(vec) && all(vec[-1] >= vec[-length(vec)]))
+  invalid_unless(!anyNA(vec) && all(vec[-1] >= vec[-length(vec)]))
   passed <- integer(length(x))
   for (edge in vec) passed <- passed + (as.numeric(x) >= edge)
   passed
@@ -99,7 +99,7 @@ prelude_is_symmetric <- function(object) {
 # Householder reflections, stored as R stores them. A matrix that may need pivoting goes to R.
 prelude_qr <- function(x) {
   if (!is.matrix(x) || nrow(x) < ncol(x)) unsupported("a vector or a wide matrix")
-  defer_unless(all(is.finite(x)))
+  invalid_unless(all(is.finite(x)))
   sizes <- sqrt(colSums(x^2))
   leading <- numeric(ncol(x))
   for (k in seq_len(ncol(x))) {

@@ -1,6 +1,6 @@
 # metrop() against mcmc's on the case study, compile time included.
 source("bench/measure.R")
-source("tests/testthat/helper-case-study.R")
+source("tests/testthat/helper-mcmc-case-study.R")
 invisible(lapply(c("mcmc", "rmcmc", "withr"), loadNamespace))
 data <- case_study_data()
 density <- case_study_density

@@ -1,7 +1,7 @@
 # mh_sample() on the case study, as the least bulk ESS per second over the whole call.
 library(rmcmc)
 source("bench/measure.R")
-source("tests/testthat/helper-case-study.R")
+source("tests/testthat/helper-mcmc-case-study.R")
 
 x <- model.matrix(y ~ ., logit)
 y <- logit$y

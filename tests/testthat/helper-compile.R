@@ -1,10 +1,21 @@
-# The native value at each state, with NULL where the program hands over to R.
+# The native value at each state, or the name of the exit by which the program hands over to R.
+# The verifier checks the program after every pass.
 native_values <- function(fn, states, simd = NULL) {
   compiled <- rmcmc:::compile_function(fn, states[[1]])
-  if (is.null(compiled$program)) stop("Not compiled: ", attr(compiled$engine, "reason"))
+  if (is.null(compiled$program)) stop("Not compiled: ", compiled$reason)
   compiled$program$simd <- simd
+  compiled$program$verify <- TRUE
   columns <- matrix(as.double(unlist(states)), ncol = length(states))
   rmcmc:::from_rust(.Call(rmcmc:::wrap__run_program, compiled, columns))
+}
+
+is_answered <- function(values) vapply(values, is.double, NA)
+
+is_compiled <- function(fn, state) !is.null(rmcmc:::compile_function(fn, state)$program)
+
+# The optimised program as text.
+program_text <- function(fn, state) {
+  rmcmc:::from_rust(.Call(rmcmc:::wrap__show_program, rmcmc:::compile_function(fn, state)$program))
 }
 
 simd_levels <- function() .Call(rmcmc:::wrap__simd_levels)
@@ -16,11 +27,21 @@ agree <- function(ours, theirs, tolerance = 1e-12, floor = 1) {
   all(ours == theirs | close, na.rm = TRUE)
 }
 
-# A description of the first state at which a native value is not R's, or NULL.
+# Whether R gives NaN, warns or stops, as an invalid exit says that it will.
+is_invalid_in_r <- function(fn, state) {
+  tryCatch(anyNA(fn(state)), warning = function(w) TRUE, error = function(e) TRUE)
+}
+
+# A description of the first state at which a native value is not R's, or is wrongly invalid.
 first_disagreement <- function(fn, states, values, ...) {
-  for (k in which(!vapply(values, is.null, NA))) {
+  for (k in which(is_answered(values) | values %in% "invalid")) {
     theirs <- tryCatch(as.double(suppressWarnings(fn(states[[k]]))), error = conditionMessage)
-    if (!is.double(theirs) || !agree(values[[k]], theirs, ...)) {
+    is_right <- if (is.double(values[[k]])) {
+      is.double(theirs) && agree(values[[k]], theirs, ...)
+    } else {
+      is_invalid_in_r(fn, states[[k]])
+    }
+    if (!is_right) {
       parts <- list(body(fn), states[[k]], values[[k]], theirs)
       shown <- lapply(parts, deparse1, "\n", control = "digits17")
       return(do.call(sprintf, c("%s\nat %s\ngives %s\nnot %s", shown)))
@@ -33,7 +54,7 @@ expect_native_is_r <- function(fn, states, answered = 1, simd = NULL, ...) {
   values <- tryCatch(native_values(fn, states, simd), error = conditionMessage)
   if (is.character(values)) return(fail(paste(values, "in", deparse1(body(fn)))))
   problem <- first_disagreement(fn, states, values, ...)
-  if (is.null(problem) && mean(!vapply(values, is.null, NA)) < answered) {
+  if (is.null(problem) && mean(is_answered(values)) < answered) {
     problem <- paste("Too many states go to R in", deparse1(body(fn)))
   }
   expect(is.null(problem), problem)

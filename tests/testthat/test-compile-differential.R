@@ -6,11 +6,11 @@ test_that("random programs give R's results or hand over to R", {
     set.seed(seed)
     fn <- random_program()
     states <- replicate(12, random_state(), simplify = FALSE)
-    if (compile_function(fn, states[[1]])$engine != "native") next
+    if (!is_compiled(fn, states[[1]])) next
     values <- native_values(fn, states, pick_one(simd_levels()))
     problem <- first_disagreement(fn, states, values)
     if (!is.null(problem)) fail(paste0("Seed ", seed, ": ", problem))
-    answered <- answered + sum(!vapply(values, is.null, NA))
+    answered <- answered + sum(is_answered(values))
   }
   expect_gt(answered, 4 * count)
 })

@@ -208,7 +208,7 @@ test_that("what is not known when compiling is not guessed", {
   ")
   for (body in bodies) {
     fn <- function_of_x(body)
-    is_native <- compile_function(fn, states[[1]])$engine == "native"
+    is_native <- is_compiled(fn, states[[1]])
     expect_null(if (is_native) first_disagreement(fn, states, native_values(fn, states)))
   }
 })

@@ -3,17 +3,18 @@
 pub mod boundary;
 mod compiled;
 mod diagnostics;
+mod jobs;
 mod mcmc;
 mod mh_sample;
 mod regression;
 mod textbook;
 
-use boundary::{generator, jump};
+use boundary::{jump, seed_watch};
 use extendr_api::prelude::*;
 
 extendr_module! {
     mod rmcmc;
-    use generator;
+    use seed_watch;
     use jump;
     use compiled;
     use diagnostics;

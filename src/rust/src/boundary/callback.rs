@@ -7,7 +7,7 @@ use super::program::load_program;
 use super::seed_watch::SeedWatch;
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
-use rmcmc_core::target::{NativeFunction, StateFunction};
+use rmcmc_core::density::{NativeFunction, StateFunction};
 use rmcmc_core::{Error, Result};
 
 /// Calls an R function. The arguments must be data, not language objects.

@@ -1,6 +1,6 @@
 //! Catches R's long jumps, so that Rust can drop its state before R resumes them.
 
-use super::generator;
+use super::seed;
 use extendr_api::SEXP;
 use extendr_api::metadata::{Arg, Func, Metadata};
 use extendr_api::prelude::*;
@@ -49,7 +49,7 @@ pub(super) fn pending() -> Option<Robj> {
 /// A jump skips the frame of `body`; `Copy` ensures that it has captured nothing to drop.
 pub(super) fn protect<F: FnOnce() -> SEXP + Copy>(mut body: F) -> Result<SEXP> {
     extern "C" fn run<F: FnOnce() -> SEXP + Copy>(data: *mut c_void) -> SEXP {
-        generator::hand_back();
+        seed::hand_back();
         // SAFETY: `data` points to the `body` of the `protect` call that is still running.
         unsafe { (*data.cast::<F>())() }
     }

@@ -5,7 +5,7 @@ use super::callback::call;
 use super::jump::protect;
 use extendr_api::prelude::*;
 use rmcmc_core::Result;
-use rmcmc_core::chain::Monitor;
+use rmcmc_core::run::chain::Monitor;
 
 /// Holds the result of R's `progress_reporter()`: a function of the work done, or NULL.
 pub struct RMonitor(pub Robj);

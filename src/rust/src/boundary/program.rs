@@ -5,7 +5,8 @@ use super::convert::{Fields, doubles};
 use super::jump::{protect, sexp};
 use extendr_api::prelude::*;
 use rmcmc_core::error::try_zeros;
-use rmcmc_core::program::{Code, NA, Program, Register};
+use rmcmc_core::program::{Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo};
+use rmcmc_core::program::{optimise, optimise_and_verify};
 use rmcmc_core::simd::Level;
 use rmcmc_core::{Error, Result};
 use std::sync::Arc;
@@ -15,34 +16,49 @@ pub fn load_program(description: &Robj) -> Result<Option<Arc<Program>>> {
     let description = Fields::new(description)?;
     let Some(program) = description.optional("program") else { return Ok(None) };
     let fields = Fields::new(program)?;
-    let mut code = Code::new(read_registers(&fields)?, fields.count("result")?);
-
-    // Each instruction is its output, two counts, its inputs and its parameters.
-    let words: Vec<usize> = fields.integers("words")?.iter().map(|&word| word as usize).collect();
-    let mut rest = &words[..];
-    for name in fields.text("operations")?.split_whitespace() {
-        let (inputs, after) = rest[3..].split_at(rest[1]);
-        let (parameters, after) = after.split_at(rest[2]);
-        code.push(name, rest[0], inputs, parameters)?;
-        rest = after;
-    }
-
     let wanted = fields.text("simd").ok();
     let level = Level::available().into_iter().find(|level| Some(level.name()) == wanted);
-    Ok(Some(Arc::new(Program::new(code, level.unwrap_or_else(Level::best)))))
+    Ok(Some(Arc::new(Program::new(optimised_code(&fields)?, level.unwrap_or_else(Level::best))?)))
 }
 
-fn read_registers(fields: &Fields) -> Result<Vec<Register>> {
+/// A test may set the fields `simd`, which picks the kernels, and `verify`.
+pub fn optimised_code(fields: &Fields) -> Result<Code> {
+    let mut code = read_code(fields)?;
+    match fields.optional("verify") {
+        Some(_) => optimise_and_verify(&mut code)?,
+        None => optimise(&mut code),
+    }
+    Ok(code)
+}
+
+fn read_code(fields: &Fields) -> Result<Code> {
+    let indices = |name| -> Result<Vec<usize>> {
+        Ok(fields.integers(name)?.iter().map(|&word| word as usize).collect())
+    };
+    let mut listing = Listing::new(read_registers(fields)?, &indices("inputs")?)?;
+    // Each line is its failure and three counts, then its output, its inputs and its parameters.
+    let words = indices("words")?;
+    let mut rest = &words[..];
+    for name in fields.text("operations")?.split_whitespace() {
+        let (out, after) = rest[4..].split_at(rest[1]);
+        let (inputs, after) = after.split_at(rest[2]);
+        let (parameters, after) = after.split_at(rest[3]);
+        let (out, failure) = (out.first().copied(), Exit::ALL[rest[0]]);
+        listing.push(Line { name, out, inputs, parameters, failure })?;
+        rest = after;
+    }
+    listing.finish(&indices("outputs")?)
+}
+
+fn read_registers(fields: &Fields) -> Result<Vec<ValueInfo>> {
     let shapes = fields.integers("capacities")?.iter().zip(fields.integers("ragged")?);
-    let mut registers: Vec<Register> = shapes
-        .map(|(&capacity, &ragged)| Register {
-            ragged: ragged != 0,
-            ..Register::fixed(capacity as usize)
-        })
+    let mut registers: Vec<ValueInfo> = shapes
+        .map(|(&capacity, &ragged)| Shape { capacity: capacity as usize, ragged: ragged != 0 })
+        .map(ValueInfo::variable)
         .collect();
     let constants = fields.get("constants")?.as_list().unwrap_or_default();
     for (&at, values) in fields.integers("constant_registers")?.iter().zip(constants.values()) {
-        registers[at as usize] = Register::constant(copy_numbers(&values)?);
+        registers[at as usize] = ValueInfo::constant(copy_numbers(&values)?);
     }
     Ok(registers)
 }

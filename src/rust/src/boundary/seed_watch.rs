@@ -4,9 +4,11 @@
 //! every proposal back to the same point, so once a seed recurs, the function's changes are undone.
 
 use super::api::*;
-use super::generator;
+use super::entry::entry;
 use super::jump::sexp;
-use extendr_api::{Robj, SEXP};
+use super::seed;
+use extendr_api::SEXP;
+use extendr_api::prelude::*;
 use std::cell::Cell;
 
 /// After this many calls in a row that leave the seed alone, it is no longer written for each.
@@ -32,7 +34,7 @@ impl SeedWatch {
     pub(super) unsafe fn evaluate(&self, call: SEXP) -> SEXP {
         // SAFETY: the caller catches jumps, and each object is protected while R may allocate.
         unsafe {
-            if generator::is_deferred() {
+            if seed::is_deferred() {
                 return Rf_eval(call, R_GlobalEnv);
             }
             let before = Rf_protect(Rf_eval(R_SeedsSymbol, R_GlobalEnv));
@@ -47,7 +49,7 @@ impl SeedWatch {
             }
             self.quiet_calls.set(if after == before { self.quiet_calls.get() + 1 } else { 0 });
             if self.quiet_calls.get() == QUIET_CALLS {
-                generator::defer(sexp(&self.defer_call));
+                seed::defer(sexp(&self.defer_call));
             }
             Rf_unprotect(2);
             result
@@ -78,4 +80,15 @@ unsafe fn integers<'a>(vector: SEXP) -> &'a [i32] {
         }
         std::slice::from_raw_parts(INTEGER(vector), Rf_xlength(vector) as usize)
     }
+}
+
+/// Ends a deferral, once R has removed the binding. Leaving the entry point writes the seed.
+#[extendr]
+fn release_seed() -> Robj {
+    entry(|| Ok(seed::end_deferral()))
+}
+
+extendr_module! {
+    mod seed_watch;
+    fn release_seed;
 }

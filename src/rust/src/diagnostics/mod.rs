@@ -6,9 +6,9 @@ mod statistic;
 use crate::boundary::{Fields, RMonitor, doubles, draws_mut, entry, new_matrix};
 use draws::Draws;
 use extendr_api::prelude::*;
-use rmcmc_core::chain::{Monitor, store_row};
 use rmcmc_core::diagnostics::gelman::{self, Multivariate};
 use rmcmc_core::diagnostics::{NormalScores, batch, initseq};
+use rmcmc_core::run::chain::{Monitor, store_row};
 
 /// A matrix with a row for each variable, or for each variable within each chain.
 /// The rows that R has not marked as `wanted` stay zero.

@@ -7,10 +7,10 @@ use crate::boundary::{
 };
 use extendr_api::prelude::*;
 use rmcmc_core::Result;
-use rmcmc_core::chain::{self, store_row};
-use rmcmc_core::mcmc::metropolis::{Metropolis, Observer, Step};
-use rmcmc_core::mcmc::output::Output;
-use rmcmc_core::mcmc::proposal::Scale;
+use rmcmc_core::compat::metropolis::{Metropolis, Observer, Step};
+use rmcmc_core::compat::output::Output;
+use rmcmc_core::compat::proposal::Scale;
+use rmcmc_core::run::chain::{self, store_row};
 
 /// Counts the acceptances of each batch, and keeps every step when debugging.
 struct Record<'a> {

@@ -2,8 +2,8 @@
 
 use crate::boundary::{Fields, RFunction, load_function_sharing_stream};
 use rmcmc_core::Result;
-use rmcmc_core::chain::Schedule;
-use rmcmc_core::mcmc::output::Outfun;
+use rmcmc_core::compat::output::Outfun;
+use rmcmc_core::run::chain::Schedule;
 
 /// Reads the fields of R's `check_batching()`.
 pub fn read_schedule(fields: &Fields) -> Result<Schedule> {

@@ -6,9 +6,9 @@ use crate::boundary::{
     new_matrix,
 };
 use extendr_api::prelude::*;
-use rmcmc_core::chain::{self, Schedule, store_row};
-use rmcmc_core::mcmc::proposal::Scale;
-use rmcmc_core::mcmc::tempering::{Component, Observer, Step, Tempering};
+use rmcmc_core::compat::proposal::Scale;
+use rmcmc_core::compat::tempering::{Component, Observer, Step, Tempering};
+use rmcmc_core::run::chain::{self, Schedule, store_row};
 use rmcmc_core::{Error, Result};
 
 /// Counts proposals, acceptances and visits, and keeps every step when debugging.

@@ -1,14 +1,14 @@
 //! Entry points of `mh_sample()`, and what it shares with other samplers that return a fit.
 
-pub mod jobs;
 pub mod steps;
 
 use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_function, load_program};
+use crate::jobs;
 use extendr_api::prelude::*;
-use rmcmc_core::kernel::chains::{HostFunctions, Stream};
-use rmcmc_core::kernel::tuning::start::Scout;
-use rmcmc_core::kernel::{Sweep, Walker};
-use rmcmc_core::target::NativeFunction;
+use rmcmc_core::density::NativeFunction;
+use rmcmc_core::run::{HostFunctions, Stream};
+use rmcmc_core::sampler::tuning::start::Scout;
+use rmcmc_core::sampler::{Sweep, Walker};
 use rmcmc_core::{Error, Result};
 use steps::StepPlan;
 

@@ -1,15 +1,15 @@
 //! Reads the steps that R has planned, and builds each chain's updates from them.
 
-use super::jobs::elements;
 use crate::boundary::{Fields, RFunction};
+use crate::jobs::elements;
 use extendr_api::prelude::*;
-use rmcmc_core::kernel::chains::{Host, HostFunctions, Record};
-use rmcmc_core::kernel::gibbs::{BlockDraw, Gibbs};
-use rmcmc_core::kernel::hastings::{Hastings, ProposalDensity};
-use rmcmc_core::kernel::tuning::start::WalkPlan;
-use rmcmc_core::kernel::tuning::{Adaptation, StataSettings};
-use rmcmc_core::kernel::{Block, Bounds, RandomWalk, Update, WalkProposal};
-use rmcmc_core::target::Target;
+use rmcmc_core::density::LogDensity;
+use rmcmc_core::run::{Host, HostFunctions, Record};
+use rmcmc_core::sampler::gibbs::{BlockDraw, Gibbs};
+use rmcmc_core::sampler::hastings::{Hastings, ProposalDensity};
+use rmcmc_core::sampler::tuning::start::WalkPlan;
+use rmcmc_core::sampler::tuning::{Adaptation, StataSettings};
+use rmcmc_core::sampler::{Block, Bounds, RandomWalk, Update, WalkProposal};
 use rmcmc_core::{Error, Result};
 
 /// One of the host's functions, and the label of its errors.
@@ -83,7 +83,7 @@ impl StepPlan {
         if let Self::Walk(walk) = self { Some(walk) } else { None }
     }
 
-    pub fn build<T: Target>(
+    pub fn build<T: LogDensity>(
         &self,
         record: &Record,
         burnin: u64,

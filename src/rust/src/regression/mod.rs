@@ -3,15 +3,15 @@
 mod model;
 
 use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_program};
-use crate::mh_sample::jobs;
+use crate::jobs;
 use extendr_api::prelude::*;
 use model::{read_bounds, read_method, read_model, read_posterior};
 use rmcmc_core::Result;
-use rmcmc_core::chain::Pacer;
-use rmcmc_core::kernel::chains::{Host, HostFunction, HostFunctions, Stream};
-use rmcmc_core::kernel::{Sweep, Walker};
+use rmcmc_core::density::NativeFunction;
 use rmcmc_core::model::regression::{Guess, Posterior, Search, bridge};
-use rmcmc_core::target::NativeFunction;
+use rmcmc_core::run::chain::Pacer;
+use rmcmc_core::run::{Host, HostFunction, HostFunctions, Stream};
+use rmcmc_core::sampler::{Sweep, Walker};
 
 /// The first state of each chain. The first seed serves the search, and each other one a chain.
 #[extendr]

@@ -1,14 +1,14 @@
 //! Reads the model and the method that R's `native_regression()` describes.
 
 use crate::boundary::{Fields, UserFunction, load_function};
-use crate::mh_sample::jobs::elements;
+use crate::jobs::elements;
 use crate::mh_sample::steps::read_adaptation;
 use extendr_api::prelude::*;
-use rmcmc_core::kernel::Bounds;
 use rmcmc_core::model::regression::{
     Family, Freedom, Likelihood, LinearGibbs, Method, Model, NormalPrior, Posterior, ProbitGibbs,
     Rows, ScalarPrior,
 };
+use rmcmc_core::sampler::Bounds;
 use rmcmc_core::{Error, Result};
 use std::sync::Arc;
 

@@ -3,12 +3,12 @@
 use crate::boundary::{Fields, RMonitor, draws_mut, entry, new_matrix, new_vector};
 use extendr_api::prelude::*;
 use rmcmc_core::Result;
-use rmcmc_core::chain::{self, Sampler, Schedule};
 use rmcmc_core::model::textbook::{
     BetaByUniform, BivariateNormalGibbs, ChangePointGibbs, ChangePointStep, CorrelationByBeta,
     CorrelationPosterior, FiniteChain, MultivariateNormalGibbs, NormalGibbs, stationary_law,
 };
 use rmcmc_core::random::{Generator, seeded};
+use rmcmc_core::run::chain::{self, Sampler, Schedule};
 
 /// A run, as R's `textbook_run()` describes it.
 struct Run(Fields);
@@ -103,7 +103,10 @@ fn textbook_correlation(model: Robj, run: Robj) -> Robj {
         let stretched = proposal.is_stretched();
         let mut sampler = proposal.sampler(model.number("rho0")?, run.generator()?);
         let draws = run.record(&mut sampler)?;
-        Ok(list!(draws = draws, accepted = sampler.accepted() as f64, stretched = stretched))
+        let grid = model.doubles("grid")?.iter();
+        let log_mass: Vec<f64> = grid.map(|&z| posterior.log_density_of_atanh(z)).collect();
+        let accepted = sampler.accepted() as f64;
+        Ok(list!(draws = draws, accepted = accepted, stretched = stretched, log_mass = log_mass))
     })
 }
 

@@ -3,8 +3,8 @@
 use super::centred::{Centred, inner_product};
 use super::{Chains, Precision, mean, try_with_capacity};
 use crate::Result;
-use crate::chain::Monitor;
 use crate::error::try_zeros;
+use crate::run::chain::Monitor;
 
 /// By separate batches of `size` draws; what is left at the end of a chain joins none.
 /// Also gives the correlation of neighbouring batch means, which the method takes to be zero.

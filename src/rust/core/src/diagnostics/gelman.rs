@@ -3,7 +3,7 @@
 use super::centred::{Centred, inner_product};
 use super::{Chains, covariance, mean, variance};
 use crate::Result;
-use crate::chain::Monitor;
+use crate::run::chain::Monitor;
 use nalgebra::DMatrix;
 
 /// The squared factor is `correction * (fixed + random)`. Its upper limit multiplies `random` by

@@ -2,8 +2,8 @@
 
 use super::Search;
 use super::ellipse::Ellipse;
-use crate::kernel::chains::Stream;
-use crate::target::Target;
+use crate::density::LogDensity;
+use crate::run::Stream;
 use crate::{Error, Result};
 use libm::{exp, log};
 use nalgebra::DMatrix;
@@ -17,7 +17,7 @@ pub struct Bridge {
 
 /// `fitting` and `draws` are posterior draws, each with its parameters together. The first shape
 /// the proposal, and must be kept apart from the second, or the estimate would be biased.
-pub fn estimate<T: Target>(
+pub fn estimate<T: LogDensity>(
     search: &mut Search<T>,
     size: usize,
     (fitting, draws): (&[f64], &[f64]),
@@ -79,7 +79,7 @@ fn solve(at_posterior: &[f64], at_proposal: &[f64]) -> Result<Bridge> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::Bounds;
+    use crate::sampler::Bounds;
     use rand::Rng;
 
     #[test]

@@ -1,6 +1,6 @@
 //! An elliptical proposal: a multivariate t, mixed with a little of a wider and heavier one.
 
-use crate::kernel::chains::Record;
+use crate::run::Record;
 use crate::{Error, Result};
 use libm::{exp, lgamma, log, log1p};
 use nalgebra::{DMatrix, DVector};

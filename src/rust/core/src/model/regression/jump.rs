@@ -6,10 +6,10 @@
 
 use super::ellipse::Ellipse;
 use crate::Result;
-use crate::kernel::chains::{Record, Stream};
-use crate::kernel::tuning::Adaptation;
-use crate::kernel::{Block, RandomWalk, Update, WalkProposal, Walker};
-use crate::target::Target;
+use crate::density::LogDensity;
+use crate::run::{Record, Stream};
+use crate::sampler::tuning::Adaptation;
+use crate::sampler::{Block, RandomWalk, Update, WalkProposal, Walker};
 use rand::Rng;
 use rand_distr::StandardNormal;
 
@@ -50,7 +50,7 @@ impl Jump {
     }
 
     #[inline]
-    fn jump<T: Target>(&mut self, walker: &mut Walker<T>) -> Result<bool> {
+    fn jump<T: LogDensity>(&mut self, walker: &mut Walker<T>) -> Result<bool> {
         let here = *self.log_proposal.get_or_insert_with(|| {
             let log_jacobian = self.block.read_free(walker.state(), &mut self.free);
             self.proposal.log_density_at(self.proposal.squared_radius(&mut self.free))
@@ -70,7 +70,7 @@ impl Jump {
 
     /// Proposes the point to which `shift` moves the free coordinates. It returns the log Hastings
     /// correction.
-    fn try_shift<T: Target>(
+    fn try_shift<T: LogDensity>(
         &mut self,
         walker: &mut Walker<T>,
         shift: fn(&Ellipse, &mut [f64], &mut Stream) -> f64,
@@ -85,7 +85,7 @@ impl Jump {
 
     /// Says whether the chain moved.
     #[inline]
-    fn transition<T: Target>(
+    fn transition<T: LogDensity>(
         &mut self,
         walker: &mut Walker<T>,
         walk: impl FnOnce(&mut RandomWalk, &mut Walker<T>) -> Result<bool>,
@@ -120,7 +120,7 @@ fn stretch(proposal: &Ellipse, point: &mut [f64], random: &mut Stream) -> f64 {
     size * log_factor
 }
 
-impl<T: Target> Update<T> for Jump {
+impl<T: LogDensity> Update<T> for Jump {
     fn step(&mut self, walker: &mut Walker<T>) -> Result<bool> {
         self.transition(walker, RandomWalk::step)
     }
@@ -138,7 +138,7 @@ impl<T: Target> Update<T> for Jump {
 mod tests {
     use super::super::test_support::{mean, run, start_at};
     use super::*;
-    use crate::kernel::Bounds;
+    use crate::sampler::Bounds;
     use nalgebra::DMatrix;
 
     #[test]

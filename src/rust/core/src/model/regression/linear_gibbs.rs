@@ -4,8 +4,8 @@
 //! independent given the variance. A draw then needs no factorisation and no pass over the data.
 
 use super::{NormalPrior, Rows};
-use crate::kernel::{Update, Walker};
-use crate::target::Target;
+use crate::density::LogDensity;
+use crate::sampler::{Update, Walker};
 use crate::{Error, Result};
 use libm::{exp, log};
 use nalgebra::{DMatrix, DVector};
@@ -136,7 +136,7 @@ impl LinearGibbs {
     }
 }
 
-impl<T: Target> Update<T> for LinearGibbs {
+impl<T: LogDensity> Update<T> for LinearGibbs {
     fn step(&mut self, walker: &mut Walker<T>) -> Result<bool> {
         let size = self.origin.len();
         let mut variance = walker.state()[size];

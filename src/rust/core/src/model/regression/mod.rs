@@ -1,7 +1,7 @@
 //! Bayesian regression.
 //!
 //! The state holds the coefficients, and then any other parameters. A [`Posterior`] is the target
-//! of every sampler here, and each sampler is an update of a [`Sweep`](crate::kernel::Sweep).
+//! of every sampler here, and each sampler is an update of a [`Sweep`](crate::sampler::Sweep).
 
 pub mod bridge;
 mod ellipse;

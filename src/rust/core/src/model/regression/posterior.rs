@@ -2,8 +2,8 @@
 
 use super::rows::Scratch;
 use super::{Likelihood, NormalPrior, ScalarPrior};
+use crate::density::LogDensity;
 use crate::simd::Level;
-use crate::target::Target;
 use crate::{Error, Result};
 use nalgebra::DVector;
 use std::sync::Arc;
@@ -28,7 +28,7 @@ pub struct Posterior<F> {
     whitened: DVector<f64>,
 }
 
-impl<F: Target> Posterior<F> {
+impl<F: LogDensity> Posterior<F> {
     pub fn new(model: Arc<Model>, own_likelihood: Option<F>, own_prior: Option<F>) -> Result<Self> {
         let joint_size = model.joint_prior.as_ref().map_or(0, NormalPrior::size);
         let read = model.likelihood.as_ref().map_or(0, Likelihood::parameters);
@@ -64,7 +64,7 @@ impl<F: Target> Posterior<F> {
     }
 }
 
-impl<F: Target> Target for Posterior<F> {
+impl<F: LogDensity> LogDensity for Posterior<F> {
     #[inline]
     fn log_density(&mut self, state: &[f64]) -> Result<f64> {
         let log_prior = self.log_prior(state)?;

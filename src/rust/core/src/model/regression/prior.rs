@@ -1,7 +1,7 @@
 //! The built-in priors of one parameter, with their normalising constants.
 
 use super::likelihood::log_gamma_half_step;
-use crate::kernel::Bounds;
+use crate::sampler::Bounds;
 use crate::{Error, Result};
 use libm::{lgamma, log, log1p};
 use std::f64::consts::PI;

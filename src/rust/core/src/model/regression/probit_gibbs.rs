@@ -2,8 +2,8 @@
 //! which are also rescaled together (Liu and Sabatti, 2000) to cross long ridges.
 
 use super::{NormalPrior, Rows};
-use crate::kernel::{Update, Walker};
-use crate::target::Target;
+use crate::density::LogDensity;
+use crate::sampler::{Update, Walker};
 use crate::{Error, Result};
 use nalgebra::{DMatrix, DVector};
 use rand::Rng;
@@ -73,7 +73,7 @@ impl ProbitGibbs {
     }
 }
 
-impl<T: Target> Update<T> for ProbitGibbs {
+impl<T: LogDensity> Update<T> for ProbitGibbs {
     fn step(&mut self, walker: &mut Walker<T>) -> Result<bool> {
         self.coefficients.copy_from_slice(walker.state());
         let squares = self.draw_latent(&mut walker.random);

@@ -3,10 +3,10 @@
 use super::jump::Jump;
 use super::{LinearGibbs, ProbitGibbs};
 use crate::Result;
-use crate::kernel::chains::Record;
-use crate::kernel::tuning::Adaptation;
-use crate::kernel::{Block, Bounds, RandomWalk, Update, WalkProposal};
-use crate::target::Target;
+use crate::density::LogDensity;
+use crate::run::Record;
+use crate::sampler::tuning::Adaptation;
+use crate::sampler::{Block, Bounds, RandomWalk, Update, WalkProposal};
 
 /// A sampler in a form that threads can share.
 pub enum Method {
@@ -23,7 +23,7 @@ pub enum Method {
 
 impl Method {
     /// The updates of the chain that `record` describes. Proposals move on the scale of `bounds`.
-    pub fn updates<T: Target>(
+    pub fn updates<T: LogDensity>(
         &self,
         bounds: &[Bounds],
         record: &Record,

@@ -3,16 +3,16 @@
 use super::Method;
 use super::ellipse::{Ellipse, triangular};
 use super::jump::Jump;
-use crate::chain::{Monitor, Pacer};
-use crate::kernel::chains::{Record, Stream};
-use crate::kernel::tuning::mode::{Approximation, find_mode};
-use crate::kernel::{Block, Bounds, WalkProposal};
-use crate::target::Target;
+use crate::density::LogDensity;
+use crate::run::chain::Monitor;
+use crate::run::{Record, Stream};
+use crate::sampler::tuning::mode::{Approximation, find_mode};
+use crate::sampler::tuning::probe::{Probe, Reach};
+use crate::sampler::{Block, Bounds, WalkProposal};
 use crate::{Error, Result};
 use nalgebra::{DMatrix, DVector};
 
-/// Starts are spread this many sds wide, so that R-hat has a difference to detect.
-const OVERDISPERSION: f64 = 2.0;
+const REACH: Reach = Reach { fall: 20.0, fall_per_variable: 3.0, tries: 60 };
 /// A second mode matters if its mass is within this many log units of the first's.
 const RIVAL_GAP: f64 = 7.0;
 /// No refit can improve much on a proposal with this efficiency.
@@ -34,14 +34,12 @@ pub struct Starts {
     pub has_rival_mode: bool,
 }
 
-/// Evaluates the target on the free scale, where NaN and +Inf only mean "not here".
+/// Explores a posterior on the free scale.
 pub struct Search<'a, T> {
-    target: &'a mut T,
+    probe: Probe<'a, T>,
     bounds: &'a [Bounds],
     block: Block,
     state: Vec<f64>,
-    pacer: Pacer<'a>,
-    evaluations: u64,
 }
 
 /// Draws from a proposal, a column each, with the log density of the target and the log weight.
@@ -51,14 +49,14 @@ struct Sample {
     log_weights: Vec<f64>,
 }
 
-impl<'a, T: Target> Search<'a, T> {
+impl<'a, T: LogDensity> Search<'a, T> {
     pub fn new(
         target: &'a mut T,
         bounds: &'a [Bounds],
         monitor: &'a mut dyn Monitor,
     ) -> Result<Self> {
         let (block, state) = (Block::new(0..bounds.len(), bounds)?, vec![0.0; bounds.len()]);
-        Ok(Self { target, bounds, block, state, pacer: Pacer::new(monitor), evaluations: 0 })
+        Ok(Self { probe: Probe::new(target, monitor), bounds, block, state })
     }
 
     /// One record for each stream. `random` serves the search alone, so that no chain depends on
@@ -99,12 +97,7 @@ impl<'a, T: Target> Search<'a, T> {
     }
 
     pub(super) fn log_density(&mut self, free: &[f64]) -> Result<f64> {
-        self.pacer.begin_step(&mut self.evaluations)?;
-        let Some(log_jacobian) = self.block.write_free(free, &mut self.state) else {
-            return Ok(f64::NEG_INFINITY);
-        };
-        let value = self.target.log_density(&self.state)?;
-        Ok(if value.is_finite() { value + log_jacobian } else { f64::NEG_INFINITY })
+        self.probe.at_free(&self.block, free, &mut self.state)
     }
 
     pub(super) fn to_free(&self, state: &[f64]) -> DVector<f64> {
@@ -167,17 +160,10 @@ impl<'a, T: Target> Search<'a, T> {
 
     /// A state some way from the mode, but not so far that the density has fallen off a cliff.
     fn scatter(&mut self, mode: &Approximation, random: &mut Stream) -> Result<Vec<f64>> {
-        let mut spread = WalkProposal { factor: mode.factor.clone(), scale: OVERDISPERSION };
-        let floor = mode.log_density - 20.0 - 3.0 * mode.centre.len() as f64;
-        for _ in 0..60 {
-            let mut free = mode.centre.clone();
-            spread.add_step(free.as_mut_slice(), random);
-            if self.log_density(free.as_slice())? > floor {
-                return Ok(self.state.clone());
-            }
-            spread.scale *= 0.7;
+        let (centre, height) = (mode.centre.as_slice(), |free: &[f64]| self.log_density(free));
+        if REACH.scatter(centre, &mode.factor, mode.log_density, random, height)?.is_none() {
+            self.block.write_free(centre, &mut self.state);
         }
-        self.block.write_free(mode.centre.as_slice(), &mut self.state);
         Ok(self.state.clone())
     }
 

@@ -1,9 +1,9 @@
 //! Runs one update alone, for the tests of this module.
 
 use crate::Result;
-use crate::chain::{self, Schedule};
-use crate::kernel::chains::{Record, Stream};
-use crate::kernel::{Sweep, Update, Walker};
+use crate::run::chain::{self, Schedule};
+use crate::run::{Record, Stream};
+use crate::sampler::{Sweep, Update, Walker};
 
 type Density = fn(&[f64]) -> Result<f64>;
 

@@ -1,8 +1,8 @@
 //! Gibbs sampling of a bivariate normal from its two conditionals.
 
 use crate::Result;
-use crate::chain::Sampler;
 use crate::random::Generator;
+use crate::run::chain::Sampler;
 use rand::Rng;
 use rand_distr::StandardNormal;
 

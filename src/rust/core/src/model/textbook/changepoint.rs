@@ -3,8 +3,8 @@
 //! Each rate is Gamma(1/2) with its own scale b, whose prior density is exp(-1/b)/b.
 
 use super::gamma;
-use crate::chain::Sampler;
 use crate::random::Generator;
+use crate::run::chain::Sampler;
 use crate::{Error, Result};
 use rand::Rng;
 use rand_distr::{Exp1, StandardNormal};

@@ -33,6 +33,13 @@ impl CorrelationPosterior {
             - 0.25 * (self.squared_sums / plus + self.squared_differences / minus)
     }
 
+    /// The same for z = atanh ρ.
+    pub fn log_density_of_atanh(&self, z: f64) -> f64 {
+        let odds = (2.0 * z).exp();
+        let (plus, minus) = (2.0 * odds / (1.0 + odds), 2.0 / (1.0 + odds));
+        self.log_density(plus, minus) + (plus * minus).ln()
+    }
+
     /// P(ρ <= 0), on a grid in atanh ρ that closes in on the mass, however narrow it is.
     pub fn mass_below_zero(&self) -> f64 {
         const CELLS: usize = 1000;
@@ -42,9 +49,7 @@ impl CorrelationPosterior {
             let width = (upper - lower) / CELLS as f64;
             let grid: [(f64, f64); CELLS] = std::array::from_fn(|cell| {
                 let z = lower + (cell as f64 + 0.5) * width;
-                let odds = (2.0 * z).exp();
-                let (plus, minus) = (2.0 * odds / (1.0 + odds), 2.0 / (1.0 + odds));
-                (z, self.log_density(plus, minus) + (plus * minus).ln())
+                (z, self.log_density_of_atanh(z))
             });
             let peak = grid.iter().fold(f64::NEG_INFINITY, |peak, point| peak.max(point.1));
             let (mut below, mut total) = (0.0, 0.0);

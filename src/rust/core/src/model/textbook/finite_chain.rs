@@ -2,9 +2,9 @@
 //!
 //! Transition matrices are stored row by row.
 
-use crate::chain::{Monitor, Pacer, Sampler};
 use crate::error::try_zeros;
 use crate::random::Generator;
+use crate::run::chain::{Monitor, Pacer, Sampler};
 use crate::{Error, Result};
 use rand::Rng;
 

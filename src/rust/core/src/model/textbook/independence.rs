@@ -1,8 +1,8 @@
 //! Metropolis-Hastings for one variable, with proposals that ignore the current state.
 
 use crate::Result;
-use crate::chain::Sampler;
 use crate::random::Generator;
+use crate::run::chain::Sampler;
 use crate::simd::Level;
 use crate::vectorize;
 use rand::Rng;

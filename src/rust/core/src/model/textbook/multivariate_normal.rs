@@ -3,9 +3,9 @@
 //! The chain works on data scaled to unit variance, and keeps Σ as its lower Cholesky factor.
 
 use super::chi_squared;
-use crate::chain::Sampler;
 use crate::error::try_zeros;
 use crate::random::Generator;
+use crate::run::chain::Sampler;
 use crate::{Error, Result};
 use rand::Rng;
 use rand_distr::{Gamma, StandardNormal};

@@ -2,8 +2,8 @@
 
 use super::chi_squared;
 use crate::Result;
-use crate::chain::Sampler;
 use crate::random::Generator;
+use crate::run::chain::Sampler;
 use rand::Rng;
 use rand_distr::{Gamma, StandardNormal};
 

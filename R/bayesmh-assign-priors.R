@@ -1,0 +1,203 @@
+# Turns the `prior` argument of bayesmh() into one assignment for each prior: a list of the
+# `prior`, the positions of its `targets` among the parameters, and whether it is a `default`.
+assign_priors <- function(prior, model) {
+  given <- check_prior_list(prior)
+  labels <- names(given)
+  parameters <- model$parameters
+  targets <- lapply(labels, function(label) if (nzchar(label)) prior_targets(label, model))
+  named <- unlist(targets)
+  if (anyDuplicated(named)) {
+    abort("`prior` has more than one prior for `", parameters[named[anyDuplicated(named)]], "`.")
+  }
+  targets[!nzchar(labels)] <- list(setdiff(seq_len(ncol(model$x)), named))
+  if (inherits(prior, "rmcmc_prior") && prior$family == "jeffreys" && "sigma2" %in% parameters) {
+    given <- c(given, list(prior))
+    targets <- c(targets, match("sigma2", parameters))
+  }
+  left <- default_groups(setdiff(seq_along(parameters), unlist(targets)), model)
+  defaults <- lapply(left, function(at) if (length(at) > 0) default_prior(parameters[at[1]], model))
+
+  assign <- function(prior, targets, default) {
+    if (length(targets) == 0) return(NULL)
+    list(prior = fit_prior(prior, targets, model), targets = targets, default = default)
+  }
+  assigned <- c(Map(assign, unname(given), targets, FALSE), Map(assign, defaults, left, TRUE))
+  assigned <- Filter(Negate(is.null), assigned)
+  assigned[order(vapply(assigned, function(one) min(one$targets), 0))]
+}
+
+# The coefficients among these positions together, and each other parameter alone.
+default_groups <- function(positions, model) {
+  is_coefficient <- positions <= ncol(model$x)
+  c(list(positions[is_coefficient]), as.list(positions[!is_coefficient]))
+}
+
+check_prior_list <- function(prior) {
+  if (inherits(prior, "rmcmc_prior")) prior <- list(prior)
+  if (!is.null(prior) && (!is.list(prior) || is.object(prior))) {
+    abort_argument("prior", "a prior such as prior_normal(0, 10), or a named list of priors", prior)
+  }
+  prior <- as.list(prior)
+  names(prior) <- names(prior) %||% character(length(prior))
+  for (at in which(!vapply(prior, inherits, NA, "rmcmc_prior"))) {
+    arg <- if (nzchar(names(prior)[at])) paste0("$", names(prior)[at]) else paste0("[[", at, "]]")
+    abort_argument(paste0("prior", arg), "a prior such as prior_normal(0, 10)", prior[[at]])
+  }
+  if (sum(!nzchar(names(prior))) > 1) {
+    abort("`prior` may hold only one unnamed prior, which covers the coefficients not named.")
+  }
+  prior
+}
+
+# A label names one parameter, or else all the coefficients of one term.
+prior_targets <- function(label, model, arg = "prior") {
+  at <- match_parameters(label, model$parameters)
+  if (!is.na(at)) return(at)
+  term <- match_parameters(label, attr(model$terms, "term.labels"))
+  if (!is.na(term)) return(which(model$assign == term))
+  abort(
+    "`", arg, "` names `", label, "`, which is not a parameter of this model. Its parameters are ",
+    enumerate(without_backquotes(model$parameters), most = 20), "."
+  )
+}
+
+default_prior <- function(name, model) {
+  if (model$likelihood == "bernoulli") return(prior_beta(1, 1))
+  if (name %in% colnames(model$x)) return(prior_normal(0, 100))
+  if (name == "sigma2") prior_igamma(0.01, 0.01) else prior_gamma(2, 0.1)
+}
+
+parameter_range <- function(at, model) {
+  if (model$likelihood == "bernoulli") return(c(0, 1))
+  positive <- c("sigma2", if (model$likelihood == "t") "df")
+  if (at > ncol(model$x) && model$parameters[at] %in% positive) c(0, Inf) else c(-Inf, Inf)
+}
+
+# Checks that a prior suits its targets, and puts named arguments in their order.
+fit_prior <- function(prior, targets, model) {
+  names <- model$parameters[targets]
+  if (model$likelihood == "bernoulli" && prior$family %in% c("flat", "jeffreys")) {
+    return(if (prior$family == "flat") prior_beta(1, 1) else prior_beta(0.5, 0.5))
+  }
+  on_coefficients <- all(targets <= ncol(model$x)) && model$likelihood != "bernoulli"
+  if (prior$family == "mvnormal" && !on_coefficients) {
+    abort(
+      "The `prior` of ", enumerate(names), " cannot be prior_mvnormal(), a prior of coefficients."
+    )
+  }
+  if (prior$family == "jeffreys" && on_coefficients) check_jeffreys_targets(targets, model)
+  check_prior_names(prior$arguments, names)
+  prior$arguments[] <- Map(
+    arrange_prior_argument, prior$arguments, names(prior$arguments), list(names)
+  )
+  prior
+}
+
+check_jeffreys_targets <- function(targets, model) {
+  if (model$likelihood == "own") {
+    abort("`prior` cannot be prior_jeffreys() for the coefficients of your own `likelihood`.")
+  }
+  if (!is.null(likelihood_of(model)$information) && length(targets) < ncol(model$x)) {
+    abort(
+      "In a ", model$likelihood, " model, prior_jeffreys() must be the `prior` of all coefficients."
+    )
+  }
+}
+
+# Names must not leave it in doubt which number is meant for which parameter.
+check_prior_names <- function(arguments, names) {
+  if (length(names) == 1) return()
+  labels <- lapply(arguments, prior_labels)
+  for (arg in names(arguments)[lengths(labels) == 1]) {
+    if (labels[[arg]] == arg) next
+    abort(
+      "In `prior`, `", arg, "` is named for `", labels[[arg]], "` alone, but the prior covers ",
+      enumerate(names), ". For one parameter or term, write list(", labels[[arg]],
+      " = prior_...); for all, drop the name."
+    )
+  }
+  is_reordered <- function(given) isTRUE(is.unsorted(match_parameters(given, names)))
+  varies <- function(x) any(x != x[1]) && !(is.matrix(x) && all(x == diag(x[1], nrow(x))))
+  reordered <- names(Filter(is_reordered, labels[lengths(labels) > 1]))
+  unnamed <- names(Filter(varies, arguments[lengths(labels) == 0]))
+  if (length(reordered) > 0 && length(unnamed) > 0) {
+    abort(
+      "In `prior`, `", reordered[1], "` is named in another order than the parameters, so `",
+      unnamed[1], "` needs names too."
+    )
+  }
+}
+
+prior_labels <- function(values) {
+  if (is.matrix(values)) rownames(values) %||% colnames(values) else names(values)
+}
+
+arrange_prior_argument <- function(values, arg, names) {
+  if (length(values) == 1 && !is.matrix(values)) return(unname(values))
+  if (NROW(values) != length(names)) {
+    abort(
+      "In `prior`, `", arg, "` is of size ", NROW(values), ", but the prior covers ", length(names),
+      if (length(names) == 1) " parameter: " else " parameters: ", enumerate(names), "."
+    )
+  }
+  labels <- prior_labels(values)
+  if (is.null(labels)) return(values)
+  order <- match_parameters(names, labels)
+  if (anyNA(order)) {
+    abort(
+      "In `prior`, `", arg, "` has names, but none is ",
+      enumerate(names[is.na(order)], last = "or"),
+      ". Name its elements after the parameters, or not at all."
+    )
+  }
+  unname(if (is.matrix(values)) values[order, order, drop = FALSE] else values[order])
+}
+
+# The result of scalar_prior() for each parameter.
+scalar_priors <- function(model) {
+  priors <- vector("list", length(model$parameters))
+  for (assigned in model$priors) {
+    for (i in seq_along(assigned$targets)) {
+      at <- assigned$targets[i]
+      family <- assigned$prior$family
+      range <- parameter_range(at, model)
+      if (family == "jeffreys" && at <= ncol(model$x)) {
+        family <- if (is.null(likelihood_of(model)$information)) "flat" else "density"
+      }
+      if (family == "jeffreys") range[1] <- 0
+      arguments <- lapply(assigned$prior$arguments, function(all) all[[min(i, length(all))]])
+      if (family == "density" && length(arguments) == 0) arguments <- list(-Inf, Inf)
+      priors[[at]] <- scalar_prior(family, arguments, range, model$parameters[at])
+    }
+  }
+  priors
+}
+
+prior_field <- function(priors, field) {
+  unlist(lapply(priors, `[[`, field))
+}
+
+# A normal law of the coefficients, as its `mean` and a `root` of its precision. The multivariate
+# normal priors are exact in it, and the others have these independent `centres` and `spreads`.
+normal_outline <- function(model, centres = 0, spreads = Inf) {
+  size <- ncol(model$x)
+  outline <- list(mean = rep_len(centres, size), root = diag(1 / rep_len(spreads, size), size))
+  for (assigned in priors_of_family(model, "mvnormal")) {
+    at <- assigned$targets
+    outline$mean[at] <- assigned$prior$arguments$mean
+    factor <- chol(assigned$prior$arguments$covariance)
+    outline$root[at, at] <- t(backsolve(factor, diag(length(at))))
+  }
+  outline
+}
+
+priors_of_family <- function(model, families) {
+  Filter(function(assigned) assigned$prior$family %in% families, model$priors)
+}
+
+# The parameters whose prior is not known to integrate to one.
+improper_parameters <- function(model) {
+  doubtful <- priors_of_family(model, c("flat", "jeffreys", "density"))
+  improper <- Filter(function(assigned) !isTRUE(assigned$prior$normalised), doubtful)
+  model$parameters[prior_field(improper, "targets")]
+}

@@ -1,0 +1,118 @@
+# Checks of the arguments of bayesmh() and of the functions of its fits.
+
+# The name of a built-in likelihood, or "own".
+check_likelihood <- function(likelihood) {
+  if (is.function(likelihood) && identical(names(formals(likelihood)), "link")) {
+    likelihood <- likelihood()
+  }
+  if (is.function(likelihood)) return("own")
+  if (inherits(likelihood, "family")) {
+    known <- c(
+      `gaussian identity` = "normal", `binomial logit` = "logit", `binomial probit` = "probit",
+      `poisson log` = "poisson"
+    )
+    same <- known[paste(likelihood$family, likelihood$link)]
+    if (!is.na(same)) return(unname(same))
+    abort(
+      "`likelihood` cannot be the ", likelihood$family, " family with the ", likelihood$link,
+      " link. Give its log density as a function(y, eta) instead."
+    )
+  }
+  choices <- names(regression_likelihoods())
+  if (!is.character(likelihood) || length(likelihood) != 1 || is.na(pmatch(likelihood, choices))) {
+    abort_argument(
+      "likelihood", paste("a function, or", enumerate(choices, "\"", "or")), likelihood
+    )
+  }
+  check_choice(likelihood, choices)
+}
+
+check_no_dots <- function(.caller, ...) {
+  if (...length() == 0) return(invisible())
+  named <- setdiff(...names(), c("", NA))
+  unused <- if (length(named) > 0) enumerate(named) else "an unnamed argument in `...`"
+  hint <- if ("family" %in% named) " Use `likelihood` instead."
+  abort(.caller, " has no use for ", unused, ".", hint)
+}
+
+# Stops if any of these arguments was `given`, although it needs `needed`.
+check_not_given <- function(args, given, needed) {
+  given <- intersect(args, given)
+  if (length(given) > 0) abort("`", given[1], "` needs ", needed, ".")
+}
+
+check_parameter_names <- function(model) {
+  coefficients <- colnames(model$x)
+  if (model$likelihood == "bernoulli") {
+    if (!identical(coefficients, "(Intercept)") || any(model$offset != 0)) {
+      abort(
+        "With `likelihood = \"bernoulli\"`, `formula` must be like y ~ 1, with no offset. ",
+        "For predictors use \"logit\" or \"probit\"."
+      )
+    }
+    return("p")
+  }
+  names <- c(coefficients, setdiff(likelihood_of(model)$extra, if (!is.null(model$df)) "df"))
+  if (anyDuplicated(names)) {
+    abort(
+      "Two parameters would both be called `", names[anyDuplicated(names)], "`. Rename that ",
+      "variable in `formula` and `data`."
+    )
+  }
+  names
+}
+
+# The positions of each block. Coefficients in none form one more, and other parameters one each.
+check_blocks <- function(blocks, model) {
+  if (is.character(blocks)) blocks <- list(blocks)
+  is_names <- function(block) is.character(block) && length(block) > 0 && !anyNA(block)
+  if (!is.null(blocks) && (!is.list(blocks) || !all(vapply(blocks, is_names, NA)))) {
+    abort_argument("blocks", "a list of vectors of parameter names", blocks)
+  }
+  positions <- function(block) unlist(lapply(block, prior_targets, model, "blocks"))
+  blocks <- unname(lapply(blocks, positions))
+  taken <- unlist(blocks)
+  if (anyDuplicated(taken)) {
+    abort("`blocks` names `", model$parameters[taken[anyDuplicated(taken)]], "` more than once.")
+  }
+  c(blocks, Filter(length, default_groups(setdiff(seq_along(model$parameters), taken), model)))
+}
+
+# The start of as many chains as `initial` gives. Parameters that it leaves out are guessed.
+check_regression_initial <- function(initial, model, priors, chains) {
+  if (is.list(initial) && length(initial) != chains) {
+    abort(
+      "`initial` must be a named vector, or a list of one for each of the ", chains,
+      " `chains`, not a list of ", length(initial), "."
+    )
+  }
+  lower <- prior_field(priors, "lower")
+  upper <- prior_field(priors, "upper")
+  complete <- function(values) {
+    values <- check_finite(values, "initial")
+    position <- model$guesses[[1]]$position
+    if (is.null(names(values))) {
+      if (length(values) != length(position)) {
+        abort_argument("initial", paste("named, or of length", length(position)), values)
+      }
+      names(values) <- model$parameters
+    }
+    for (i in seq_along(values)) {
+      position[prior_targets(names(values)[i], model, "initial")] <- values[i]
+    }
+    for (at in which(position <= lower | position >= upper)) {
+      abort(
+        "In `initial`, `", model$parameters[at], "` must lie strictly between ", lower[at], " and ",
+        upper[at], ", not at ", position[at], "."
+      )
+    }
+    unname(position)
+  }
+  if (is.list(initial)) lapply(unname(initial), complete) else list(complete(initial))
+}
+
+check_regression_fit <- function(fit, arg = "fit") {
+  if (missing(fit)) abort("`", arg, "` is missing: give the result of bayesmh().")
+  if (!inherits(fit, "rmcmc_bayesmh")) abort_argument(arg, "the result of bayesmh()", fit)
+  fit
+}

@@ -1,0 +1,141 @@
+# What can be said against a regression's posterior, before its run and after it.
+
+# Warns of collinear columns, stops if the posterior is improper, and says if there were any.
+check_identified <- function(model, reduced, priors) {
+  if (model$likelihood == "bernoulli") return(FALSE)
+  root <- if (reduced$form == "normal") reduced$x else cross_product_root(model$x)
+  colnames(root) <- colnames(model$x)
+  flat <- prior_field(priors_of_family(model, c("flat", "jeffreys")), "targets")
+  flat <- flat[flat <= ncol(root)]
+  collinear <- if (length(flat) > 0) describe_collinear(root[, flat, drop = FALSE])
+  if (!is.null(collinear)) {
+    abort_improper("columns with an improper prior are collinear: ", collinear)
+  }
+  flat <- flat[prior_field(priors[flat], "given") == "flat"]
+  if (reduced$form %in% c("normal", "t")) check_variance_proper(model, reduced, priors, flat)
+  if (!is.null(reduced$slope) && length(flat) > 0) check_not_separated(model, reduced, flat)
+
+  collinear <- describe_collinear(root)
+  if (!is.null(collinear)) {
+    warn(
+      "Some columns are collinear: ", collinear, ". The data cannot tell their coefficients ",
+      "apart, so the prior alone does.",
+      class = "rmcmc_collinear"
+    )
+  }
+  !is.null(collinear)
+}
+
+abort_improper <- function(...) {
+  abort(
+    "The posterior is improper, because ", ..., ". Use a proper `prior`.", class = "rmcmc_improper"
+  )
+}
+
+# Names the columns that earlier ones explain, or gives NULL.
+describe_collinear <- function(x) {
+  decomposition <- qr(x, tol = 1e-9)
+  aliased <- decomposition$pivot[seq_len(ncol(x)) > decomposition$rank]
+  if (length(aliased) == 0) return(NULL)
+  sizes <- sqrt(colSums(x^2))
+  explain <- function(j) {
+    if (sizes[j] == 0) return(paste0("`", colnames(x)[j], "` is all zeros"))
+    used <- which(abs(qr.coef(decomposition, x[, j])) * sizes > 1e-6 * sizes[j])
+    paste0("`", colnames(x)[j], "` is a linear function of ", enumerate(colnames(x)[used]))
+  }
+  shown <- vapply(utils::head(aliased, 3), explain, "")
+  if (length(aliased) > 3) {
+    shown <- c(shown, paste("so are", enumerate(colnames(x)[aliased[-(1:3)]])))
+  }
+  paste(shown, collapse = "; ")
+}
+
+check_variance_proper <- function(model, reduced, priors, flat) {
+  prior <- priors[[ncol(model$x) + 1]]
+  if (any(prior_field(priors, "given")[-seq_len(ncol(model$x) + 1)] %in% c("flat", "jeffreys"))) {
+    abort_improper("the likelihood levels off as `df` grows")
+  }
+  if (reduced$form == "t") reduced <- reduce_normal(model, model$y)
+  shape <- variance_prior(prior)[1] %||% Inf
+  if (shape + (reduced$count - length(flat)) / 2 <= 0) {
+    abort_improper("there are too few observations for the improper prior of `sigma2`")
+  }
+  decomposition <- qr(reduced$x, tol = 1e-9)
+  exact <- sum(qr.resid(decomposition, reduced$offset)^2) <= 1e-28 * sum(reduced$offset^2)
+  shuns_zero <- prior$given %in% c("igamma", "lognormal", "density") || prior$lower > 0
+  # Near zero, the marginal likelihood of an exact fit grows as this power of 1 / sigma2.
+  growth <- (reduced$count - decomposition$rank) / 2
+  allowed <- switch(prior$given, jeffreys = 0, gamma = , beta = prior$arguments[1], 1)
+  if (exact && !shuns_zero && growth >= allowed) {
+    abort_improper("the model fits the response exactly, and the prior of `sigma2` lets it be 0")
+  }
+}
+
+# The posterior is proper just when the likelihood has a maximum in the flat coefficients.
+check_not_separated <- function(model, reduced, flat) {
+  model$x <- model$x[, flat, drop = FALSE]
+  reduced$x <- reduced$x[, flat, drop = FALSE]
+  reduced$slope <- reduced$slope[flat]
+  no_prior <- list(mean = double(length(flat)), root = diag(0, length(flat)))
+  guess <- tryCatch(newton_guess(no_prior, model, reduced), rmcmc_error = function(error) NULL)
+  if (isTRUE(guess$settled)) return(invisible())
+  spread <- if (is.null(guess)) 1 else guess_sds(guess) * apply(abs(model$x), 2, max)
+  abort_improper(
+    "the outcomes are separated: the likelihood never falls as ",
+    enumerate(colnames(model$x)[spread >= max(spread) / 100]),
+    " run off to infinity under a flat prior"
+  )
+}
+
+# Judges the default priors by the posterior that they led to.
+warn_if_defaults_inform <- function(fit, draws) {
+  model <- fit$model
+  defaults <- Filter(function(assigned) assigned$default, model$priors)
+  for (assigned in if (nrow(draws) >= 50) defaults) {
+    own <- draws[, assigned$targets, drop = FALSE]
+    informed <- switch(assigned$prior$family,
+      normal = pulls_coefficients(own, assigned$prior$arguments$sd, model$collinear),
+      # The scale counts as half a sum of squares.
+      igamma = assigned$prior$arguments$scale * mean(1 / own) > 0.05 * sum(model$weights) / 2,
+      FALSE
+    )
+    if (!any(informed)) next
+    warn(
+      "The default prior, ", format(assigned$prior), ", is informative for ",
+      enumerate(colnames(own)[informed]), " in the units of these data (posterior mean ",
+      enumerate(signif(colMeans(own)[informed], 3), ""), "). Give a `prior` that suits the units, ",
+      "or centre and rescale the data.",
+      class = "rmcmc_informative_default"
+    )
+  }
+}
+
+# Whether a normal prior about zero is at odds with each coefficient, has shifted it by a quarter
+# of a posterior sd, or supplies a tenth of its precision. Collinearity has had its own warning.
+pulls_coefficients <- function(draws, prior_sd, collinear) {
+  size <- abs(colMeans(draws)) / prior_sd
+  spread <- sqrt(colMeans(sweep(draws, 2, colMeans(draws))^2)) / prior_sd
+  size > 2 | (!collinear & (size * spread > 0.25 | spread^2 > 0.1))
+}
+
+warn_of_rival_mode <- function() {
+  warn(
+    "The posterior has two separate modes, and the chains may not move between them. That happens ",
+    "when `prior` contradicts the data, or a t likelihood can take either of two groups of rows ",
+    "for outliers. Reconsider the model.",
+    class = "rmcmc_multimodal"
+  )
+}
+
+# The odd NaN far in the tails is harmless; many cut off a part of the posterior.
+warn_if_often_nan <- function(fit) {
+  share <- fit$nan_count / sum(fit$burnin + chain_lengths(fit) * fit$thin)
+  if (share <= 0.005) return(invisible())
+  warn(
+    "Your `likelihood` or `prior` gave NaN in ", signif(100 * share, 2),
+    "% of the iterations, and ",
+    "the posterior was taken to be zero there. Return -Inf if that is meant; otherwise the draws ",
+    "are wrong.",
+    class = "rmcmc_nan"
+  )
+}

@@ -1,0 +1,99 @@
+# The journal records every look-up and calculation that gave a known value. Replaying it binds fresh
+# data to a cached program, provided that each value has its old shape, and that the values the
+# compiler looked at ("pinned") are unchanged.
+
+# Calls `fn` on known values.
+known_call <- function(fn, args) {
+  value <- do.call(fn, lapply(args, `[[`, "value"), quote = TRUE)
+  if (length(value) > compilation$longest && is.vector(unclass(value))) {
+    compilation$longest <- length(value)
+  }
+  for (arg in args) {
+    if (arg$id > 0L) {
+      id <- length(compilation$journal) + 1L
+      compilation$journal[[id]] <- list(fn = fn, args = lapply(args, without_data))
+      compilation$values[id] <- list(value)
+      return(known(value, id))
+    }
+  }
+  known(value)
+}
+
+# The R value of something on which the shape of the code depends.
+pin <- function(x) {
+  if (!is.list(x)) return(x)
+  if (x$kind != "known") decline("needs a size, name or option that does not depend on the state")
+  if (x$id > 0L) compilation$pinned <- c(compilation$pinned, x$id)
+  x$value
+}
+
+without_data <- function(x) {
+  if (x$id > 0L) list(id = x$id) else x
+}
+
+journal_arguments <- function(args, values) {
+  lapply(args, function(arg) if (arg$id > 0L) values[[arg$id]] else arg$value)
+}
+
+data_shape <- function(value) {
+  switch(typeof(value),
+    closure = list(formals(value), body(value), isNamespace(environment(value))),
+    environment = class(value),
+    list(typeof(value), length(value), attributes(value))
+  )
+}
+
+finish_journal <- function() {
+  journal <- compilation$journal
+  for (id in seq_along(journal)) journal[[id]]$shape <- data_shape(compilation$values[[id]])
+  for (id in unique(compilation$pinned)) journal[[id]]$pinned <- compilation$values[id]
+  journal
+}
+
+# The values of the journal for `fn`, or NULL if its program does not apply.
+replay_journal <- function(journal, fn) {
+  values <- vector("list", length(journal))
+  replay <- function() {
+    for (id in seq_along(journal)) {
+      step <- journal[[id]]
+      value <- if (id == 1L) fn else do.call(step$fn, journal_arguments(step$args, values), TRUE)
+      same <- if (is.null(step$pinned)) {
+        identical(data_shape(value), step$shape)
+      } else {
+        identical(list(value), step$pinned, num.eq = FALSE)
+      }
+      if (!same) return(NULL)
+      values[id] <<- list(value)
+    }
+    values
+  }
+  callCC(function(give_up) {
+    withCallingHandlers(
+      replay(),
+      warning = function(w) if (!isTRUE(compilation$warns)) give_up(NULL),
+      error = function(e) give_up(NULL)
+    )
+  })
+}
+
+# Reading a variable may evaluate one of the user's lazy arguments.
+read_variable <- function(env, name) {
+  home <- env
+  while (!identical(home, emptyenv()) && !exists(name, home, inherits = FALSE)) {
+    home <- parent.env(home)
+  }
+  if (!identical(home, emptyenv()) && bindingIsActive(name, home)) {
+    decline("reads `", name, "`, an active binding")
+  }
+  compilation$warns <- TRUE
+  on.exit(compilation$warns <- FALSE)
+  eval(as.name(name), env)
+}
+
+read_function <- function(env, name) {
+  get0(name, env, mode = "function")
+}
+
+read_dots_names <- function(env) {
+  eval(quote(...names()), env) %||% character(eval(quote(...length()), env))
+}

@@ -1,0 +1,122 @@
+# The compiler runs a function on a symbolic state. What does not depend on the state is computed
+# by R there and then; what does becomes instructions for the Rust evaluator.
+
+# Past these, a function goes back to R. ?compile_density states them.
+compile_limits <- list(calls = 20000, depth = 40, unrolled = 2000, numbers = 1e9, cached = 16)
+
+# The state of the compilation in progress. `entrance` is the call that led into a package's code.
+compilation <- new.env(parent = emptyenv())
+
+# The latest compilations, each with the journal that says when it applies.
+compile_cache <- list2env(list(entries = list()), parent = emptyenv())
+
+# Gives the `program` for `fn`, a function of the state alone, or the `reason` why it has none.
+compile_function <- function(fn, initial) {
+  signature <- list(length(initial), names(initial))
+  for (entry in compile_cache$entries) {
+    values <- if (identical(entry$signature, signature)) replay_journal(entry$journal, fn)
+    if (!is.null(values)) return(bind_data(entry, values))
+  }
+  # Evaluating an argument may start another compilation.
+  interrupted <- as.list(compilation)
+  on.exit({
+    rm(list = names(compilation), envir = compilation)
+    list2env(interrupted, compilation)
+  })
+  begin_compilation(fn, initial)
+  entry <- tryCatch(trace_function(initial), error = function(error) {
+    list(reason = decline_reason(error), is_stable = inherits(error, "rmcmc_decline"))
+  })
+  entry$signature <- signature
+  entry$journal <- finish_journal()
+  # Large vectors would be kept alive by the cache, and dwarf the cost of compiling anyway.
+  if (entry$is_stable && compilation$longest <= 1e5) {
+    entries <- c(list(entry), compile_cache$entries)
+    compile_cache$entries <- utils::head(entries, compile_limits$cached)
+  }
+  bind_data(entry, compilation$values)
+}
+
+begin_compilation <- function(fn, initial) {
+  list2env(envir = compilation, list(
+    operations = list(), words = list(), labels = 0L,
+    capacities = length(initial), ragged = FALSE,
+    constants = list(), constant_registers = integer(), register_of_id = integer(),
+    journal = list(list()), values = list(fn), pinned = integer(), outers = list(),
+    forced = list(), calls = 0, depth = 0, branching = 0, looping = 0, unrolled = 1,
+    longest = max(64, length(initial)), vague = FALSE, call = NULL, scope = NULL, warns = FALSE,
+    hides_logical = FALSE, entrance = NULL, recovering = 0
+  ))
+}
+
+trace_function <- function(initial) {
+  labels <- if (!is.null(names(initial))) list(names = names(initial))
+  state <- traced(0L, "double", length(initial), labels)
+  result <- withCallingHandlers(
+    call_function(as_callee(known(compilation$values[[1]], 1L)), list(state)),
+    # A warning from the user's own lazy argument is theirs to see.
+    warning = function(w) if (!compilation$warns) decline("gives a warning: ", conditionMessage(w))
+  )
+  compilation$call <- NULL
+  if (is.null(result)) decline("the function always stops with an error")
+  if (!is_numeric_value(result)) decline("the function does not return a plain number or vector")
+  result <- as_operand(result)
+  if (sum(compilation$capacities) > compile_limits$numbers) decline("the data are too large")
+  program <- list(
+    operations = paste(unlist(compilation$operations), collapse = " "),
+    words = as.integer(unlist(compilation$words)),
+    capacities = as.integer(compilation$capacities),
+    ragged = as.integer(compilation$ragged),
+    constant_registers = compilation$constant_registers,
+    constants = lapply(compilation$constants, without_data),
+    inputs = state$register,
+    outputs = result$register
+  )
+  list(program = program, is_stable = TRUE)
+}
+
+# Puts today's data into a compiled program.
+bind_data <- function(entry, values) {
+  program <- entry$program
+  if (!is.null(program)) program$constants <- journal_arguments(program$constants, values)
+  list(program = program, reason = entry$reason)
+}
+
+# Gives up on compiling. The words follow the quoted call.
+decline <- function(..., class = NULL) {
+  fields <- list(message = paste0(...), call = compilation$call, entrance = compilation$entrance)
+  stop(structure(fields, class = c(class, "rmcmc_decline", "error", "condition")))
+}
+
+decline_reason <- function(error) {
+  is_ours <- inherits(error, "rmcmc_decline")
+  call <- if (is_ours) conditionCall(error) else compilation$call
+  problem <- paste0(if (!is_ours) "could not be compiled: ", conditionMessage(error))
+  if (is.null(call)) return(problem)
+  entrance <- if (is_ours) error$entrance else compilation$entrance
+  inside <- if (!is.null(entrance) && !identical(entrance, call)) quote_call(entrance)
+  paste0(if (!is.null(inside)) paste0("in ", inside, ", "), quote_call(call), " ", problem)
+}
+
+quote_call <- function(call) {
+  text <- paste(trimws(deparse(call, nlines = 3)), collapse = " ")
+  paste0("`", if (nchar(text) > 70) paste0(substr(text, 1, 67), "...") else text, "`")
+}
+
+# Tries each way of compiling something until one works, undoing what the others did.
+first_that_compiles <- function(scope, ...) {
+  saved <- mget(c("depth", "branching", "looping", "unrolled", "entrance"), compilation)
+  position <- length(compilation$operations)
+  saved_scope <- as.list(scope)
+  ways <- list(...)
+  for (way in ways[-length(ways)]) {
+    outcome <- tryCatch(list(way()), error = identity)
+    if (inherits(outcome, "rmcmc_limit")) stop(outcome)
+    if (!inherits(outcome, "error")) return(outcome[[1]])
+    compilation$setback <- outcome
+    list2env(saved, compilation)
+    list2env(saved_scope, scope)
+    discard_code(position)
+  }
+  ways[[length(ways)]]()
+}

@@ -1,0 +1,120 @@
+#' Compile a log density to native code
+#'
+#' Turns an R function of a numeric vector into a fast function with the same values, for
+#' [optim()] or another package's sampler. The samplers of this package do the same by themselves,
+#' and run in R what cannot be compiled: see [engine_used()].
+#'
+#' The function is read, not run. Whatever does not depend on the state is computed once, by R. The
+#' rest becomes vectorised native instructions; no C or Rust compiler is needed. Your own helper
+#' functions are compiled too, wherever they live, and a name always means what it would in R.
+#'
+#' Results may differ from R's in the last digits, and a density whose count, shape or degrees of
+#' freedom runs into millions keeps only about eight. A value that is never used gives no warning.
+#' A state that meets anything unusual, such as a subscript out of range, a negative standard
+#' deviation, a singular matrix or a call to `stop()` or `print()` on a branch, is evaluated by the
+#' R function, so you get R's own value, warning or error. The two are also compared at `initial`.
+#'
+#' The data are read when the function is compiled. If they change, compile it again; that is
+#' quick, because the code is cached. The fields of an environment are not copied, and must not
+#' change. The result survives [saveRDS()].
+#'
+#' @section What cannot be compiled:
+#' Random draws (which `mvtnorm::pmvnorm()` makes too), `<<-` and other side effects, compiled code,
+#' and functions of R that are not listed below. Nor can non-central distributions, a matrix whose
+#' size depends on the state, or methods for classes other than R's plain containers, such as data
+#' frames, factors, tables and time series.
+#'
+#' There are limits too: calls may nest 40 deep, so recursion on the state stays in R; a function
+#' may hold 20,000 calls; and a loop that must be unrolled, as over matrices, may make 2,000
+#' passes. Loops over numbers, text or a list of plain vectors have no such limit, but an evaluation
+#' that loops for more than about 100 million operations is handed to R, where it can be
+#' interrupted.
+#'
+#' @eval compiled_functions_section()
+#'
+#' @param log_density A function of the state, a numeric vector, that returns a number or a numeric
+#'   vector.
+#' @param initial A state at which the function can be evaluated. It fixes the length of the states,
+#'   and the names of those that have none. The function is compiled again for other names.
+#' @param ... Further arguments for `log_density`.
+#' @return A function of the state, which returns a plain numeric vector. If `log_density` cannot be
+#'   compiled, an error of class `rmcmc_not_compiled` quotes the call at fault.
+#' @examples
+#' log_likelihood <- function(p, y) sum(dgamma(y, exp(p[1]), exp(p[2]), log = TRUE))
+#' fast <- compile_density(log_likelihood, c(0, 0), y = precip)
+#' optim(c(0, 0), fast, control = list(fnscale = -1))$par
+#'
+#' try(compile_density(function(x) x + rnorm(1), 0))
+#' @export
+compile_density <- function(log_density, initial, ...) {
+  warn_if_swallowed(sys.call(), parent.frame(), compile_density, list(log_density, initial))
+  check_function(log_density)
+  initial <- check_finite(initial)
+  fn <- with_arguments(...)(log_density)
+  compiled <- compile_function(fn, initial)
+  if (is.null(compiled$program)) abort_not_compiled(compiled$reason)
+  globals <- find_globals(list(log_density, ...))
+  fast <- native_closure(compiled, fn, length(initial), names(initial), globals)
+  if (!isTRUE(all.equal(as.double(fn(initial)), suppressWarnings(fast(initial)), 1e-6))) {
+    abort_not_compiled("its native form differs from it at `initial`")
+  }
+  structure(fast, engine = "native", class = c("rmcmc_compiled", "function"))
+}
+
+abort_not_compiled <- function(reason) {
+  abort("`log_density` cannot be compiled: ", reason, ".", class = "rmcmc_not_compiled")
+}
+
+native_closure <- function(compiled, fn, size, labels, globals) {
+  # Saved programs are recompiled, since their instructions belong to one version of the package.
+  evaluator <- from_rust(.Call(wrap__new_evaluator, compiled))
+  compiled <- NULL
+  force(globals)
+  compiled_labels <- labels
+  function(state) {
+    if (!is.double(state) || length(state) != size) state <- check_state(state, size)
+    is_renamed <- !identical(names(state) %||% labels, compiled_labels)
+    value <- if (!is_renamed && !is.null(evaluator)) .Call(wrap__run_evaluator, evaluator, state)
+    if (is.double(value)) return(value)
+    # R must see the data that the program has.
+    local_globals(globals, quietly = TRUE)
+    names(state) <- names(state) %||% labels
+    if (is_renamed || (!is.null(value) && isFALSE(from_rust(value)))) {
+      evaluator <<- revive_evaluator(fn, state)
+      compiled_labels <<- names(state)
+    }
+    as.double(fn(state))
+  }
+}
+
+revive_evaluator <- function(fn, state) {
+  compiled <- compile_function(fn, state)
+  if (!is.null(compiled$program)) from_rust(.Call(wrap__new_evaluator, compiled))
+}
+
+check_state <- function(state, size) {
+  if (!is.numeric(state) || length(state) != size) {
+    abort_argument("state", paste0("a numeric vector of length ", size, ", like `initial`"), state)
+  }
+  stats::setNames(as.double(state), names(state))
+}
+
+#' @export
+print.rmcmc_compiled <- function(x, ...) {
+  cat("A compiled function of a state of length ", environment(x)$size, "\n", sep = "")
+  invisible(x)
+}
+
+# The help page's list, made from the table.
+compiled_functions_section <- function() {
+  listing <- function(functions) {
+    vapply(setdiff(names(functions), "rmcmc"), function(package) {
+      quoted <- paste0("\\verb{", gsub("([%{])", "\\\\\\1", functions[[package]]), "}")
+      paste0("* ", package, ": ", paste(quoted, collapse = ", "), ".")
+    }, "")
+  }
+  c(
+    "@section Functions that can be compiled:", listing(lapply(compiled_functions, names)), "",
+    "These may be used only on values that do not depend on the state:", listing(data_functions)
+  )
+}

@@ -1,0 +1,213 @@
+# The stored form of a fit. Saved fits must open and continue in every later release, so a field
+# keeps its meaning, and any other change needs a new `fit_format_version`.
+fit_format_version <- 1L
+
+# A fit with no draws yet, for `extend_fit()` to fill. `model` is whatever the sampler needs to be
+# built again, as plain data and R functions. `blocks` labels the steps of one sweep, and `...`
+# holds the fields of a subclass.
+new_rmcmc_fit <- function(model, variables, blocks, chains, burnin, thin, class = NULL, ...) {
+  no_draws <- matrix(0, 0, length(variables), dimnames = list(NULL, variables))
+  fields <- list(
+    format_version = fit_format_version,
+    draws = rep(list(no_draws), chains),
+    variables = variables,
+    acceptance = matrix(NA_real_, chains, length(blocks), dimnames = list(NULL, blocks)),
+    nan_count = 0,
+    burnin = burnin,
+    thin = thin,
+    planned_draws = 0,
+    engine = NULL,
+    seconds = 0,
+    states = NULL,
+    model = model,
+    globals = find_globals(model)
+  )
+  structure(c(fields, list(...)), class = c(class, "rmcmc_fit"))
+}
+
+chain_lengths <- function(fit) {
+  vapply(fit$draws, nrow, 0L)
+}
+
+# Adds to one chain the draws that it has made, and the state in which they left it.
+append_draws <- function(fit, chain, draws, state) {
+  # Tuning cannot be saved halfway, so a chain stopped in its burn-in will begin that again.
+  if (nrow(draws) == 0) return(fit)
+  earlier <- fit$draws[[chain]]
+  fit$draws[[chain]] <- if (nrow(earlier) == 0) draws else rbind(earlier, draws)
+  nan_before <- sum(fit$states[[chain]]$nan_count)
+  fit$nan_count <- fit$nan_count + sum(state$nan_count) - nan_before
+  if (length(state$accepted) > 0) fit$acceptance[chain, ] <- state$accepted / state$attempted
+  fit$states[[chain]] <- state
+  fit
+}
+
+# The chains that coda and the diagnostics see, which must be of one length: after an unfinished
+# run, the longest ones, cut so as to keep the most draws.
+even_chains <- function(fit, quietly = FALSE) {
+  rows <- chain_lengths(fit)
+  if (all(rows == 0)) abort("The fit has no draws.")
+  usable <- vapply(rows, function(n) as.double(n) * sum(rows >= n), 0)
+  common <- min(rows[usable == max(usable)])
+  if (!quietly && max(usable) < sum(rows)) {
+    inform(
+      "The chains have unequal lengths, so this uses ", format_count(common), " draws of ",
+      sum(rows >= common), " of them. `as.matrix()` gives all ", format_count(sum(rows)), " draws.",
+      class = "rmcmc_unequal_chains"
+    )
+  }
+  lapply(fit$draws[rows >= common], first_rows, common)
+}
+
+first_rows <- function(draws, rows) {
+  if (nrow(draws) == rows) draws else draws[seq_len(rows), , drop = FALSE]
+}
+
+#' Use the draws of a fit
+#'
+#' [mh_sample()] returns an `rmcmc_fit`. These methods print it, summarise it, plot it and convert
+#' it. The package's diagnostics, the posterior package and bayesplot all take a fit as it is.
+#'
+#' The chains of a run that did not finish may have unequal lengths. `as.matrix()` and
+#' `as.data.frame()` give every draw. The other methods need chains of one length, so they take the
+#' chains and the length that keep the most draws, and say so.
+#'
+#' @section Fields:
+#' \describe{
+#'   \item{`draws`}{a list with one matrix for each chain: a row for each draw, and a column for
+#'     each of `variables`.}
+#'   \item{`acceptance`}{the acceptance rates after the burn-in: a row for each chain, and a column
+#'     for each step.}
+#'   \item{`nan_count`}{how many proposals were rejected because the density was `NaN`.}
+#'   \item{`burnin`, `thin`}{the arguments. Draw `i` is iteration `burnin + i * thin`.}
+#'   \item{`engine`}{what [engine_used()] reports.}
+#'   \item{`seconds`}{the time spent sampling.}
+#'   \item{`format_version`}{the version of the stored form. A fit saved by [saveRDS()] can be
+#'     continued by this release of rmcmc and by every later one.}
+#' }
+#' The other fields are there for continuing the run.
+#'
+#' @param x,object A fit.
+#' @param digits The number of significant digits to print.
+#' @param row.names,optional Not used.
+#' @param ... For `summary()` and `print()`, arguments of [diagnose()]. For `plot()`, arguments of
+#'   [plot_chains()].
+#' @return
+#' * `summary()`: the table of [diagnose()].
+#' * `as.matrix()`: the chains one below the other. `as.data.frame()` adds the columns `.chain` and
+#'   `.iteration`.
+#' * `as.array()`: an array of iteration x chain x variable.
+#' * `coda::as.mcmc.list()`: the chains, starting at iteration `burnin + thin`. `coda::as.mcmc()`
+#'   puts them end to end, which suits estimates but not convergence diagnostics.
+#' * `posterior::as_draws()`: a `draws_array`.
+#' * `print()` and `plot()`: the fit, invisibly.
+#' @examples
+#' set.seed(1)
+#' fit <- mh_sample(function(p) -sum(p^2) / 2, c(a = 0, b = 0), draws = 2000)
+#' fit
+#' fit$acceptance
+#' colMeans(as.matrix(fit))
+#' coda::gelman.diag(coda::as.mcmc.list(fit))
+#' @name rmcmc_fit
+NULL
+
+#' @rdname rmcmc_fit
+#' @export
+print.rmcmc_fit <- function(x, digits = 4, ...) {
+  table <- summary(x, ...)
+  writeLines(c(describe_run(x), ""))
+  print(table, digits = digits)
+  invisible(x)
+}
+
+# The lines that head the report of a fit.
+describe_run <- function(fit) {
+  rows <- chain_lengths(fit)
+  rates <- colMeans(fit$acceptance, na.rm = TRUE)
+  lines <- c(
+    paste0("Burn-in: ", format_count(fit$burnin), " iterations"),
+    if (!is.null(fit$engine)) paste("Engine:", format_engine(fit$engine)),
+    if (any(rows < fit$planned_draws)) {
+      paste(
+        "Unfinished: of", format_count(fit$planned_draws), "draws for each chain, there are",
+        enumerate(format_count(rows), "")
+      )
+    },
+    if (fit$nan_count > 0) paste("Proposals rejected as NaN:", format_count(fit$nan_count))
+  )
+  if (length(rates) == 0 || anyNA(rates)) return(lines)
+  if (length(rates) == 1) return(c(lines, sprintf("Acceptance: %.3f", rates)))
+  c(lines, "Acceptance:", sprintf("  %s  %.3f", format(names(rates)), rates))
+}
+
+#' @rdname rmcmc_fit
+#' @export
+summary.rmcmc_fit <- function(object, ...) {
+  diagnose(object, ...)
+}
+
+#' @rdname rmcmc_fit
+#' @export
+plot.rmcmc_fit <- function(x, ...) {
+  plot_chains(x, ...)
+  invisible(x)
+}
+
+#' @rdname rmcmc_fit
+#' @export
+as.matrix.rmcmc_fit <- function(x, ...) {
+  if (length(x$draws) == 1) x$draws[[1]] else do.call(rbind, x$draws)
+}
+
+#' @rdname rmcmc_fit
+#' @export
+as.data.frame.rmcmc_fit <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  rows <- chain_lengths(x)
+  draws <- as.data.frame(as.matrix(x))
+  draws$.chain <- rep(seq_along(rows), rows)
+  draws$.iteration <- sequence(rows)
+  draws
+}
+
+#' @rdname rmcmc_fit
+#' @export
+as.array.rmcmc_fit <- function(x, ...) {
+  chains <- even_chains(x)
+  labels <- list(iteration = NULL, chain = NULL, variable = x$variables)
+  draws <- array(0, c(nrow(chains[[1]]), length(chains), length(x$variables)), labels)
+  for (chain in seq_along(chains)) draws[, chain, ] <- chains[[chain]]
+  draws
+}
+
+#' @rdname rmcmc_fit
+#' @importFrom coda as.mcmc.list
+#' @method as.mcmc.list rmcmc_fit
+#' @export
+as.mcmc.list.rmcmc_fit <- function(x, ...) {
+  coda::mcmc.list(lapply(even_chains(x), coda::mcmc, start = x$burnin + x$thin, thin = x$thin))
+}
+
+#' @rdname rmcmc_fit
+#' @importFrom coda as.mcmc
+#' @method as.mcmc rmcmc_fit
+#' @export
+as.mcmc.rmcmc_fit <- function(x, ...) {
+  coda::mcmc(as.matrix(x), start = x$burnin + x$thin, thin = x$thin)
+}
+
+#' @exportS3Method posterior::as_draws
+as_draws.rmcmc_fit <- function(x, ...) { # nolint: object_name_linter.
+  posterior::as_draws_array(as.array(x))
+}
+
+# `most` draws, evenly spaced through the chains. NULL means all.
+spaced_draws <- function(fit, most = NULL) {
+  rows <- chain_lengths(fit)
+  most <- if (is.null(most)) Inf else check_count(most, arg = "draws")
+  if (most >= sum(rows)) return(as.matrix(fit))
+  chosen <- ceiling(seq_len(most) * as.double(sum(rows)) / most)
+  of_chain <- function(draws, before) {
+    draws[chosen[chosen > before & chosen <= before + nrow(draws)] - before, , drop = FALSE]
+  }
+  do.call(rbind, Map(of_chain, fit$draws, cumsum(rows) - rows))
+}

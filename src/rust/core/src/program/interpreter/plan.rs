@@ -1,0 +1,222 @@
+//! Lays a program out as steps on registers.
+
+use super::memory::{At, Layout, Register};
+use super::step::{Operation, Step, TiledRun};
+use crate::program::exit::Exit;
+use crate::program::form::code::{Block, BlockId, Code, End, Instruction, Value, ValueInfo};
+use crate::program::form::operation::Op;
+use crate::program::form::properties::{Shape, ShapeRule};
+use crate::program::passes::coalesce::coalesce;
+use crate::program::passes::precision::is_exact;
+use crate::program::passes::tile::TILE;
+use crate::simd::Level;
+use crate::{Error, Result};
+
+/// Code that is ready to run. Threads share it, and with it the data.
+pub struct Program {
+    pub(super) steps: Vec<Step>,
+    /// For each step, what an invalid input counts as.
+    pub(super) failures: Vec<Exit>,
+    pub(super) layout: Layout,
+    pub(super) inputs: Vec<Register>,
+    pub(super) outputs: Vec<Register>,
+    pub(super) level: Level,
+    exact: bool,
+}
+
+impl Program {
+    pub fn new(code: Code, level: Level) -> Result<Self> {
+        let (exact, homes, readings) = (is_exact(&code), coalesce(&code), code.readings());
+        let (inputs, outputs) = (code.inputs().to_vec(), code.outputs().to_vec());
+        let Code { values, blocks } = code;
+        let mut layout = Layout::default();
+        let nowhere = layout.add(ValueInfo::variable(Shape::fixed(0)));
+        let (registers, steps, failures) = (vec![None; values.len()], Vec::new(), Vec::new());
+        let mut planner =
+            Planner { values, homes, readings, registers, nowhere, layout, steps, failures };
+        let inputs = planner.registers(&inputs);
+        planner.blocks(&blocks);
+        let outputs = planner.registers(&outputs);
+        let Planner { steps, failures, layout, .. } = planner;
+        if At::try_from(layout.arena_length).is_err() {
+            return Err(Error::invalid("The data are too large for a native program."));
+        }
+        Ok(Self { steps, failures, layout, inputs, outputs, level, exact })
+    }
+
+    /// Whether the outputs are R's to the last bit.
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
+}
+
+struct Planner {
+    values: Vec<ValueInfo>,
+    homes: Vec<Value>,
+    readings: Vec<usize>,
+    /// By home. Only the values that a step uses get one.
+    registers: Vec<Option<Register>>,
+    /// The empty output of a guard.
+    nowhere: Register,
+    layout: Layout,
+    steps: Vec<Step>,
+    failures: Vec<Exit>,
+}
+
+impl Planner {
+    fn register(&mut self, value: Value) -> Register {
+        let home = self.homes[value];
+        let info = &mut self.values[home];
+        *self.registers[home].get_or_insert_with(|| {
+            self.layout.add(ValueInfo { constant: info.constant.take(), ..*info })
+        })
+    }
+
+    fn registers(&mut self, values: &[Value]) -> Vec<Register> {
+        values.iter().map(|&value| self.register(value)).collect()
+    }
+
+    fn place(&mut self, number: Value) -> At {
+        let register = self.register(number);
+        self.layout.spans[register].start as At
+    }
+
+    fn push(&mut self, step: Step, failure: Exit) {
+        self.steps.push(step);
+        self.failures.push(failure);
+    }
+
+    /// A jump names a block until every block has its first step.
+    fn blocks(&mut self, blocks: &[Block]) {
+        let mut starts = vec![0; blocks.len() + 1];
+        let mut bypassed = vec![false; blocks.len() + 1];
+        for at in 0..=blocks.len() {
+            if bypassed[at] {
+                continue;
+            }
+            if matches!(self.steps.last(), Some(&Step::Jump { step }) if step == at as u32) {
+                self.steps.pop();
+                self.failures.pop();
+            }
+            starts[at] = self.steps.len() as u32;
+            let Some(block) = blocks.get(at) else { break };
+            for run in block.instructions.chunk_by(|one, other| one.tiling == other.tiling) {
+                match run[0].tiling {
+                    Some(tiling) => self.tiled(run, tiling.length),
+                    None => run.iter().for_each(|instruction| self.instruction(instruction)),
+                }
+            }
+            self.end(&block.end, blocks, &mut bypassed);
+        }
+        for step in &mut self.steps {
+            if let Step::Jump { step }
+            | Step::JumpUnless { step, .. }
+            | Step::JumpUpTo { step, .. } = step
+            {
+                *step = starts[*step as usize];
+            }
+        }
+    }
+
+    fn end(&mut self, end: &End, blocks: &[Block], bypassed: &mut [bool]) {
+        let then: BlockId = match *end {
+            End::Leave(exit) => return self.push(Step::Leave(exit), exit),
+            End::Return(_) => blocks.len(),
+            End::Jump { to, ref arguments } => {
+                let copies = self.copies(&blocks[to], arguments);
+                self.copy_at_once(copies);
+                to
+            }
+            End::Branch { test, yes, no, failure } => {
+                let test = self.place(test);
+                self.push(Step::JumpUnless { test, step: no as u32 }, failure);
+                yes
+            }
+            End::Count { next, last, mut again, done } => {
+                // With nothing to copy, the next pass is one jump away.
+                if let End::Jump { to, ref arguments } = blocks[again].end
+                    && blocks[again].instructions.is_empty()
+                    && self.copies(&blocks[to], arguments).is_empty()
+                {
+                    (bypassed[again], again) = (true, to);
+                }
+                let (next, last) = (self.place(next), self.place(last));
+                self.push(Step::JumpUpTo { next, last, step: again as u32 }, Exit::Invalid);
+                done
+            }
+        };
+        self.push(Step::Jump { step: then as u32 }, Exit::Invalid);
+    }
+
+    /// The registers that a jump to `block` must write, each with the one that it reads.
+    fn copies(&mut self, block: &Block, arguments: &[Value]) -> Vec<(Register, Register)> {
+        let pairs = self.registers(&block.parameters).into_iter().zip(self.registers(arguments));
+        pairs.filter(|(to, from)| to != from).collect()
+    }
+
+    /// Every copy reads the old value, so one that a copy before it overwrites is saved first.
+    fn copy_at_once(&mut self, mut copies: Vec<(Register, Register)>) {
+        for at in 0..copies.len() {
+            let from = copies[at].1;
+            if copies[..at].iter().any(|&(to, _)| to == from) {
+                let span = self.layout.spans[from];
+                let shape = Shape { capacity: span.capacity, ragged: span.ragged };
+                copies[at].1 = self.layout.add(ValueInfo::variable(shape));
+                self.copy(copies[at].1, from);
+            }
+        }
+        copies.into_iter().for_each(|(to, from)| self.copy(to, from));
+    }
+
+    fn copy(&mut self, to: Register, from: Register) {
+        self.step(&Instruction::new(Op::Copy, Some(to), &[from]));
+    }
+
+    /// The same instruction, on registers in place of values.
+    fn on_registers(&mut self, instruction: &Instruction) -> Instruction {
+        let inputs = self.registers(&instruction.inputs);
+        Instruction { inputs, out: instruction.out.map(|out| self.register(out)), ..*instruction }
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) {
+        let instruction = self.on_registers(instruction);
+        if instruction.properties().shape == ShapeRule::Updated
+            && let Some(out) = instruction.out.filter(|&out| out != instruction.inputs[0])
+        {
+            self.copy(out, instruction.inputs[0]);
+        }
+        self.step(&instruction);
+    }
+
+    fn step(&mut self, instruction: &Instruction) {
+        let out = instruction.out.unwrap_or(self.nowhere);
+        self.push(Step::new(instruction, out, &self.layout), instruction.failure);
+    }
+
+    fn tiled(&mut self, run: &[Instruction], length: usize) {
+        let (body, windows, locals, totals) = Default::default();
+        let mut tiled = TiledRun { length, body, windows, locals, totals };
+        let read: Vec<Value> = run.iter().flat_map(|step| &step.inputs).copied().collect();
+        for instruction in run {
+            let is_total = instruction.properties().shape == ShapeRule::Total;
+            let local = instruction.out.filter(|&out| {
+                !is_total && read.iter().filter(|&&at| at == out).count() == self.readings[out]
+            });
+            local.inspect(|&out| self.values[out].shape = Shape::fixed(TILE));
+            let instruction = self.on_registers(instruction);
+            let mut out = instruction.out.unwrap_or(self.nowhere);
+            if is_total {
+                let part = self.layout.add(ValueInfo::variable(Shape::NUMBER));
+                tiled.totals.push((std::mem::replace(&mut out, part), part));
+            } else if local.is_some() {
+                tiled.locals.push(out);
+            }
+            let is_long = |register: &&Register| self.layout.spans[**register].capacity >= length;
+            tiled.windows.extend(instruction.inputs.iter().chain([&out]).filter(is_long));
+            tiled.body.push(Operation::new(&instruction, out));
+        }
+        tiled.windows.sort_unstable();
+        tiled.windows.dedup();
+        self.push(Step::Tiled(Box::new(tiled)), Exit::Invalid);
+    }
+}

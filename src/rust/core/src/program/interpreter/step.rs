@@ -1,0 +1,130 @@
+//! What the interpreter does at each turn, with quick forms for single numbers.
+
+use super::memory::{At, Layout, Register, View};
+use crate::program::exit::Exit;
+use crate::program::form::code::Instruction;
+use crate::program::form::operation::Op;
+use crate::program::kernels::call::{Call, OnNumbers, Outcome};
+use crate::simd::Level;
+
+pub enum Step {
+    Add([At; 3]),
+    Subtract([At; 3]),
+    Multiply([At; 3]),
+    Divide([At; 3]),
+    Unary(fn(f64) -> f64, [At; 2]),
+    Binary(fn(f64, f64) -> f64, [At; 3]),
+    Copy([At; 2]),
+    Select([At; 4]),
+    Require(At),
+    /// The whole operation runs only to say why the number is out of range.
+    RequireWithin([At; 3], Box<Operation>),
+    Pick {
+        out: At,
+        register: u32,
+        subscript: At,
+    },
+    Store {
+        register: u32,
+        subscript: At,
+        value: At,
+    },
+    Jump {
+        step: u32,
+    },
+    JumpUnless {
+        test: At,
+        step: u32,
+    },
+    JumpUpTo {
+        next: At,
+        last: At,
+        step: u32,
+    },
+    Leave(Exit),
+    Vector(Box<Operation>),
+    Tiled(Box<TiledRun>),
+}
+
+/// An instruction on vectors.
+pub struct Operation {
+    run: fn(&mut Call) -> Outcome,
+    out: Register,
+    inputs: Vec<Register>,
+    parameters: [usize; 3],
+    failure: Exit,
+}
+
+pub struct TiledRun {
+    pub length: usize,
+    pub body: Vec<Operation>,
+    /// Whole registers, of which each pass sees one tile.
+    pub windows: Vec<Register>,
+    /// Registers that hold only the current tile.
+    pub locals: Vec<Register>,
+    /// Each sum, and the register for one tile's part of it.
+    pub totals: Vec<(Register, Register)>,
+}
+
+impl Operation {
+    /// The instruction's own values must be registers. A guard writes nothing to `out`.
+    pub fn new(instruction: &Instruction, out: Register) -> Self {
+        let Instruction { ref inputs, parameters, failure, .. } = *instruction;
+        let run = instruction.properties().kernel.run;
+        Self { run, out, inputs: inputs.clone(), parameters, failure }
+    }
+
+    /// Gives a measure of the work done.
+    #[inline(always)]
+    pub fn run(&self, level: Level, memory: &mut View, warns: &mut bool) -> Outcome {
+        let Self { run, ref inputs, parameters, failure, .. } = *self;
+        let length = memory.spans[self.out].length;
+        let (out, sources) = memory.split(self.out);
+        let mut call = Call { level, sources, inputs, parameters, out, length, warns };
+        let length = run(&mut call).map_err(|exit| exit.counted_as(failure))?;
+        memory.set_length(self.out, length)?;
+        Ok(inputs.first().map_or(0, |&first| memory.spans[first].length / 2))
+    }
+}
+
+impl Step {
+    /// Takes its arguments as [`Operation::new`] does.
+    pub fn new(instruction: &Instruction, out: Register, layout: &Layout) -> Self {
+        quick_step(instruction, out, layout)
+            .unwrap_or_else(|| Self::Vector(Box::new(Operation::new(instruction, out))))
+    }
+}
+
+/// The step for an instruction on single numbers, if it has one.
+fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Option<Step> {
+    let inputs = &instruction.inputs;
+    let input = |which: usize| layout.number(inputs[which]);
+    let result = layout.number(out);
+    let pair = || Some([result?, input(0)?, input(1)?]);
+    Some(match (instruction.op, instruction.properties().kernel.on_numbers) {
+        (Op::Add, _) => Step::Add(pair()?),
+        (Op::Subtract, _) => Step::Subtract(pair()?),
+        (Op::Multiply, _) => Step::Multiply(pair()?),
+        (Op::Divide, _) => Step::Divide(pair()?),
+        (_, Some(OnNumbers::Unary(function))) => Step::Unary(function, [result?, input(0)?]),
+        (_, Some(OnNumbers::Binary(function))) => Step::Binary(function, pair()?),
+        (Op::Copy, _) => Step::Copy([result?, input(0)?]),
+        (Op::Slice, _) => {
+            let source = Some(layout.spans[inputs[0]]).filter(|span| !span.shared)?;
+            Step::Copy([result?, (source.start + instruction.parameters[0]) as At])
+        }
+        (Op::Select | Op::Where, _) => Step::Select([result?, input(0)?, input(1)?, input(2)?]),
+        (Op::Require, _) => Step::Require(input(0)?),
+        (Op::RequireWithin, _) => {
+            let places = [input(0)?, input(1)?, input(2)?];
+            Step::RequireWithin(places, Box::new(Operation::new(instruction, out)))
+        }
+        (Op::Pick, _) => {
+            Step::Pick { out: result?, register: inputs[0] as u32, subscript: input(1)? }
+        }
+        (Op::Store, _) if !layout.spans[out].ragged => {
+            Step::Store { register: out as u32, subscript: input(1)?, value: input(2)? }
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,132 @@
+//! Matrix products and factorisations. Matrices lie column by column.
+
+use super::call::{Call, Outcome};
+use crate::program::exit::Exit::{Inexact, Invalid};
+use crate::simd::{dot, matrix_times_vector};
+use crate::vectorize;
+use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
+
+/// A pivot this small, relative to its scale, is left for LAPACK to judge.
+const SMALLEST_PIVOT: f64 = 1e-9;
+/// One this far below zero is negative however LAPACK rounds.
+const CLEARLY_NEGATIVE: f64 = -1e-4;
+
+/// The parameters are the rows, the inner extent and the columns. A tile may have fewer rows.
+pub fn matrix_product(call: &mut Call) -> Outcome {
+    let (left, right) = (call.input(0), call.input(1));
+    let [stride, inner, columns] = call.parameters;
+    let out = &mut *call.out;
+    let rows = if columns == 1 { out.len() } else { stride };
+    vectorize!(call.level, FMA => for column in 0..columns {
+        let weights = &right[column * inner..][..inner];
+        matrix_times_vector::<FMA>(left, stride, weights, &mut out[column * rows..][..rows]);
+    });
+    Ok(out.len())
+}
+
+/// `t(left) %*% right`, with the parameters of [`matrix_product`].
+pub fn cross_product(call: &mut Call) -> Outcome {
+    let (left, right) = (call.input(0), call.input(1));
+    let [rows, inner, columns] = call.parameters;
+    let out = &mut *call.out;
+    vectorize!(call.level, FMA => for column in 0..columns {
+        for row in 0..rows {
+            let (x, y) = (&left[row * inner..][..inner], &right[column * inner..][..inner]);
+            out[column * rows + row] = dot::<FMA>(x, y);
+        }
+    });
+    Ok(out.len())
+}
+
+/// The upper factor, from the upper triangle. It is built a row at a time in the lower triangle,
+/// where each step is a product of a matrix and a vector.
+pub fn cholesky(call: &mut Call) -> Outcome {
+    let (matrix, size) = (call.input(0), call.parameters[0]);
+    let out = &mut *call.out;
+    for step in 0..size {
+        let (done, rest) = out.split_at_mut(step * size);
+        let (above, below) = rest[..size].split_at_mut(step);
+        above.iter_mut().enumerate().for_each(|(k, entry)| *entry = done[k * size + step]);
+        let rows = done.get(step..).unwrap_or_default();
+        vectorize!(call.level, FMA => matrix_times_vector::<FMA>(rows, size, above, below));
+        let diagonal = matrix[step * size + step];
+        let pivot = diagonal - below[0];
+        if !(pivot.is_finite() && pivot > SMALLEST_PIVOT * diagonal.abs()) {
+            let is_indefinite = diagonal <= 0.0 || pivot < CLEARLY_NEGATIVE * diagonal;
+            return Err(if is_indefinite { Invalid } else { Inexact });
+        }
+        let inverse = 1.0 / pivot.sqrt();
+        for (k, entry) in below.iter_mut().enumerate() {
+            *entry = (matrix[(step + k) * size + step] - *entry) * inverse;
+        }
+    }
+    (0..size).for_each(|column| out[column * size..][column + 1..size].fill(0.0));
+    Ok(out.len())
+}
+
+/// `backsolve`. The parameters are the size, the columns, and whether to transpose.
+pub fn solve_upper(call: &mut Call) -> Outcome {
+    let (matrix, right) = (call.input(0), call.input(1));
+    let [size, columns, transpose] = call.parameters;
+    let upper = DMatrixView::from_slice(matrix, size, size);
+    call.out.copy_from_slice(right);
+    let mut out = DMatrixViewMut::from_slice(call.out, size, columns);
+    let solved = match transpose {
+        1 => upper.tr_solve_upper_triangular_mut(&mut out),
+        _ => upper.solve_upper_triangular_mut(&mut out),
+    };
+    Invalid.unless(solved)?;
+    Inexact.unless(all_finite(call.out)).map(|()| right.len())
+}
+
+fn all_finite(values: &[f64]) -> bool {
+    values.iter().all(|value| value.is_finite())
+}
+
+type Lu = nalgebra::LU<f64, nalgebra::Dyn, nalgebra::Dyn>;
+
+fn pivots(lu: &Lu) -> impl Iterator<Item = f64> {
+    let factors = lu.lu_internal();
+    (0..factors.nrows()).map(|k| factors[(k, k)])
+}
+
+/// The LU factors of the first input, unless it is close to singular.
+fn factorise(call: &Call) -> Outcome<Lu> {
+    let (matrix, size) = (call.input(0), call.parameters[0]);
+    let largest = matrix.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
+    Inexact.unless(all_finite(matrix))?;
+    let lu = DMatrix::from_column_slice(size, size, matrix).lu();
+    let regular = pivots(&lu).all(|pivot| pivot.abs() > SMALLEST_PIVOT * largest);
+    Inexact.unless(regular).map(|()| lu)
+}
+
+/// The parameters are the size and the columns.
+pub fn solve(call: &mut Call) -> Outcome {
+    let (lu, right) = (factorise(call)?, call.input(1));
+    let [size, columns, _] = call.parameters;
+    call.out.copy_from_slice(right);
+    let solved = lu.solve_mut(&mut DMatrixViewMut::from_slice(call.out, size, columns));
+    Inexact.unless(solved && all_finite(call.out)).map(|()| right.len())
+}
+
+/// The logarithm of the modulus, and the sign.
+pub fn determinant(call: &mut Call) -> Outcome {
+    let lu = factorise(call)?;
+    let log_modulus = pivots(&lu).map(|pivot| pivot.abs().ln()).sum();
+    let sign = lu.p().determinant::<f64>() * pivots(&lu).map(f64::signum).product::<f64>();
+    call.collect([Ok(log_modulus), Ok(sign)])
+}
+
+/// Those of a symmetric matrix, from its lower triangle, in decreasing order.
+pub fn eigenvalues(call: &mut Call) -> Outcome {
+    let (matrix, size) = (call.input(0), call.parameters[0]);
+    Invalid.unless(all_finite(matrix))?;
+    Inexact.unless(matrix.iter().all(|entry| entry.abs() < 1e100))?;
+    let matrix = DMatrix::from_column_slice(size, size, matrix);
+    let mut values =
+        matrix.try_symmetric_eigen(f64::EPSILON, 100 * size).ok_or(Inexact)?.eigenvalues;
+    // Rounding decides the digits of a small one, and perhaps its sign.
+    Inexact.unless(values.amin() > 1e-6 * values.amax() && values.amax() > 1e-100)?;
+    values.as_mut_slice().sort_by(|x, y| y.total_cmp(x));
+    call.collect(values.iter().copied().map(Ok))
+}

@@ -1,0 +1,13 @@
+//! The inner loops of the operations, with R's values at the edges. They know nothing of programs.
+
+pub mod algebra;
+pub mod binary;
+pub mod call;
+pub mod distribution;
+pub mod elementwise;
+pub mod guard;
+pub mod index;
+pub mod log_sum;
+pub mod number;
+pub mod reduce;
+pub mod unary;

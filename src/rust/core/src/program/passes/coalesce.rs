@@ -1,0 +1,127 @@
+//! Lets values share memory, so that a jump copies nothing and `x[i] <- y` works in place.
+
+use crate::program::form::code::{Code, Instruction, Value};
+use crate::program::form::flow::Flow;
+use crate::program::form::liveness::{Lifetime, Liveness};
+use crate::program::form::properties::ShapeRule;
+use std::collections::HashMap;
+
+/// For each value, the one whose memory it uses.
+pub fn coalesce(code: &Code) -> Vec<Value> {
+    let mut homes: Vec<Value> = (0..code.values.len()).collect();
+    let mut pairs = handovers(code);
+    if pairs.is_empty() {
+        return homes;
+    }
+    let flow = Flow::new(code);
+    let liveness = Liveness::new(code, &flow, |instruction, which| {
+        (is_update(instruction) && which == 0) || is_on_numbers(code, instruction)
+    });
+    let mut lifetimes: HashMap<Value, Lifetime> = HashMap::new();
+    // Later copies first, since those that end a pass run more often than those before a loop.
+    pairs.reverse();
+    for pair in pairs {
+        let [one, other] = pair.map(|value| find(&mut homes, value));
+        if one == other {
+            continue;
+        }
+        let mut take = |home| lifetimes.remove(&home).unwrap_or_else(|| liveness.lifetime(home));
+        let (mut first, second) = (take(one), take(other));
+        if first.overlaps(&second) {
+            lifetimes.insert(other, second);
+        } else {
+            first.absorb(second);
+            homes[other] = one;
+        }
+        lifetimes.insert(one, first);
+    }
+    (0..homes.len()).map(|value| find(&mut homes, value)).collect()
+}
+
+/// The pairs of variables of which the first starts as a plain copy of the second.
+pub fn handovers(code: &Code) -> Vec<[Value; 2]> {
+    let mut pairs = Vec::new();
+    for block in &code.blocks {
+        let updates = block.instructions.iter().filter(|instruction| is_update(instruction));
+        pairs.extend(updates.filter_map(|update| Some([update.out?, update.inputs[0]])));
+        pairs.extend(code.passed_on(block).map(<[Value; 2]>::from));
+    }
+    pairs.retain(|&[to, from]| code.shape(to) == code.shape(from) && code.constant(from).is_none());
+    pairs
+}
+
+/// A back end must read the inputs of these before it writes the result.
+fn is_on_numbers(code: &Code, instruction: &Instruction) -> bool {
+    instruction.properties().kernel.on_numbers.is_some()
+        && instruction.inputs.iter().all(|&input| code.is_number(input))
+}
+
+fn is_update(instruction: &Instruction) -> bool {
+    instruction.properties().shape == ShapeRule::Updated
+}
+
+fn find(homes: &mut [Value], mut value: Value) -> Value {
+    while homes[value] != value {
+        homes[value] = homes[homes[value]];
+        value = homes[value];
+    }
+    value
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::form::parse::{assert_prints_as, parse};
+
+    /// The text after names each value for its home.
+    #[track_caller]
+    fn assert_homes(before: &str, after: &str) {
+        let mut code = parse(before);
+        let homes = coalesce(&code);
+        code.replace_readings(|value| homes[value]);
+        for block in &mut code.blocks {
+            let outs = block.instructions.iter_mut().flat_map(|instruction| &mut instruction.out);
+            outs.chain(&mut block.parameters).for_each(|value| *value = homes[*value]);
+        }
+        assert_prints_as(&code, after);
+    }
+
+    #[test]
+    fn a_loop_counts_and_stores_in_place() {
+        assert_homes(
+            "b0(x:9):
+               jump b1(1, x)
+             b1(i, old:9):
+               new:9 = store old, i, 0
+               next = add i, 1
+               count next, 9, b2, b3
+             b2:
+               jump b1(next, new)
+             b3:
+               return new",
+            "b0(x:9):
+               jump b1(1, x)
+             b1(i, x:9):
+               x:9 = store x, i, 0
+               i = add i, 1
+               count i, 9, b2, b3
+             b2:
+               jump b1(i, x)
+             b3:
+               return x",
+        );
+    }
+
+    #[test]
+    fn what_is_still_to_be_read_is_not_overwritten() {
+        for text in [
+            "b0(x:3):\n y:3 = store x, 1, 0\n return x, y",
+            "b0(x:3):\n y:3 = store x, [3 2 1], x\n return y",
+            "b0:\n jump b1([1 2])\n b1(x:2):\n y:2 = exp x\n jump b1(y)",
+            "b0:\n jump b1(1, 2)\n b1(a, b):\n jump b1(b, a)",
+            "b0(x:3):\n jump b1\n b1:\n y:3 = store x, 1, 0\n require y\n jump b1",
+        ] {
+            assert_homes(text, text);
+        }
+    }
+}

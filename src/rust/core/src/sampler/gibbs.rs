@@ -1,0 +1,52 @@
+//! A draw of one block from its full conditional.
+
+use super::{Block, Update, Walker};
+use crate::density::{LogDensity, StateFunction};
+use crate::{Error, Result};
+
+/// A function of the state that draws new values for a block.
+pub struct BlockDraw<F> {
+    pub block: Block,
+    pub function: F,
+    /// Begins the error messages about the function's results.
+    pub label: String,
+}
+
+impl<F: StateFunction> BlockDraw<F> {
+    /// Leaves the drawn values in `values`, and says whether they respect the bounds.
+    pub(super) fn draw(&mut self, state: &[f64], values: &mut Vec<f64>) -> Result<bool> {
+        self.function.evaluate(state)?.clone_into(values);
+        let (label, size) = (&self.label, self.block.size());
+        let problem = if values.len() != size {
+            format!("{label} returned a result of length {}, not {size}", values.len())
+        } else if !values.iter().all(|value| value.is_finite()) {
+            format!("{label} returned a value that is not finite")
+        } else {
+            return Ok(self.block.contains(values));
+        };
+        Err(Error::at_state(problem, state))
+    }
+}
+
+pub struct Gibbs<F> {
+    conditional: BlockDraw<F>,
+    values: Vec<f64>,
+}
+
+impl<F> Gibbs<F> {
+    pub fn new(conditional: BlockDraw<F>) -> Self {
+        Self { conditional, values: Vec::new() }
+    }
+}
+
+impl<T: LogDensity, F: StateFunction> Update<T> for Gibbs<F> {
+    fn step(&mut self, walker: &mut Walker<T>) -> Result<bool> {
+        if !self.conditional.draw(walker.state(), &mut self.values)? {
+            let label = &self.conditional.label;
+            let problem = format!("{label} returned a value outside `lower` and `upper`");
+            return Err(Error::at_state(problem, walker.state()));
+        }
+        self.conditional.block.write(&self.values, walker.state_mut());
+        Ok(true)
+    }
+}

@@ -1,0 +1,17 @@
+//! One step of one sampler, a file each.
+//!
+//! A [`Sweep`] applies a list of [`Update`]s to a [`Walker`]. [`tuning`] chooses the starts and
+//! proposals of random walks.
+
+pub mod block;
+pub mod gibbs;
+pub mod hastings;
+pub mod random_walk;
+pub mod sweep;
+pub mod tuning;
+pub mod walker;
+
+pub use block::{Block, Bounds};
+pub use random_walk::{RandomWalk, WalkProposal};
+pub use sweep::{Sweep, Update};
+pub use walker::Walker;
