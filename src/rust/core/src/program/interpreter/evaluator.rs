@@ -28,7 +28,6 @@ impl Evaluator {
 
     /// Fills each of the caller's `outputs`, at the length that this run gives it. After an exit
     /// they are as they were. Inputs that do not fit the program are an [`Exit::Capacity`].
-    #[inline]
     pub fn run(&mut self, inputs: &[&[f64]], outputs: &mut [Vec<f64>]) -> Result<(), Exit> {
         let program = &*self.program;
         let mut memory = self.memory.view(&program.layout);
@@ -37,7 +36,7 @@ impl Evaluator {
             memory.set(register, input)?;
         }
         self.warns = false;
-        let memory = execute(program, memory, &mut self.warns)?;
+        execute(program, &mut memory, &mut self.warns)?;
         Exit::Capacity.unless(outputs.len() == program.outputs.len())?;
         for (&register, output) in program.outputs.iter().zip(outputs) {
             match (memory.get(register), &mut output[..]) {
@@ -54,12 +53,9 @@ impl Evaluator {
     }
 }
 
-fn execute<'a>(
-    program: &Program,
-    mut memory: View<'a>,
-    warns: &mut bool,
-) -> Result<View<'a>, Exit> {
-    let (mut next, mut work) = (0, 0);
+#[inline(always)]
+fn execute(program: &Program, memory: &mut View, warns: &mut bool) -> Result<(), Exit> {
+    let (mut rest, mut work) = (program.steps.iter(), 0);
     macro_rules! at {
         ($place:expr) => {
             memory.arena[$place as usize]
@@ -67,18 +63,17 @@ fn execute<'a>(
     }
     macro_rules! attempt {
         ($outcome:expr) => {
-            $outcome.map_err(|exit: Exit| exit.counted_as(program.failures[next - 1]))?
+            $outcome.map_err(|exit: Exit| exit.counted_as(failure(program, rest.len())))?
         };
     }
     macro_rules! jump {
-        ($step:expr) => {{
-            work += next.saturating_sub($step as usize);
+        ($to:expr) => {{
+            work += $to.work as usize;
             Exit::Capacity.unless(work < MOST_WORK)?;
-            next = $step as usize;
+            rest = program.steps[$to.step as usize..].iter();
         }};
     }
-    while let Some(step) = program.steps.get(next) {
-        next += 1;
+    while let Some(step) = rest.next() {
         match *step {
             Step::Add([out, x, y]) => at!(out) = at!(x) + at!(y),
             Step::Subtract([out, x, y]) => at!(out) = at!(x) - at!(y),
@@ -98,40 +93,57 @@ fn execute<'a>(
                     return Err(exit_of(whole, program, memory));
                 }
             }
-            Step::Pick { out, register, subscript } => {
+            Step::Pick { out, vector, subscript } => {
+                let offset = position(at!(subscript), vector.length as usize);
+                at!(out) = at!(vector.start as usize + offset.ok_or(Exit::Inexact)?);
+            }
+            Step::PickFromAny { out, register, subscript } => {
                 let source = memory.get(register as usize);
                 at!(out) = source[position(at!(subscript), source.len()).ok_or(Exit::Inexact)?];
             }
-            Step::Store { register, subscript, value } => {
-                let (span, subscript) = (memory.spans[register as usize], at!(subscript));
-                let offset =
-                    position(subscript, span.length).ok_or_else(|| missed_store(subscript));
-                at!(span.start + offset?) = at!(value);
+            Step::Store { vector, subscript, value } => {
+                let Some(offset) = position(at!(subscript), vector.length as usize) else {
+                    return Err(missed_store(at!(subscript)));
+                };
+                at!(vector.start as usize + offset) = at!(value);
             }
-            Step::Jump { step } => jump!(step),
-            Step::JumpUnless { test, step } => match at!(test) {
-                0.0 => next = step as usize,
+            Step::Jump(to) => jump!(to),
+            Step::JumpUnless { test, to } => match at!(test) {
+                0.0 => rest = program.steps[to.step as usize..].iter(),
                 test => attempt!(Exit::Invalid.unless(!test.is_nan())),
             },
-            Step::JumpUpTo { next: count, last, step } => {
-                if at!(count) <= at!(last) {
-                    jump!(step);
+            Step::JumpUpTo { next, last, to } => {
+                if at!(next) <= at!(last) {
+                    jump!(to);
+                }
+            }
+            Step::Count { places: [next, counter, last], to } => {
+                let count = at!(counter) + 1.0;
+                at!(next) = count;
+                if count <= at!(last) {
+                    jump!(to);
                 }
             }
             Step::Leave(exit) => return Err(exit),
             Step::Vector(ref operation) => {
-                work += 4 + operation.run(program.level, &mut memory, warns)?;
+                work += 4 + operation.run(program.level, memory, warns)?;
             }
             Step::Tiled(ref tiled) => {
                 work += tiled.length * tiled.body.len();
-                run_tiled(tiled, &program.layout, program.level, &mut memory, warns)?;
+                run_tiled(tiled, &program.layout, program.level, memory, warns)?;
             }
         }
     }
-    Ok(memory)
+    Ok(())
+}
+
+/// That of the step which has so many after it.
+#[cold]
+fn failure(program: &Program, steps_after: usize) -> Exit {
+    program.failures[program.steps.len() - steps_after - 1]
 }
 
 #[cold]
-fn exit_of(guard: &Operation, program: &Program, mut memory: View) -> Exit {
-    guard.run(program.level, &mut memory, &mut false).err().unwrap_or(Exit::Inexact)
+fn exit_of(guard: &Operation, program: &Program, memory: &mut View) -> Exit {
+    guard.run(program.level, memory, &mut false).err().unwrap_or(Exit::Inexact)
 }

@@ -11,6 +11,13 @@ pub type Register = usize;
 /// A place in the arena.
 pub type At = u32;
 
+/// The places of a vector in the arena whose length is fixed.
+#[derive(Clone, Copy)]
+pub struct Stretch {
+    pub start: At,
+    pub length: u32,
+}
+
 /// Constants up to this length are copied to the arena, where they are aligned.
 const LARGEST_COPIED: usize = 2048;
 /// The doubles in a cache line.
@@ -38,10 +45,18 @@ impl Layout {
         self.spans.len() - 1
     }
 
+    pub fn constant(&self, register: Register) -> &[f64] {
+        &self.constants[register]
+    }
+
+    pub fn stretch(&self, register: Register) -> Option<Stretch> {
+        let Span { shared, ragged, start, length, .. } = self.spans[register];
+        (!shared && !ragged).then_some(Stretch { start: start as At, length: length as u32 })
+    }
+
     /// The place of a register that always holds one number.
     pub fn number(&self, register: Register) -> Option<At> {
-        let span = self.spans[register];
-        (span.capacity == 1 && !span.ragged).then_some(span.start as At)
+        self.stretch(register).filter(|stretch| stretch.length == 1).map(|stretch| stretch.start)
     }
 }
 
@@ -90,7 +105,11 @@ impl View<'_> {
     pub fn set(&mut self, register: Register, numbers: &[f64]) -> Outcome<()> {
         Exit::Capacity.unless(numbers.len() <= self.spans[register].capacity)?;
         self.set_length(register, numbers.len())?;
-        self.arena[self.spans[register].start..][..numbers.len()].copy_from_slice(numbers);
+        let start = self.spans[register].start;
+        match *numbers {
+            [number] => self.arena[start] = number,
+            _ => self.arena[start..][..numbers.len()].copy_from_slice(numbers),
+        }
         Ok(())
     }
 

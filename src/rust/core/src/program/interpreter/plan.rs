@@ -1,7 +1,7 @@
 //! Lays a program out as steps on registers.
 
 use super::memory::{At, Layout, Register};
-use super::step::{Operation, Step, TiledRun};
+use super::step::{Destination, Operation, Step, TiledRun};
 use crate::program::exit::Exit;
 use crate::program::form::code::{Block, BlockId, Code, End, Instruction, Value, ValueInfo};
 use crate::program::form::operation::Op;
@@ -86,6 +86,11 @@ impl Planner {
         self.failures.push(failure);
     }
 
+    fn pop(&mut self) {
+        self.steps.pop();
+        self.failures.pop();
+    }
+
     /// A jump names a block until every block has its first step.
     fn blocks(&mut self, blocks: &[Block]) {
         let mut starts = vec![0; blocks.len() + 1];
@@ -94,9 +99,8 @@ impl Planner {
             if bypassed[at] {
                 continue;
             }
-            if matches!(self.steps.last(), Some(&Step::Jump { step }) if step == at as u32) {
-                self.steps.pop();
-                self.failures.pop();
+            if matches!(self.steps.last(), Some(Step::Jump(to)) if to.step == at as u32) {
+                self.pop();
             }
             starts[at] = self.steps.len() as u32;
             let Some(block) = blocks.get(at) else { break };
@@ -106,20 +110,19 @@ impl Planner {
                     None => run.iter().for_each(|instruction| self.instruction(instruction)),
                 }
             }
-            self.end(&block.end, blocks, &mut bypassed);
+            self.end(block, blocks, &mut bypassed);
         }
-        for step in &mut self.steps {
-            if let Step::Jump { step }
-            | Step::JumpUnless { step, .. }
-            | Step::JumpUpTo { step, .. } = step
-            {
-                *step = starts[*step as usize];
+        for (after, step) in (1u32..).zip(&mut self.steps) {
+            if let Some(to) = step.destination() {
+                let step = starts[to.step as usize];
+                *to = Destination { step, work: after.saturating_sub(step) };
             }
         }
     }
 
-    fn end(&mut self, end: &End, blocks: &[Block], bypassed: &mut [bool]) {
-        let then: BlockId = match *end {
+    fn end(&mut self, block: &Block, blocks: &[Block], bypassed: &mut [bool]) {
+        let towards = |block: BlockId| Destination { step: block as u32, work: 0 };
+        let then: BlockId = match block.end {
             End::Leave(exit) => return self.push(Step::Leave(exit), exit),
             End::Return(_) => blocks.len(),
             End::Jump { to, ref arguments } => {
@@ -129,7 +132,7 @@ impl Planner {
             }
             End::Branch { test, yes, no, failure } => {
                 let test = self.place(test);
-                self.push(Step::JumpUnless { test, step: no as u32 }, failure);
+                self.push(Step::JumpUnless { test, to: towards(no) }, failure);
                 yes
             }
             End::Count { next, last, mut again, done } => {
@@ -140,12 +143,25 @@ impl Planner {
                 {
                     (bypassed[again], again) = (true, to);
                 }
-                let (next, last) = (self.place(next), self.place(last));
-                self.push(Step::JumpUpTo { next, last, step: again as u32 }, Exit::Invalid);
+                let counter = self.take_increment(block, next);
+                let (next, last, to) = (self.place(next), self.place(last), towards(again));
+                let step = counter.map_or(Step::JumpUpTo { next, last, to }, |counter| {
+                    Step::Count { places: [next, counter, last], to }
+                });
+                self.push(step, Exit::Invalid);
                 done
             }
         };
-        self.push(Step::Jump { step: then as u32 }, Exit::Invalid);
+        self.push(Step::Jump(towards(then)), Exit::Invalid);
+    }
+
+    /// Takes back the last step of `block` if it makes `next` by adding 1, and gives what to.
+    fn take_increment(&mut self, block: &Block, next: Value) -> Option<At> {
+        let add =
+            block.instructions.last().filter(|add| add.op == Op::Add && add.out == Some(next))?;
+        let step = self.register(add.inputs[1]);
+        (self.layout.constant(step) == [1.0]).then(|| self.pop())?;
+        Some(self.place(add.inputs[0]))
     }
 
     /// The registers that a jump to `block` must write, each with the one that it reads.

@@ -1,12 +1,14 @@
 //! What the interpreter does at each turn, with quick forms for single numbers.
 
-use super::memory::{At, Layout, Register, View};
+use super::memory::{At, Layout, Register, Stretch, View};
 use crate::program::exit::Exit;
 use crate::program::form::code::Instruction;
 use crate::program::form::operation::Op;
 use crate::program::kernels::call::{Call, OnNumbers, Outcome};
 use crate::simd::Level;
 
+/// `RequireWithin` runs its whole operation only to say why the number is out of range. `Count`
+/// sets its first place to one more than its second, and then is a `JumpUpTo` the third.
 pub enum Step {
     Add([At; 3]),
     Subtract([At; 3]),
@@ -17,33 +19,24 @@ pub enum Step {
     Copy([At; 2]),
     Select([At; 4]),
     Require(At),
-    /// The whole operation runs only to say why the number is out of range.
     RequireWithin([At; 3], Box<Operation>),
-    Pick {
-        out: At,
-        register: u32,
-        subscript: At,
-    },
-    Store {
-        register: u32,
-        subscript: At,
-        value: At,
-    },
-    Jump {
-        step: u32,
-    },
-    JumpUnless {
-        test: At,
-        step: u32,
-    },
-    JumpUpTo {
-        next: At,
-        last: At,
-        step: u32,
-    },
+    Pick { out: At, vector: Stretch, subscript: At },
+    PickFromAny { out: At, register: u32, subscript: At },
+    Store { vector: Stretch, subscript: At, value: At },
+    Jump(Destination),
+    JumpUnless { test: At, to: Destination },
+    JumpUpTo { next: At, last: At, to: Destination },
+    Count { places: [At; 3], to: Destination },
     Leave(Exit),
     Vector(Box<Operation>),
     Tiled(Box<TiledRun>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Destination {
+    pub step: u32,
+    /// How many steps it goes back. A `JumpUnless` never does.
+    pub work: u32,
 }
 
 /// An instruction on vectors.
@@ -88,6 +81,16 @@ impl Operation {
 }
 
 impl Step {
+    pub fn destination(&mut self) -> Option<&mut Destination> {
+        match self {
+            Self::Jump(to)
+            | Self::JumpUnless { to, .. }
+            | Self::JumpUpTo { to, .. }
+            | Self::Count { to, .. } => Some(to),
+            _ => None,
+        }
+    }
+
     /// Takes its arguments as [`Operation::new`] does.
     pub fn new(instruction: &Instruction, out: Register, layout: &Layout) -> Self {
         quick_step(instruction, out, layout)
@@ -110,8 +113,8 @@ fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Opti
         (_, Some(OnNumbers::Binary(function))) => Step::Binary(function, pair()?),
         (Op::Copy, _) => Step::Copy([result?, input(0)?]),
         (Op::Slice, _) => {
-            let source = Some(layout.spans[inputs[0]]).filter(|span| !span.shared)?;
-            Step::Copy([result?, (source.start + instruction.parameters[0]) as At])
+            let start = layout.stretch(inputs[0])?.start;
+            Step::Copy([result?, start + instruction.parameters[0] as At])
         }
         (Op::Select | Op::Where, _) => Step::Select([result?, input(0)?, input(1)?, input(2)?]),
         (Op::Require, _) => Step::Require(input(0)?),
@@ -120,10 +123,14 @@ fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Opti
             Step::RequireWithin(places, Box::new(Operation::new(instruction, out)))
         }
         (Op::Pick, _) => {
-            Step::Pick { out: result?, register: inputs[0] as u32, subscript: input(1)? }
+            let (out, subscript) = (result?, input(1)?);
+            match layout.stretch(inputs[0]) {
+                Some(vector) => Step::Pick { out, vector, subscript },
+                None => Step::PickFromAny { out, register: inputs[0] as u32, subscript },
+            }
         }
-        (Op::Store, _) if !layout.spans[out].ragged => {
-            Step::Store { register: out as u32, subscript: input(1)?, value: input(2)? }
+        (Op::Store, _) => {
+            Step::Store { vector: layout.stretch(out)?, subscript: input(1)?, value: input(2)? }
         }
         _ => return None,
     })
