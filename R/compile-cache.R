@@ -1,6 +1,6 @@
-# The journal records every look-up and calculation that gave a known value. Replaying it binds fresh
-# data to a cached program, provided that each value has its old shape, and that the values the
-# compiler looked at ("pinned") are unchanged.
+# The journal records every look-up and calculation that gave a known value. Replaying it binds
+# fresh data to a cached program, provided that each value has its old shape, and that the values
+# the compiler looked at ("pinned") are unchanged.
 
 # Calls `fn` on known values.
 known_call <- function(fn, args) {

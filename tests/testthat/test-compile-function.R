@@ -72,6 +72,22 @@ test_that("a long loop compiles to the code of a short one", {
   expect_identical(operations(100000), operations(100))
 })
 
+test_that("a loop over observations ends as a few operations on vectors", {
+  y <- 1:40
+  fn <- function(x) {
+    total <- 0
+    for (v in y) total <- total + (v - x)^2
+    total
+  }
+  expect_identical(strsplit(program_text(fn, 1), "\n")[[1]], c(
+    "b0(v0):",
+    "  v1:40 = subtract [1..40], v0",
+    "  v2 = dot v1, v1",
+    "  v3 = add 0, v2",
+    "  return v3"
+  ))
+})
+
 test_that("a cached program follows changes of data, shapes, options and helpers", {
   helper <- function(u) u
   weight <- 1

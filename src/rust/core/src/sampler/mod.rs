@@ -9,9 +9,11 @@ pub mod hastings;
 pub mod random_walk;
 pub mod sweep;
 pub mod tuning;
+mod walk_proposal;
 pub mod walker;
 
 pub use block::{Block, Bounds};
-pub use random_walk::{RandomWalk, WalkProposal};
+pub use random_walk::RandomWalk;
 pub use sweep::{Sweep, Update};
+pub use walk_proposal::WalkProposal;
 pub use walker::Walker;

@@ -52,7 +52,7 @@ fn match_moments(mut points: DMatrix<f64>) -> Result<Ellipse> {
 }
 
 /// Iterates to the optimal bridge between two samples of one size, given as log ratios of the
-/// posterior's kernel to the proposal.
+/// unnormalised posterior to the proposal.
 fn solve(at_posterior: &[f64], at_proposal: &[f64]) -> Result<Bridge> {
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
     let terms = |ratios: &[f64], level: f64, sign: f64| -> Vec<f64> {
@@ -83,7 +83,7 @@ mod tests {
     use rand::Rng;
 
     #[test]
-    fn the_integral_of_a_stretched_beta_kernel_is_found() {
+    fn the_integral_of_a_stretched_beta_density_is_found() {
         let mut target = |x: &[f64]| Ok(4.0 * (x[0] / 3.0).ln() + 6.0 * (1.0 - x[0] / 3.0).ln());
         let (bounds, mut monitor) = ([Bounds { lower: 0.0, upper: 3.0 }], |_| Ok(()));
         let mut search = Search::new(&mut target, &bounds, &mut monitor).unwrap();

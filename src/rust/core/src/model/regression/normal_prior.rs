@@ -27,7 +27,7 @@ impl NormalPrior {
     }
 
     /// The log density of the first elements of `state`, without the constant.
-    pub(super) fn log_kernel(&self, state: &[f64], whitened: &mut DVector<f64>) -> f64 {
+    pub(super) fn log_unnormalised(&self, state: &[f64], whitened: &mut DVector<f64>) -> f64 {
         whitened.fill(0.0);
         for ((column, mean), value) in self.root.column_iter().zip(&self.mean).zip(state) {
             whitened.axpy(value - mean, &column, 1.0);

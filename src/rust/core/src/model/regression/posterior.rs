@@ -44,7 +44,7 @@ impl<F: LogDensity> Posterior<F> {
         let terms = self.model.priors.iter().zip(state).map(|(prior, &x)| prior.log_density(x));
         let mut total = self.model.log_prior_constant + terms.sum::<f64>();
         if let Some(joint) = &self.model.joint_prior {
-            total += joint.log_kernel(state, &mut self.whitened);
+            total += joint.log_unnormalised(state, &mut self.whitened);
         }
         match &mut self.own_prior {
             _ if !total.is_finite() => Ok(f64::NEG_INFINITY),

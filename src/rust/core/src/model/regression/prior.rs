@@ -66,7 +66,7 @@ impl Family {
     }
 
     #[inline]
-    fn log_kernel(self, x: f64) -> f64 {
+    fn log_unnormalised(self, x: f64) -> f64 {
         match self {
             Self::Flat | Self::Uniform { .. } => 0.0,
             Self::Reciprocal => -log(x),
@@ -115,7 +115,7 @@ impl ScalarPrior {
     #[inline]
     pub(super) fn log_density(&self, x: f64) -> f64 {
         if self.support.lower < x && x < self.support.upper {
-            self.log_constant + self.family.log_kernel(x)
+            self.log_constant + self.family.log_unnormalised(x)
         } else {
             f64::NEG_INFINITY
         }

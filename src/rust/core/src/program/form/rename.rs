@@ -66,8 +66,7 @@ impl Renamer<'_> {
         if self.code.constant(register).is_some() {
             return register;
         }
-        loop {
-            let Some((first, has_others)) = self.assignments[register] else { break };
+        while let Some((first, has_others)) = self.assignments[register] {
             if !has_others && self.flow.dominates(first, block) {
                 return register;
             }

@@ -20,11 +20,16 @@ pub fn concatenate(call: &mut Call) -> Outcome {
 pub fn arrange(call: &mut Call) -> Outcome {
     const WHOLE: f64 = (1u64 << 52) as f64;
     let (source, positions) = (call.input(0), call.input(1));
-    for (result, &at) in room(call.out, positions.len())?.iter_mut().zip(positions) {
+    let element = |at: f64| {
         // Adding 2^52 leaves a whole number in the low bits, for less than a conversion costs.
         let offset = (at + WHOLE).to_bits().wrapping_sub(WHOLE.to_bits() + 1) as usize;
-        *result = source.get(offset).copied().unwrap_or(if at == 0.0 { 0.0 } else { NA });
-    }
+        source.get(offset).copied().unwrap_or(if at == 0.0 { 0.0 } else { NA })
+    };
+    // Four at a time, since the speed of a shorter loop depends on where the linker puts it.
+    let (blocks, rest) = room(call.out, positions.len())?.as_chunks_mut::<4>();
+    let (fours, last) = positions.as_chunks::<4>();
+    blocks.iter_mut().zip(fours).for_each(|(block, four)| *block = four.map(element));
+    rest.iter_mut().zip(last).for_each(|(result, &at)| *result = element(at));
     Ok(positions.len())
 }
 
