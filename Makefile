@@ -6,7 +6,7 @@ export LC_ALL := C.UTF-8
 CARGO := cd src/rust && CARGO_TARGET_DIR=$(RMCMC_TARGET_DIR) cargo
 
 .PHONY: demo test bench install document lint lint-rust lint-r test-rust test-r check clean
-.PHONY: check-portable dist test-install valgrind
+.PHONY: check-portable lint-layers dist test-install valgrind
 .NOTPARALLEL:
 
 demo: setup-demo install
@@ -29,7 +29,7 @@ document: install
 	Rscript tools/document.R
 	$(MAKE) install
 
-lint: lint-rust lint-r
+lint: lint-rust lint-r lint-layers
 
 lint-rust:
 	$(CARGO) fmt --all --check
@@ -43,6 +43,9 @@ check-portable:
 
 lint-r: install
 	Rscript tools/lint.R $(ONLY)
+
+lint-layers:
+	Rscript tools/layers.R
 
 test-rust:
 	$(CARGO) test --package rmcmc-core --locked $(ONLY)

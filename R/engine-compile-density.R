@@ -1,12 +1,13 @@
-#' Compile a log density to native code
+#' Compile a log density for the native engine
 #'
 #' Turns an R function of a numeric vector into a fast function with the same values, for
 #' [optim()] or another package's sampler. The samplers of this package do the same by themselves,
 #' and run in R what cannot be compiled: see [engine_used()].
 #'
 #' The function is read, not run. Whatever does not depend on the state is computed once, by R. The
-#' rest becomes vectorised native instructions; no C or Rust compiler is needed. Your own helper
-#' functions are compiled too, wherever they live, and a name always means what it would in R.
+#' rest becomes a program of vector operations, which the package's own interpreter runs; no C or
+#' Rust compiler is needed. Your own helper functions are compiled too, wherever they live, and a
+#' name always means what it would in R.
 #'
 #' Results may differ from R's in the last digits, and a density whose count, shape or degrees of
 #' freedom runs into millions keeps only about eight. A value that is never used gives no warning.
@@ -14,9 +15,9 @@
 #' deviation, a singular matrix or a call to `stop()` or `print()` on a branch, is evaluated by the
 #' R function, so you get R's own value, warning or error. The two are also compared at `initial`.
 #'
-#' The data are read when the function is compiled. If they change, compile it again; that is
-#' quick, because the code is cached. The fields of an environment are not copied, and must not
-#' change. The result survives [saveRDS()].
+#' The data are read when the function is compiled. If they change, compile it again. The code is
+#' cached for that, unless a vector has over 100,000 elements. The fields of an environment are not
+#' copied, and must not change. The result survives [saveRDS()].
 #'
 #' @section What cannot be compiled:
 #' Random draws (which `mvtnorm::pmvnorm()` makes too), `<<-` and other side effects, compiled code,

@@ -1,8 +1,19 @@
 #' Which engine evaluated the density?
 #'
-#' A log density runs as native code when it can be compiled, and in R otherwise. The chain is the
-#' same either way; only the speed differs. [compile_density()] lists what can be compiled. If the
-#' call at fault uses only data, make it once, outside the density.
+#' A log density runs in the native engine, which is written in Rust, when it can be compiled.
+#' Otherwise it runs in R. [compile_density()] lists what can be compiled. If the call at fault uses
+#' only data, make it once, outside the density.
+#'
+#' The engines agree up to rounding. [metrop()] and [temper()] let R settle every close decision, so
+#' they visit the same states on either, though an `outfun` may differ in its last digits.
+#' [mh_sample()] and [bayesmh()] tune themselves on the density's values, so they give the same
+#' posterior, but not the same digits.
+#'
+#' A run checks the native engine against R at a few states, and starts again in R if they differ.
+#' Three odd kinds of density can escape that check, and give another chain: one that branches on
+#' pure rounding error, such as `mean(x - mean(x)) > 0`; one that relies on an integer overflow in
+#' a variable that is only sometimes an integer; and one that keeps an unevaluated argument in a
+#' closure past a conditional `return()`. Run those in R.
 #'
 #' `options(rmcmc.compile = FALSE)` makes every function run in R.
 #'

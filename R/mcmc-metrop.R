@@ -2,7 +2,7 @@
 #'
 #' Runs a Markov chain whose stationary distribution has a given log unnormalized density. It takes
 #' the arguments of `mcmc::metrop()` and, for a given seed, returns the same chain. The density is
-#' compiled to native code where that is possible: see [engine_used()] and [compile_density()].
+#' compiled to run in Rust where that is possible: see [engine_used()] and [compile_density()].
 #'
 #' The chain makes `nbatch * blen * nspac` steps. Each proposes `x + scale * z`, or
 #' `x + scale %*% z` for a matrix, where `z` is standard normal. Every `nspac`-th state goes

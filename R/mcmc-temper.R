@@ -2,7 +2,7 @@
 #'
 #' Samples `k` related distributions at once, so that the easy ones help the hard ones to mix. It
 #' takes the arguments of `mcmc::temper()` and, for a given seed, returns the same chain. As in
-#' [metrop()], the density is compiled to native code where that is possible.
+#' [metrop()], the density is compiled to run in Rust where that is possible.
 #'
 #' The log density is a function of `c(i, x)`, where `i` is a component from 1 to `k` and `x` has
 #' `p` coordinates. Half of the steps, at random, are random-walk Metropolis steps for `x` within

@@ -2,7 +2,7 @@
 #'
 #' Runs several Metropolis-Hastings chains on a log density written in plain R. By default it finds
 #' the mode, tunes a random walk during the burn-in, and warns if the chains should not be trusted.
-#' The density is compiled to native code where that is possible: see [engine_used()].
+#' The density is compiled to run in Rust where that is possible: see [engine_used()].
 #'
 #' @section Starting points:
 #' A single `initial` is dispersed: the variables that random walks move are scattered twice as

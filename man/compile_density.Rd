@@ -2,7 +2,7 @@
 % Please edit documentation in R/engine-compile-density.R
 \name{compile_density}
 \alias{compile_density}
-\title{Compile a log density to native code}
+\title{Compile a log density for the native engine}
 \usage{
 compile_density(log_density, initial, ...)
 }
@@ -26,8 +26,9 @@ and run in R what cannot be compiled: see \code{\link[=engine_used]{engine_used(
 }
 \details{
 The function is read, not run. Whatever does not depend on the state is computed once, by R. The
-rest becomes vectorised native instructions; no C or Rust compiler is needed. Your own helper
-functions are compiled too, wherever they live, and a name always means what it would in R.
+rest becomes a program of vector operations, which the package's own interpreter runs; no C or
+Rust compiler is needed. Your own helper functions are compiled too, wherever they live, and a
+name always means what it would in R.
 
 Results may differ from R's in the last digits, and a density whose count, shape or degrees of
 freedom runs into millions keeps only about eight. A value that is never used gives no warning.
@@ -35,9 +36,9 @@ A state that meets anything unusual, such as a subscript out of range, a negativ
 deviation, a singular matrix or a call to \code{stop()} or \code{print()} on a branch, is evaluated by the
 R function, so you get R's own value, warning or error. The two are also compared at \code{initial}.
 
-The data are read when the function is compiled. If they change, compile it again; that is
-quick, because the code is cached. The fields of an environment are not copied, and must not
-change. The result survives \code{\link[=saveRDS]{saveRDS()}}.
+The data are read when the function is compiled. If they change, compile it again. The code is
+cached for that, unless a vector has over 100,000 elements. The fields of an environment are not
+copied, and must not change. The result survives \code{\link[=saveRDS]{saveRDS()}}.
 }
 \section{What cannot be compiled}{
 

@@ -82,7 +82,7 @@ each step: the state, the proposal, its normals, the log acceptance ratio, the u
 \description{
 Runs a Markov chain whose stationary distribution has a given log unnormalized density. It takes
 the arguments of \code{mcmc::metrop()} and, for a given seed, returns the same chain. The density is
-compiled to native code where that is possible: see \code{\link[=engine_used]{engine_used()}} and \code{\link[=compile_density]{compile_density()}}.
+compiled to run in Rust where that is possible: see \code{\link[=engine_used]{engine_used()}} and \code{\link[=compile_density]{compile_density()}}.
 }
 \details{
 The chain makes \code{nbatch * blen * nspac} steps. Each proposes \code{x + scale * z}, or

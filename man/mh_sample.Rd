@@ -64,7 +64,7 @@ An \link{rmcmc_fit}.
 \description{
 Runs several Metropolis-Hastings chains on a log density written in plain R. By default it finds
 the mode, tunes a random walk during the burn-in, and warns if the chains should not be trusted.
-The density is compiled to native code where that is possible: see \code{\link[=engine_used]{engine_used()}}.
+The density is compiled to run in Rust where that is possible: see \code{\link[=engine_used]{engine_used()}}.
 }
 \section{Starting points}{
 

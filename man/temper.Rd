@@ -108,7 +108,7 @@ A random number that was not needed is \code{NA}.
 \description{
 Samples \code{k} related distributions at once, so that the easy ones help the hard ones to mix. It
 takes the arguments of \code{mcmc::temper()} and, for a given seed, returns the same chain. As in
-\code{\link[=metrop]{metrop()}}, the density is compiled to native code where that is possible.
+\code{\link[=metrop]{metrop()}}, the density is compiled to run in Rust where that is possible.
 }
 \details{
 The log density is a function of \code{c(i, x)}, where \code{i} is a component from 1 to \code{k} and \code{x} has
