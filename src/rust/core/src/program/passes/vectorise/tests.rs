@@ -109,3 +109,20 @@ fn a_later_pass_is_invalid_only_if_r_is_sure_to_make_it() {
         );
     }
 }
+
+#[test]
+fn a_total_stays_in_the_loop_if_anything_sees_it_on_the_way() {
+    let program = |front: &str, source: &str, watch: &str, output: &str| {
+        format!(
+            "b0(x:9):\n {front}\n jump b1(1, 0)
+             b1(i, total):\n term = pick {source}, i\n more = add total, term\n {watch}
+               next = add i, 1\n count next, 9, b2, b3
+             b2:\n jump b1(next, more)
+             b3:\n return {output}"
+        )
+    };
+    for (watch, output) in [("require total", "more"), ("require more", "more"), ("", "total")] {
+        let after = program("terms:9 = pick x, [1..9]", "terms", watch, output);
+        assert_pass(vectorise_and_prune, &program("", "x", watch, output), &after);
+    }
+}
