@@ -57,6 +57,8 @@ pub struct Flow {
     pub predecessors: Vec<Vec<BlockId>>,
     /// An inner loop comes before the loop around it, and others in the order in which they run.
     pub loops: Vec<Loop>,
+    /// For each block but the first, the last of those that dominate it.
+    pub parents: Vec<BlockId>,
     /// The numbers that a block and those it dominates have in a walk of the dominator tree.
     dominated: Vec<Range<usize>>,
 }
@@ -67,11 +69,12 @@ impl Flow {
         for (at, block) in code.blocks.iter().enumerate() {
             block.end.successors().for_each(|next| predecessors[next].push(at));
         }
-        let dominated = subtrees(&immediate_dominators(&predecessors));
+        let parents = immediate_dominators(&predecessors);
+        let dominated = subtrees(&parents);
         let headers = (0..code.blocks.len()).filter_map(|header| loop_at(header, &predecessors));
         let mut loops: Vec<Loop> = headers.collect();
         loops.sort_by_key(|found| (found.blocks.last().copied(), found.blocks.len()));
-        Self { predecessors, loops, dominated }
+        Self { predecessors, loops, parents, dominated }
     }
 
     /// Whether every path to `block` goes through `first`.

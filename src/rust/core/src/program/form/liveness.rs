@@ -35,6 +35,8 @@ pub struct Liveness<'a> {
     starts: Vec<Point>,
     assignments: Vec<(BlockId, Point)>,
     readings: Vec<Vec<(BlockId, Point)>>,
+    /// Room for `lifetime`: how far into each block the value is kept.
+    ends: Vec<Option<Point>>,
 }
 
 impl<'a> Liveness<'a> {
@@ -62,26 +64,37 @@ impl<'a> Liveness<'a> {
             block.end.inputs().for_each(|value| readings[value].push((at, point + 1)));
             starts.push(point + 2);
         }
-        Self { flow, starts, assignments, readings }
+        Self { flow, starts, assignments, readings, ends: vec![None; code.blocks.len()] }
     }
 
     /// From the assignment of `value`, along every path to a reading of it.
-    pub fn lifetime(&self, value: Value) -> Lifetime {
+    pub fn lifetime(&mut self, value: Value) -> Lifetime {
         let (home, assignment) = self.assignments[value];
-        let first_in = |block| if block == home { assignment } else { self.starts[block] };
-        let mut stretches = BTreeMap::from([(assignment, assignment)]);
-        // Says whether the value was not yet known to come into the block.
+        let mut blocks = Vec::new();
+        // Says whether the value was not yet known to be in the block.
         let mut keep_until = |block: BlockId, point: Point| {
-            let is_new = !stretches.contains_key(&first_in(block));
-            let last = stretches.entry(first_in(block)).or_insert(point);
-            *last = point.max(*last);
+            let is_new = self.ends[block].is_none();
+            self.ends[block] = self.ends[block].max(Some(point));
+            blocks.extend(is_new.then_some(block));
             is_new
         };
+        keep_until(home, assignment);
         let readings = self.readings[value].iter();
         let entered = readings.filter(|&&(block, point)| keep_until(block, point));
         let before: Vec<BlockId> =
             entered.flat_map(|&(block, _)| &self.flow.predecessors[block]).copied().collect();
         self.flow.walk_back(before, |block| keep_until(block, self.starts[block + 1] - 1));
-        Lifetime(stretches)
+
+        blocks.sort_unstable();
+        let mut stretches: Vec<(Point, Point)> = Vec::new();
+        for block in blocks {
+            let first = if block == home { assignment } else { self.starts[block] };
+            let last = self.ends[block].take().unwrap_or(first);
+            match stretches.last_mut() {
+                Some((_, end)) if *end + 1 == first => *end = last,
+                _ => stretches.push((first, last)),
+            }
+        }
+        Lifetime(stretches.into_iter().collect())
     }
 }

@@ -11,11 +11,18 @@ use std::collections::{HashMap, VecDeque};
 
 type Register = Value;
 
+/// The blocks of a register's first and last assignments.
+#[derive(Clone, Copy)]
+struct Assignments {
+    first: BlockId,
+    last: BlockId,
+    are_several: bool,
+}
+
 struct Renamer<'a> {
     code: &'a mut Code,
     flow: Flow,
-    /// The block of each register's first assignment, and whether it has others.
-    assignments: Vec<Option<(BlockId, bool)>>,
+    assignments: Vec<Option<Assignments>>,
     /// What a register holds at the end of a block, or so far in the current one.
     latest: HashMap<(BlockId, Register), Value>,
     /// New parameters, whose arguments can be found only once every block is renamed.
@@ -23,11 +30,13 @@ struct Renamer<'a> {
 }
 
 pub(super) fn assign_once(code: &mut Code) {
-    let mut assignments: Vec<Option<(BlockId, bool)>> = vec![None; code.values.len()];
+    let mut assignments: Vec<Option<Assignments>> = vec![None; code.values.len()];
     for (at, block) in code.blocks.iter().enumerate() {
         for register in block.assigned() {
             let earlier = assignments[register];
-            assignments[register] = Some(earlier.map_or((at, false), |(first, _)| (first, true)));
+            let first = earlier.map_or(at, |earlier| earlier.first);
+            assignments[register] =
+                Some(Assignments { first, last: at, are_several: earlier.is_some() });
         }
     }
     let (flow, latest, unfilled) = (Flow::new(code), HashMap::new(), VecDeque::new());
@@ -50,7 +59,7 @@ impl Renamer<'_> {
         for instruction in &mut instructions {
             instruction.inputs.iter_mut().for_each(|input| *input = self.read(block, *input));
             if let Some(register) = instruction.out
-                && matches!(self.assignments[register], Some((_, true)))
+                && self.assignments[register].is_some_and(|found| found.are_several)
             {
                 let value = self.code.add_like(register);
                 self.latest.insert((block, register), value);
@@ -66,9 +75,13 @@ impl Renamer<'_> {
         if self.code.constant(register).is_some() {
             return register;
         }
-        while let Some((first, has_others)) = self.assignments[register] {
-            if !has_others && self.flow.dominates(first, block) {
+        while let Some(Assignments { first, last, are_several }) = self.assignments[register] {
+            if !are_several && self.flow.dominates(first, block) {
                 return register;
+            }
+            // No assignment lies between these and the block, so neither does a join that matters.
+            while block > 0 && self.flow.parents[block] >= last {
+                block = self.flow.parents[block];
             }
             if let Some(&value) = self.latest.get(&(block, register)) {
                 return value;

@@ -2,7 +2,7 @@
 
 use super::memory::{Memory, View};
 use super::plan::Program;
-use super::step::{Operation, Step};
+use super::step::{Destination, Operation, Step};
 use super::tiles::run_tiled;
 use crate::program::exit::Exit;
 use crate::program::kernels::elementwise::choose;
@@ -56,6 +56,7 @@ impl Evaluator {
 #[inline(always)]
 fn execute(program: &Program, memory: &mut View, warns: &mut bool) -> Result<(), Exit> {
     let (mut rest, mut work) = (program.steps.iter(), 0);
+    let from = |to: Destination| program.steps[to.step as usize..].iter();
     macro_rules! at {
         ($place:expr) => {
             memory.arena[$place as usize]
@@ -70,7 +71,7 @@ fn execute(program: &Program, memory: &mut View, warns: &mut bool) -> Result<(),
         ($to:expr) => {{
             work += $to.work as usize;
             Exit::Capacity.unless(work < MOST_WORK)?;
-            rest = program.steps[$to.step as usize..].iter();
+            rest = from($to);
         }};
     }
     while let Some(step) = rest.next() {
@@ -109,15 +110,22 @@ fn execute(program: &Program, memory: &mut View, warns: &mut bool) -> Result<(),
             }
             Step::Jump(to) => jump!(to),
             Step::JumpUnless { test, to } => match at!(test) {
-                0.0 => rest = program.steps[to.step as usize..].iter(),
+                0.0 => rest = from(to),
                 test => attempt!(Exit::Invalid.unless(!test.is_nan())),
             },
-            Step::JumpUpTo { next, last, to } => {
-                if at!(next) <= at!(last) {
-                    jump!(to);
+            Step::JumpBeyond { next, last, to } => {
+                if at!(next) > at!(last) {
+                    rest = from(to);
                 }
             }
-            Step::Count { places: [next, counter, last], to } => {
+            Step::CountOut { places: [next, counter, last], to } => {
+                let count = at!(counter) + 1.0;
+                at!(next) = count;
+                if count > at!(last) {
+                    rest = from(to);
+                }
+            }
+            Step::CountBack { places: [next, counter, last], to } => {
                 let count = at!(counter) + 1.0;
                 at!(next) = count;
                 if count <= at!(last) {

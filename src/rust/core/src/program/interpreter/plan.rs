@@ -135,24 +135,30 @@ impl Planner {
                 self.push(Step::JumpUnless { test, to: towards(no) }, failure);
                 yes
             }
-            End::Count { next, last, mut again, done } => {
-                // With nothing to copy, the next pass is one jump away.
-                if let End::Jump { to, ref arguments } = blocks[again].end
-                    && blocks[again].instructions.is_empty()
-                    && self.copies(&blocks[to], arguments).is_empty()
-                {
-                    (bypassed[again], again) = (true, to);
-                }
+            End::Count { next, last, again, done } => {
                 let counter = self.take_increment(block, next);
-                let (next, last, to) = (self.place(next), self.place(last), towards(again));
-                let step = counter.map_or(Step::JumpUpTo { next, last, to }, |counter| {
-                    Step::Count { places: [next, counter, last], to }
-                });
+                let (next, last) = (self.place(next), self.place(last));
+                let places = counter.map(|counter| [next, counter, last]);
+                let (step, then) = match (places, self.shortcut(&blocks[again], blocks)) {
+                    (Some(places), Some(header)) => {
+                        bypassed[again] = true;
+                        (Step::CountBack { places, to: towards(header) }, done)
+                    }
+                    (Some(places), None) => (Step::CountOut { places, to: towards(done) }, again),
+                    (None, _) => (Step::JumpBeyond { next, last, to: towards(done) }, again),
+                };
                 self.push(step, Exit::Invalid);
-                done
+                then
             }
         };
         self.push(Step::Jump(towards(then)), Exit::Invalid);
+    }
+
+    /// Where a block leads, if it has nothing to do on the way.
+    fn shortcut(&mut self, block: &Block, blocks: &[Block]) -> Option<BlockId> {
+        let End::Jump { to, ref arguments } = block.end else { return None };
+        (block.instructions.is_empty() && self.copies(&blocks[to], arguments).is_empty())
+            .then_some(to)
     }
 
     /// Takes back the last step of `block` if it makes `next` by adding 1, and gives what to.

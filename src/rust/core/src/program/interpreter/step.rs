@@ -7,8 +7,9 @@ use crate::program::form::operation::Op;
 use crate::program::kernels::call::{Call, OnNumbers, Outcome};
 use crate::simd::Level;
 
-/// `RequireWithin` runs its whole operation only to say why the number is out of range. `Count`
-/// sets its first place to one more than its second, and then is a `JumpUpTo` the third.
+/// `RequireWithin` runs its whole operation only to say why the number is out of range. A count sets
+/// its first place to one more than its second. `CountOut` then jumps if that exceeds the third, and
+/// `CountBack` if it does not.
 pub enum Step {
     Add([At; 3]),
     Subtract([At; 3]),
@@ -25,8 +26,9 @@ pub enum Step {
     Store { vector: Stretch, subscript: At, value: At },
     Jump(Destination),
     JumpUnless { test: At, to: Destination },
-    JumpUpTo { next: At, last: At, to: Destination },
-    Count { places: [At; 3], to: Destination },
+    JumpBeyond { next: At, last: At, to: Destination },
+    CountOut { places: [At; 3], to: Destination },
+    CountBack { places: [At; 3], to: Destination },
     Leave(Exit),
     Vector(Box<Operation>),
     Tiled(Box<TiledRun>),
@@ -35,7 +37,7 @@ pub enum Step {
 #[derive(Clone, Copy)]
 pub struct Destination {
     pub step: u32,
-    /// How many steps it goes back. A `JumpUnless` never does.
+    /// How many steps it goes back, as only a `Jump` or a `CountBack` may.
     pub work: u32,
 }
 
@@ -85,8 +87,9 @@ impl Step {
         match self {
             Self::Jump(to)
             | Self::JumpUnless { to, .. }
-            | Self::JumpUpTo { to, .. }
-            | Self::Count { to, .. } => Some(to),
+            | Self::JumpBeyond { to, .. }
+            | Self::CountOut { to, .. }
+            | Self::CountBack { to, .. } => Some(to),
             _ => None,
         }
     }

@@ -1,7 +1,7 @@
 //! Functions of two numbers, with R's values at the edges.
 
 use super::elementwise::{Formula, formula};
-use super::number::{INEXACT, NA, is_moderate};
+use super::number::{INEXACT, NA, greater, is_moderate, lesser};
 use crate::simd::lane::{self, EXP_RANGE};
 
 formula!(Add, |x, y| x + y, everywhere);
@@ -18,9 +18,8 @@ formula!(Equal, |x, y| compare(x, y, x == y), everywhere);
 formula!(NotEqual, |x, y| compare(x, y, x != y), everywhere);
 formula!(And, |x, y| and(x, y), everywhere);
 formula!(Or, |x, y| or(x, y), everywhere);
-// The first of two equals, as a zero's sign may matter.
-formula!(Lesser, |x, y| if (y < x) | y.is_nan() { y } else { x }, everywhere);
-formula!(Greater, |x, y| if (y > x) | y.is_nan() { y } else { x }, everywhere);
+formula!(Lesser, |x, y| if y.is_nan() { y } else { lesser(x, y) }, everywhere);
+formula!(Greater, |x, y| if y.is_nan() { y } else { greater(x, y) }, everywhere);
 // log1p(exp(x)) and log1p(exp(-x)), given y = softplus_excess(x).
 formula!(
     Softplus, |x, y| softplus(x, y),

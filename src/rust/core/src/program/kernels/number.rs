@@ -18,6 +18,17 @@ pub fn is_moderate(x: f64) -> bool {
     (1e-299..=1e299).contains(&x)
 }
 
+/// The first of two equals, as a zero's sign may matter, and the first if either is NaN.
+#[inline(always)]
+pub fn greater(x: f64, y: f64) -> f64 {
+    if y > x { y } else { x }
+}
+
+#[inline(always)]
+pub fn lesser(x: f64, y: f64) -> f64 {
+    if y < x { y } else { x }
+}
+
 /// Vets the result of a kernel for one number. A NaN made from numbers is worth R's warning.
 #[inline(always)]
 pub fn vet(result: f64, inputs: [f64; 2], warns: &mut bool) -> Result<f64, Exit> {

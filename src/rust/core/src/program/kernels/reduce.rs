@@ -1,9 +1,7 @@
 //! Sums, extremes and running totals.
 
-use super::binary::{Greater, Lesser};
 use super::call::{Call, Outcome};
-use super::elementwise::Formula;
-use super::number::{NA, is_na};
+use super::number::{NA, greater, is_na, lesser};
 use crate::program::exit::Exit;
 use crate::{simd, vectorize};
 
@@ -66,11 +64,11 @@ pub fn product(call: &mut Call) -> Outcome {
 }
 
 pub fn max(call: &mut Call) -> Outcome {
-    extreme(call, Greater::careful)
+    extreme(call, greater)
 }
 
 pub fn min(call: &mut Call) -> Outcome {
-    extreme(call, Lesser::careful)
+    extreme(call, lesser)
 }
 
 /// R warns of an empty vector.
@@ -107,11 +105,11 @@ pub fn cumprod(call: &mut Call) -> Outcome {
 }
 
 pub fn cummax(call: &mut Call) -> Outcome {
-    running(call, |best, x| Greater::careful(x, best), |_| true)
+    running(call, |best, x| greater(x, best), |_| true)
 }
 
 pub fn cummin(call: &mut Call) -> Outcome {
-    running(call, |best, x| Lesser::careful(x, best), |_| true)
+    running(call, |best, x| lesser(x, best), |_| true)
 }
 
 fn running(

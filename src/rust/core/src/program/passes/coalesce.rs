@@ -4,22 +4,23 @@ use crate::program::form::code::{Code, Instruction, Value};
 use crate::program::form::flow::Flow;
 use crate::program::form::liveness::{Lifetime, Liveness};
 use crate::program::form::properties::ShapeRule;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// For each value, the one whose memory it uses.
 pub fn coalesce(code: &Code) -> Vec<Value> {
     let mut homes: Vec<Value> = (0..code.values.len()).collect();
-    let mut pairs = handovers(code);
+    let pairs = handovers(code);
     if pairs.is_empty() {
         return homes;
     }
     let flow = Flow::new(code);
-    let liveness = Liveness::new(code, &flow, |instruction, which| {
-        (is_update(instruction) && which == 0) || is_on_numbers(code, instruction)
+    let mut is_parameter = vec![false; code.values.len()];
+    code.blocks.iter().flat_map(|block| &block.parameters).for_each(|&at| is_parameter[at] = true);
+    let mut liveness = Liveness::new(code, &flow, |instruction, which| {
+        let steps_on = is_parameter[instruction.inputs[which]] && is_on_numbers(code, instruction);
+        steps_on || (is_update(instruction) && which == 0)
     });
     let mut lifetimes: HashMap<Value, Lifetime> = HashMap::new();
-    // Later copies first, since those that end a pass run more often than those before a loop.
-    pairs.reverse();
     for pair in pairs {
         let [one, other] = pair.map(|value| find(&mut homes, value));
         if one == other {
@@ -38,15 +39,22 @@ pub fn coalesce(code: &Code) -> Vec<Value> {
     (0..homes.len()).map(|value| find(&mut homes, value)).collect()
 }
 
-/// The pairs of variables of which the first starts as a plain copy of the second.
-pub fn handovers(code: &Code) -> Vec<[Value; 2]> {
+/// The pairs of variables of which the first starts as a plain copy of the second. A tiled result is
+/// left out, since it is written piece by piece while other values are still being read.
+fn handovers(code: &Code) -> Vec<[Value; 2]> {
     let mut pairs = Vec::new();
     for block in &code.blocks {
         let updates = block.instructions.iter().filter(|instruction| is_update(instruction));
         pairs.extend(updates.filter_map(|update| Some([update.out?, update.inputs[0]])));
         pairs.extend(code.passed_on(block).map(<[Value; 2]>::from));
     }
-    pairs.retain(|&[to, from]| code.shape(to) == code.shape(from) && code.constant(from).is_none());
+    let tiled = code.instructions().filter(|instruction| instruction.tiling.is_some());
+    let tiled: HashSet<Value> = tiled.filter_map(|instruction| instruction.out).collect();
+    pairs.retain(|&[to, from]| {
+        code.shape(to) == code.shape(from)
+            && code.constant(from).is_none()
+            && !tiled.contains(&from)
+    });
     pairs
 }
 
@@ -118,6 +126,7 @@ mod tests {
             "b0(x:3):\n y:3 = store x, 1, 0\n return x, y",
             "b0(x:3):\n y:3 = store x, [3 2 1], x\n return y",
             "b0:\n jump b1([1 2])\n b1(x:2):\n y:2 = exp x\n jump b1(y)",
+            "b0(x:3000):\n s = sum x in tiles 0 of 3000\n jump b1(s)\n b1(y):\n return y",
             "b0:\n jump b1(1, 2)\n b1(a, b):\n jump b1(b, a)",
             "b0(x:3):\n jump b1\n b1:\n y:3 = store x, 1, 0\n require y\n jump b1",
         ] {

@@ -1,6 +1,6 @@
 //! Groups operations on long vectors, to run a tile at a time while their temporaries are in cache.
 
-use super::coalesce::handovers;
+use super::coalesce::coalesce;
 use crate::program::form::code::{Code, Instruction, Tiling, Value};
 use crate::program::form::operation::Op;
 use crate::program::form::properties::ShapeRule;
@@ -13,11 +13,12 @@ pub fn tile(code: &mut Code) {
     if code.values.iter().all(|value| value.shape.capacity < SHORTEST_TILED) {
         return;
     }
-    // These may share memory with a value that a tile has yet to read, so they keep their places.
-    let handed_over: HashSet<Value> = handovers(code).into_iter().flatten().collect();
+    // A result that can share its memory stays whole and in its place, which spares a copy.
+    let moved = coalesce(code).into_iter().enumerate().filter(|(value, home)| value != home);
+    let sharing: HashSet<Value> = moved.flat_map(<[Value; 2]>::from).collect();
     let is_fixed = |instruction: &Instruction| {
         instruction.properties().shape == ShapeRule::Updated
-            || instruction.out.is_some_and(|out| handed_over.contains(&out))
+            || instruction.out.is_some_and(|out| sharing.contains(&out))
     };
     let mut runs = 0;
     for at in 0..code.blocks.len() {
@@ -129,6 +130,19 @@ mod tests {
     fn short_vectors_and_those_that_may_share_memory_stay_whole() {
         assert_unchanged(tile, "b0(x:2000):\n e:2000 = exp x\n return e");
         assert_unchanged(tile, "b0(x:3000):\n e:3000 = exp x\n y:3000 = store e, 1, 0\n return y");
+    }
+
+    #[test]
+    fn a_total_that_cannot_share_memory_with_its_join_is_tiled() {
+        let program = |tiles: &str| {
+            format!(
+                "b0(x:3000, test):\n total = sum x{tiles}\n branch test, b1, b2
+                 b1:\n more = add total, 1\n jump b3(more)
+                 b2:\n jump b3(total)
+                 b3(joined):\n return joined"
+            )
+        };
+        assert_pass(tile, &program(""), &program(" in tiles 0 of 3000"));
     }
 
     #[test]
