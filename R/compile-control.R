@@ -157,7 +157,7 @@ trace_stopifnot <- function(expr, scope) {
   if (any(names(expr) %in% c("exprs", "exprObject", "local"))) decline("has options")
   for (test in as.list(expr)[-1]) {
     test <- trace_value(test, scope)
-    if (as_operand(test)$type != "logical") return(hand_to_r("invalid"))
+    if (as_operand(test)$type != "logical") return(hand_to_r("inexact"))
     passed <- inline_prelude(is_all_true, test)
     if (passed$kind == "known" && !pin(passed)) return(hand_to_r("invalid"))
     defer_unless_true(passed, "invalid")

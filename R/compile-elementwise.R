@@ -53,7 +53,12 @@ apply_operation <- function(operation, args, type) {
   args <- lapply(args, as_operand)
   if (widest_type(args) %in% c("double", "mixed")) return(emit_elementwise(operation, args))
   result <- emit_elementwise(operation, args, "integer")
-  if (type == "whole") emit_elementwise("as_integer", list(result), "integer") else result
+  if (type == "whole") checked_integer(result) else result
+}
+
+# R may work in doubles where the prelude has integers, so an overflow is for R to judge.
+checked_integer <- function(x) {
+  emit("as_integer", list(x), x$size, "integer", ragged = x$ragged, failure = "inexact")
 }
 
 plus_or_minus <- function(operation) {
@@ -72,10 +77,16 @@ elementwise_prelude <- function(fn) {
   eager(function(args, original) {
     bare <- lapply(args, function(arg) if (is.null(attrs_of(arg))) arg else strip_attributes(arg))
     inline <- function() do.call(inline_prelude, c(list(fn), bare))
-    # R looks at no argument if one of them is empty.
-    may_be_empty <- any(vapply(bare, function(arg) is_ragged(arg) || isTRUE(size_of(arg) == 0), NA))
-    with_attributes_of(if (may_be_empty) recoverable(inline()) else inline(), original, args)
+    is_checked <- !any(vapply(bare, may_lack_elements, NA))
+    with_attributes_of(if (is_checked) inline() else recoverable(inline()), original, args)
   })
+}
+
+# R checks no parameter beside an argument that is empty, or an observation that is missing.
+may_lack_elements <- function(x) {
+  if (!is_numeric_value(x)) return(FALSE)
+  size <- size_of(x)
+  is_ragged(x) || size == 0 || (size > 1 && x$kind == "known" && pin(known_call(anyNA, list(x))))
 }
 
 # Its formula is not R's, so even exact steps may give other last bits.

@@ -35,10 +35,10 @@ registers_of <- function(values) {
 
 # Emits an operation on some values, and gives its result.
 emit <- function(operation, values, size = 1, type = "double", attrs = NULL, ragged = FALSE,
-                 parameters = NULL) {
+                 parameters = NULL, failure = "invalid") {
   inputs <- registers_of(values)
   out <- new_register(size, ragged)
-  emit_instruction(operation, out, inputs, parameters)
+  emit_instruction(operation, out, inputs, parameters, failure)
   traced(out, type, size, attrs, ragged)
 }
 

@@ -19,7 +19,7 @@ reduction <- function(operation, type) {
     result_type <- if (keeps_type) c("double", "integer")[1 + is_integer] else type
     result <- emit(operation, list(x), type = result_type)
     may_overflow <- type == "whole" && is_integer
-    if (may_overflow) emit("as_integer", list(result), type = "integer") else result
+    if (may_overflow) checked_integer(result) else result
   })
 }
 

@@ -6,7 +6,9 @@ prelude_diff <- function(x, lag = 1, differences = 1) {
     return(as_series(prelude_diff(as.numeric(x), lag, differences), x))
   }
   for (k in seq_len(differences)) {
-    earlier <- seq_len(if (is.matrix(x)) nrow(x) - lag else length(x) - lag)
+    count <- if (is.matrix(x)) nrow(x) - lag else length(x) - lag
+    defer_outside(count, 0, Inf)
+    earlier <- seq_len(count)
     x <- if (is.matrix(x)) {
       x[earlier + lag, , drop = FALSE] - x[earlier, , drop = FALSE]
     } else {

@@ -36,8 +36,8 @@ A state that meets anything unusual, such as a subscript out of range, a negativ
 deviation, a singular matrix or a call to \code{stop()} or \code{print()} on a branch, is evaluated by the
 R function, so you get R's own value, warning or error. The two are also compared at \code{initial}.
 
-The data are read when the function is compiled. If they change, compile it again. The code is
-cached for that, unless a vector has over 100,000 elements. The fields of an environment are not
+The data are read when the function is compiled. If they change, compile it again. That reuses
+most of the work, unless a vector has over 100,000 elements. The fields of an environment are not
 copied, and must not change. The result survives \code{\link[=saveRDS]{saveRDS()}}.
 }
 \section{What cannot be compiled}{

@@ -2,40 +2,40 @@
 
 # The picture ------------------------------------------------------------------------------------
 
-# For each folder, its rooms from the top, each with its row and its compartment within that.
+# For each folder, its groups from the top, each with its row and its compartment within that.
 read_picture <- function() {
   page <- readLines("docs/architecture.md")
   fences <- grep("^```", page)
   rows <- strsplit(trimws(page[(fences[1] + 1):(fences[2] - 1)]), " +")
-  rooms <- list()
+  groups <- list()
   for (row in seq_along(rows)) {
     words <- rows[[row]]
     if (length(words) == 0) next
     if (endsWith(words[1], "/")) folder <- words[1]
     words <- setdiff(make.unique(words), folder)
     is_wall <- startsWith(words, "|")
-    found <- data.frame(room = words, row = row, compartment = cumsum(is_wall))[!is_wall, ]
-    rooms[[folder]] <- rbind(rooms[[folder]], found)
+    found <- data.frame(name = words, row = row, compartment = cumsum(is_wall))[!is_wall, ]
+    groups[[folder]] <- rbind(groups[[folder]], found)
   }
-  rooms
+  groups
 }
 
 # `uses` has a row for each use of the file `to` by the file `from`.
-layer_faults <- function(folder, rooms, files, uses) {
+layer_faults <- function(folder, groups, files, uses) {
   place <- function(paths) {
     name <- substring(paths, nchar(folder) + 1)
     name <- if (folder == "R/") sub("-.*", "-", name) else sub("(/.*|[.]rs)$", "", name)
-    ifelse(startsWith(paths, folder), match(name, rooms$room), NA)
+    ifelse(startsWith(paths, folder), match(name, groups$name), NA)
   }
   at_door <- paste0(folder, c("lib.rs", "mod.rs", "rmcmc-package.R", "stored-api.R"))
   homeless <- setdiff(files[startsWith(files, folder) & is.na(place(files))], at_door)
   from <- place(uses$from)
   to <- place(uses$to)
-  is_walled <- rooms$row[from] == rooms$row[to] & rooms$compartment[from] != rooms$compartment[to]
+  is_walled <- groups$row[from] == groups$row[to] & groups$compartment[from] != groups$compartment[to]
   wrong <- uses[which(to < from | is_walled), ]
   c(
-    sprintf("%s is in no room.", homeless),
-    sprintf("%s%s is empty.", folder, rooms$room[-stats::na.omit(place(files))]),
+    sprintf("%s is in no group.", homeless),
+    sprintf("%s%s is empty.", folder, groups$name[-stats::na.omit(place(files))]),
     sprintf("%s may not use %s, from %s.", wrong$from, wrong$name, wrong$to)
   )
 }
@@ -70,10 +70,10 @@ r_uses <- function(files) {
   data.frame(from = rep(unname(homes), lengths(used)), name = name, to = homes[name])
 }
 
-test_faults <- function(rooms) {
+test_faults <- function(groups) {
   tests <- basename(Sys.glob(c("tests/testthat/test-*.R", "tests/testthat/helper-*.R")))
   prefixes <- sub("^[a-z]+-([a-z]+).*", "\\1-", tests)
-  sprintf("%s is named for no room.", tests[!prefixes %in% c(rooms$room, "rmcmc-", "stored-")])
+  sprintf("%s is named for no group.", tests[!prefixes %in% c(groups$name, "rmcmc-", "stored-")])
 }
 
 # Rust ---------------------------------------------------------------------------------------------

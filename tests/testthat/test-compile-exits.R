@@ -54,6 +54,16 @@ test_that("a failure that R catches, or never reaches, is not invalid", {
   expect_identical(vapply(bodies, exit_at, "", state = -1), rep("host", 7))
 })
 
+test_that("a failure of our own formula, where R has none, is not invalid", {
+  bodies <- alist(
+    sum(diff(which(1:3 < x))), is.unsorted(which(1:3 < x)),
+    sum(dnorm(c(1, NA), 0, x * c(-1, 1)), na.rm = TRUE),
+    sum(as.integer(x * c(2e9, 2e9))), dexp(as.integer(-1e5 * x), 100000L, log = TRUE),
+    if (x < 0) stopifnot(ifelse(x < 0, TRUE, 0)) else x
+  )
+  expect_false("invalid" %in% vapply(bodies, exit_at, "", state = -1))
+})
+
 test_that("work that a pass moves ahead of its condition does not make a state invalid", {
   loop <- quote({
     total <- 0
