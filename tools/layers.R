@@ -31,7 +31,8 @@ layer_faults <- function(folder, groups, files, uses) {
   homeless <- setdiff(files[startsWith(files, folder) & is.na(place(files))], at_door)
   from <- place(uses$from)
   to <- place(uses$to)
-  is_walled <- groups$row[from] == groups$row[to] & groups$compartment[from] != groups$compartment[to]
+  is_beside <- groups$row[from] == groups$row[to]
+  is_walled <- is_beside & groups$compartment[from] != groups$compartment[to]
   wrong <- uses[which(to < from | is_walled), ]
   c(
     sprintf("%s is in no group.", homeless),

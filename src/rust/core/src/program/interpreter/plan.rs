@@ -6,11 +6,13 @@ use crate::program::exit::Exit;
 use crate::program::form::code::{Block, BlockId, Code, End, Instruction, Value, ValueInfo};
 use crate::program::form::operation::Op;
 use crate::program::form::properties::{Shape, ShapeRule};
+use crate::program::kernels::call::Span;
 use crate::program::passes::coalesce::coalesce;
 use crate::program::passes::precision::is_exact;
 use crate::program::passes::tile::TILE;
 use crate::simd::Level;
 use crate::{Error, Result};
+use std::collections::HashSet;
 
 /// Code that is ready to run. Threads share it, and with it the data.
 pub struct Program {
@@ -176,18 +178,19 @@ impl Planner {
         pairs.filter(|(to, from)| to != from).collect()
     }
 
-    /// Every copy reads the old value, so one that a copy before it overwrites is saved first.
+    /// Every copy reads the old value, so a register is written only once no copy needs it.
     fn copy_at_once(&mut self, mut copies: Vec<(Register, Register)>) {
-        for at in 0..copies.len() {
-            let from = copies[at].1;
-            if copies[..at].iter().any(|&(to, _)| to == from) {
-                let span = self.layout.spans[from];
-                let shape = Shape { capacity: span.capacity, ragged: span.ragged };
-                copies[at].1 = self.layout.add(ValueInfo::variable(shape));
-                self.copy(copies[at].1, from);
+        while let Some(&(_, first)) = copies.first() {
+            let needed: HashSet<Register> = copies.iter().map(|&(_, from)| from).collect();
+            let ready = Vec::from_iter(copies.extract_if(.., |(to, _)| !needed.contains(to)));
+            // What is left then goes round in circles, as a swap does.
+            if ready.is_empty() {
+                let Span { capacity, ragged, .. } = self.layout.spans[first];
+                copies[0].1 = self.layout.add(ValueInfo::variable(Shape { capacity, ragged }));
+                self.copy(copies[0].1, first);
             }
+            ready.into_iter().for_each(|(to, from)| self.copy(to, from));
         }
-        copies.into_iter().for_each(|(to, from)| self.copy(to, from));
     }
 
     fn copy(&mut self, to: Register, from: Register) {
