@@ -2,42 +2,30 @@
 
 use crate::boundary::{Fields, doubles, entry, load_program, optimised_code};
 use extendr_api::prelude::*;
-use rmcmc_core::program::{Evaluator, Exit};
+use rmcmc_core::density::StateProgram;
 use rmcmc_core::simd::Level;
 use rmcmc_core::{Error, Result};
 
-struct Compiled {
-    evaluator: Evaluator,
-    outputs: [Vec<f64>; 1],
-}
-
-impl Compiled {
-    fn load(description: &Robj) -> Result<Self> {
-        let program = load_program(description)?;
-        let program = program.ok_or_else(|| Error::invalid("There is no program."))?;
-        Ok(Self { evaluator: Evaluator::new(program)?, outputs: Default::default() })
-    }
-
-    fn value(&mut self, state: &[f64]) -> std::result::Result<Robj, Exit> {
-        self.evaluator.run(&[state], &mut self.outputs).map(|()| Robj::from(&self.outputs[0]))
-    }
+fn load(description: &Robj) -> Result<StateProgram> {
+    let program = load_program(description)?;
+    StateProgram::new(program.ok_or_else(|| Error::invalid("There is no program."))?)
 }
 
 #[extendr]
 fn new_evaluator(description: Robj) -> Robj {
-    entry(|| Compiled::load(&description).map(ExternalPtr::new))
+    entry(|| load(&description).map(ExternalPtr::new))
 }
 
 /// The value; NULL if R must evaluate or warn; or FALSE if the pointer came from a saved file.
 #[extendr]
 fn run_evaluator(pointer: Robj, state: Robj) -> Robj {
     entry(|| {
-        let Ok(mut pointer) = ExternalPtr::<Compiled>::try_from(pointer) else {
+        let Ok(mut pointer) = ExternalPtr::<StateProgram>::try_from(pointer) else {
             return Ok(false.into());
         };
         let Ok(compiled) = pointer.try_addr_mut() else { return Ok(false.into()) };
-        let value = compiled.value(doubles(&state)?).ok();
-        Ok(value.filter(|_| !compiled.evaluator.would_warn()).unwrap_or_else(|| Robj::from(())))
+        let answered = compiled.run(doubles(&state)?).is_ok() && !compiled.would_warn();
+        Ok(if answered { Robj::from(compiled.value()) } else { ().into() })
     })
 }
 
@@ -45,10 +33,10 @@ fn run_evaluator(pointer: Robj, state: Robj) -> Robj {
 #[extendr]
 fn run_program(description: Robj, states: Robj) -> Robj {
     entry(|| {
-        let mut compiled = Compiled::load(&description)?;
+        let mut compiled = load(&description)?;
         let values = doubles(&states)?
             .chunks(states.nrows().max(1))
-            .map(|state| compiled.value(state).unwrap_or_else(|exit| exit.name().into()));
+            .map(|state| compiled.run(state).map_or_else(|exit| exit.name().into(), Robj::from));
         Ok(List::from_values(values.collect::<Vec<_>>()))
     })
 }

@@ -5,8 +5,7 @@ use super::convert::{Fields, doubles};
 use super::jump::{protect, sexp};
 use extendr_api::prelude::*;
 use rmcmc_core::error::try_zeros;
-use rmcmc_core::program::{Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo};
-use rmcmc_core::program::{optimise, optimise_and_verify};
+use rmcmc_core::program::{Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo, optimise};
 use rmcmc_core::simd::Level;
 use rmcmc_core::{Error, Result};
 use std::sync::Arc;
@@ -24,10 +23,7 @@ pub fn load_program(description: &Robj) -> Result<Option<Arc<Program>>> {
 /// A test may set the fields `simd`, which picks the kernels, and `verify`.
 pub fn optimised_code(fields: &Fields) -> Result<Code> {
     let mut code = read_code(fields)?;
-    match fields.optional("verify") {
-        Some(_) => optimise_and_verify(&mut code)?,
-        None => optimise(&mut code),
-    }
+    optimise(&mut code, fields.optional("verify").is_some())?;
     Ok(code)
 }
 

@@ -1,8 +1,10 @@
 //! What a sampler draws from: a native program, a built-in model or the user's own function.
 
 mod native;
+mod state_program;
 
 pub use native::NativeFunction;
+pub use state_program::StateProgram;
 
 use crate::Result;
 

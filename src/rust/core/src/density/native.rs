@@ -1,7 +1,7 @@
 //! A user's function that runs natively where it can, and is held to the original as it goes.
 
-use super::{LogDensity, StateFunction};
-use crate::program::{Evaluator, Program};
+use super::{LogDensity, StateFunction, StateProgram};
+use crate::program::Program;
 use crate::{Error, Result};
 use std::sync::Arc;
 
@@ -12,27 +12,8 @@ const LARGEST_DIFFERENCE: f64 = 1e-6;
 /// R keeps no more warnings than this by default.
 const MOST_WARNINGS: u32 = 50;
 
-/// A program of one input and one output, with the room for that.
-struct Native {
-    evaluator: Evaluator,
-    outputs: [Vec<f64>; 1],
-}
-
-impl Native {
-    fn new(program: Arc<Program>) -> Result<Self> {
-        Ok(Self { evaluator: Evaluator::new(program)?, outputs: Default::default() })
-    }
-
-    /// Whether the output now holds an ordinary value. The original settles every kind of exit.
-    #[inline]
-    fn answers(&mut self, state: &[f64]) -> bool {
-        self.evaluator.run(&[state], &mut self.outputs).is_ok()
-            && self.outputs[0].iter().all(|&value| value < f64::INFINITY)
-    }
-}
-
 pub struct NativeFunction<F> {
-    native: Option<Native>,
+    native: Option<StateProgram>,
     reference: F,
     exact: bool,
     evaluations: u64,
@@ -46,7 +27,7 @@ impl<F: StateFunction> NativeFunction<F> {
     pub fn new(program: Option<Arc<Program>>, reference: F) -> Result<Self> {
         Ok(Self {
             exact: program.as_ref().is_none_or(|program| program.is_exact()),
-            native: program.map(Native::new).transpose()?,
+            native: program.map(StateProgram::new).transpose()?,
             reference,
             evaluations: 0,
             next_check: 1,
@@ -76,8 +57,8 @@ impl<F: StateFunction> NativeFunction<F> {
     /// Fails with [`Error::Mismatch`] unless the program and the original agree at `state`.
     pub fn check(&mut self, state: &[f64]) -> Result<()> {
         let Some(native) = &mut self.native else { return Ok(()) };
-        if native.answers(state) {
-            difference(&native.outputs[0], self.reference.evaluate_quietly(state)?)?;
+        if native.run(state).is_ok_and(is_ordinary) {
+            difference(native.value(), self.reference.evaluate_quietly(state)?)?;
         }
         Ok(())
     }
@@ -88,20 +69,20 @@ impl<F: StateFunction> StateFunction for NativeFunction<F> {
     fn evaluate(&mut self, state: &[f64]) -> Result<&[f64]> {
         let Some(native) = &mut self.native else { return self.reference.evaluate(state) };
         // The original gives the user R's own warning or error.
-        if !native.answers(state) {
+        if !native.run(state).is_ok_and(is_ordinary) {
             return self.reference.evaluate(state);
         }
         self.evaluations += 1;
-        let warns = native.evaluator.would_warn() && self.warnings < MOST_WARNINGS;
+        let warns = native.would_warn() && self.warnings < MOST_WARNINGS;
         let due = self.evaluations >= self.next_check;
         if warns || due {
             self.warnings += u32::from(warns);
             self.next_check *= if due { CHECK_SPACING } else { 1 };
-            let error = difference(&native.outputs[0], self.reference.evaluate(state)?)?;
+            let error = difference(native.value(), self.reference.evaluate(state)?)?;
             self.worst_error = self.worst_error.max(error);
             self.exact &= error == 0.0;
         }
-        Ok(&native.outputs[0])
+        Ok(native.value())
     }
 }
 
@@ -110,6 +91,11 @@ impl<F: StateFunction> LogDensity for NativeFunction<F> {
     fn log_density(&mut self, state: &[f64]) -> Result<f64> {
         only_value(self.evaluate(state)?, state)
     }
+}
+
+#[inline]
+fn is_ordinary(values: &[f64]) -> bool {
+    values.iter().all(|&value| value < f64::INFINITY)
 }
 
 #[inline]

@@ -17,4 +17,4 @@ pub use form::properties::Shape;
 pub use interpreter::evaluator::Evaluator;
 pub use interpreter::plan::Program;
 pub use kernels::number::NA;
-pub use passes::{optimise, optimise_and_verify};
+pub use passes::optimise;

@@ -4,7 +4,7 @@
 //! Where paths join, a block takes parameters, and each jump to it gives their values.
 
 use super::operation::Op;
-use super::properties::{Effect, Properties, Shape};
+use super::properties::{Effect, Properties, Shape, ShapeRule};
 use crate::program::exit::Exit;
 
 /// An index into [`Code::values`].
@@ -60,6 +60,11 @@ impl Instruction {
 
     pub fn properties(&self) -> &'static Properties {
         self.op.properties()
+    }
+
+    /// Whether its result starts as its first input.
+    pub fn is_update(&self) -> bool {
+        self.properties().shape == ShapeRule::Updated
     }
 
     /// Records that it now runs where R might not have run it.

@@ -3,7 +3,7 @@
 //! Programs come from structured code, so a loop has one way in. With the blocks in order, a jump
 //! goes backward exactly when it starts another pass.
 
-use super::code::{Block, BlockId, Code, End};
+use super::code::{Block, BlockId, Code, End, Value};
 use std::ops::Range;
 
 /// Drops the blocks that cannot be reached, and puts the others in reverse postorder.
@@ -43,6 +43,11 @@ impl Loop {
 
     pub fn contains(&self, block: BlockId) -> bool {
         self.blocks.binary_search(&block).is_ok()
+    }
+
+    /// The values that it assigns.
+    pub fn assigned<'a>(&'a self, code: &'a Code) -> impl Iterator<Item = Value> {
+        self.blocks.iter().flat_map(|&block| code.blocks[block].assigned())
     }
 
     /// The blocks outside to which it may go.

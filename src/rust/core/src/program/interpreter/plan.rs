@@ -205,7 +205,7 @@ impl Planner {
 
     fn instruction(&mut self, instruction: &Instruction) {
         let instruction = self.on_registers(instruction);
-        if instruction.properties().shape == ShapeRule::Updated
+        if instruction.is_update()
             && let Some(out) = instruction.out.filter(|&out| out != instruction.inputs[0])
         {
             self.copy(out, instruction.inputs[0]);

@@ -3,7 +3,6 @@
 use crate::program::form::code::{Code, Instruction, Value};
 use crate::program::form::flow::Flow;
 use crate::program::form::liveness::{Lifetime, Liveness};
-use crate::program::form::properties::ShapeRule;
 use std::collections::{HashMap, HashSet};
 
 /// For each value, the one whose memory it uses.
@@ -18,7 +17,7 @@ pub fn coalesce(code: &Code) -> Vec<Value> {
     code.blocks.iter().flat_map(|block| &block.parameters).for_each(|&at| is_parameter[at] = true);
     let mut liveness = Liveness::new(code, &flow, |instruction, which| {
         let steps_on = is_parameter[instruction.inputs[which]] && is_on_numbers(code, instruction);
-        steps_on || (is_update(instruction) && which == 0)
+        steps_on || (instruction.is_update() && which == 0)
     });
     let mut lifetimes: HashMap<Value, Lifetime> = HashMap::new();
     for pair in pairs {
@@ -44,7 +43,7 @@ pub fn coalesce(code: &Code) -> Vec<Value> {
 fn handovers(code: &Code) -> Vec<[Value; 2]> {
     let mut pairs = Vec::new();
     for block in &code.blocks {
-        let updates = block.instructions.iter().filter(|instruction| is_update(instruction));
+        let updates = block.instructions.iter().filter(|instruction| instruction.is_update());
         pairs.extend(updates.filter_map(|update| Some([update.out?, update.inputs[0]])));
         pairs.extend(code.passed_on(block).map(<[Value; 2]>::from));
     }
@@ -62,10 +61,6 @@ fn handovers(code: &Code) -> Vec<[Value; 2]> {
 fn is_on_numbers(code: &Code, instruction: &Instruction) -> bool {
     instruction.properties().kernel.on_numbers.is_some()
         && instruction.inputs.iter().all(|&input| code.is_number(input))
-}
-
-fn is_update(instruction: &Instruction) -> bool {
-    instruction.properties().shape == ShapeRule::Updated
 }
 
 fn find(homes: &mut [Value], mut value: Value) -> Value {

@@ -10,8 +10,7 @@ pub fn hoist(code: &mut Code) {
 }
 
 fn hoist_from(code: &mut Code, found: &Loop) {
-    let mut varying: HashSet<Value> =
-        found.blocks.iter().flat_map(|&at| code.blocks[at].assigned()).collect();
+    let mut varying: HashSet<Value> = found.assigned(code).collect();
     // Past a branch, an operation may rely on a condition, and would leave without it.
     let (mut is_conditional, mut may_be_skipped) = (false, false);
     for &at in &found.blocks {

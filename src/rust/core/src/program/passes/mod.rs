@@ -14,25 +14,14 @@ mod vectorise;
 use super::form::code::Code;
 use super::form::verify::verify;
 use crate::{Error, Result};
-use std::convert::Infallible;
 
-pub fn optimise(code: &mut Code) {
-    let Ok(()) = run_passes::<Infallible>(code, |_, _| Ok(()));
-}
-
-/// Like [`optimise`], with the verifier before the first pass and after each. It is for tests.
-pub fn optimise_and_verify(code: &mut Code) -> Result<()> {
-    let check = |pass: &str, code: &Code| {
-        verify(code).map_err(|fault| Error::invalid(format!("After {pass}: {fault}.\n{code}")))
+/// With `verifies`, which is for tests, the verifier runs before the first pass and after each.
+/// Nothing else fails.
+pub fn optimise(code: &mut Code, verifies: bool) -> Result<()> {
+    let after = |pass: &str, code: &Code| {
+        let verdict = if verifies { verify(code) } else { Ok(()) };
+        verdict.map_err(|fault| Error::invalid(format!("After {pass}: {fault}.\n{code}")))
     };
-    check("tracing", code)?;
-    run_passes(code, check)
-}
-
-fn run_passes<E>(
-    code: &mut Code,
-    after: impl Fn(&str, &Code) -> std::result::Result<(), E>,
-) -> std::result::Result<(), E> {
     macro_rules! run {
         ($pass:path) => {{
             let outcome = $pass(code);
@@ -40,6 +29,7 @@ fn run_passes<E>(
             outcome
         }};
     }
+    after("tracing", code)?;
     run!(tidy::tidy);
     run!(prune::check_unused_subscripts);
     run!(simplify::simplify);

@@ -53,7 +53,7 @@ pub fn drop_empty_loops(code: &mut Code) -> bool {
     let mut found_any = false;
     for found in &flow.loops {
         let Some(counted) = Counted::of(code, &flow, found) else { continue };
-        let assigned = found.blocks.iter().flat_map(|&at| code.blocks[at].assigned()).count();
+        let assigned = found.assigned(code).count();
         let size: usize = found.blocks.iter().map(|&at| code.blocks[at].instructions.len()).sum();
         let is_unread = readings[counted.counter] == 1 && readings[counted.next] == 2;
         if counted.tail == found.header() && (assigned, size) == (2, 1) && is_unread {

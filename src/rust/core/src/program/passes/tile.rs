@@ -17,8 +17,7 @@ pub fn tile(code: &mut Code) {
     let moved = coalesce(code).into_iter().enumerate().filter(|(value, home)| value != home);
     let sharing: HashSet<Value> = moved.flat_map(<[Value; 2]>::from).collect();
     let is_fixed = |instruction: &Instruction| {
-        instruction.properties().shape == ShapeRule::Updated
-            || instruction.out.is_some_and(|out| sharing.contains(&out))
+        instruction.is_update() || instruction.out.is_some_and(|out| sharing.contains(&out))
     };
     let mut runs = 0;
     for at in 0..code.blocks.len() {

@@ -9,7 +9,7 @@ use crate::simd::Level;
 use std::sync::Arc;
 
 fn evaluator(mut code: Code, level: Level) -> Evaluator {
-    optimise_and_verify(&mut code).unwrap();
+    optimise(&mut code, true).unwrap();
     Evaluator::new(Arc::new(Program::new(code, level).unwrap())).unwrap()
 }
 

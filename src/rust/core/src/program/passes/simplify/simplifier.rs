@@ -4,7 +4,7 @@
 use crate::program::form::code::{BlockId, Code, Instruction, Value};
 use crate::program::form::flow::Flow;
 use crate::program::form::operation::Op;
-use crate::program::form::properties::{Precision, Shape, ShapeRule};
+use crate::program::form::properties::{Precision, Shape};
 use std::collections::HashMap;
 
 /// What a rule makes of an instruction.
@@ -113,7 +113,7 @@ impl<'a> Simplifier<'a> {
         let Instruction { out, ref inputs, parameters, .. } = *instruction;
         let (properties, values) = (instruction.properties(), &mut self.code.values);
         let are_constant = inputs.iter().all(|&input| values[input].constant.is_some());
-        (are_constant && properties.shape != ShapeRule::Updated).then_some(())?;
+        (are_constant && !instruction.is_update()).then_some(())?;
         let length = out.map_or(Some(0), |out| values[out].shape.length())?;
         let constants = Vec::from_iter(inputs.iter().flat_map(|&at| values[at].constant.clone()));
         let numbers = properties.kernel.fold(&constants, parameters, length)?;

@@ -12,7 +12,7 @@ pub type Lanes = HashMap<Value, Value>;
 /// The loop then picks what it needs by its `pass`.
 pub fn find(code: &mut Code, body: &Body, counts: Value, pass: Value) -> Lanes {
     let found = body.found;
-    let inside = found.blocks.iter().flat_map(|&at| code.blocks[at].assigned()).collect();
+    let inside = found.assigned(code).collect();
     let mut finder = Finder { inside, lanes: Lanes::from([(body.counted.counter, counts)]) };
     for &at in &found.blocks {
         let is_certain = at == found.header();
