@@ -25,7 +25,8 @@ prob_interval <- function(fit, variable = NULL, lower = -Inf, upper = Inf) {
   check_ends <- function(ends, arg, none) {
     # Other names, such as the "5%" of a quantile, mean nothing here.
     is_by_name <- length(at) > 1 && any(names(ends) %in% draws$variables)
-    check_bound(if (is_by_name) ends else unname(ends), draws$variables[at], none, "variable", arg)
+    ends <- if (is_by_name) ends[!duplicated(names(ends), fromLast = TRUE)] else unname(ends)
+    check_bound(ends, draws$variables[at], none, "variable", arg)
   }
   lower <- check_ends(lower, "lower", -Inf)
   upper <- check_ends(upper, "upper", Inf)

@@ -24,3 +24,9 @@ test_that("named ends go to the variables that they name", {
   found <- prob_interval(draws, c("a", "b"), lower = c(b = 91), upper = c(b = Inf, a = 20))
   expect_identical(found[["probability"]], 0.1)
 })
+
+test_that("of two ends for one variable, the last counts", {
+  draws <- cbind(a = sin(1:200), b = cos(1:200))
+  between <- function(lower) prob_interval(draws, c("a", "b"), lower = lower)
+  expect_identical(between(c(a = 0, a = 0.5)), between(c(a = 0.5)))
+})
