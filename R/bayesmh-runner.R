@@ -7,7 +7,8 @@ regression_runner <- function(model, compile) {
     run = function(work) .Call(wrap__regression_run_chains, args, work),
     check_states = function(states) check_same_posterior(args, states),
     engine = engine %||% structure("native", reason = "the model is built in, or was compiled"),
-    calls_r = !is.null(engine)
+    handed = function() do.call(handed_to_r, own_functions(args)),
+    calls_r = !is.null(engine) || any(lengths(lapply(own_functions(args), `[[`, "host_calls")) > 0)
   )
 }
 

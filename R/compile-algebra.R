@@ -10,7 +10,6 @@ fixed_operand <- function(x) {
 # `%*%` and crossprod(). R's own function says how vectors are turned and what comes out.
 matrix_product <- function(transposes) {
   eager(function(args, original) {
-    if (any(nzchar(names(args))) && transposes) args <- match_arguments(formals(original), args)
     if (length(args) == 2 && is_known_null(args[[2]])) args <- args[1]
     left <- fixed_operand(args[[1]])
     right <- fixed_operand(args[[length(args)]])
@@ -96,6 +95,10 @@ trace_eigen <- function(x, symmetric = NULL, only.values = NULL) {
   }
   size <- x$attrs$dim[1]
   values <- emit("eigenvalues", list(x), size, parameters = size)
-  list_value(list(values = values, vectors = unusable("is a matrix of eigenvectors")))
+  vectors <- if (is.null(only.values) || !pin(only.values)) {
+    model <- list(vectors = matrix(0, size, size))
+    emit_host_call(eigen, list(x, known(TRUE)), "call_host_if_needed", model, "vectors")$items$vectors
+  }
+  list_value(list(values = values, vectors = vectors %||% known(NULL)))
 }
 # nolint end

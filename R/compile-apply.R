@@ -46,19 +46,22 @@ roll_map <- function(element, along, labels) {
 
 map_to_vector <- function(element, along, first) {
   result <- rep(as.vector(first), length(along))
-  for (k in seq_along(along)[-1]) result[k] <- same_length(element(k), first)
+  for (k in seq_along(along)[-1]) {
+    value <- element(k)
+    defer_unless(length(value) == 1)
+    result[k] <- value
+  }
   result
 }
 
 map_to_matrix <- function(element, along, first) {
   result <- matrix(first, length(first), length(along))
-  for (k in seq_along(along)[-1]) result[, k] <- same_length(element(k), first)
+  for (k in seq_along(along)[-1]) {
+    value <- element(k)
+    defer_unless(length(value) == length(first))
+    result[, k] <- value
+  }
   result
-}
-
-same_length <- function(value, first) {
-  defer_unless(length(value) == length(first))
-  value
 }
 
 simplify_items <- function(items) {
@@ -94,6 +97,8 @@ trace_vapply <- function(X, FUN, FUN.VALUE, ..., USE.NAMES = TRUE) {
   if (!is.null(model$attrs$dim) || size_of(X) == 0) decline("cannot be compiled for these shapes")
   result <- map_elements(FUN, list(X), list(...), TRUE, if (pin(USE.NAMES)) element_names(X, TRUE))
   result <- as_operand(result)
+  if (widest_type(list(result, model)) != model$type) decline("may give the wrong type")
+  if (result$ragged) require_equal(value_length(result), emit("multiply", list(value_length(X), known(model$size))))
   if (!result$ragged && result$size != model$size * size_of(X)) decline("gives the wrong length")
   compilation$vague <- compilation$vague || !is.null(result$attrs) || !is.null(model$attrs)
   reshape_value(result, if (model$size > 1 || pin(USE.NAMES)) result$attrs, model$type)
@@ -133,7 +138,17 @@ calls_only_builtins <- function(args) {
 }
 
 is_pure_builtin <- function(callee) {
-  identical(callee$folds, all_known)
+  identical(callee$folds, all_known) || identical(callee$folds, is_pure_on_data)
+}
+
+# A function that is passed along, such as the `ties` of approx(), may be called.
+is_pure_on_data <- function(args) {
+  for (arg in args) {
+    if (is_function_value(arg) && !is_pure_builtin(as_callee(arg))) {
+      decline("is given a function that may have a side effect")
+    }
+  }
+  all_known(args)
 }
 
 never <- function(args) FALSE

@@ -7,9 +7,10 @@ trace_assignment <- function(expr, scope) {
   value
 }
 
-assign_to <- function(target, value, scope) {
+# `home` is the frame that gets the variable.
+assign_to <- function(target, value, scope, home = scope) {
   if (!is.call(target)) {
-    scope$vars[[as.character(target)]] <- value
+    home$vars[[as.character(target)]] <- value
     return()
   }
   if (!is.name(target[[1]])) decline("assigns through a function that cannot be compiled")
@@ -25,7 +26,7 @@ assign_to <- function(target, value, scope) {
   if (is.environment(args[[1]]$value)) decline("changes an environment")
   if (is_field && is_known_null(args[[1]])) args[[1]] <- known(list())
   if (is_field && !is_list_value(args[[1]])) decline("sets a field of something that is not a list")
-  assign_to(target[[2]], call_function(setter, c(args, list(value = value))), scope)
+  assign_to(target[[2]], call_function(setter, c(args, list(value = value))), scope, home)
 }
 
 trace_set_element <- function(args, original) {

@@ -21,6 +21,11 @@ prelude <- function(fn, folds = all_known) {
   eager(function(args, original) inline_closure(callee, args), folds)
 }
 
+# The same for one that takes its arguments lazily.
+lazy_prelude <- function(fn) {
+  closure(formals(fn), body(fn), prelude_outer())
+}
+
 # The entry of `fn`, or NULL. `name` is only a hint: people define their own `dnorm`.
 find_builtin <- function(fn, name = NULL) {
   if (isS4(fn)) fn <- generic_default(fn)
@@ -33,17 +38,11 @@ find_builtin <- function(fn, name = NULL) {
   NULL
 }
 
-# Attaching Matrix turns `t`, `solve` and others into S4 generics, which on plain data are base R's.
-generic_default <- function(fn) {
-  generic <- attr(fn, "generic")
-  if (identical(attr(generic, "package"), "base")) baseenv()[[generic]] %||% fn else fn
-}
-
 builtin_entry <- function(package, name, fn) {
   key <- paste0(package, "::", name)
   entry <- compile_cache[[key]]
   if (is.null(entry)) {
-    entry <- eval(compiled_functions[[package]][[name]] %||% quote(eager(NULL)), topenv())
+    entry <- eval(compiled_functions[[package]][[name]] %||% quote(eager(NULL, is_pure_on_data)), topenv())
     compile_cache[[key]] <- entry <- c(entry, kind = "builtin", name = name)
   }
   entry$original <- fn

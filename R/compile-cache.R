@@ -2,21 +2,36 @@
 # fresh data to a cached program, provided that each value has its old shape, and that the values
 # the compiler looked at ("pinned") are unchanged.
 
-# Calls `fn` on known values.
-known_call <- function(fn, args) {
-  value <- do.call(fn, lapply(args, `[[`, "value"), quote = TRUE)
+# Calls `fn` on known values. One that `may_draw` on some data is watched.
+known_call <- function(fn, args, may_draw = FALSE) {
+  value <- call_on_data(fn, lapply(args, `[[`, "value"), may_draw)
   if (length(value) > compilation$longest && is.vector(unclass(value))) {
     compilation$longest <- length(value)
   }
   for (arg in args) {
     if (arg$id > 0L) {
       id <- length(compilation$journal) + 1L
-      compilation$journal[[id]] <- list(fn = fn, args = lapply(args, without_data))
+      compilation$journal[[id]] <- list(fn = fn, args = lapply(args, without_data), may_draw = may_draw)
       compilation$values[id] <- list(value)
       return(known(value, id))
     }
   }
   known(value)
+}
+
+call_on_data <- function(fn, values, may_draw) {
+  if (may_draw) without_drawing(do.call(fn, values, TRUE)) else do.call(fn, values, TRUE)
+}
+
+# Declines if `code` moves the seed, and puts that back.
+without_drawing <- function(code) {
+  workspace <- globalenv()
+  seed <- workspace$.Random.seed
+  on.exit(if (!identical(workspace$.Random.seed, seed)) {
+    if (is.null(seed)) rm(".Random.seed", envir = workspace) else set_current_seed(seed)
+    decline("draws random numbers")
+  })
+  code
 }
 
 # The R value of something on which the shape of the code depends.
@@ -56,7 +71,8 @@ replay_journal <- function(journal, fn) {
   replay <- function() {
     for (id in seq_along(journal)) {
       step <- journal[[id]]
-      value <- if (id == 1L) fn else do.call(step$fn, journal_arguments(step$args, values), TRUE)
+      args <- journal_arguments(step$args, values)
+      value <- if (id == 1L) fn else call_on_data(step$fn, args, step$may_draw)
       same <- if (is.null(step$pinned)) {
         identical(data_shape(value), step$shape)
       } else {

@@ -75,10 +75,13 @@ trace_arguments <- function(call, scope, callee) {
 call_function <- function(callee, args) {
   if (callee$kind == "closure") return(inline_closure(callee, args))
   if (!is.null(callee$special)) return(call_special(callee, args))
+  kinds <- vapply(args, `[[`, "", "kind")
+  if (any(kinds == "choice")) return(call_for_each_choice(callee, args, match("choice", kinds)))
   check_plain(args, callee$name)
-  if (callee$folds(args)) return(known_call(callee$original, args))
+  if (callee$folds(args)) return(known_call(callee$original, args, !is.primitive(callee$original)))
   if (is.null(callee$trace)) decline("is compiled only where it does not depend on the state")
-  callee$trace(args, callee$original)
+  args <- in_formal_order(callee, args)
+  if (any(kinds == "varying")) call_on_varying(callee, args) else callee$trace(args, callee$original)
 }
 
 # For a function such as `ifelse` that is passed around and then given values.
@@ -98,6 +101,9 @@ as_callee <- function(value, name = NULL) {
   builtin <- find_builtin(fn, name)
   if (!is.null(builtin)) {
     pin(value)
+    if (isS4(fn) && pin(known_call(has_methods_for_plain_data, list(value)))) {
+      decline("has methods of its own for plain data")
+    }
     return(builtin)
   }
   home <- environment(fn)
@@ -105,6 +111,7 @@ as_callee <- function(value, name = NULL) {
     pin(value)
     decline("calls a function that cannot be compiled")
   }
+  if (is_interpolator(fn)) return(interpolator_callee(value))
   if (is_vectorized(fn)) return(vectorized_callee(value))
   closure(formals(fn), body(fn), outer_of(value))
 }
@@ -124,6 +131,7 @@ inline_prelude <- function(fn, ...) {
 
 inline_closure <- function(callee, args) {
   scope <- new_scope(list(), callee$outer, callee$scope)
+  scope$caller <- compilation$scope
   bind_arguments(callee$formals, args, scope)
   trace_body(callee$body, scope)
 }
@@ -135,60 +143,32 @@ trace_body <- function(body, scope) {
     decline("is recursive, or nests calls over ", limit, " deep", class = "rmcmc_limit")
   }
   scope$body <- body
+  if (scope$outer$env$id > 0L) {
+    named <- all.names(body)
+    if (any(named == "<<-")) begin_sharing(scope, body)
+    compilation$mends_nan <- compilation$mends_nan || any(named %in% signs_of_mending)
+  }
   value <- trace_expr(body, scope)
   compilation$depth <- compilation$depth - 1
-  join_paths(scope$returns, value)
+  leave_frame(scope, value)
 }
 
-bind_arguments <- function(formals, args, scope) {
-  wanted <- names(formals)
-  matched <- match_arguments(formals, args)
-  is_extra <- !names(matched) %in% wanted
-  vars <- matched[!is_extra]
-  for (name in names(vars)) {
-    if (passes_missing(vars[[name]])) scope$missing <- c(scope$missing, name)
-  }
-  for (name in wanted[!wanted %in% names(vars)]) {
-    if (name == "...") {
-      dots <- matched[is_extra]
-      vars[["..."]] <- list(kind = "dots", items = dots)
-      vars[sprintf("..%d", seq_along(dots))] <- dots
-    } else {
-      scope$missing <- c(scope$missing, name)
-      has_default <- !is.name(formals[[name]]) || nzchar(as.character(formals[[name]]))
-      vars[[name]] <- if (has_default) new_promise(formals[[name]], scope, TRUE) else no_argument
+# A function that uses these probably expects a NaN, and deals with it.
+signs_of_mending <- c("is.na", "is.nan", "is.finite", "anyNA", "suppressWarnings")
+
+# Joins the ways out of a frame. Its variables matter only if a closure takes them along.
+leave_frame <- function(scope, value) {
+  paths <- scope$returns
+  if (length(paths) == 0 && is.null(scope$shared)) return(value)
+  is_kept <- holds_closure(value) || any(vapply(paths, function(x) holds_closure(x$value), NA))
+  if (!is_kept) {
+    end_sharing(scope)
+    scope$vars <- list()
+    for (k in seq_along(paths)) {
+      paths[[k]]$vars <- paths[[k]]$vars[intersect(names(paths[[k]]$vars), names(shared_vars()))]
     }
   }
-  scope$vars <- scope$given <- vars
-  scope$formals <- formals
-}
-
-no_argument <- list(kind = "unusable", why = "is an argument that was not given")
-
-passes_missing <- function(arg) {
-  if (arg$kind != "promise" || !is.name(arg$state$expr)) return(FALSE)
-  is_still_missing(as.character(arg$state$expr), arg$state$scope)
-}
-
-# An argument stops being missing when it is assigned to.
-is_still_missing <- function(name, scope) {
-  value <- scope$vars[[name]]
-  name %in% scope$missing && identical(value, scope$given[[name]])
-}
-
-# R's own matching, done on the positions of the arguments.
-match_arguments <- function(formals, args) {
-  wanted <- names(formals)
-  if (is.null(names(args)) && length(args) <= length(wanted) && !"..." %in% wanted) {
-    return(`names<-`(args, wanted[seq_along(args)]))
-  }
-  unknown <- Filter(function(name) !any(startsWith(wanted %||% "", name)), setdiff(names(args), ""))
-  if (length(unknown) > 0 && !"..." %in% wanted) {
-    decline("cannot be compiled with the argument ", enumerate(unknown))
-  }
-  call <- as.call(c(list(quote(f)), `names<-`(as.list(seq_along(args)), names(args))))
-  positions <- as.list(match.call(as.function(c(formals, list(NULL))), call))[-1]
-  `names<-`(args[unlist(positions)], names(positions) %||% character(length(positions)))
+  join_paths(paths, value, scope)
 }
 
 trace_function_definition <- function(expr, scope) {

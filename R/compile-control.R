@@ -11,6 +11,7 @@ trace_block <- function(expr, scope) {
 
 trace_first_argument <- function(expr, scope) {
   if (length(expr) != 2) decline("has arguments that cannot be compiled")
+  check_first_name(expr, if (identical(expr[[1]], quote(invisible))) "x" else "expr")
   trace_expr(expr[[2]], scope)
 }
 
@@ -25,12 +26,14 @@ trace_try <- function(expr, scope) {
   if (sum(is_body) != 1 || !all(labels[-1] %in% c("", "expr", "error", "silent"))) {
     decline("handles something other than errors")
   }
+  for (other in as.list(expr)[!is_body][-1]) trace_value(other, scope)
   recoverable(trace_expr(expr[[which(is_body)]], scope))
 }
 
 trace_return <- function(expr, scope) {
+  if (length(expr) > 2) decline("returns several values")
   value <- if (length(expr) > 1) trace_expr(expr[[2]], scope) else known(NULL)
-  if (!is.null(value)) scope$returns <- leave_by(scope$returns, value)
+  if (!is.null(value)) scope$returns <- leave_by(scope$returns, value, live_vars(scope))
   NULL
 }
 
@@ -50,15 +53,15 @@ branch_on <- function(test, scope, expr, yes, no, if_na = "invalid") {
   if (test$kind == "known") return(if (pin(known_call(is_taken, list(test)))) yes() else no())
   test <- as_scalar(test)
   force_assigned(assigned_names(expr), scope)
-  vars <- scope$vars
+  vars <- live_vars(scope)
   otherwise <- new_label()
   parting <- emit_instruction("jump_unless", NULL, test$register, otherwise, if_na)
   compilation$branching <- compilation$branching + 1
   value <- yes()
-  paths <- if (!is.null(value)) leave_by(NULL, value, scope$vars)
+  paths <- if (!is.null(value)) leave_by(NULL, value, live_vars(scope))
   emit_instruction("label", parameters = otherwise)
   forget_forced(parting)
-  scope$vars <- vars
+  restore_vars(vars, scope)
   value <- no()
   compilation$branching <- compilation$branching - 1
   join_paths(paths, value, scope)
@@ -70,8 +73,11 @@ is_taken <- function(test) {
 
 as_scalar <- function(x) {
   x <- as_operand(x)
-  if (x$ragged) return(emit("copy", list(x), type = x$type))
-  if (x$size != 1) decline("needs one value, not ", x$size)
+  if (!x$ragged && x$size != 1) decline("needs one value, not ", x$size)
+  if (!x$ragged) return(x)
+  x <- emit("copy", list(x), type = x$type)
+  # R stops at another length, even if nothing uses the value.
+  emit_check("keep", list(x))
   x
 }
 
@@ -100,6 +106,7 @@ is_not_false <- function(x) is.na(x) | x
 # all.equal() gives text for a no, so only here can both of its answers be compiled.
 trace_is_true <- function(expr, scope) {
   if (length(expr) != 2) decline("needs one argument")
+  check_first_name(expr, "x")
   test <- expr[[2]]
   compares <- is.call(test) && identical(test[[1]], quote(all.equal))
   callee <- if (compares) lookup_callee("all.equal", scope)
@@ -116,7 +123,11 @@ trace_is_true <- function(expr, scope) {
 }
 
 trace_switch <- function(expr, scope) {
-  selector <- trace_value(expr[[2]], scope)
+  check_first_name(expr, "EXPR")
+  for_each_choice(trace_value(expr[[2]], scope), function(selector) switch_on(selector, expr, scope), scope = scope, expr = expr)
+}
+
+switch_on <- function(selector, expr, scope) {
   arms <- as.list(expr)[-(1:2)]
   is_empty <- vapply(arms, function(arm) is.name(arm) && !nzchar(as.character(arm)), NA)
   if (selector$kind != "known") return(switch_on_number(selector, arms, scope, expr))
@@ -149,7 +160,7 @@ trace_stop <- function(expr, scope) {
 
 # print(), warning() and the like: R runs the states that reach them.
 trace_side_effect <- function(expr, scope) {
-  if (compilation$branching == 0) decline("has a side effect")
+  if (compilation$branching == 0 || compilation$must_be_pure) decline("has a side effect")
   hand_to_r("host")
 }
 

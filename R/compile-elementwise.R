@@ -40,46 +40,70 @@ elementwise <- function(operation, arity = 1, type = "double", swap = FALSE) {
   trace <- function(args, original) {
     for (arg in args) if (is_frame(arg)) return(apply_to_frames(trace, args, original, type))
     if (length(args) != arity) decline("has ", length(args), " arguments, not ", arity)
-    is_named <- any(nzchar(names(args)))
-    if (arity > 1 && is_named) args <- match_arguments(formals(args(original)), args)
     result <- apply_operation(operation, if (swap) rev(args) else args, type)
     with_attributes_of(result, original, args)
   }
-  eager(trace)
+  c(eager(trace), is_elementwise = TRUE)
 }
 
 apply_operation <- function(operation, args, type) {
   if (type != "same" && type != "whole") return(emit_elementwise(operation, args, type))
   args <- lapply(args, as_operand)
-  if (widest_type(args) %in% c("double", "mixed")) return(emit_elementwise(operation, args))
-  result <- emit_elementwise(operation, args, "integer")
+  widest <- widest_type(args)
+  if (widest == "double") return(emit_elementwise(operation, args))
+  result <- emit_elementwise(operation, args, if (widest %in% unsure_types) "either" else "integer")
   if (type == "whole") checked_integer(result) else result
 }
 
 # R may work in doubles where the prelude has integers, so an overflow is for R to judge.
 checked_integer <- function(x) {
+  if (x$type == "either") {
+    emit_check("require_like_integer", list(x))
+    return(x)
+  }
   emit("as_integer", list(x), x$size, "integer", ragged = x$ragged, failure = "inexact")
 }
 
 plus_or_minus <- function(operation) {
   binary <- elementwise(operation, 2, "whole")$trace
-  negate <- elementwise("negate", 1, "same")$trace
-  eager(function(args, original) {
+  # An integer has no negative zero.
+  negate <- elementwise("negate", 1, "whole")$trace
+  entry <- eager(function(args, original) {
     if (length(args) == 2) return(binary(args, original))
     if (operation == "add") return(binary(c(args, list(known(0L))), original))
     # A subscript needs to know that it was written with a minus.
     c(negate(args, original), list(negates = args[[1]]))
   })
+  c(entry, is_elementwise = TRUE)
 }
 
 # A function written in the package's own R, which sees its arguments without their attributes.
 elementwise_prelude <- function(fn) {
-  eager(function(args, original) {
+  entry <- eager(function(args, original) {
     bare <- lapply(args, function(arg) if (is.null(attrs_of(arg))) arg else strip_attributes(arg))
-    inline <- function() do.call(inline_prelude, c(list(fn), bare))
+    inline <- function() with_invalid_as_nan(do.call(inline_prelude, c(list(fn), bare)))
     is_checked <- !any(vapply(bare, may_lack_elements, NA))
     with_attributes_of(if (is_checked) inline() else recoverable(inline()), original, args)
   })
+  c(entry, is_elementwise = TRUE)
+}
+
+# In a function that mends its NaNs, an invalid parameter is no rare event. It then gives its NaN
+# natively, by way of the `terms` that trace_require_within() collects.
+with_invalid_as_nan <- function(code) {
+  if (!compilation$mends_nan) return(code)
+  enclosing <- compilation$invalid
+  compilation$invalid <- if (is.null(enclosing)) list(nesting = control_nesting()) else list()
+  result <- code
+  for (term in compilation$invalid$terms) result <- emit_elementwise("subtract", list(result, term))
+  compilation$invalid <- enclosing
+  result
+}
+
+# 0 where `x` is valid, and elsewhere a NaN of which R would warn.
+nan_outside <- function(x, from, to) {
+  below <- sqrt(lesser_of(x - from, 0))
+  if (holds_always(to == Inf)) below else below + sqrt(lesser_of(to - x, 0))
 }
 
 # R checks no parameter beside an argument that is empty, or an observation that is missing.
@@ -92,11 +116,12 @@ may_lack_elements <- function(x) {
 # Its formula is not R's, so even exact steps may give other last bits.
 distribution <- function(fn) {
   trace <- elementwise_prelude(fn)$trace
-  eager(function(args, original) {
-    result <- trace(args, original)
+  entry <- eager(function(args, original) {
+    result <- as_operand(trace(args, original))
     emit_check("mark_rounded", list(result))
-    result
+    reshape_value(result, result$attrs, "double")
   })
+  c(or_on_host(entry), is_elementwise = TRUE)
 }
 
 strip_attributes <- function(x) {
@@ -126,12 +151,13 @@ converter <- function(type) {
 
 trace_ifelse <- function(expr, scope) {
   call <- if (is.null(names(expr)) && length(expr) == 4) expr else match.call(ifelse, expr)
+  if (length(call) != 4) decline("needs a test and two values")
   test <- trace_value(call[[2]], scope)
-  arm <- function(k) function() recoverable(trace_value(call[[k]], scope))
+  arm <- function(k) function() recoverable(without_assigning(trace_value(call[[k]], scope)))
   if (test$kind == "known") return(known_ifelse(test, arm(3), arm(4)))
   test <- as_operand(test)
   # R evaluates an arm only if it is needed, which matters if it stops, returns or assigns.
-  if (any(all.names(call) %in% c("return", "stop", "<-", "=", "chol", "solve"))) {
+  if (any(all.names(call) %in% c("return", "stop", "<-", "<<-", "=", "chol", "solve"))) {
     first_of <- function(k) {
       function() {
         value <- trace_expr(call[[k]], scope)
@@ -142,7 +168,10 @@ trace_ifelse <- function(expr, scope) {
     if (is.null(value) || is.null(test$attrs)) return(value)
     return(reshape_value(as_operand(value), test$attrs))
   }
-  emit_ifelse(test, arm(3)(), arm(4)())
+  parting <- emit_instruction("watch", inputs = test$register)
+  arms <- list(arm(3)(), arm(4)())
+  forget_forced(parting)
+  emit_ifelse(test, arms[[1]], arms[[2]])
 }
 
 known_ifelse <- function(test, yes, no) {
@@ -176,6 +205,11 @@ trace_where <- function(test, yes, no) {
 
 trace_require_within <- function(x, least, most, valid_from = NULL, valid_to = known(Inf)) {
   if (x$kind == "known") return(defer_unless_true(known_call(is_within, list(x, least, most))))
+  if (!is.null(valid_from) && identical(compilation$invalid$nesting, control_nesting())) {
+    term <- inline_prelude(nan_outside, x, valid_from, valid_to)
+    compilation$invalid$terms <- c(compilation$invalid$terms, list(term))
+    return(emit_check("require_within", list(emit_elementwise("add", list(x, term)), least, most)))
+  }
   valid <- if (!is.null(valid_from)) list(valid_from, valid_to)
   emit_check("require_within", c(list(x, least, most), valid))
 }

@@ -15,8 +15,9 @@ new_register <- function(size, ragged = FALSE) {
 emit_instruction <- function(operation, out = NULL, inputs = NULL, parameters = NULL,
                              failure = "invalid") {
   if (failure == "invalid" && compilation$recovering > 0) failure <- "host"
-  position <- length(compilation$operations) + 1L
+  # Working out the inputs may emit lines of its own.
   counts <- c(length(out), length(inputs), length(parameters))
+  position <- length(compilation$operations) + 1L
   compilation$operations[[position]] <- operation
   compilation$words[[position]] <- c(exit_reasons[[failure]], counts, out, inputs, parameters)
   position
@@ -78,5 +79,5 @@ fill_slot <- function(position, copies) {
 discard_code <- function(position) {
   length(compilation$operations) <- position
   length(compilation$words) <- position
-  forget_forced(position)
+  forget_forced(position + 1, is_discarded = TRUE)
 }

@@ -148,7 +148,7 @@ pick_text <- function(x, subscripts) {
 # `==` and `!=`, where one side may be picked from text or a factor.
 comparison <- function(operation) {
   on_numbers <- elementwise(operation, 2, "logical")$trace
-  eager(function(args, original) {
+  entry <- eager(function(args, original) {
     is_coded <- vapply(args, function(arg) !is.null(arg[["levels"]]), NA)
     if (sum(is_coded) != 1 || length(args) != 2) return(on_numbers(args, original))
     coded <- args[[which(is_coded)]]
@@ -158,4 +158,5 @@ comparison <- function(operation) {
     }
     trace_subset(list(known_call(original, list(coded$levels, other)), coded$codes), `[`)
   })
+  c(entry, is_elementwise = TRUE)
 }

@@ -10,7 +10,8 @@ compilation <- new.env(parent = emptyenv())
 # The latest compilations, each with the journal that says when it applies.
 compile_cache <- list2env(list(entries = list()), parent = emptyenv())
 
-# Gives the `program` for `fn`, a function of the state alone, or the `reason` why it has none.
+# Gives the `program` for `fn`, a function of the state alone, with the `host_calls` that it leaves
+# to R, or else the `reason` why it has none.
 compile_function <- function(fn, initial) {
   signature <- list(length(initial), names(initial))
   for (entry in compile_cache$entries) {
@@ -43,9 +44,10 @@ begin_compilation <- function(fn, initial) {
     capacities = length(initial), ragged = FALSE,
     constants = list(), constant_registers = integer(), register_of_id = integer(),
     journal = list(list()), values = list(fn), pinned = integer(), outers = list(),
-    forced = list(), calls = 0, depth = 0, branching = 0, looping = 0, unrolled = 1,
+    forced = NULL, calls = 0, depth = 0, branching = 0, loops = NULL, unrolled = 1,
     longest = max(64, length(initial)), vague = FALSE, call = NULL, scope = NULL, warns = FALSE,
-    hides_logical = FALSE, entrance = NULL, recovering = 0
+    hides_logical = FALSE, entrance = NULL, recovering = 0, forcing = NULL, forcing_early = NULL,
+    sharing = NULL, host_calls = NULL, must_be_pure = FALSE, mends_nan = FALSE, invalid = NULL
   ))
 }
 
@@ -59,8 +61,11 @@ trace_function <- function(initial) {
   )
   compilation$call <- NULL
   if (is.null(result)) decline("the function always stops with an error")
-  if (!is_numeric_value(result)) decline("the function does not return a plain number or vector")
-  result <- as_operand(result)
+  result <- for_each_choice(result, function(x) {
+    x <- x[["cells"]] %||% x
+    if (!is_numeric_value(x)) decline("the function does not return a plain number or vector")
+    reshape_value(as_operand(x))
+  })
   if (sum(compilation$capacities) > compile_limits$numbers) decline("the data are too large")
   program <- list(
     operations = paste(unlist(compilation$operations), collapse = " "),
@@ -72,14 +77,16 @@ trace_function <- function(initial) {
     inputs = state$register,
     outputs = result$register
   )
-  list(program = program, is_stable = TRUE)
+  list(program = program, host_calls = compilation$host_calls, is_stable = TRUE)
 }
 
 # Puts today's data into a compiled program.
 bind_data <- function(entry, values) {
   program <- entry$program
   if (!is.null(program)) program$constants <- journal_arguments(program$constants, values)
-  list(program = program, reason = entry$reason)
+  host_calls <- lapply(entry$host_calls, host_function, values)
+  names(host_calls) <- vapply(entry$host_calls, `[[`, "", "label")
+  list(program = program, host_calls = host_calls, reason = entry$reason)
 }
 
 # Gives up on compiling. The words follow the quoted call.
@@ -103,9 +110,15 @@ quote_call <- function(call) {
   paste0("`", if (nchar(text) > 70) paste0(substr(text, 1, 67), "...") else text, "`")
 }
 
+undone_fields <- c(
+  "depth", "branching", "loops", "unrolled", "entrance", "call", "forcing", "forcing_early",
+  "sharing", "host_calls", "must_be_pure", "invalid"
+)
+
 # Tries each way of compiling something until one works, undoing what the others did.
 first_that_compiles <- function(scope, ...) {
-  saved <- mget(c("depth", "branching", "looping", "unrolled", "entrance"), compilation)
+  saved <- mget(undone_fields, compilation)
+  shared <- shared_vars()
   position <- length(compilation$operations)
   saved_scope <- as.list(scope)
   ways <- list(...)
@@ -116,6 +129,7 @@ first_that_compiles <- function(scope, ...) {
     compilation$setback <- outcome
     list2env(saved, compilation)
     list2env(saved_scope, scope)
+    restore_vars(shared)
     discard_code(position)
   }
   ways[[length(ways)]]()

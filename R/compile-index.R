@@ -15,15 +15,19 @@ pick_items <- function(x, choose) {
 trace_field <- function(expr, scope) {
   x <- trace_value(expr[[2]], scope)
   note_call(expr, scope)
-  get_field(x, as.character(expr[[3]]))
+  for_each_choice(x, function(x) get_field(x, as.character(expr[[3]])))
 }
 
 get_field <- function(x, name) {
   check_list_names(x)
-  if (x$kind == "list") return(x$items[[name, exact = FALSE]] %||% known(NULL))
+  if (x$kind == "list") return(x$items[[name, exact = FALSE]] %||% absent_item(x))
   if (x$kind != "known") decline("takes a field of something that is not a list")
   check_plain(list(x), "$")
   known_call(read_field, list(x, known(name)))
+}
+
+absent_item <- function(x) {
+  if (is.null(x$is_partial)) known(NULL) else decline("takes a part of a result that is not kept")
 }
 
 # A list made from a vector whose names were lost cannot be searched by name.
@@ -49,12 +53,13 @@ trace_element <- function(args, original) {
     index <- if (length(args) == 2) pin(args[[2]])
     if (length(index) != 1) decline("indexes a list in an unusual way")
     if (is.character(index)) check_list_names(x)
-    return(x$items[[index]] %||% known(NULL))
+    if (!is.character(index) && !is.null(x$is_partial)) absent_item(x)
+    return(x$items[[index]] %||% absent_item(x))
   }
   if (is.list(x$value) && length(args) == 2) return(pick_from_flat_list(x, args[[2]]))
   if (all_known(args[-1]) && !is_ragged(x)) return(index_by_template(original, args))
   args[-1] <- lapply(args[-1], function(index) {
-    if (!is.null(index$negates) || !as_operand(index)$type %in% c("integer", "double")) {
+    if (!is.null(index$negates) || !as_operand(index)$type %in% c("integer", "either", "double")) {
       decline("has a subscript that is not a positive number")
     }
     if (index$kind == "known") index else as_scalar(index)
@@ -87,9 +92,13 @@ pick_numbers <- function(x, subscripts, drop) {
   compilation$vague <- compilation$vague || (is_labelled && is.null(labels))
   extents <- if (drop) place$extents[is.na(place$extents) | place$extents != 1] else place$extents
   is_array <- length(extents) > 1
-  if (is_array && anyNA(extents)) decline("makes a matrix whose size depends on the state")
-  attrs <- if (is_array) list(dim = as.integer(extents)) else labels
   positions <- place$positions
+  if (is_array && anyNA(extents)) {
+    if (length(subscripts) != 2) decline("makes an array whose size depends on the state")
+    cells <- emit("pick", list(x, positions), positions$size, x$type, ragged = TRUE)
+    return(varying_selection(cells, place$along, drop))
+  }
+  attrs <- if (is_array) list(dim = as.integer(extents)) else labels
   emit("pick", list(x, positions), positions$size, x$type, attrs, positions$ragged)
 }
 
@@ -147,7 +156,7 @@ locate <- function(x, subscripts) {
       parameters = c(prod(dims[seq_len(k - 1)]), dims[k])
     )
   }
-  list(positions = positions, extents = vapply(along, extent_of, 0))
+  list(positions = positions, extents = vapply(along, extent_of, 0), along = along)
 }
 
 extent_of <- function(positions) {

@@ -112,13 +112,13 @@ trace_pass <- function(body, scope) {
 
 trace_break <- function(expr, scope) {
   if (is.null(scope$loop)) decline("is not in a loop")
-  scope$loop$breaks <- leave_by(scope$loop$breaks, vars = scope$vars)
+  scope$loop$breaks <- leave_by(scope$loop$breaks, vars = live_vars(scope))
   NULL
 }
 
 trace_next <- function(expr, scope) {
   if (is.null(scope$loop)) decline("is not in a loop")
-  scope$loop$nexts <- leave_by(scope$loop$nexts, vars = scope$vars)
+  scope$loop$nexts <- leave_by(scope$loop$nexts, vars = live_vars(scope))
   NULL
 }
 
@@ -126,10 +126,13 @@ trace_next <- function(expr, scope) {
 # Vectors may grow only if `passes` says how often.
 roll_loop <- function(scope, assigned, one_pass, passes) {
   force_assigned(assigned, scope)
-  loop <- list(head = new_label(), passes = passes)
-  entry <- scope$vars[intersect(assigned, names(scope$vars))]
+  loop <- list(head = new_label(), passes = passes, scope = scope, assigned = assigned)
+  loop$began <- compilation$calls
+  vars <- live_vars(scope)
+  entry <- vars[intersect(c(assigned, scope$shared, names(shared_vars(scope))), names(vars))]
   cells <- lapply(entry, function(x) if (is_numeric_value(x)) numeric_cell(list(x, x), loop) else x)
-  saved <- mget(c("vars", "returns"), scope)
+  returns <- scope$returns
+  saved <- mget(c("sharing", "host_calls"), compilation)
   position <- length(compilation$operations)
   for (attempt in 1:8) {
     outcome <- try_cells(scope, cells, entry, one_pass, loop)
@@ -141,10 +144,13 @@ roll_loop <- function(scope, assigned, one_pass, passes) {
       return(outcome$value)
     }
     discard_code(position)
-    list2env(saved, scope)
+    scope$returns <- returns
+    list2env(saved, compilation)
+    restore_vars(vars, scope)
     entry[adopted] <- lapply(adopted, lookup_variable, scope)
     cells <- c(outcome$wider %||% cells, entry[adopted])
     position <- length(compilation$operations)
+    saved$host_calls <- compilation$host_calls %||% list()
   }
   decline("changes the shape of a variable on every pass")
 }
@@ -154,18 +160,20 @@ try_cells <- function(scope, cells, entry, one_pass, loop) {
   value <- in_loop(scope, function() {
     fill_slot(reserve_slot(), copies_into_all(cells, entry))
     emit_instruction("label", parameters = loop$head)
-    scope$vars[names(cells)] <- cells
-    compilation$looping <- compilation$looping + 1
+    restore_vars(replace(live_vars(scope), names(cells), cells), scope)
+    enclosing <- compilation$loops
+    compilation$loops <- c(enclosing, list(loop))
     end <- one_pass()
-    compilation$looping <- compilation$looping - 1
+    compilation$loops <- enclosing
     if (is.null(end)) return(NULL)
     check_functions_kept(scope, names(cells))
-    needed <- Map(function(cell, x) new_cell(list(cell, x), loop), cells, scope$vars[names(cells)])
+    vars <- live_vars(scope)
+    needed <- Map(function(cell, x) new_cell(list(cell, x), loop), cells, vars[names(cells)])
     if (!identical(lapply(needed, cell_shape), lapply(cells, cell_shape))) {
       wider <<- needed
       return(NULL)
     }
-    fill_slot(reserve_slot(), copies_into_all(cells, scope$vars))
+    fill_slot(reserve_slot(), copies_into_all(cells, vars))
     emit_instruction("jump", parameters = loop$head)
     if (!is.null(end$over)) emit_instruction("label", parameters = end$over)
   })
@@ -182,7 +190,7 @@ check_functions_kept <- function(scope, carried) {
 
 cell_shape <- function(cell) {
   if (cell$kind == "traced") return(cell[names(cell) != "register"])
-  if (is.null(cell$items)) cell else list(cell$kind, lapply(cell$items, cell_shape))
+  if (is.null(cell$items) || cell$kind == "choice") cell else list(cell$kind, lapply(cell$items, cell_shape))
 }
 
 # The capacity of a cell, given its value at the head of a loop and after one pass.

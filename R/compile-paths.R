@@ -10,12 +10,12 @@ leave_by <- function(paths, value = known(NULL), vars = NULL) {
 }
 
 # Makes `paths` meet the current one, which has given `value` unless it has ended. Gives the joint
-# value, and with a `scope` joins its variables too.
-join_paths <- function(paths, value, scope = NULL) {
+# value, and joins the variables of `scope` too.
+join_paths <- function(paths, value, scope) {
   if (length(paths) == 0) return(value)
   first <- paths[[1]]
   if (!is.null(value)) {
-    paths <- c(paths, list(list(slot = reserve_slot(), value = value, vars = scope$vars)))
+    paths <- c(paths, list(list(slot = reserve_slot(), value = value, vars = live_vars(scope))))
   }
   emit_instruction("label", parameters = first$label)
   forget_forced(first$slot)
@@ -26,13 +26,18 @@ join_paths <- function(paths, value, scope = NULL) {
   for (path in paths) {
     fill_slot(path$slot, cbind(copies_into(result, path$value), copies_into_all(cells, path$vars)))
   }
-  if (!is.null(scope)) scope$vars <- cells
+  restore_vars(cells, scope)
   result
 }
 
 # A value that can stand for each of `values`. A NULL among them is a variable not yet defined.
 # In a `loop`, they are the value at its head and the value after one pass.
 new_cell <- function(values, loop = NULL) {
+  cell <- common_cell(values, loop)
+  if (is.null(loop) && identical(cell, clashing_paths)) choice_cell(values) else cell
+}
+
+common_cell <- function(values, loop) {
   if (all(vapply(values, identical, NA, values[[1]]))) return(values[[1]])
   kinds <- vapply(values, function(value) value$kind %||% "maybe", "")
   if (any(kinds == "maybe")) {
@@ -61,11 +66,11 @@ maybe_parts <- function(value) {
 
 list_cell <- function(values, loop) {
   items <- lapply(values, list_items)
-  is_classed <- vapply(values, function(value) is.object(value$value) || !is.null(value$rows), NA)
+  is_classed <- vapply(values, function(x) is.object(x$value) || !is.null(c(x$rows, x$is_partial)), NA)
   if (any(is_classed) || length(unique(lapply(items, function(x) c(length(x), names(x))))) > 1) {
     return(clashing_paths)
   }
-  cells <- lapply(seq_along(items[[1]]), function(k) new_cell(lapply(items, `[[`, k), loop))
+  cells <- lapply(seq_along(items[[1]]), function(k) common_cell(lapply(items, `[[`, k), loop))
   if (any(vapply(cells, identical, NA, clashing_paths))) return(clashing_paths)
   list(kind = "list", items = `names<-`(cells, names(items[[1]])), rows = NULL)
 }
@@ -97,7 +102,7 @@ cell_type <- function(values) {
   types <- vapply(if (length(typed) > 0) typed else values, function(x) as_operand(x)$type, "")
   if (length(typed) < length(values)) compilation$hides_logical <- TRUE
   if (all(types == types[1])) return(types[1])
-  if (any(types %in% c("logical", "mixed"))) "mixed" else "double"
+  if (any(types %in% c("logical", "mixed"))) "mixed" else "either"
 }
 
 copies_into <- function(cell, value) {
@@ -105,6 +110,7 @@ copies_into <- function(cell, value) {
   switch(cell$kind,
     traced = cbind(c(cell$register, as_operand(value)$register)),
     list = do.call(cbind, unname(Map(copies_into, cell$items, list_items(value)))),
+    choice = copy_choice(cell, value),
     maybe = do.call(cbind, Map(copies_into, cell$items, maybe_parts(value)))
   )
 }

@@ -16,9 +16,10 @@ reduction <- function(operation, type) {
     is_integer <- x$type %in% c("logical", "integer")
     if (type == "logical" && !is_integer) decline("needs logical values")
     keeps_type <- type %in% c("same", "whole")
-    result_type <- if (keeps_type) c("double", "integer")[1 + is_integer] else type
+    kept_type <- if (is_integer) "integer" else if (x$type == "double") "double" else "either"
+    result_type <- if (keeps_type) kept_type else type
     result <- emit(operation, list(x), type = result_type)
-    may_overflow <- type == "whole" && is_integer
+    may_overflow <- type == "whole" && kept_type != "double"
     if (may_overflow) checked_integer(result) else result
   })
 }
@@ -43,7 +44,7 @@ searching <- function(operation) {
     x <- as_operand(x)
     if (operation == "which" && x$type != "logical") decline("needs logical values")
     compilation$vague <- compilation$vague || any(c("names", "dimnames") %in% names(x$attrs))
-    if (!operation %in% c("which", "order")) return(emit(operation, list(x), type = "integer"))
+    if (!operation %in% c("which", "order", "sorting_order")) return(emit(operation, list(x), type = "integer"))
     ragged <- x$ragged || operation == "which"
     c(emit(operation, list(x), x$size, "integer", ragged = ragged), list(most = x$size))
   })

@@ -1,15 +1,15 @@
-# Variables, lazy arguments, and the search for a name by R's rules.
+# Variables, and the search for a name by R's rules.
 
 # A frame of inlined code. It lies inside a `parent` frame, or else directly in an `outer`.
 new_scope <- function(vars, outer, parent = NULL) {
   list2env(parent = emptyenv(), list(
     vars = vars, outer = outer, parent = parent, given = NULL, missing = NULL, body = NULL,
-    returns = NULL, loop = NULL, read_outside = NULL, nesting = control_nesting()
+    returns = NULL, loop = NULL, read_outside = NULL, born = compilation$calls
   ))
 }
 
 control_nesting <- function() {
-  compilation$branching + compilation$looping
+  compilation$branching + length(compilation$loops)
 }
 
 # A real R environment, with what has been found from it.
@@ -36,6 +36,7 @@ lookup_variable <- function(name, scope) {
   outer <- scope$outer
   while (!is.null(scope)) {
     value <- scope$vars[[name]]
+    if (outer$env$id > 0L && !is.null(compilation$forcing)) note_read(name, scope)
     if (!is.null(value)) return(usable_value(value, name))
     scope$read_outside <- c(scope$read_outside, name)
     scope <- scope$parent
@@ -68,6 +69,7 @@ lookup_callee <- function(name, scope) {
   outer <- scope$outer
   while (!is.null(scope)) {
     value <- scope$vars[[name]]
+    if (outer$env$id > 0L && !is.null(compilation$forcing)) note_read(name, scope)
     if (!is.null(value) && may_be_function(value)) {
       value <- usable_value(value, name)
       if (is_function_value(value)) return(as_callee(value))
@@ -89,6 +91,12 @@ is_function_value <- function(x) {
   x$kind == "closure" || x$kind == "builtin" || is.function(x$value)
 }
 
+# Whether a value keeps a frame of inlined code alive.
+holds_closure <- function(x) {
+  if (is.null(x$kind)) return(FALSE)
+  x$kind == "closure" || any(vapply(x[["items"]], holds_closure, NA))
+}
+
 may_be_function <- function(x) {
   if (x$kind == "maybe") return(may_be_function(x$items[[1]]))
   x$kind == "promise" || x$kind == "unusable" || is_function_value(x)
@@ -106,64 +114,17 @@ lookup_dots <- function(scope) {
   stats::setNames(items, labels)
 }
 
-new_promise <- function(expr, scope, is_default = FALSE) {
-  if (!is.language(expr)) return(known(expr))
-  state <- list(expr = expr, scope = scope, is_default = is_default, vars = scope$vars)
-  list(kind = "promise", state = list2env(state, parent = emptyenv()))
-}
-
-force_promise <- function(promise, is_early = FALSE) {
-  check_promise_timing(promise)
-  if (!is.null(promise$value)) return(promise$value)
-  scope <- promise$scope
-  if (promise$is_default && (is_early || control_nesting() > scope$nesting)) {
-    if (any(all.vars(promise$expr) %in% assigned_names(scope$body))) {
-      decline("uses a default argument whose value depends on when it is first needed")
-    }
-  }
-  if (length(assigned_names(promise$expr)) > 0) decline("assigns inside an argument")
-  promise$is_conditional <- control_nesting() > 0
-  value <- trace_value(promise$expr, scope)
-  promise$value <- value
-  if (value$kind != "known") {
-    promise$position <- length(compilation$operations)
-    compilation$forced <- c(compilation$forced, promise)
-  }
-  value
-}
-
-# R evaluates an argument once. On a branch or in a loop, its code may run again or later, which is
-# the same only while the variables that it reads are as they were at the call.
-check_promise_timing <- function(promise) {
-  if (promise$is_default || identical(promise$vars, promise$scope$vars)) return()
-  if (!(promise$is_conditional %||% (control_nesting() > 0))) return()
-  read <- all.names(promise$expr)
-  if (!identical(unname(promise$vars[read]), unname(promise$scope$vars[read]))) {
-    decline("uses an argument whose value depends on when it is first needed")
-  }
-}
-
-# Code after `position` may not have run, so arguments evaluated there must be evaluated again.
-forget_forced <- function(position) {
-  is_stale <- vapply(compilation$forced, function(promise) promise$position > position, NA)
-  for (promise in compilation$forced[is_stale]) promise$value <- NULL
-  compilation$forced <- compilation$forced[!is_stale]
-}
-
-# Arguments that only some paths assign to need their values before those paths part.
-force_assigned <- function(names, scope) {
-  for (name in intersect(names, names(scope$vars))) {
-    value <- scope$vars[[name]]
-    if (value$kind != "promise") next
-    scope$vars[[name]] <- recoverable(force_promise(value$state, is_early = TRUE))
-  }
-}
-
-assigned_names <- function(expr) {
-  if (!is.call(expr) || !any(all.names(expr) %in% c("<-", "=", "for"))) return(NULL)
+# The variables that `expr` sets in its own frame, or with `by = "<<-"` that it and the functions in
+# it set outside theirs.
+assigned_names <- function(expr, by = c("<-", "=", "for")) {
+  if (!is.call(expr) || !any(all.names(expr) %in% by)) return(NULL)
   head <- if (is.name(expr[[1]])) as.character(expr[[1]]) else ""
-  if (head == "function") return(NULL)
-  target <- if (head %in% c("<-", "=", "for")) expr[[2]]
+  if (head == "function" && !identical(by, "<<-")) return(NULL)
+  own <- if (head %in% by) target_name(expr[[2]])
+  unique(c(own, unlist(lapply(as.list(expr), assigned_names, by))))
+}
+
+target_name <- function(target) {
   while (is.call(target)) target <- target[[2]]
-  unique(c(as.character(target), unlist(lapply(as.list(expr)[-1], assigned_names))))
+  as.character(target)
 }

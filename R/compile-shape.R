@@ -108,7 +108,7 @@ type_query <- function(about = NULL, exactly = FALSE) {
   eager(function(args, original) {
     x <- args[[1]]
     if (x$kind == "traced") {
-      if (x$type == "mixed" || (exactly && x$register != 0L)) {
+      if (x$type == "mixed" || (exactly && x$register != 0L) || (x$type == "either" && !is.null(about))) {
         decline("asks for a type that may depend on the state")
       }
       # A bare NA that has joined numbers is logical in R.
@@ -126,7 +126,11 @@ value_length <- function(x) {
 }
 
 trace_c <- function(args, original) {
-  if (any(names(args) %in% c("recursive", "use.names"))) decline("has options")
+  # c() takes the first few letters of an option's name for it.
+  labels <- as.character(names(args))
+  is_option <- (nchar(labels) > 1 & startsWith("recursive", labels)) |
+    (nchar(labels) > 3 & startsWith("use.names", labels))
+  if (any(is_option)) decline("has options")
   if (any(vapply(args, is_list_value, NA))) {
     parts <- lapply(args, function(x) list_items(if (is_list_value(x)) x else trace_as_list(x)))
     return(list_value(do.call(c, parts)))
@@ -175,7 +179,9 @@ varying_capacity <- function() {
 }
 
 trace_colon <- function(from, to) {
-  emit("range", list(from, to), varying_capacity(), ragged = TRUE)
+  is_whole <- as_operand(from)$type %in% c("logical", "integer") || identical(from, known(1)) ||
+    identical(from, known(0))
+  emit("range", list(from, to), varying_capacity(), if (is_whole) "integer" else "either", ragged = TRUE)
 }
 
 trace_seq_len <- function(length.out) { # nolint: object_name_linter.

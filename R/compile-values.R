@@ -2,8 +2,11 @@
 #   known     an R `value`, with its `id` on the journal, or 0 for a literal
 #   traced    a vector in a `register`: its `type`, `size`, `attrs`, and whether it is `ragged`,
 #             in which case its length varies at run time and `size` is the most it can be
-#   list      a list of `items`, some traced; with `rows` if it was a data frame
+#   list      a list of `items`, some traced; with `rows` if it was a data frame, and
+#             `is_partial` if it has lost some items
 #   text      `codes` into the known `levels` of a character vector
+#   varying   a matrix whose size depends on the state: see compile-varying.R
+#   choice    one of several values, by the path taken: see compile-choices.R
 #   closure, builtin   something to call
 #   promise, dots, maybe, unusable   what else a variable can hold
 # NULL in place of a value means that control never gets there.
@@ -76,7 +79,11 @@ as_operand <- function(x) {
 }
 
 describe_value <- function(x) {
-  others <- c(traced = "a factor", list = "a list", text = "text")
+  others <- c(
+    traced = "a factor", list = "a list", text = "text",
+    varying = "a matrix whose size depends on the state",
+    choice = paste("a value that", clashing_paths$why)
+  )
   if (x$kind == "known") return(describe(x$value))
   if (x$kind %in% names(others)) others[[x$kind]] else "a function"
 }
@@ -94,9 +101,11 @@ reshape_value <- function(x, attrs = NULL, type = x$type) {
   traced(x$register, type, x$size, attrs, x$ragged)
 }
 
-# "mixed" is logical on one path and numeric on another, so it cannot be a subscript.
+# "either" may be integer or double. "mixed" may be logical too, so it cannot be a subscript.
+unsure_types <- c("either", "mixed")
+
 widest_type <- function(operands) {
-  types <- c("logical", "integer", "mixed", "double")
+  types <- c("logical", "integer", unsure_types, "double")
   types[max(match(vapply(operands, `[[`, "", "type"), types))]
 }
 
@@ -106,7 +115,7 @@ stand_in <- function(x) {
   if (x$kind == "list" && is.null(x$rows)) return(lapply(x$items, stand_in))
   if (x$kind %in% c("closure", "builtin")) return(identity)
   if (x$kind != "traced" || x$type == "factor") decline("cannot take ", describe_value(x))
-  `attributes<-`(vector(if (x$type == "mixed") "double" else x$type, x$size), x$attrs)
+  `attributes<-`(vector(if (x$type %in% unsure_types) "double" else x$type, x$size), x$attrs)
 }
 
 list_items <- function(x, which = NULL) {
@@ -128,6 +137,7 @@ simple_generics <- c("$", "[[", "[", "length", "names", "unclass", "is.list", "c
 # Declines data on which a call would dispatch to a method that may do anything.
 check_plain <- function(args, name) {
   for (arg in args) {
+    if (!is.null(arg$is_partial) && !name %in% c("[[", "list")) decline("needs all of a result")
     if (arg$kind == "unusable") decline("uses a value that ", arg$why)
     classes <- if (is.object(arg$value)) setdiff(class(arg$value), plain_classes)
     if (length(classes) == 0 || name %in% c("list", "is.null", "inherits", "attr", "@")) next

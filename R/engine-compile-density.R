@@ -59,7 +59,9 @@ compile_density <- function(log_density, initial, ...) {
   if (!isTRUE(all.equal(as.double(fn(initial)), suppressWarnings(fast(initial)), 1e-6))) {
     abort_not_compiled("its native form differs from it at `initial`")
   }
-  structure(fast, engine = "native", class = c("rmcmc_compiled", "function"))
+  calls <- unique(names(compiled$host_calls))
+  reason <- if (length(calls) > 0) paste("R evaluates", paste(calls, collapse = " and "))
+  structure(fast, engine = structure("native", reason = reason), class = c("rmcmc_compiled", "function"))
 }
 
 abort_not_compiled <- function(reason) {
@@ -68,7 +70,7 @@ abort_not_compiled <- function(reason) {
 
 native_closure <- function(compiled, fn, size, labels, globals) {
   # Saved programs are recompiled, since their instructions belong to one version of the package.
-  evaluator <- from_rust(.Call(wrap__new_evaluator, compiled))
+  evaluator <- new_evaluator(compiled, fn, stats::setNames(numeric(size), labels), globals)
   compiled <- NULL
   force(globals)
   compiled_labels <- labels
@@ -88,9 +90,31 @@ native_closure <- function(compiled, fn, size, labels, globals) {
   }
 }
 
+# Stored closures call this, and do not pass the `globals` that they hold.
 revive_evaluator <- function(fn, state) {
+  globals <- get("globals", parent.frame())
   compiled <- compile_function(fn, state)
-  if (!is.null(compiled$program)) from_rust(.Call(wrap__new_evaluator, compiled))
+  if (!is.null(compiled$program)) new_evaluator(compiled, fn, state, globals)
+}
+
+# If `fn` fails or differs in a check, the evaluator leaves every state to R from then on.
+new_evaluator <- function(compiled, fn, state, globals) {
+  force(globals)
+  with_data <- function(fn) {
+    force(fn)
+    function(numbers) {
+      local_globals(globals, quietly = TRUE)
+      fn(numbers)
+    }
+  }
+  checking <- function(state) tryCatch(as.double(fn(state)), error = function(error) NaN)
+  compiled$host_calls <- lapply(compiled$host_calls, with_data)
+  described <- describe_function(with_data(checking), compiled["host_calls"], state)
+  # The evaluator has its own copy of the data, and keeps `described`.
+  program <- compiled$program
+  compiled <- NULL
+  on.exit(program <- NULL)
+  from_rust(.Call(wrap__new_evaluator, list(program = program), described))
 }
 
 check_state <- function(state, size) {

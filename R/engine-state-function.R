@@ -1,7 +1,6 @@
 # Describes `fn`, a function of the state alone, for Rust's `load_function()`, and compiles it if
 # it can. `label` begins the error messages about its results. `compile` is TRUE, or else FALSE or
-# the reason why not. Once `fn` has run, `seen$names` holds the names of its result, and
-# `seen$handed` counts the states that a native program has left to it.
+# the reason why not. Once `fn` has run, `seen$names` holds the names of its result.
 state_function <- function(fn, initial, label = "The log density", compile = TRUE) {
   compiled <- if (isFALSE(getOption("rmcmc.compile"))) {
     list(reason = "`options(rmcmc.compile = FALSE)` is set")
@@ -12,26 +11,43 @@ state_function <- function(fn, initial, label = "The log density", compile = TRU
   } else {
     list(reason = compile)
   }
-  if (!is.null(compiled$program)) fn <- interpreted_at_first(fn)
+  describe_function(fn, compiled, initial, label)
+}
+
+describe_function <- function(fn, compiled, initial, label = "The function") {
+  is_native <- !is.null(compiled$program)
+  seldom <- if (is_native) interpreted_at_first(fn) else fn
   seen <- list2env(list(handed = 0), parent = emptyenv())
   counting <- function(state) {
     seen$handed <- seen$handed + 1
-    fn(state)
+    if (seen$handed > 100) fn(state) else seldom(state)
   }
   list(
-    fn = if (is.null(compiled$program)) fn else counting,
+    fn = if (is_native) counting else fn,
+    bare_fn = fn,
     first_fn = function(state) {
-      value <- withCallingHandlers(fn(state), warning = muffle_restarted_promise)
+      value <- withCallingHandlers(seldom(state), warning = muffle_restarted_promise)
       seen$names <- names(value)
       value
     },
-    quiet_fn = function(state) suppressWarnings(fn(state)),
-    defer_call = as.call(list(defer_seed)),
-    names = names(initial),
+    quiet_fn = function(state) suppressWarnings(seldom(state)),
+    host_calls = as.list(compiled$host_calls),
+    named = if (!is.null(names(initial))) stats::setNames(as.double(initial), names(initial)),
     label = label,
     seen = seen,
     program = compiled$program,
-    engine = if (is.null(compiled$program)) r_engine(compiled$reason) else "native"
+    engine = if (is_native) "native" else r_engine(compiled$reason)
+  )
+}
+
+# How many whole `states` the programs of some `state_function()`s have left to R, and how often
+# each of their `calls`.
+handed_to_r <- function(...) {
+  described <- list(...)
+  host_calls <- unlist(lapply(unname(described), `[[`, "host_calls"))
+  list(
+    states = sum(vapply(described, function(x) x$seen$handed, 0)),
+    calls = vapply(host_calls, function(call) environment(call)$count, 0)
   )
 }
 

@@ -36,14 +36,23 @@ r_engine <- function(reason) {
   structure("R", reason = reason)
 }
 
-# The `engine` of a run whose program `handed` that many states to R in that many `steps`.
+# The `engine` of a run of so many `steps`, given what it has `handed` to R.
 engine_after <- function(engine, handed, steps) {
-  if (engine != "native" || !isTRUE(handed > max(100, steps / 4))) return(engine)
-  reason <- paste("R evaluated", format_count(handed), "states in", format_count(steps), "steps")
-  structure("native", reason = reason, is_slowed = TRUE)
+  calls <- handed$calls[handed$calls > 0]
+  is_slowed <- isTRUE(handed$states > max(100, steps / 4))
+  if (engine != "native" || (length(calls) == 0 && !is_slowed)) return(engine)
+  calls <- vapply(split(calls, factor(names(calls), unique(names(calls)))), sum, 0)
+  counts <- c(calls, if (handed$states > 0) c("whole states" = handed$states))
+  parts <- c(
+    sprintf("%s %s times", names(calls), vapply(calls, format_count, "")),
+    if (handed$states > 0) paste(format_count(handed$states), "states")
+  )
+  reason <- paste("R evaluated", paste(parts, collapse = " and "), "in", format_count(steps), "steps")
+  structure("native", reason = reason, handed = counts)
 }
 
 format_engine <- function(engine) {
-  if (engine == "R") return(paste0("R, because ", attr(engine, "reason")))
-  if (isTRUE(attr(engine, "is_slowed"))) paste("native, but", attr(engine, "reason")) else "native"
+  reason <- attr(engine, "reason")
+  if (engine == "R") return(paste0("R, because ", reason))
+  if (is.null(reason)) "native" else paste("native, but", reason)
 }

@@ -6,7 +6,7 @@
 # * `run(work)`: the result, as it is, of an entry point that calls Rust's `run_chains()`.
 # * `engine`: as in `state_function()`.
 # * `calls_r`: whether sampling calls R functions, which rules out threads.
-# * `handed()`, if it wishes: how many states its native program has left to R.
+# * `handed()`, if it wishes: what its native programs have left to R, as `handed_to_r()` gives it.
 # * `check_states(states)`, if it wishes: stops a continued run whose model has changed.
 # * `check_draws(fit)`, if it wishes: warns of faults that R-hat and the ESS cannot see.
 

@@ -2,7 +2,6 @@
 # and `debug`, and `first_point` is where `lud` is first evaluated.
 run_mcmc_sampler <- function(call_rust, settings, steps, arguments, bind, first_point) {
   initial <- settings$initial
-  on.exit(restore_seed())
   with_native_fallback(function(compile) {
     if (arguments$debug) compile <- "`debug = TRUE` always runs in R"
     density <- state_function(bind(arguments$lud), first_point, compile = compile)
@@ -14,8 +13,14 @@ run_mcmc_sampler <- function(call_rust, settings, steps, arguments, bind, first_
     }
     settings <- c(settings, list(density = density, outfun = outfun))
     progress <- progress_reporter(steps)
+    started <- proc.time()[["elapsed"]]
     run <- from_rust(call_rust(settings, progress), names(initial))
-    c(run, list(engine = engine_after(density$engine, density$seen$handed, steps), outfun = outfun))
+    handed <- handed_to_r(density)
+    handed$states <- handed$states + sum(run$in_r)
+    if (density$engine == "R" || run$in_r[2] > steps / 2) {
+      advise_unname(arguments$lud, first_point, proc.time()[["elapsed"]] - started, steps)
+    }
+    c(run, list(engine = engine_after(density$engine, handed, steps), outfun = outfun))
   })
 }
 

@@ -14,8 +14,8 @@ mh_runner <- function(model, compile) {
     check_states = function(states) check_same_density(density$fn, model, states),
     check_draws = warn_if_walk_piles_up,
     engine = density$engine,
-    handed = function() density$seen$handed,
-    calls_r = density$engine != "native" || !only_walks
+    handed = function() handed_to_r(density),
+    calls_r = density$engine != "native" || length(density$host_calls) > 0 || !only_walks
   )
 }
 

@@ -14,8 +14,10 @@ prelude_round <- function(x, digits = 0) {
 }
 
 prelude_signif <- function(x, digits = 6) {
-  defer_outside(digits, 1, 12)
-  round_to_digits(x, where(x == 0 | !is.finite(x), 0, digits - 1 - floor(log10(abs(x)))))
+  defer_outside(digits, 1, 10)
+  # At a power of ten either count of digits does, so the step is moved off it.
+  power <- floor(log10(abs(x)) - 1e-11)
+  round_to_digits(x, where(x == 0 | !is.finite(x), 0, digits - 1 - power))
 }
 
 prelude_factorial <- function(x) gamma(x + 1)
@@ -68,7 +70,7 @@ prelude_choose <- function(n, k) {
   gap <- abs(n - round(n))
   defer_unless(gap == 0 | (gap > 2e-7 * (1 + n) & n - k + 1 > 0))
   value <- exp(lchoose(n, k))
-  where(gap == 0, round(value), value)
+  where(gap == 0 & value < 1e10, round(lesser_of(value, 1e10)), value)
 }
 
 prelude_is_true <- function(x) is.logical(x) && length(x) == 1 && !is.na(x) && x
@@ -93,6 +95,8 @@ prelude_in <- function(x, table) {
   for (value in table) found <- found | as.vector(!is.na(x) & x == value)
   found
 }
+
+prelude_not_in <- function(x, table) !prelude_in(x, table)
 
 prelude_range <- function(..., na.rm = FALSE, finite = FALSE) {
   if (finite) defer_unless(is.finite(c(...)))
@@ -134,7 +138,7 @@ prelude_order <- function(..., decreasing = FALSE) {
   increasing_order(if (decreasing) -..1 else ..1)
 }
 
-prelude_sort <- function(x, decreasing = FALSE) x[order(x, decreasing = decreasing)]
+prelude_sort <- function(x, decreasing = FALSE) x[sorting_order(if (decreasing) -x else x)]
 
 prelude_is_unsorted <- function(x, na.rm = FALSE, strictly = FALSE) {
   defer_unless(all(is.finite(x)))
@@ -147,7 +151,9 @@ prelude_median <- function(x, na.rm = FALSE) {
 }
 
 prelude_append <- function(x, values, after = length(x)) {
-  if (missing(after)) c(x, values) else c(x[seq_along(x) <= after], values, x[seq_along(x) > after])
+  if (missing(after)) return(c(x, values))
+  defer_unless(length(after) == 1 && after >= 0 && after == floor(after))
+  c(x[seq_along(x) <= after], values, x[seq_along(x) > after])
 }
 
 prelude_replace <- function(x, list, values) {

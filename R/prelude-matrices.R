@@ -40,7 +40,7 @@ prelude_det <- function(x) {
 
 prelude_determinant <- function(x, logarithm = TRUE) {
   parts <- signed_log_det(x)
-  list(modulus = if (logarithm) parts[1] else exp(parts[1]), sign = as.integer(parts[2]))
+  list(modulus = if (logarithm) parts[1] else exp(parts[1]), sign = as.integer(sign(parts[2])))
 }
 
 prelude_mahalanobis <- function(x, center, cov, inverted = FALSE) {

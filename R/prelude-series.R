@@ -1,6 +1,8 @@
 # The prelude's differences and filters of series.
 
 prelude_diff <- function(x, lag = 1, differences = 1) {
+  if (length(c(lag, differences)) != 2) unsupported("several lags")
+  defer_outside(c(lag, differences), 1, Inf)
   if (inherits(x, "ts")) {
     if (is.matrix(x) || lag * differences >= length(x)) unsupported("this time series")
     return(as_series(prelude_diff(as.numeric(x), lag, differences), x))

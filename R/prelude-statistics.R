@@ -91,7 +91,8 @@ prelude_is_symmetric <- function(object) {
   if (!is.matrix(object)) unsupported("a vector")
   if (!identical(dimnames(object), rev(dimnames(object)))) return(FALSE)
   nrow(object) == ncol(object) && {
-    defer_unless(isTRUE(all(abs(object - t(object)) <= 1e-14 * abs(object))))
+    defer_unless(all(is.finite(object)))
+    defer_outside(abs(object - t(object)) - 1e-14 * abs(object), -Inf, 0)
     TRUE
   }
 }

@@ -20,21 +20,3 @@ keeping_seed <- function(code) {
 draw_seed <- function() {
   as.raw(floor(stats::runif(32) * 256))
 }
-
-# Copying the seed costs more than a cheap density does. So while Rust draws, it becomes an active
-# binding, which turns back into the true seed the moment that anything reads or sets it.
-defer_seed <- function() {
-  rm(".Random.seed", envir = globalenv())
-  makeActiveBinding(".Random.seed", env = globalenv(), function(value) {
-    restore_seed()
-    if (missing(value)) current_seed() else set_current_seed(value)
-  })
-}
-
-restore_seed <- function() {
-  global <- globalenv()
-  if (exists(".Random.seed", global, inherits = FALSE) && bindingIsActive(".Random.seed", global)) {
-    rm(".Random.seed", envir = global)
-  }
-  from_rust(.Call(wrap__release_seed))
-}

@@ -1,12 +1,13 @@
 # The native value at each state, or the name of the exit by which the program hands over to R.
 # The verifier checks the program after every pass.
-native_values <- function(fn, states, simd = NULL) {
-  compiled <- rmcmc:::compile_function(fn, states[[1]])
+native_values <- function(fn, states, simd = NULL,
+                          compiled = rmcmc:::compile_function(fn, states[[1]])) {
   if (is.null(compiled$program)) stop("Not compiled: ", compiled$reason)
   compiled$program$simd <- simd
   compiled$program$verify <- TRUE
+  described <- rmcmc:::describe_function(fn, compiled, states[[1]])
   columns <- matrix(as.double(unlist(states)), ncol = length(states))
-  rmcmc:::from_rust(.Call(rmcmc:::wrap__run_program, compiled, columns))
+  rmcmc:::from_rust(.Call(rmcmc:::wrap__run_program, described, columns))
 }
 
 is_answered <- function(values) vapply(values, is.double, NA)
@@ -57,7 +58,7 @@ expect_native_is_r <- function(fn, states, answered = 1, simd = NULL, ...) {
   if (is.null(problem) && mean(is_answered(values)) < answered) {
     problem <- paste("Too many states go to R in", deparse1(body(fn)))
   }
-  expect(is.null(problem), problem)
+  if (is.null(problem)) succeed() else fail(problem)
 }
 
 # The function of `x` with this body.

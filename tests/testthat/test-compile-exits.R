@@ -45,7 +45,7 @@ test_that("a failure that R catches, or never reaches, is not invalid", {
   bodies <- alist(
     tryCatch(chol(matrix(x))[1], error = function(e) -5),
     tryCatch(if (x < 0) stop("no") else x, error = function(e) -5),
-    max(suppressWarnings(dnorm(1, 0, x)), -5, na.rm = TRUE),
+    suppressWarnings(if (x > 0) x else stop("no")),
     ifelse(x > 0, dnorm(1, 0, x), -5),
     sum(dnorm(which(1:2 < x), 0, x)),
     mvtnorm::dmvnorm(1:2, sigma = diag(2) * x),

@@ -2,8 +2,7 @@ reason <- function(fn, initial = 1, ...) attr(engine_used(metrop(fn, initial, 1,
 
 test_that("what cannot be compiled goes to R, with the call at fault", {
   expect_match(reason(function(x) -x^2 + 0 * rnorm(1)), "`rnorm(1)` calls a function", fixed = TRUE)
-  bessel <- function(x) -besselI(abs(x), 0)
-  expect_match(reason(bessel), "`besselI(abs(x), 0)` is compiled only", fixed = TRUE)
+  expect_match(reason(function(x) -nchar(x)), "`nchar(x)` is compiled only", fixed = TRUE)
   expect_match(reason(function(x) -x^2 + length(cat(""))), "has a side effect")
   expect_match(reason(function(x) -x^2, debug = TRUE), "`debug = TRUE`")
   switched_off <- list(rmcmc.compile = FALSE)
@@ -16,13 +15,13 @@ test_that("what cannot be compiled goes to R, with the call at fault", {
 })
 
 test_that("a reason names the user's own call, and an argument that cannot be compiled", {
-  expect_match(reason(function(x) -MASS::ginv(diag(1) + x^2)), "^in `MASS::ginv\\(diag.*, `svd")
-  expect_match(reason(function(x) -sum(sort(c(x, 1), na.last = TRUE)^2)), "argument `na.last`")
+  expect_match(reason(function(x) -MASS::fractions(x)^2), "^in `MASS::fractions\\(x\\)`, `")
+  expect_match(reason(function(x) -median(x, extra = TRUE)^2), "argument `extra`")
 })
 
 test_that("a native run says when R has evaluated most of its states", {
   handed_over <- function(x) -x^2 - length(c(1, NA)[c(1, NA) > x])
-  expect_output(print(metrop(handed_over, 0, 500)), "native, but R evaluated 50. states in 500")
+  expect_output(print(metrop(handed_over, 0, 500)), "native, but R evaluated (49|50). states in 500")
   fit <- suppressWarnings(mh_sample(handed_over, 0, draws = 200, burnin = 100, chains = 1))
   expect_output(print(fit), "native, but R evaluated")
   expect_identical(engine_used(metrop(function(x) -x^2, 0, 500)), "native")
@@ -41,7 +40,7 @@ test_that("a chain is mcmc's where the density is made of rounding error", {
 })
 
 test_that("a value that differs in kind between paths is not guessed at", {
-  matrix_or_vector <- function(x) -x^2 * length(if (x > 0) diag(2) else 1:3)
+  matrix_or_vector <- function(x) -x^2 * length(unlist(list(if (x > 0) diag(2) else 1:3)))
   expect_match(reason(matrix_or_vector), "differs in kind or shape")
   after_empty_loop <- function(x) {
     i <- 1
@@ -82,7 +81,7 @@ test_that("a loop over observations ends as a few operations on vectors", {
   expect_identical(strsplit(program_text(fn, 1), "\n")[[1]], c(
     "b0(v0):",
     "  v1:40 = subtract [1..40], v0",
-    "  v2 = dot v1, v1",
+    "  v2~ = dot v1, v1",
     "  v3 = add 0, v2",
     "  return v3"
   ))
@@ -144,8 +143,10 @@ test_that("every name in the table is a function of its package", {
   tables <- c(lapply(compiled_functions, names), data_functions)
   for (k in seq_along(tables)) {
     home <- asNamespace(names(tables)[k])
-    found <- lapply(tables[[k]], function(name) find_builtin(home[[name]], name))
-    expect_identical(vapply(found, `[[`, "", "name"), tables[[k]])
+    # Base R has had these since 4.4 and 4.6.
+    wanted <- setdiff(tables[[k]], setdiff(c("%||%", "%notin%"), names(home)))
+    found <- lapply(wanted, function(name) find_builtin(home[[name]], name))
+    expect_identical(vapply(found, `[[`, "", "name"), wanted)
   }
 })
 

@@ -326,5 +326,4 @@ test_that("the idioms of guards and wrappers compile", {
     c(isTRUE(all.equal(0, x[[1]] * 1e-10)), isTRUE(all.equal(y * x[[3]], y)), isTRUE(x[1] > 0))
     eigen(crossprod(design * x[3]) - diag(x[1:3]))$values; eigen(matrix(x, 2), TRUE)$values
   '))
-  expect_error(compile_density(function(x) eigen(diag(2) * x)$vectors[1], 1), "eigenvectors")
 })

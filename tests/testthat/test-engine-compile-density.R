@@ -28,8 +28,8 @@ test_that("it keeps the data that it was compiled with", {
 
 test_that("an error quotes the call at fault", {
   expect_error(
-    compile_density(function(x) x %*% integrate(dnorm, 0, x)$value, 1),
-    "`integrate(dnorm, 0, x)`", fixed = TRUE, class = "rmcmc_not_compiled"
+    compile_density(function(x) x %*% nlm(sum, x)$minimum, 1),
+    "`nlm(sum, x)`", fixed = TRUE, class = "rmcmc_not_compiled"
   )
   expect_error(compile_density(function(x) "a", 1), "does not return a plain number")
 })

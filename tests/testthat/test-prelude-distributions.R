@@ -48,6 +48,8 @@ for (family in families) {
     for (fn in variants(family[[1]])) {
       expect_native_is_r(fn, ordinary, 0.8, tolerance = 1e-10, floor = 1e-3)
       expect_native_is_r(fn, edges, 0, tolerance = 1e-8)
+      body(fn) <- call("suppressWarnings", body(fn))
+      expect_native_is_r(fn, edges, 0, tolerance = 1e-8)
     }
   })
 }
@@ -87,7 +89,7 @@ test_that("a prelude function takes its arguments in the order of its original",
       home <- asNamespace(package)
       original <- home[[paste0(name, ".default")]] %||% home[[name]]
       theirs <- names(formals(args(original)))
-      ours <- names(formals(get(as.character(entry[[2]]))))
+      ours <- names(formals(get(grep("^prelude_", all.names(entry), value = TRUE))))
       shared <- seq_len(min(length(ours), match("...", theirs, length(theirs) + 1) - 1))
       expect_identical(ours[shared], theirs[shared], label = name)
     }

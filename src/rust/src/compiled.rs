@@ -1,43 +1,53 @@
 //! The entry points that run a program one state at a time: for `compile_density()`, and for tests.
 
-use crate::boundary::{Fields, doubles, entry, load_program, optimised_code};
+use crate::boundary::{
+    Fields, OwnedFunction, RFunction, doubles, entry, load_program, optimised_code,
+};
 use extendr_api::prelude::*;
-use rmcmc_core::density::StateProgram;
+use rmcmc_core::density::{NativeFunction, StateProgram};
 use rmcmc_core::simd::Level;
 use rmcmc_core::{Error, Result};
 
-fn load(description: &Robj) -> Result<StateProgram> {
-    let program = load_program(description)?;
-    StateProgram::new(program.ok_or_else(|| Error::invalid("There is no program."))?)
-}
+type Evaluator = NativeFunction<OwnedFunction>;
 
+/// `compiled` has the program of the function in `description`.
 #[extendr]
-fn new_evaluator(description: Robj) -> Robj {
-    entry(|| load(&description).map(ExternalPtr::new))
+fn new_evaluator(compiled: Robj, description: Robj) -> Robj {
+    entry(|| {
+        let program = load_program(&compiled)?;
+        OwnedFunction::behind_pointer(&description, |original| Evaluator::new(program, original))
+    })
 }
 
 /// The value; NULL if R must evaluate or warn; or FALSE if the pointer came from a saved file.
 #[extendr]
 fn run_evaluator(pointer: Robj, state: Robj) -> Robj {
     entry(|| {
-        let Ok(mut pointer) = ExternalPtr::<StateProgram>::try_from(pointer) else {
+        let Ok(mut pointer) = ExternalPtr::<Evaluator>::try_from(pointer) else {
             return Ok(false.into());
         };
-        let Ok(compiled) = pointer.try_addr_mut() else { return Ok(false.into()) };
-        let answered = compiled.run(doubles(&state)?).is_ok() && !compiled.would_warn();
-        Ok(if answered { Robj::from(compiled.value()) } else { ().into() })
+        let Ok(evaluator) = pointer.try_addr_mut() else { return Ok(false.into()) };
+        match evaluator.quiet_value(doubles(&state)?) {
+            Ok(Some(value)) => Ok(Robj::from(value)),
+            Ok(None) | Err(Error::Mismatch | Error::AtState { .. }) => Ok(().into()),
+            Err(error) => Err(error),
+        }
     })
 }
 
-/// The value at each column of `states`, or the name of the exit that the program took.
+/// The value at each column of `states`, or the name of the exit that the program took. Nothing is
+/// compared with R.
 #[extendr]
 fn run_program(description: Robj, states: Robj) -> Robj {
     entry(|| {
-        let mut compiled = load(&description)?;
-        let values = doubles(&states)?
-            .chunks(states.nrows().max(1))
-            .map(|state| compiled.run(state).map_or_else(|exit| exit.name().into(), Robj::from));
-        Ok(List::from_values(values.collect::<Vec<_>>()))
+        let program = load_program(&description)?.ok_or(Error::invalid("There is no program."))?;
+        let (mut native, mut original) =
+            (StateProgram::new(program)?, RFunction::new(&description)?);
+        let values = doubles(&states)?.chunks(states.nrows().max(1)).map(|state| {
+            let exit = native.run(state, &mut original)?;
+            Ok(exit.map_or_else(|| Robj::from(native.value()), |exit| exit.name().into()))
+        });
+        Ok(List::from_values(values.collect::<Result<Vec<_>>>()?))
     })
 }
 

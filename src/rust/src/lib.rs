@@ -9,12 +9,11 @@ mod mh_sample;
 mod regression;
 mod textbook;
 
-use boundary::{jump, seed_watch};
+use boundary::jump;
 use extendr_api::prelude::*;
 
 extendr_module! {
     mod rmcmc;
-    use seed_watch;
     use jump;
     use compiled;
     use diagnostics;

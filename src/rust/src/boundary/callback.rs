@@ -2,12 +2,13 @@
 
 use super::api::*;
 use super::convert::Fields;
-use super::jump::{protect, sexp};
-use super::program::load_program;
+use super::jump::{protect, protect_without_seed, sexp};
+use super::program::{load_fingerprint, load_program};
 use super::seed_watch::SeedWatch;
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
-use rmcmc_core::density::{NativeFunction, StateFunction};
+use rmcmc_core::compat::target::{LoadFingerprint, Target};
+use rmcmc_core::density::{NativeFunction, Purpose, StateFunction};
 use rmcmc_core::{Error, Result};
 
 /// Calls an R function. The arguments must be data, not language objects.
@@ -31,7 +32,12 @@ pub struct RFunction {
     /// Stands in for `function` once, and notes the names of the result.
     first_function: Option<Robj>,
     quiet_function: Robj,
-    names: Robj,
+    /// The function itself, without what counts its calls.
+    bare_function: Robj,
+    /// The calls that its program leaves to R.
+    host_calls: Vec<Robj>,
+    /// A state whose attributes every state gets.
+    named: Option<Robj>,
     label: String,
     value: Vec<f64>,
     seed_watch: Option<SeedWatch>,
@@ -46,9 +52,16 @@ pub fn load_function(description: &Robj) -> Result<UserFunction> {
 
 /// Like [`load_function`], for a sampler that draws its proposals from R's generator.
 pub fn load_function_sharing_stream(description: &Robj) -> Result<UserFunction> {
-    let seed_watch = Some(SeedWatch::new(Fields::new(description)?.get("defer_call")?.clone()));
-    let reference = RFunction { seed_watch, ..RFunction::new(description)? };
+    let reference =
+        RFunction { seed_watch: Some(SeedWatch::default()), ..RFunction::new(description)? };
     NativeFunction::new(load_program(description)?, reference)
+}
+
+/// The log density of one of mcmc's samplers.
+pub fn load_target(description: &Robj) -> Result<Target<RFunction>> {
+    let kept = description.clone();
+    let fingerprint: LoadFingerprint = Box::new(move || load_fingerprint(&kept));
+    Ok(Target::new(load_function_sharing_stream(description)?, Some(fingerprint)))
 }
 
 impl RFunction {
@@ -58,32 +71,36 @@ impl RFunction {
             function: fields.get("fn")?.clone(),
             first_function: fields.optional("first_fn").cloned(),
             quiet_function: fields.get("quiet_fn")?.clone(),
-            names: fields.optional("names").cloned().unwrap_or_else(|| ().into()),
+            bare_function: fields.get("bare_fn")?.clone(),
+            host_calls: fields.get("host_calls")?.as_list().unwrap_or_default().values().collect(),
+            named: fields.optional("named").cloned(),
             label: fields.text("label")?.to_owned(),
             value: Vec::new(),
             seed_watch: None,
         })
     }
 
-    fn apply(&mut self, function: SEXP, state: &[f64]) -> Result<&[f64]> {
-        let names = sexp(&self.names);
-        let seed_watch = self.seed_watch.as_ref();
+    /// Calls `function` on a state, or on the plain numbers of a host call.
+    #[inline]
+    fn apply(&mut self, function: SEXP, state: &[f64], is_state: bool) -> Result<&[f64]> {
+        let named = self.named.as_ref().filter(|_| is_state).map(sexp);
+        let mut seed_watch = self.seed_watch.as_mut().filter(|_| is_state);
+        seed_watch.as_mut().map(|watch| watch.note_seed()).transpose()?;
+        let watch = seed_watch.as_deref();
         // SAFETY: `protect` catches jumps; the copy fills a new vector of the state's length, which
-        // is protected, like the call. Each call gets its own vector, as the function may keep it.
-        let result = protect(|| unsafe {
+        // is protected, like the call and its result. Each call gets its own vector, as the
+        // function may keep it.
+        let evaluate = || unsafe {
             let argument = Rf_protect(Rf_allocVector(REALSXP, state.len() as isize));
             REAL(argument).copy_from_nonoverlapping(state.as_ptr(), state.len());
-            if names != R_NilValue {
-                Rf_setAttrib(argument, R_NamesSymbol, names);
-            }
-            let call = Rf_protect(Rf_lang2(function, argument));
-            let result = match seed_watch {
-                Some(watch) => watch.evaluate(call),
-                None => Rf_eval(call, R_GlobalEnv),
-            };
-            Rf_unprotect(2);
+            named.inspect(|&named| SHALLOW_DUPLICATE_ATTRIB(argument, named));
+            let result = Rf_protect(Rf_eval(Rf_protect(Rf_lang2(function, argument)), R_GlobalEnv));
+            watch.inspect(|watch| watch.look());
+            Rf_unprotect(3);
             result
-        })?;
+        };
+        // A host call is known to leave the seed alone.
+        let result = if is_state { protect(evaluate) } else { protect_without_seed(evaluate) }?;
         self.value.clear();
         // SAFETY: `protect` keeps the result alive, and it is read only as the type that it has.
         unsafe {
@@ -94,6 +111,7 @@ impl RFunction {
                 return Err(Error::at_state(problem, state));
             }
         }
+        seed_watch.map(SeedWatch::undo_reset).transpose()?;
         Ok(&self.value)
     }
 }
@@ -120,12 +138,15 @@ fn read_numbers(result: &Robj, numbers: &mut Vec<f64>) -> bool {
 }
 
 impl StateFunction for RFunction {
-    fn evaluate(&mut self, state: &[f64]) -> Result<&[f64]> {
-        let first = self.first_function.take();
-        self.apply(sexp(first.as_ref().unwrap_or(&self.function)), state)
-    }
-
-    fn evaluate_quietly(&mut self, state: &[f64]) -> Result<&[f64]> {
-        self.apply(sexp(&self.quiet_function), state)
+    #[inline]
+    fn evaluate_for(&mut self, purpose: Purpose, numbers: &[f64]) -> Result<&[f64]> {
+        let first = self.first_function.take_if(|_| purpose == Purpose::Value);
+        let function = match purpose {
+            Purpose::Value => first.as_ref().unwrap_or(&self.function),
+            Purpose::Instead => &self.bare_function,
+            Purpose::Check => &self.quiet_function,
+            Purpose::Call(index) => &self.host_calls[index],
+        };
+        self.apply(sexp(function), numbers, !matches!(purpose, Purpose::Call(_)))
     }
 }

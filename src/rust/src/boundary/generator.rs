@@ -2,14 +2,14 @@
 
 use super::api::*;
 use super::jump::protect;
-use super::seed::{is_borrowed, mark_borrowed};
+use super::seed::{self, Holder};
 use extendr_api::SEXP;
 use rmcmc_core::Result;
 use rmcmc_core::random::HostRandom;
 use std::marker::PhantomData;
 
 pub(super) fn finish() -> Result<()> {
-    if is_borrowed() {
+    if seed::holder() != Holder::Workspace {
         // SAFETY: R sets this constant before any package loads.
         protect(|| unsafe { R_NilValue })?;
     }
@@ -22,29 +22,32 @@ pub struct RGenerator(PhantomData<SEXP>);
 
 impl RGenerator {
     #[inline]
-    fn borrow(&self) -> Result<()> {
-        if !is_borrowed() {
-            // SAFETY: `protect` runs this on R's thread and catches the error of a corrupt seed.
-            protect(|| unsafe {
-                GetRNGstate();
-                R_NilValue
-            })?;
-            mark_borrowed();
+    fn holder(&self) -> Result<Holder> {
+        if seed::holder() == Holder::Workspace {
+            seed::borrow()?;
         }
-        Ok(())
+        Ok(seed::holder())
     }
 }
 
 impl HostRandom for RGenerator {
     #[inline]
     fn normal(&mut self) -> Result<f64> {
-        // SAFETY: the state is loaded, and drawing neither allocates nor jumps.
-        self.borrow().map(|()| unsafe { norm_rand() })
+        // SAFETY: this is R's thread and the state is loaded. Drawing neither allocates nor jumps,
+        // and nor does the quantile of a probability.
+        self.holder().map(|holder| unsafe {
+            match holder {
+                Holder::Twister => Rf_qnorm5(seed::twister().fine_uniform(), 0.0, 1.0, 1, 0),
+                _ => norm_rand(),
+            }
+        })
     }
 
     #[inline]
     fn uniform(&mut self) -> Result<f64> {
         // SAFETY: as for `normal`.
-        self.borrow().map(|()| unsafe { unif_rand() })
+        self.holder().map(|holder| unsafe {
+            if holder == Holder::Twister { seed::twister().uniform() } else { unif_rand() }
+        })
     }
 }

@@ -47,9 +47,18 @@ pub(super) fn pending() -> Option<Robj> {
 /// The result is protected from garbage collection until the next call.
 ///
 /// A jump skips the frame of `body`; `Copy` ensures that it has captured nothing to drop.
-pub(super) fn protect<F: FnOnce() -> SEXP + Copy>(mut body: F) -> Result<SEXP> {
+#[inline]
+pub(super) fn protect<F: FnOnce() -> SEXP + Copy>(body: F) -> Result<SEXP> {
+    protect_without_seed(move || {
+        // SAFETY: this is R's thread, and a jump is caught.
+        unsafe { seed::hand_back() };
+        body()
+    })
+}
+
+/// Like [`protect`], for R code that is known not to use `.Random.seed`.
+pub(super) fn protect_without_seed<F: FnOnce() -> SEXP + Copy>(mut body: F) -> Result<SEXP> {
     extern "C" fn run<F: FnOnce() -> SEXP + Copy>(data: *mut c_void) -> SEXP {
-        seed::hand_back();
         // SAFETY: `data` points to the `body` of the `protect` call that is still running.
         unsafe { (*data.cast::<F>())() }
     }

@@ -10,13 +10,17 @@ mod entry;
 mod generator;
 pub mod jump;
 mod monitor;
+mod owned;
 mod program;
 mod seed;
-pub mod seed_watch;
+mod seed_watch;
 
-pub use callback::{RFunction, UserFunction, call, load_function, load_function_sharing_stream};
+pub use callback::{
+    RFunction, UserFunction, call, load_function, load_function_sharing_stream, load_target,
+};
 pub use convert::{Fields, doubles, draws_mut, new_matrix, new_matrix_on, new_vector};
 pub use entry::{entry, failure};
 pub use generator::RGenerator;
 pub use monitor::RMonitor;
+pub use owned::OwnedFunction;
 pub use program::{load_program, optimised_code};

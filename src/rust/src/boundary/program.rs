@@ -5,7 +5,9 @@ use super::convert::{Fields, doubles};
 use super::jump::{protect, sexp};
 use extendr_api::prelude::*;
 use rmcmc_core::error::try_zeros;
-use rmcmc_core::program::{Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo, optimise};
+use rmcmc_core::program::{
+    Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo, fingerprint_only, optimise,
+};
 use rmcmc_core::simd::Level;
 use rmcmc_core::{Error, Result};
 use std::sync::Arc;
@@ -18,6 +20,13 @@ pub fn load_program(description: &Robj) -> Result<Option<Arc<Program>>> {
     let wanted = fields.text("simd").ok();
     let level = Level::available().into_iter().find(|level| Some(level.name()) == wanted);
     Ok(Some(Arc::new(Program::new(optimised_code(&fields)?, level.unwrap_or_else(Level::best))?)))
+}
+
+/// The program that gives a fingerprint in place of the function's value.
+pub fn load_fingerprint(description: &Robj) -> Result<Arc<Program>> {
+    let mut code = read_code(&Fields::new(Fields::new(description)?.get("program")?)?)?;
+    fingerprint_only(&mut code);
+    Ok(Arc::new(Program::new(code, Level::best())?))
 }
 
 /// A test may set the fields `simd`, which picks the kernels, and `verify`.

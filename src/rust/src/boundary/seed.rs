@@ -1,54 +1,110 @@
-//! Keeps track of whether `.Random.seed` is behind R's generator, and brings it up to date.
+//! Borrows the state of R's generator from `.Random.seed`, and brings that up to date again.
+//!
+//! R's own way there and back costs more than a cheap density does. So the default generator runs
+//! in Rust, where its state can be copied straight into the seed, which stays an ordinary variable.
 
 use super::api::*;
+use super::jump::protect;
 use extendr_api::SEXP;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use rmcmc_core::Result;
+use rmcmc_core::compat::twister::Twister;
+use std::cell::UnsafeCell;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-/// Whether the generator has moved on from `.Random.seed`.
-static BORROWED: AtomicBool = AtomicBool::new(false);
+/// Who has the current state.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Holder {
+    Workspace,
+    Twister,
+    /// R's own generator, for every other kind.
+    Generator,
+}
 
-/// Whether `.Random.seed` is the active binding of R's `defer_seed()`, which asks for the
-/// generator's state only if it is used.
-static DEFERRED: AtomicBool = AtomicBool::new(false);
+static HOLDER: AtomicU8 = AtomicU8::new(Holder::Workspace as u8);
+
+struct OnRThread(UnsafeCell<Twister>);
+
+// SAFETY: `twister` is the only way in, and its callers are on R's thread.
+unsafe impl Sync for OnRThread {}
+
+static TWISTER: OnRThread = OnRThread(UnsafeCell::new(Twister::UNSEEDED));
+
+/// # Safety
+/// Call it only on R's thread, and drop the reference before the next call.
+#[inline]
+pub(super) unsafe fn twister<'a>() -> &'a mut Twister {
+    // SAFETY: by the caller's promise, no other reference exists.
+    unsafe { &mut *TWISTER.0.get() }
+}
 
 #[inline]
-pub(super) fn is_borrowed() -> bool {
-    BORROWED.load(Relaxed)
+pub(super) fn holder() -> Holder {
+    match HOLDER.load(Relaxed) {
+        0 => Holder::Workspace,
+        1 => Holder::Twister,
+        _ => Holder::Generator,
+    }
 }
 
-pub(super) fn mark_borrowed() {
-    BORROWED.store(true, Relaxed);
+#[cold]
+pub(super) fn borrow() -> Result<()> {
+    // SAFETY: `protect` runs this on R's thread and catches the error of a corrupt seed. The seed
+    // is read before R can allocate again.
+    let load = || unsafe {
+        if !borrow_from(integers(rmcmc_seed())) {
+            GetRNGstate();
+            HOLDER.store(Holder::Generator as u8, Relaxed);
+        }
+        R_NilValue
+    };
+    protect(load).map(drop)
 }
 
-pub(super) fn is_deferred() -> bool {
-    DEFERRED.load(Relaxed)
+/// Takes the state from `seed`, which is what `.Random.seed` holds, if it is the default kind's.
+///
+/// # Safety
+/// Call it only on R's thread.
+#[inline]
+pub(super) unsafe fn borrow_from(seed: &[i32]) -> bool {
+    // SAFETY: this is R's thread, and the reference ends with the call.
+    let is_loaded = unsafe { twister() }.load(seed);
+    if is_loaded {
+        HOLDER.store(Holder::Twister as u8, Relaxed);
+    }
+    is_loaded
 }
 
 /// Brings `.Random.seed` up to date. `protect` calls this before any R code runs, so R code
 /// that draws, or only loads the seed, never rewinds the stream.
-pub(super) fn hand_back() {
-    if is_borrowed() && !is_deferred() {
-        BORROWED.store(false, Relaxed);
-        // SAFETY: `protect` is the only caller: this is R's thread, and a jump is caught.
-        unsafe { PutRNGstate() }
-    }
-}
-
-/// Spares the copying of the seed around each call of a function that does not use it.
 ///
 /// # Safety
-/// Call it only inside `protect`, with a call to R's `defer_seed()` that is protected.
-pub(super) unsafe fn defer(call: SEXP) {
-    // SAFETY: the caller catches jumps.
+/// Call it only on R's thread, where a jump is caught.
+#[inline]
+pub(super) unsafe fn hand_back() {
+    let was = holder();
+    HOLDER.store(Holder::Workspace as u8, Relaxed);
+    // SAFETY: the caller's promise is what these need.
     unsafe {
-        GetRNGstate();
-        Rf_eval(call, R_GlobalEnv);
+        match was {
+            Holder::Workspace => {}
+            Holder::Twister => {
+                let seed = twister().seed();
+                rmcmc_set_seed(seed.as_ptr(), seed.len() as isize);
+            }
+            Holder::Generator => PutRNGstate(),
+        }
     }
-    mark_borrowed();
-    DEFERRED.store(true, Relaxed);
 }
 
-/// Says whether there was a deferral to end.
-pub(super) fn end_deferral() -> bool {
-    DEFERRED.swap(false, Relaxed)
+/// # Safety
+/// `vector` must outlive the slice.
+#[inline]
+pub(super) unsafe fn integers<'a>(vector: SEXP) -> &'a [i32] {
+    // SAFETY: the storage is read only when it is that of a non-empty integer vector.
+    unsafe {
+        if TYPEOF(vector) != INTSXP || Rf_xlength(vector) == 0 {
+            return &[];
+        }
+        std::slice::from_raw_parts(INTEGER(vector), Rf_xlength(vector) as usize)
+    }
 }

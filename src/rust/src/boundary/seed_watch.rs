@@ -1,59 +1,66 @@
-//! Shields a sampler's stream from a function that calls `set.seed()`.
+//! Shields a sampler's stream from a function that calls `set.seed()`, or removes the seed.
 //!
 //! A function that merely draws moves the shared stream on. One that sets the seed would send
 //! every proposal back to the same point, so once a seed recurs, the function's changes are undone.
 
 use super::api::*;
-use super::entry::entry;
-use super::jump::sexp;
-use super::seed;
-use extendr_api::SEXP;
-use extendr_api::prelude::*;
+use super::jump::protect;
+use super::seed::{self, Holder, integers};
+use rmcmc_core::Result;
 use std::cell::Cell;
 
-/// After this many calls in a row that leave the seed alone, it is no longer written for each.
-const QUIET_CALLS: u64 = 64;
-
+#[derive(Default)]
 pub(super) struct SeedWatch {
-    defer_call: Robj,
-    quiet_calls: Cell<u64>,
+    before: Vec<i32>,
+    /// Whether the seed that the last call left must give way to the one before.
+    must_undo: Cell<bool>,
     recent: Cell<[u64; 32]>,
     resets: Cell<bool>,
 }
 
 impl SeedWatch {
-    pub(super) fn new(defer_call: Robj) -> Self {
-        let (quiet_calls, recent, resets) = Default::default();
-        Self { defer_call, quiet_calls, recent, resets }
+    /// Comes before each call of the function.
+    #[inline]
+    pub(super) fn note_seed(&mut self) -> Result<()> {
+        self.before.clear();
+        // SAFETY: a watch lives on R's thread. `protect` catches a jump and keeps the seed alive.
+        self.before.extend_from_slice(unsafe {
+            match seed::holder() {
+                Holder::Twister => seed::twister().seed(),
+                _ => integers(protect(|| rmcmc_seed())?),
+            }
+        });
+        Ok(())
     }
 
-    /// Evaluates a call to the user's function.
+    /// Comes right after each call.
     ///
     /// # Safety
-    /// Call it only inside `protect`, with `call` protected.
-    pub(super) unsafe fn evaluate(&self, call: SEXP) -> SEXP {
-        // SAFETY: the caller catches jumps, and each object is protected while R may allocate.
+    /// Call it only inside `protect`.
+    #[inline]
+    pub(super) unsafe fn look(&self) {
+        // SAFETY: the caller catches jumps, and R allocates nothing while the seed is read.
         unsafe {
-            if seed::is_deferred() {
-                return Rf_eval(call, R_GlobalEnv);
+            let after = integers(rmcmc_seed());
+            self.must_undo.set(after != self.before && (after.is_empty() || self.recurs(after)));
+            if !self.must_undo.get() {
+                seed::borrow_from(after);
             }
-            let before = Rf_protect(Rf_eval(R_SeedsSymbol, R_GlobalEnv));
-            MARK_NOT_MUTABLE(before);
-            let result = Rf_protect(Rf_eval(call, R_GlobalEnv));
-            let after = Rf_eval(R_SeedsSymbol, R_GlobalEnv);
-            if after != before
-                && integers(after) != integers(before)
-                && self.recurs(integers(after))
-            {
-                Rf_defineVar(R_SeedsSymbol, before, R_GlobalEnv);
-            }
-            self.quiet_calls.set(if after == before { self.quiet_calls.get() + 1 } else { 0 });
-            if self.quiet_calls.get() == QUIET_CALLS {
-                seed::defer(sexp(&self.defer_call));
-            }
-            Rf_unprotect(2);
-            result
         }
+    }
+
+    /// Comes once the call's result has been read.
+    #[inline]
+    pub(super) fn undo_reset(&mut self) -> Result<()> {
+        if self.must_undo.get() && !self.before.is_empty() {
+            let (start, length) = (self.before.as_ptr(), self.before.len() as isize);
+            // SAFETY: `protect` catches a jump, and `before` has that many integers.
+            protect(|| unsafe {
+                rmcmc_set_seed(start, length);
+                R_NilValue
+            })?;
+        }
+        Ok(())
     }
 
     fn recurs(&self, seed: &[i32]) -> bool {
@@ -68,27 +75,4 @@ impl SeedWatch {
         self.recent.set(recent);
         self.resets.get()
     }
-}
-
-/// # Safety
-/// `vector` must outlive the slice.
-unsafe fn integers<'a>(vector: SEXP) -> &'a [i32] {
-    // SAFETY: the storage is read only when it is that of a non-empty integer vector.
-    unsafe {
-        if TYPEOF(vector) != INTSXP || Rf_xlength(vector) == 0 {
-            return &[];
-        }
-        std::slice::from_raw_parts(INTEGER(vector), Rf_xlength(vector) as usize)
-    }
-}
-
-/// Ends a deferral, once R has removed the binding. Leaving the entry point writes the seed.
-#[extendr]
-fn release_seed() -> Robj {
-    entry(|| Ok(seed::end_deferral()))
-}
-
-extendr_module! {
-    mod seed_watch;
-    fn release_seed;
 }

@@ -2,8 +2,8 @@
 
 use super::settings::{read_outfun, read_schedule};
 use crate::boundary::{
-    Fields, RGenerator, RMonitor, call, draws_mut, entry, failure, load_function_sharing_stream,
-    new_matrix, new_vector,
+    Fields, RGenerator, RMonitor, call, draws_mut, entry, failure, load_target, new_matrix,
+    new_vector,
 };
 use extendr_api::prelude::*;
 use rmcmc_core::Result;
@@ -45,7 +45,7 @@ fn run(settings: &Robj, progress: Robj) -> Result<Robj> {
     let fields = Fields::new(settings)?;
     let initial = fields.doubles("initial")?;
     let schedule = read_schedule(&fields)?;
-    let target = load_function_sharing_stream(fields.get("density")?)?;
+    let target = load_target(fields.get("density")?)?;
     let output = Output::new(read_outfun(&fields)?, initial)?;
     call(fields.get("check_columns")?, &[&Robj::from(output.columns() as f64)])?;
 
@@ -69,14 +69,22 @@ fn run(settings: &Robj, progress: Robj) -> Result<Robj> {
     if let Some(error) = &outcome.error {
         return Ok(failure(error, Some(outcome.iterations)));
     }
+    let in_r = sampler.target().states_in_r().map(|count| count as f64);
     let state = sampler.finish()?;
 
     let accepted_by_batch = draws_mut(&mut accepted);
     let accept = accepted_by_batch.iter().sum::<f64>() / outcome.iterations as f64;
     let steps_per_batch = schedule.batch_length as f64 * schedule.spacing as f64;
     accepted_by_batch.iter_mut().for_each(|count| *count /= steps_per_batch);
-    Ok(list!(accept = accept, batch = batch, state = state, accept_batch = accepted, steps = steps)
-        .into())
+    Ok(list!(
+        accept = accept,
+        batch = batch,
+        state = state,
+        accept_batch = accepted,
+        steps = steps,
+        in_r = in_r
+    )
+    .into())
 }
 
 #[extendr]

@@ -3,7 +3,7 @@
 use super::settings::read_schedule;
 use crate::boundary::{
     Fields, RGenerator, RMonitor, call, draws_mut, entry, failure, load_function_sharing_stream,
-    new_matrix,
+    load_target, new_matrix,
 };
 use extendr_api::prelude::*;
 use rmcmc_core::compat::proposal::Scale;
@@ -75,7 +75,7 @@ fn run(settings: &Robj, progress: Robj) -> Result<Robj> {
     let described: Vec<_> = list.values().map(|one| Fields::new(&one)).collect::<Result<_>>()?;
     let components: Vec<_> =
         described.iter().map(|one| read_component(one, dimension)).collect::<Result<_>>()?;
-    let target = load_function_sharing_stream(fields.get("density")?)?;
+    let target = load_target(fields.get("density")?)?;
     let outfun = fields.optional("outfun").map(load_function_sharing_stream).transpose()?;
 
     let (count, rows) = (components.len(), fields.count("debug_steps")?);
@@ -108,6 +108,7 @@ fn run(settings: &Robj, progress: Robj) -> Result<Robj> {
     if let Some(error) = &outcome.error {
         return Ok(failure(error, Some(outcome.iterations)));
     }
+    let in_r = sampler.target().states_in_r().map(|count| count as f64);
     let state = sampler.finish()?;
     let result = list!(
         batch = batch,
@@ -115,7 +116,8 @@ fn run(settings: &Robj, progress: Robj) -> Result<Robj> {
         proposed = proposed,
         accepted = accepted,
         visits = visits,
-        steps = steps
+        steps = steps,
+        in_r = in_r
     );
     Ok(result.into())
 }

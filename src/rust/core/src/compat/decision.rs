@@ -1,8 +1,7 @@
 //! The Metropolis decision, which the user's own function settles when it is too close to call.
 
-use crate::density::LogDensity;
+use crate::Result;
 use crate::random::HostRandom;
-use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Decision {
@@ -36,29 +35,6 @@ pub fn decide(
         log_ratio = settle()?;
     }
     Ok(Decision { accepted: uniform < log_ratio.exp(), log_ratio, uniform: Some(uniform) })
-}
-
-/// The log density at `state`, which must be finite or -Inf.
-#[inline]
-pub fn usable_log_density(target: &mut impl LogDensity, state: &[f64]) -> Result<f64> {
-    match target.log_density(state)? {
-        value if value.is_nan() => {
-            Err(Error::at_state("The log density returned NA or NaN", state))
-        }
-        f64::INFINITY => Err(Error::at_state("The log density returned +Inf", state)),
-        value => Ok(value),
-    }
-}
-
-/// The log density at the start of a chain, which must be finite.
-pub fn initial_log_density(target: &mut impl LogDensity, state: &[f64]) -> Result<f64> {
-    match usable_log_density(target, state)? {
-        f64::NEG_INFINITY => Err(Error::at_state(
-            "`initial` must be possible, but gives log unnormalized density -Inf at initial state",
-            state,
-        )),
-        value => Ok(value),
-    }
 }
 
 #[cfg(test)]

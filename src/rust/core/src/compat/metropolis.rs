@@ -1,10 +1,11 @@
 //! Random-walk Metropolis, as `mcmc::metrop` runs it.
 
-use super::decision::{Decision, decide, initial_log_density, usable_log_density};
+use super::decision::{Decision, decide};
 use super::output::Output;
 use super::proposal::Scale;
+use super::target::{Height, Target};
 use crate::Result;
-use crate::density::{NativeFunction, StateFunction};
+use crate::density::StateFunction;
 use crate::random::HostRandom;
 use crate::run::chain::Sampler;
 
@@ -23,29 +24,33 @@ pub trait Observer {
 }
 
 pub struct Metropolis<'a, F, R, O> {
-    target: NativeFunction<F>,
+    target: Target<F>,
     output: Output<F>,
     scale: Scale<'a>,
     random: R,
     observer: &'a mut O,
     state: Vec<f64>,
-    log_density: f64,
+    height: Height,
     proposal: Vec<f64>,
     normals: Vec<f64>,
 }
 
 impl<'a, F: StateFunction, R, O> Metropolis<'a, F, R, O> {
     pub fn new(
-        mut target: NativeFunction<F>,
+        mut target: Target<F>,
         output: Output<F>,
         scale: Scale<'a>,
         random: R,
         observer: &'a mut O,
         initial: &[f64],
     ) -> Result<Self> {
-        let log_density = initial_log_density(&mut target, initial)?;
+        let height = target.initial_height(initial)?;
         let (state, proposal, normals) = (initial.to_vec(), initial.to_vec(), initial.to_vec());
-        Ok(Self { target, output, scale, random, observer, state, log_density, proposal, normals })
+        Ok(Self { target, output, scale, random, observer, state, height, proposal, normals })
+    }
+
+    pub fn target(&self) -> &Target<F> {
+        &self.target
     }
 
     /// The last state, once the compiled functions have been checked there.
@@ -58,17 +63,17 @@ impl<'a, F: StateFunction, R, O> Metropolis<'a, F, R, O> {
 
 impl<F: StateFunction, R: HostRandom, O: Observer> Sampler for Metropolis<'_, F, R, O> {
     fn step(&mut self) -> Result<()> {
-        let Self { target, state, proposal, normals, random, .. } = self;
+        let Self { target, state, height, proposal, normals, random, .. } = self;
         self.scale.propose(random, state, normals, proposal)?;
-        let proposed = usable_log_density(target, proposal)?;
-        let tolerance = target.tolerance(proposed) + target.tolerance(self.log_density);
-        let decision = decide(proposed - self.log_density, tolerance, random, || {
-            Ok(target.reference_log_density(proposal)? - target.reference_log_density(state)?)
+        let mut proposed = target.height(proposal)?;
+        let tolerance = target.tolerance(proposed) + target.tolerance(*height);
+        let decision = decide(proposed.value - height.value, tolerance, random, || {
+            Ok(target.settle(&mut proposed, proposal)? - target.settle(height, state)?)
         })?;
         self.observer.step(Step { current: state, proposal, normals, decision });
         if decision.accepted {
             std::mem::swap(state, proposal);
-            self.log_density = proposed;
+            *height = proposed;
             self.output.state_moved();
         }
         Ok(())

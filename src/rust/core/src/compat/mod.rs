@@ -5,4 +5,7 @@ pub mod decision;
 pub mod metropolis;
 pub mod output;
 pub mod proposal;
+mod race;
+pub mod target;
 pub mod tempering;
+pub mod twister;

@@ -3,8 +3,9 @@
 //! Serial tempering has one point, which jumps between components. Parallel tempering has a point
 //! in each component, and swaps them.
 
-use super::decision::{Decision, decide, initial_log_density, usable_log_density};
+use super::decision::{Decision, decide};
 use super::proposal::Scale;
+use super::target::{Height, Target};
 use crate::density::{NativeFunction, StateFunction};
 use crate::random::HostRandom;
 use crate::run::chain::Sampler;
@@ -46,9 +47,7 @@ pub trait Observer {
 struct Point {
     /// The density's argument: the component, counted from 1, and then the coordinates.
     state: Vec<f64>,
-    log_density: f64,
-    /// Whether `log_density` came from the user's own function.
-    settled: bool,
+    height: Height,
 }
 
 impl Point {
@@ -56,8 +55,8 @@ impl Point {
         self.state[0] as usize - 1
     }
 
-    fn evaluate<F: StateFunction>(&mut self, target: &mut NativeFunction<F>) -> Result<()> {
-        (self.log_density, self.settled) = (usable_log_density(target, &self.state)?, false);
+    fn evaluate<F: StateFunction>(&mut self, target: &mut Target<F>) -> Result<()> {
+        self.height = target.height(&self.state)?;
         Ok(())
     }
 
@@ -66,34 +65,23 @@ impl Point {
         self.state.copy_from_slice(&other.state);
         self.state[0] = (component + 1) as f64;
     }
-
-    fn tolerance<F: StateFunction>(&self, target: &NativeFunction<F>) -> f64 {
-        if self.settled { 0.0 } else { target.tolerance(self.log_density) }
-    }
-
-    fn settle<F: StateFunction>(&mut self, target: &mut NativeFunction<F>) -> Result<f64> {
-        if self.tolerance(target) > 0.0 {
-            (self.log_density, self.settled) = (target.reference_log_density(&self.state)?, true);
-        }
-        Ok(self.log_density)
-    }
 }
 
 /// Accepts or rejects by `log_ratio`, a function of the log densities of `points`.
 /// Unlike `metrop`, `temper` draws a uniform for a ratio of -Inf, and none for a ratio of 0.
 #[inline]
 fn judge<F: StateFunction, const N: usize>(
-    target: &mut NativeFunction<F>,
+    target: &mut Target<F>,
     random: &mut impl HostRandom,
     mut points: [&mut Point; N],
     log_ratio: impl Fn([f64; N]) -> f64,
 ) -> Result<Decision> {
-    let mut tolerance: f64 = points.iter().map(|point| point.tolerance(target)).sum();
-    let mut ratio = log_ratio(points.each_ref().map(|point| point.log_density));
+    let mut tolerance: f64 = points.iter().map(|point| target.tolerance(point.height)).sum();
+    let mut ratio = log_ratio(points.each_ref().map(|point| point.height.value));
     let mut settle = || {
         let mut exact = [0.0; N];
         for (value, point) in exact.iter_mut().zip(&mut points) {
-            *value = point.settle(target)?;
+            *value = target.settle(&mut point.height, &point.state)?;
         }
         Ok(log_ratio(exact))
     };
@@ -135,7 +123,7 @@ impl<F: StateFunction> Outfun<F> {
 }
 
 pub struct Tempering<'a, F, R, O> {
-    target: NativeFunction<F>,
+    target: Target<F>,
     outfun: Option<Outfun<F>>,
     components: &'a [Component<'a>],
     log_neighbor_counts: Vec<f64>,
@@ -152,7 +140,7 @@ pub struct Tempering<'a, F, R, O> {
 
 impl<'a, F: StateFunction, R: HostRandom, O: Observer> Tempering<'a, F, R, O> {
     pub fn new(
-        mut target: NativeFunction<F>,
+        mut target: Target<F>,
         outfun: Option<NativeFunction<F>>,
         components: &'a [Component<'a>],
         parallel: bool,
@@ -166,10 +154,7 @@ impl<'a, F: StateFunction, R: HostRandom, O: Observer> Tempering<'a, F, R, O> {
         };
         let starts: Vec<Vec<f64>> =
             if parallel { (0..components.len()).map(row).collect() } else { vec![initial.into()] };
-        let start = |state: Vec<f64>| {
-            let log_density = initial_log_density(&mut target, &state)?;
-            Ok(Point { state, log_density, settled: false })
-        };
+        let start = |state: Vec<f64>| Ok(Point { height: target.initial_height(&state)?, state });
         let points: Vec<Point> = starts.into_iter().map(start).collect::<Result<_>>()?;
         let first_output = |mut function: NativeFunction<F>| {
             Ok(Outfun { value: function.evaluate(initial)?.to_vec(), function })
@@ -195,6 +180,10 @@ impl<'a, F: StateFunction, R: HostRandom, O: Observer> Tempering<'a, F, R, O> {
 
     pub fn columns(&self) -> usize {
         self.last_output().len()
+    }
+
+    pub fn target(&self) -> &Target<F> {
+        &self.target
     }
 
     /// The last state, once the compiled functions have been checked there.
@@ -339,7 +328,7 @@ mod tests {
     struct Slope([f64; 1]);
 
     impl StateFunction for Slope {
-        fn evaluate(&mut self, state: &[f64]) -> Result<&[f64]> {
+        fn evaluate_for(&mut self, _: crate::density::Purpose, state: &[f64]) -> Result<&[f64]> {
             self.0 = [-state[0] * state[1]];
             Ok(&self.0)
         }
@@ -359,7 +348,7 @@ mod tests {
     fn one_step(parallel: bool, initial: &[f64], uniforms: Vec<f64>) -> (f64, Vec<f64>) {
         let ladder = [(1.0, vec![1]), (0.5, vec![0, 2]), (4.0, vec![1])]
             .map(|(scale, neighbors)| Component { scale: Scale::Scalar(scale), neighbors });
-        let target = NativeFunction::new(None, Slope([0.0])).unwrap();
+        let target = Target::new(NativeFunction::new(None, Slope([0.0])).unwrap(), None);
         let (random, mut ratios) = (Scripted(uniforms.into_iter()), Vec::new());
         let mut chain =
             Tempering::new(target, None, &ladder, parallel, random, &mut ratios, initial).unwrap();

@@ -1,9 +1,10 @@
 //! What a sampler draws from: a native program, a built-in model or the user's own function.
 
 mod native;
+mod schedule;
 mod state_program;
 
-pub use native::NativeFunction;
+pub use native::{NativeFunction, only_value};
 pub use state_program::StateProgram;
 
 use crate::Result;
@@ -20,12 +21,25 @@ impl<F: FnMut(&[f64]) -> Result<f64>> LogDensity for F {
     }
 }
 
+/// Why the user's function is called.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// For its value, with any warning.
+    Value,
+    /// The same, in a stretch of the run for which its program is set aside.
+    Instead,
+    /// For a value that the user did not ask for, and should not be warned about.
+    Check,
+    /// For one of the calls in it that its program leaves to R. A failure gives no numbers.
+    Call(usize),
+}
+
 /// A function from a state to numbers, written by the user.
 pub trait StateFunction {
-    fn evaluate(&mut self, state: &[f64]) -> Result<&[f64]>;
+    fn evaluate_for(&mut self, purpose: Purpose, numbers: &[f64]) -> Result<&[f64]>;
 
-    /// Like `evaluate`, for a call that the user did not ask for and should not be warned about.
-    fn evaluate_quietly(&mut self, state: &[f64]) -> Result<&[f64]> {
-        self.evaluate(state)
+    #[inline]
+    fn evaluate(&mut self, state: &[f64]) -> Result<&[f64]> {
+        self.evaluate_for(Purpose::Value, state)
     }
 }

@@ -1,12 +1,12 @@
 //! A user's function that runs natively where it can, and is held to the original as it goes.
 
-use super::{LogDensity, StateFunction, StateProgram};
+use super::schedule::Schedule;
+use super::{LogDensity, Purpose, StateFunction, StateProgram};
 use crate::program::Program;
 use crate::{Error, Result};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-/// The original is asked at the first evaluation, and then at these multiples of the last.
-const CHECK_SPACING: u64 = 16;
 /// A relative difference beyond this is more than rounding.
 const LARGEST_DIFFERENCE: f64 = 1e-6;
 /// R keeps no more warnings than this by default.
@@ -16,8 +16,9 @@ pub struct NativeFunction<F> {
     native: Option<StateProgram>,
     reference: F,
     exact: bool,
-    evaluations: u64,
-    next_check: u64,
+    schedule: Schedule,
+    answered: bool,
+    states_left: u64,
     warnings: u32,
     worst_error: f64,
 }
@@ -29,8 +30,9 @@ impl<F: StateFunction> NativeFunction<F> {
             exact: program.as_ref().is_none_or(|program| program.is_exact()),
             native: program.map(StateProgram::new).transpose()?,
             reference,
-            evaluations: 0,
-            next_check: 1,
+            schedule: Schedule::new(),
+            answered: false,
+            states_left: 0,
             warnings: 0,
             worst_error: 0.0,
         })
@@ -49,40 +51,85 @@ impl<F: StateFunction> NativeFunction<F> {
         1e-8 + 1e-11 * log_density.abs() + 100.0 * self.worst_error
     }
 
-    /// The log density as the original gives it, to the last bit.
-    pub fn reference_log_density(&mut self, state: &[f64]) -> Result<f64> {
-        only_value(self.reference.evaluate_quietly(state)?, state)
+    pub fn original(&mut self) -> &mut F {
+        &mut self.reference
+    }
+
+    /// Whether the last value was the program's.
+    #[inline]
+    pub fn answered(&self) -> bool {
+        self.answered
+    }
+
+    /// How many states and single calls the program has left to the original.
+    pub fn calls_of_original(&self) -> u64 {
+        self.states_left + self.native.as_ref().map_or(0, |native| native.host_calls)
+    }
+
+    /// The least seconds that the original has taken in a check, which is infinite before the first.
+    pub fn quickest_check(&self) -> f64 {
+        let quickest = self.schedule.quickest;
+        if quickest == Duration::MAX { f64::INFINITY } else { quickest.as_secs_f64() }
     }
 
     /// Fails with [`Error::Mismatch`] unless the program and the original agree at `state`.
     pub fn check(&mut self, state: &[f64]) -> Result<()> {
         let Some(native) = &mut self.native else { return Ok(()) };
-        if native.run(state).is_ok_and(is_ordinary) {
-            difference(native.value(), self.reference.evaluate_quietly(state)?)?;
+        if native.run(state, &mut self.reference)?.is_none() && is_ordinary(native.value()) {
+            self.compare(Purpose::Check, state)?;
         }
+        Ok(())
+    }
+
+    /// The program's value, if it has one of which R would give no warning.
+    pub fn quiet_value(&mut self, state: &[f64]) -> Result<Option<&[f64]>> {
+        let Some(native) = &mut self.native else { return Ok(None) };
+        if native.run(state, &mut self.reference)?.is_some() || native.evaluator.would_warn() {
+            return Ok(None);
+        }
+        if (self.schedule.is_due() | native.evaluator.took_new_arm()) && is_ordinary(native.value())
+        {
+            self.compare(Purpose::Check, state).inspect_err(|error| {
+                self.native.take_if(|_| *error == Error::Mismatch);
+            })?;
+        }
+        Ok(self.native.as_ref().map(StateProgram::value))
+    }
+
+    /// Holds the program's last run, which was at `state`, to the original.
+    #[cold]
+    fn compare(&mut self, purpose: Purpose, state: &[f64]) -> Result<()> {
+        let Some(native) = &mut self.native else { return Ok(()) };
+        let started = Instant::now();
+        let error = difference(native.value(), self.reference.evaluate_for(purpose, state)?)?;
+        self.schedule.record_check(started, Instant::now());
+        native.evaluator.mark_checked();
+        self.worst_error = self.worst_error.max(error);
+        self.exact &= error == 0.0;
         Ok(())
     }
 }
 
 impl<F: StateFunction> StateFunction for NativeFunction<F> {
     #[inline]
-    fn evaluate(&mut self, state: &[f64]) -> Result<&[f64]> {
-        let Some(native) = &mut self.native else { return self.reference.evaluate(state) };
+    fn evaluate_for(&mut self, purpose: Purpose, state: &[f64]) -> Result<&[f64]> {
+        let Some(native) = &mut self.native else {
+            return self.reference.evaluate_for(purpose, state);
+        };
+        self.answered =
+            native.run(state, &mut self.reference)?.is_none() && is_ordinary(native.value());
         // The original gives the user R's own warning or error.
-        if !native.run(state).is_ok_and(is_ordinary) {
-            return self.reference.evaluate(state);
+        if !self.answered {
+            self.states_left += 1;
+            return self.reference.evaluate_for(purpose, state);
         }
-        self.evaluations += 1;
-        let warns = native.would_warn() && self.warnings < MOST_WARNINGS;
-        let due = self.evaluations >= self.next_check;
-        if warns || due {
+        let warns = native.evaluator.would_warn() && self.warnings < MOST_WARNINGS;
+        if self.schedule.is_due() | native.evaluator.took_new_arm() | warns {
             self.warnings += u32::from(warns);
-            self.next_check *= if due { CHECK_SPACING } else { 1 };
-            let error = difference(native.value(), self.reference.evaluate(state)?)?;
-            self.worst_error = self.worst_error.max(error);
-            self.exact &= error == 0.0;
+            let is_heard = warns || self.schedule.is_first();
+            self.compare(if is_heard { purpose } else { Purpose::Check }, state)?;
         }
-        Ok(native.value())
+        Ok(self.native.as_ref().map_or(&[], StateProgram::value))
     }
 }
 
@@ -99,7 +146,7 @@ fn is_ordinary(values: &[f64]) -> bool {
 }
 
 #[inline]
-fn only_value(values: &[f64], state: &[f64]) -> Result<f64> {
+pub fn only_value(values: &[f64], state: &[f64]) -> Result<f64> {
     match *values {
         [value] => Ok(value),
         _ => Err(Error::at_state(

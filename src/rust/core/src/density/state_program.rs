@@ -1,24 +1,52 @@
 //! A program that is a function of the state alone.
 
-use crate::Result;
-use crate::program::{Evaluator, Exit, Program};
+use super::{Purpose, StateFunction};
+use crate::program::{Evaluator, Exit, HostCalls, Program};
+use crate::{Error, Result};
 use std::sync::Arc;
 
 /// An evaluator of one input and one output, with the room for that output.
 pub struct StateProgram {
-    evaluator: Evaluator,
+    pub(super) evaluator: Evaluator,
     outputs: [Vec<f64>; 1],
+    /// How many calls it has left to the original.
+    pub(super) host_calls: u64,
+}
+
+/// Passes a program's calls on, and keeps the error that ends them.
+struct Relay<'a, F> {
+    original: &'a mut F,
+    count: &'a mut u64,
+    error: Option<Error>,
+}
+
+impl<F: StateFunction> HostCalls for Relay<'_, F> {
+    fn call(&mut self, index: usize, arguments: &[f64]) -> &[f64] {
+        *self.count += 1;
+        self.original.evaluate_for(Purpose::Call(index), arguments).unwrap_or_else(|error| {
+            self.error = Some(error);
+            &[]
+        })
+    }
 }
 
 impl StateProgram {
     pub fn new(program: Arc<Program>) -> Result<Self> {
-        Ok(Self { evaluator: Evaluator::new(program)?, outputs: Default::default() })
+        Ok(Self { evaluator: Evaluator::new(program)?, outputs: Default::default(), host_calls: 0 })
     }
 
+    /// Gives the exit, if the program takes one. `original` makes the calls that it leaves to R.
     #[inline]
-    pub fn run(&mut self, state: &[f64]) -> std::result::Result<&[f64], Exit> {
-        self.evaluator.run(&[state], &mut self.outputs)?;
-        Ok(self.value())
+    pub fn run(
+        &mut self,
+        state: &[f64],
+        original: &mut impl StateFunction,
+    ) -> Result<Option<Exit>> {
+        let mut relay = Relay { original, count: &mut self.host_calls, error: None };
+        match self.evaluator.run(&[state], &mut self.outputs, &mut relay) {
+            Ok(()) => Ok(None),
+            Err(exit) => relay.error.map_or(Ok(Some(exit)), Err),
+        }
     }
 
     /// The output of the last run that gave one.
@@ -27,9 +55,15 @@ impl StateProgram {
         &self.outputs[0]
     }
 
-    /// Whether R might have warned during the last run.
-    #[inline]
-    pub fn would_warn(&self) -> bool {
-        self.evaluator.would_warn()
+    /// Runs a program that [`crate::program::fingerprint_only`] has made.
+    pub fn fingerprint(
+        &mut self,
+        state: &[f64],
+        original: &mut impl StateFunction,
+    ) -> Result<Option<u64>> {
+        let mut relay = Relay { original, count: &mut self.host_calls, error: None };
+        let outcome = self.evaluator.run(&[state], &mut [], &mut relay);
+        let fingerprint = self.evaluator.take_fingerprint();
+        relay.error.map_or(Ok(outcome.ok().map(|()| fingerprint)), Err)
     }
 }

@@ -182,7 +182,7 @@ mod tests {
     struct Increment([f64; 1]);
 
     impl StateFunction for Increment {
-        fn evaluate(&mut self, state: &[f64]) -> Result<&[f64]> {
+        fn evaluate_for(&mut self, _: crate::density::Purpose, state: &[f64]) -> Result<&[f64]> {
             self.0 = [state[0] + 1.0];
             if self.0 == [1000.0] { Err(Error::invalid("too far")) } else { Ok(&self.0) }
         }

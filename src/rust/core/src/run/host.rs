@@ -1,6 +1,6 @@
 //! Lets a chain on any thread call functions that must run on the host's thread.
 
-use crate::density::StateFunction;
+use crate::density::{Purpose, StateFunction};
 use crate::{Error, Result};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -13,26 +13,16 @@ pub type HostFunctions = Vec<Box<dyn StateFunction>>;
 pub(super) struct Request {
     index: usize,
     state: Vec<f64>,
-    quietly: bool,
+    purpose: Purpose,
     reply: Sender<Result<Vec<f64>>>,
 }
 
 impl Request {
     pub(super) fn serve(self, functions: &mut HostFunctions) {
-        let value = evaluate(functions, self.index, &self.state, self.quietly);
+        let value = functions[self.index].evaluate_for(self.purpose, &self.state);
         // The worker stops listening only if it has panicked, which its scope reports.
         let _ = self.reply.send(value.map(<[f64]>::to_vec));
     }
-}
-
-fn evaluate<'a>(
-    functions: &'a mut HostFunctions,
-    index: usize,
-    state: &[f64],
-    quietly: bool,
-) -> Result<&'a [f64]> {
-    let function = &mut functions[index];
-    if quietly { function.evaluate_quietly(state) } else { function.evaluate(state) }
 }
 
 #[derive(Clone)]
@@ -65,30 +55,21 @@ pub struct HostFunction {
     value: Vec<f64>,
 }
 
-impl HostFunction {
-    fn call(&mut self, state: &[f64], quietly: bool) -> Result<&[f64]> {
+impl StateFunction for HostFunction {
+    fn evaluate_for(&mut self, purpose: Purpose, state: &[f64]) -> Result<&[f64]> {
         match &self.route {
             Route::Direct(functions) => {
-                evaluate(&mut functions.borrow_mut(), self.index, state, quietly)?
+                functions.borrow_mut()[self.index]
+                    .evaluate_for(purpose, state)?
                     .clone_into(&mut self.value);
             }
             Route::Channel(requests) => {
                 let (reply, answer) = mpsc::channel();
-                let request = Request { index: self.index, state: state.to_vec(), quietly, reply };
+                let request = Request { index: self.index, state: state.to_vec(), purpose, reply };
                 requests.send(request).map_err(|_| Error::Stopped)?;
                 self.value = answer.recv().map_err(|_| Error::Stopped)??;
             }
         }
         Ok(&self.value)
-    }
-}
-
-impl StateFunction for HostFunction {
-    fn evaluate(&mut self, state: &[f64]) -> Result<&[f64]> {
-        self.call(state, false)
-    }
-
-    fn evaluate_quietly(&mut self, state: &[f64]) -> Result<&[f64]> {
-        self.call(state, true)
     }
 }

@@ -1,7 +1,7 @@
 //! Elementary functions of one number, without branches or tables, so that loops over them
 //! vectorise. Each is accurate to a few units in the last place inside its stated range.
 
-use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, LOG2_E};
 
 /// ln 2 in two parts; the first has so few bits that its multiples are exact.
 const LN2_HIGH: f64 = 0.693_359_375;
@@ -130,4 +130,48 @@ pub fn log1p_of_fraction<const FMA: bool>(x: f64) -> f64 {
 #[inline(always)]
 pub fn softplus_excess<const FMA: bool>(x: f64) -> f64 {
     log1p_of_fraction::<FMA>(exp::<FMA>(-x.abs()))
+}
+
+/// Up to this, [`sine`] takes whole quarter turns off exactly.
+pub const SINE_RANGE: f64 = 1e5;
+
+/// π / 2 in three parts; the first two have so few bits that their multiples are exact.
+const QUARTER_TURN: [f64; 3] = [1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21];
+
+/// The coefficients of x^first, x^(first + 2) and so on in the series of the sine or the cosine.
+const fn taylor_terms(first: usize) -> [f64; 8] {
+    let (mut terms, mut term, mut power) = ([0.0; 8], 1.0, 1);
+    while power < first + 16 {
+        term /= power as f64;
+        if power >= first && (power - first).is_multiple_of(2) {
+            terms[(power - first) / 2] = if power % 4 < 2 { term } else { -term };
+        }
+        power += 1;
+    }
+    terms
+}
+
+/// The sine of `x` plus so many quarter turns, for |x| <= [`SINE_RANGE`].
+#[inline(always)]
+fn turned_sine<const FMA: bool>(x: f64, quarters: u64) -> f64 {
+    let shifted = mul_add::<FMA>(x, FRAC_2_PI, ROUNDER);
+    let (turns, quadrant) = (shifted - ROUNDER, shifted.to_bits() + quarters);
+    let rest = QUARTER_TURN.iter().fold(x, |rest, &part| mul_add::<FMA>(-turns, part, rest));
+    let square = rest * rest;
+    let sine = rest
+        * mul_add::<FMA>(square, polynomial::<FMA, 8>(square, &const { taylor_terms(3) }), 1.0);
+    let cosine =
+        mul_add::<FMA>(square, polynomial::<FMA, 8>(square, &const { taylor_terms(2) }), 1.0);
+    let size = if quadrant & 1 == 0 { sine } else { cosine };
+    f64::from_bits(size.to_bits() ^ ((quadrant & 2) << 62))
+}
+
+#[inline(always)]
+pub fn sine<const FMA: bool>(x: f64) -> f64 {
+    turned_sine::<FMA>(x, 0)
+}
+
+#[inline(always)]
+pub fn cosine<const FMA: bool>(x: f64) -> f64 {
+    turned_sine::<FMA>(x, 1)
 }

@@ -32,6 +32,14 @@ proptest! {
     }
 
     #[test]
+    fn sines(x in prop_oneof![-1e5..1e5f64, -4.0..4.0f64], turns in -60_000..60_000i32) {
+        for x in [x, f64::from(turns) * std::f64::consts::FRAC_PI_2] {
+            assert_close!(lane::sine(x), x.sin(), 3.0, 1e-14);
+            assert_close!(lane::cosine(x), x.cos(), 3.0, 1e-14);
+        }
+    }
+
+    #[test]
     fn logarithms(x in any_magnitude()) {
         assert_close!(lane::log(x), x.ln(), 3.0, 1e-300);
         assert_close!(lane::log1p(x), x.ln_1p(), 3.0, 0.0);

@@ -4,7 +4,7 @@
 //! Where paths join, a block takes parameters, and each jump to it gives their values.
 
 use super::operation::Op;
-use super::properties::{Effect, Properties, Shape, ShapeRule};
+use super::properties::{Edge, Effect, Precision, Properties, Shape, ShapeRule};
 use crate::program::exit::Exit;
 
 /// An index into [`Code::values`].
@@ -60,6 +60,33 @@ impl Instruction {
 
     pub fn properties(&self) -> &'static Properties {
         self.op.properties()
+    }
+
+    /// Whether the last bits of this input reach the result.
+    pub fn carries(&self, which: usize) -> bool {
+        match self.properties().edge {
+            _ if self.properties().precision == Precision::Discrete => false,
+            Edge::Test => which != 0,
+            Edge::Subscript | Edge::Limit => which != 1,
+            _ => true,
+        }
+    }
+
+    pub fn carried_inputs(&self) -> Vec<Value> {
+        (0..self.inputs.len())
+            .filter(|&which| self.carries(which))
+            .map(|k| self.inputs[k])
+            .collect()
+    }
+
+    /// The inputs in which the result has jumps.
+    pub fn decisive_inputs(&self) -> &[Value] {
+        match self.properties().edge {
+            Edge::None | Edge::Limit => &[],
+            Edge::Test => &self.inputs[..1],
+            Edge::Subscript => &self.inputs[1..2],
+            _ => &self.inputs,
+        }
     }
 
     /// Whether its result starts as its first input.

@@ -10,6 +10,8 @@ pub struct Properties {
     pub shape: ShapeRule,
     pub effect: Effect,
     pub precision: Precision,
+    pub response: Response,
+    pub edge: Edge,
     pub kernel: Kernel,
 }
 
@@ -93,23 +95,28 @@ pub enum Effect {
     MayLeave,
     /// The same, and R may stop at them, which matters even if nothing needs the result.
     MayFail,
+    /// It runs a pure function in R, which may fail.
+    CallsHost,
+    /// The same, but a failure matters only if the result is needed.
+    AsksHost,
 }
 
 impl Effect {
     /// Whether it may run where R would not have run it.
     pub fn may_run_early(self) -> bool {
+        self == Self::Pure
+    }
+
+    /// Whether it may go when a pass leaves its result unneeded.
+    pub fn may_be_dropped(self) -> bool {
         match self {
-            Self::Pure => true,
-            Self::MayLeave | Self::MayFail => false,
+            Self::Pure | Self::MayLeave | Self::AsksHost => true,
+            Self::MayFail | Self::CallsHost => false,
         }
     }
 
-    /// Whether it may go when its result is not needed.
-    pub fn may_be_dropped(self) -> bool {
-        match self {
-            Self::Pure | Self::MayLeave => true,
-            Self::MayFail => false,
-        }
+    pub fn calls_host(self) -> bool {
+        matches!(self, Self::CallsHost | Self::AsksHost)
     }
 }
 
@@ -120,16 +127,60 @@ pub enum Precision {
     Exact,
     /// Exact on a single number, where R calls the same function of the system's library.
     System,
+    /// Exact on whole numbers, and otherwise it rounds.
+    Total,
     Rounds,
-    /// A whole number, which the last bits of the inputs do not change.
+    /// A whole number, which the last bits of the inputs change only at the operation's edge.
     Discrete,
-    /// Discrete, as long as the two inputs are not nearly tied.
-    Comparison,
 }
 
-impl Precision {
-    /// Whether a rounded input makes the result rounded.
-    pub fn inherits_rounding(self) -> bool {
-        !matches!(self, Self::Discrete | Self::Comparison)
-    }
+/// How the errors of the inputs show in the result.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Response {
+    /// Not at all.
+    Resets,
+    /// Each element is one of the inputs', but for its sign.
+    Moves,
+    /// The same, chosen by size.
+    Extreme,
+    Adds,
+    Multiplies,
+    Divides,
+    /// A sum of the inputs' products.
+    Linear,
+    /// An error in the input becomes a relative one, and the result keeps its sign.
+    Exponential,
+    /// A relative error stays relative.
+    Power,
+    /// A relative error becomes an absolute one.
+    Logarithm,
+    /// The slope is moderate, and the result may cross zero.
+    Smooth,
+    /// Each element has an error in proportion to the largest.
+    Coarse,
+}
+
+/// Where the result jumps as the inputs change.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Edge {
+    None,
+    /// Where the two inputs are equal.
+    Tie,
+    /// Where an input is zero.
+    Zero,
+    /// Where an input is whole.
+    Whole,
+    /// Halfway between whole numbers.
+    Half,
+    /// Where the first input is a multiple of the second.
+    Multiple,
+    /// Where two elements are equal.
+    Rank,
+    /// Where the first input is zero, which has no other part in the result.
+    Test,
+    /// Where the second input is whole, which has no other part in the result.
+    Subscript,
+    /// The second input only ends a range, and R allows it more slack than rounding takes.
+    Limit,
+    Anywhere,
 }

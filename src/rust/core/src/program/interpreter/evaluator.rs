@@ -7,36 +7,60 @@ use super::tiles::run_tiled;
 use crate::program::exit::Exit;
 use crate::program::kernels::elementwise::choose;
 use crate::program::kernels::index::missed_store;
+use crate::program::kernels::notes::Notes;
 use crate::program::kernels::number::{position, vet};
+use std::hash::Hasher;
 use std::sync::Arc;
 
 /// A loop leaves after this many steps and vector elements: a fraction of a second. R, which can
 /// be interrupted, then takes over.
 const MOST_WORK: usize = 100_000_000;
 
+/// Makes the calls that a program leaves to R.
+pub trait HostCalls {
+    /// The numbers that call `index` gives for `arguments`, or none if it fails.
+    fn call(&mut self, index: usize, arguments: &[f64]) -> &[f64];
+}
+
+/// No host at all.
+impl HostCalls for () {
+    fn call(&mut self, _: usize, _: &[f64]) -> &[f64] {
+        &[]
+    }
+}
+
 /// A program with the memory to run it, for one thread.
 pub struct Evaluator {
     program: Arc<Program>,
     memory: Memory,
-    warns: bool,
+    notes: Notes,
 }
 
 impl Evaluator {
     pub fn new(program: Arc<Program>) -> crate::Result<Self> {
-        Ok(Self { memory: Memory::new(&program.layout)?, program, warns: false })
+        let notes = Notes::with_forks(program.forks);
+        Ok(Self { memory: Memory::new(&program.layout)?, program, notes })
     }
 
     /// Fills each of the caller's `outputs`, at the length that this run gives it. After an exit
     /// they are as they were. Inputs that do not fit the program are an [`Exit::Capacity`].
-    pub fn run(&mut self, inputs: &[&[f64]], outputs: &mut [Vec<f64>]) -> Result<(), Exit> {
+    pub fn run(
+        &mut self,
+        inputs: &[&[f64]],
+        outputs: &mut [Vec<f64>],
+        host: &mut dyn HostCalls,
+    ) -> Result<(), Exit> {
         let program = &*self.program;
         let mut memory = self.memory.view(&program.layout);
         Exit::Capacity.unless(inputs.len() == program.inputs.len())?;
         for (&register, input) in program.inputs.iter().zip(inputs) {
             memory.set(register, input)?;
         }
-        self.warns = false;
-        execute(program, &mut memory, &mut self.warns)?;
+        self.notes.warns = false;
+        if self.notes.has_fresh_arms() {
+            self.notes.close_fresh_arms(false);
+        }
+        execute(program, &mut memory, &mut self.notes, host)?;
         Exit::Capacity.unless(outputs.len() == program.outputs.len())?;
         for (&register, output) in program.outputs.iter().zip(outputs) {
             match (memory.get(register), &mut output[..]) {
@@ -49,12 +73,33 @@ impl Evaluator {
 
     /// Whether R might have warned during the last run.
     pub fn would_warn(&self) -> bool {
-        self.warns
+        self.notes.warns
+    }
+
+    /// Whether the last run took an arm of a branch that no checked run has taken.
+    #[inline]
+    pub fn took_new_arm(&self) -> bool {
+        self.notes.has_fresh_arms()
+    }
+
+    /// Says that the last run's outputs have been compared with R's.
+    pub fn mark_checked(&mut self) {
+        self.notes.close_fresh_arms(true);
+    }
+
+    /// That of the runs since the last call.
+    pub fn take_fingerprint(&mut self) -> u64 {
+        std::mem::take(&mut self.notes.fingerprint).finish()
     }
 }
 
 #[inline(always)]
-fn execute(program: &Program, memory: &mut View, warns: &mut bool) -> Result<(), Exit> {
+fn execute(
+    program: &Program,
+    memory: &mut View,
+    notes: &mut Notes,
+    host: &mut dyn HostCalls,
+) -> Result<(), Exit> {
     let (mut rest, mut work) = (program.steps.iter(), 0);
     let from = |to: Destination| program.steps[to.step as usize..].iter();
     macro_rules! at {
@@ -81,10 +126,11 @@ fn execute(program: &Program, memory: &mut View, warns: &mut bool) -> Result<(),
             Step::Multiply([out, x, y]) => at!(out) = at!(x) * at!(y),
             Step::Divide([out, x, y]) => at!(out) = at!(x) / at!(y),
             Step::Unary(function, [out, x]) => {
-                at!(out) = attempt!(vet(function(at!(x)), [at!(x), 0.0], warns));
+                at!(out) = attempt!(vet(function(at!(x)), [at!(x), 0.0], &mut notes.warns));
             }
             Step::Binary(function, [out, x, y]) => {
-                at!(out) = attempt!(vet(function(at!(x), at!(y)), [at!(x), at!(y)], warns));
+                at!(out) =
+                    attempt!(vet(function(at!(x), at!(y)), [at!(x), at!(y)], &mut notes.warns));
             }
             Step::Copy([out, x]) => at!(out) = at!(x),
             Step::Select([out, test, yes, no]) => at!(out) = choose(at!(test), at!(yes), at!(no)),
@@ -109,10 +155,17 @@ fn execute(program: &Program, memory: &mut View, warns: &mut bool) -> Result<(),
                 at!(vector.start as usize + offset) = at!(value);
             }
             Step::Jump(to) => jump!(to),
-            Step::JumpUnless { test, to } => match at!(test) {
-                0.0 => rest = from(to),
-                test => attempt!(Exit::Invalid.unless(!test.is_nan())),
+            Step::JumpUnless { test, fork, to } => match at!(test) {
+                0.0 => {
+                    notes.take_arm(fork as usize, false);
+                    rest = from(to);
+                }
+                test => {
+                    attempt!(Exit::Invalid.unless(!test.is_nan()));
+                    notes.take_arm(fork as usize, true);
+                }
             },
+            Step::Watch { test, fork } => notes.take_arm(fork as usize, at!(test) != 0.0),
             Step::JumpBeyond { next, last, to } => {
                 if at!(next) > at!(last) {
                     rest = from(to);
@@ -133,16 +186,24 @@ fn execute(program: &Program, memory: &mut View, warns: &mut bool) -> Result<(),
                 }
             }
             Step::Leave(exit) => return Err(exit),
+            Step::CallHost { index, input, out } => call_host(host, memory, [index, input, out])?,
             Step::Vector(ref operation) => {
-                work += 4 + operation.run(program.level, memory, warns)?;
+                work += 4 + operation.run(program.level, memory, notes)?;
             }
             Step::Tiled(ref tiled) => {
                 work += tiled.length * tiled.body.len();
-                run_tiled(tiled, &program.layout, program.level, memory, warns)?;
+                run_tiled(tiled, &program.layout, program.level, memory, notes)?;
             }
         }
     }
     Ok(())
+}
+
+#[inline(never)]
+fn call_host(host: &mut dyn HostCalls, memory: &mut View, call: [u32; 3]) -> Result<(), Exit> {
+    let [index, input, out] = call.map(|number| number as usize);
+    let result = host.call(index, memory.get(input));
+    Exit::Host.unless(!result.is_empty() && memory.set(out, result).is_ok())
 }
 
 /// That of the step which has so many after it.
@@ -153,5 +214,5 @@ fn failure(program: &Program, steps_after: usize) -> Exit {
 
 #[cold]
 fn exit_of(guard: &Operation, program: &Program, memory: &mut View) -> Exit {
-    guard.run(program.level, memory, &mut false).err().unwrap_or(Exit::Inexact)
+    guard.run(program.level, memory, &mut Notes::default()).err().unwrap_or(Exit::Inexact)
 }

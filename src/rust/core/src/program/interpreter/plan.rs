@@ -23,6 +23,8 @@ pub struct Program {
     pub(super) inputs: Vec<Register>,
     pub(super) outputs: Vec<Register>,
     pub(super) level: Level,
+    /// How many branches and `ifelse` calls it has.
+    pub(super) forks: usize,
     exact: bool,
 }
 
@@ -34,16 +36,25 @@ impl Program {
         let mut layout = Layout::default();
         let nowhere = layout.add(ValueInfo::variable(Shape::fixed(0)));
         let (registers, steps, failures) = (vec![None; values.len()], Vec::new(), Vec::new());
-        let mut planner =
-            Planner { values, homes, readings, registers, nowhere, layout, steps, failures };
+        let mut planner = Planner {
+            values,
+            homes,
+            readings,
+            registers,
+            nowhere,
+            layout,
+            steps,
+            failures,
+            forks: 0,
+        };
         let inputs = planner.registers(&inputs);
         planner.blocks(&blocks);
         let outputs = planner.registers(&outputs);
-        let Planner { steps, failures, layout, .. } = planner;
+        let Planner { steps, failures, layout, forks, .. } = planner;
         if At::try_from(layout.arena_length).is_err() {
             return Err(Error::invalid("The data are too large for a native program."));
         }
-        Ok(Self { steps, failures, layout, inputs, outputs, level, exact })
+        Ok(Self { steps, failures, layout, inputs, outputs, level, forks, exact })
     }
 
     /// Whether the outputs are R's to the last bit.
@@ -63,6 +74,7 @@ struct Planner {
     layout: Layout,
     steps: Vec<Step>,
     failures: Vec<Exit>,
+    forks: usize,
 }
 
 impl Planner {
@@ -86,6 +98,11 @@ impl Planner {
     fn push(&mut self, step: Step, failure: Exit) {
         self.steps.push(step);
         self.failures.push(failure);
+    }
+
+    fn new_fork(&mut self) -> usize {
+        self.forks += 1;
+        self.forks - 1
     }
 
     fn pop(&mut self) {
@@ -133,8 +150,8 @@ impl Planner {
                 to
             }
             End::Branch { test, yes, no, failure } => {
-                let test = self.place(test);
-                self.push(Step::JumpUnless { test, to: towards(no) }, failure);
+                let (test, fork) = (self.place(test), self.new_fork() as u32);
+                self.push(Step::JumpUnless { test, fork, to: towards(no) }, failure);
                 yes
             }
             End::Count { next, last, again, done } => {
@@ -200,7 +217,10 @@ impl Planner {
     /// The same instruction, on registers in place of values.
     fn on_registers(&mut self, instruction: &Instruction) -> Instruction {
         let inputs = self.registers(&instruction.inputs);
-        Instruction { inputs, out: instruction.out.map(|out| self.register(out)), ..*instruction }
+        let out = instruction.out.map(|out| self.register(out));
+        let is_fork = instruction.op == Op::Watch;
+        let parameters = if is_fork { [self.new_fork(), 0, 0] } else { instruction.parameters };
+        Instruction { inputs, out, parameters, ..*instruction }
     }
 
     fn instruction(&mut self, instruction: &Instruction) {

@@ -4,7 +4,9 @@ use super::memory::{At, Layout, Register, Stretch, View};
 use crate::program::exit::Exit;
 use crate::program::form::code::Instruction;
 use crate::program::form::operation::Op;
+use crate::program::form::properties::Edge;
 use crate::program::kernels::call::{Call, OnNumbers, Outcome};
+use crate::program::kernels::notes::Notes;
 use crate::simd::Level;
 
 /// `RequireWithin` runs its whole operation only to say why the number is out of range. A count sets
@@ -25,11 +27,13 @@ pub enum Step {
     PickFromAny { out: At, register: u32, subscript: At },
     Store { vector: Stretch, subscript: At, value: At },
     Jump(Destination),
-    JumpUnless { test: At, to: Destination },
+    JumpUnless { test: At, fork: u32, to: Destination },
+    Watch { test: At, fork: u32 },
     JumpBeyond { next: At, last: At, to: Destination },
     CountOut { places: [At; 3], to: Destination },
     CountBack { places: [At; 3], to: Destination },
     Leave(Exit),
+    CallHost { index: u32, input: u32, out: u32 },
     Vector(Box<Operation>),
     Tiled(Box<TiledRun>),
 }
@@ -48,6 +52,8 @@ pub struct Operation {
     inputs: Vec<Register>,
     parameters: [usize; 3],
     failure: Exit,
+    /// The register whose length measures the work.
+    measure: Register,
 }
 
 pub struct TiledRun {
@@ -66,19 +72,25 @@ impl Operation {
     pub fn new(instruction: &Instruction, out: Register) -> Self {
         let Instruction { ref inputs, parameters, failure, .. } = *instruction;
         let run = instruction.properties().kernel.run;
-        Self { run, out, inputs: inputs.clone(), parameters, failure }
+        // Reading or writing a few elements does not cost the whole vector.
+        let measure = match instruction.properties().edge {
+            Edge::Subscript => inputs[1],
+            _ if matches!(instruction.op, Op::Slice | Op::Length) => out,
+            _ => inputs.first().copied().unwrap_or(out),
+        };
+        Self { run, out, inputs: inputs.clone(), parameters, failure, measure }
     }
 
     /// Gives a measure of the work done.
     #[inline(always)]
-    pub fn run(&self, level: Level, memory: &mut View, warns: &mut bool) -> Outcome {
+    pub fn run(&self, level: Level, memory: &mut View, notes: &mut Notes) -> Outcome {
         let Self { run, ref inputs, parameters, failure, .. } = *self;
         let length = memory.spans[self.out].length;
         let (out, sources) = memory.split(self.out);
-        let mut call = Call { level, sources, inputs, parameters, out, length, warns };
+        let mut call = Call { level, sources, inputs, parameters, out, length, notes };
         let length = run(&mut call).map_err(|exit| exit.counted_as(failure))?;
         memory.set_length(self.out, length)?;
-        Ok(inputs.first().map_or(0, |&first| memory.spans[first].length / 2))
+        Ok(memory.spans[self.measure].length / 2)
     }
 }
 
@@ -114,6 +126,11 @@ fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Opti
         (Op::Divide, _) => Step::Divide(pair()?),
         (_, Some(OnNumbers::Unary(function))) => Step::Unary(function, [result?, input(0)?]),
         (_, Some(OnNumbers::Binary(function))) => Step::Binary(function, pair()?),
+        (Op::Watch, _) => Step::Watch { test: input(0)?, fork: instruction.parameters[0] as u32 },
+        _ if instruction.properties().effect.calls_host() => {
+            let [index, input, out] = [instruction.parameters[0], inputs[0], out].map(|k| k as u32);
+            Step::CallHost { index, input, out }
+        }
         (Op::Copy, _) => Step::Copy([result?, input(0)?]),
         (Op::Slice, _) => {
             let start = layout.stretch(inputs[0])?.start;

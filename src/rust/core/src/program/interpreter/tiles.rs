@@ -3,6 +3,7 @@
 use super::memory::{Layout, View};
 use super::step::TiledRun;
 use crate::program::kernels::call::Outcome;
+use crate::program::kernels::notes::Notes;
 use crate::program::passes::tile::TILE;
 use crate::simd::Level;
 
@@ -12,7 +13,7 @@ pub fn run_tiled(
     layout: &Layout,
     level: Level,
     memory: &mut View,
-    warns: &mut bool,
+    notes: &mut Notes,
 ) -> Outcome<()> {
     let place = |register: usize| layout.spans[register].start;
     tiled.totals.iter().for_each(|&(total, _)| memory.arena[place(total)] = 0.0);
@@ -28,7 +29,7 @@ pub fn run_tiled(
             (memory.spans[register].length, memory.spans[register].capacity) = (count, count);
         }
         for operation in &tiled.body {
-            operation.run(level, memory, warns)?;
+            operation.run(level, memory, notes)?;
         }
         for &(total, part) in &tiled.totals {
             memory.arena[place(total)] += memory.arena[place(part)];

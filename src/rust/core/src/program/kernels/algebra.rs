@@ -1,6 +1,7 @@
 //! Matrix products and factorisations. Matrices lie column by column.
 
-use super::call::{Call, Outcome};
+use super::call::{Call, Outcome, room};
+use super::condition::{growing_solution, inverse_norm, largest_size};
 use crate::program::exit::Exit::{Inexact, Invalid};
 use crate::simd::{dot, matrix_times_vector};
 use crate::vectorize;
@@ -10,6 +11,8 @@ use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
 const SMALLEST_PIVOT: f64 = 1e-9;
 /// One this far below zero is negative however LAPACK rounds.
 const CLEARLY_NEGATIVE: f64 = -1e-4;
+/// LAPACK judges a matrix whose condition number is estimated beyond this. It gives up at 4e15.
+const WORST_CONDITION: f64 = 1e11;
 
 /// The parameters are the rows, the inner extent and the columns. A tile may have fewer rows.
 pub fn matrix_product(call: &mut Call) -> Outcome {
@@ -20,6 +23,27 @@ pub fn matrix_product(call: &mut Call) -> Outcome {
     vectorize!(call.level, FMA => for column in 0..columns {
         let weights = &right[column * inner..][..inner];
         matrix_times_vector::<FMA>(left, stride, weights, &mut out[column * rows..][..rows]);
+    });
+    Ok(out.len())
+}
+
+/// A product whose rows, inner extent and columns are the third input.
+pub fn varying_product(call: &mut Call) -> Outcome {
+    let (left, right) = (call.input(0), call.input(1));
+    let &[rows, inner, columns] = call.input(2) else { return Err(Inexact) };
+    let [rows, inner, columns] = [rows, inner, columns].map(|extent| extent as usize);
+    Inexact.unless(left.len() == rows * inner && right.len() == inner * columns)?;
+    let out = room(call.out, rows * columns)?;
+    if left.is_empty() {
+        out.fill(0.0);
+        return Ok(out.len());
+    }
+    vectorize!(call.level, FMA => for column in 0..columns {
+        let (weights, out) = (&right[column * inner..][..inner], &mut out[column * rows..][..rows]);
+        match out {
+            [only] => *only = dot::<FMA>(left, weights),
+            _ => matrix_times_vector::<FMA>(left, rows, weights, out),
+        }
     });
     Ok(out.len())
 }
@@ -43,6 +67,13 @@ pub fn cross_product(call: &mut Call) -> Outcome {
 pub fn cholesky(call: &mut Call) -> Outcome {
     let (matrix, size) = (call.input(0), call.parameters[0]);
     let out = &mut *call.out;
+    // That of the matrix scaled to a unit diagonal, whose least eigenvalue is over a third of it.
+    let mut determinant = 1.0;
+    let is_regular = |factor: &[f64], steps: usize, determinant: f64| {
+        let sizes = (0..steps).map(|step| matrix[step * size + step].sqrt());
+        determinant * WORST_CONDITION > 1.0
+            || largest_size(&growing_solution(factor, size, sizes)).powi(2) < WORST_CONDITION
+    };
     for step in 0..size {
         let (done, rest) = out.split_at_mut(step * size);
         let (above, below) = rest[..size].split_at_mut(step);
@@ -52,16 +83,18 @@ pub fn cholesky(call: &mut Call) -> Outcome {
         let diagonal = matrix[step * size + step];
         let pivot = diagonal - below[0];
         if !(pivot.is_finite() && pivot > SMALLEST_PIVOT * diagonal.abs()) {
-            let is_indefinite = diagonal <= 0.0 || pivot < CLEARLY_NEGATIVE * diagonal;
+            let is_indefinite = diagonal <= 0.0
+                || (pivot < CLEARLY_NEGATIVE * diagonal && is_regular(done, step, determinant));
             return Err(if is_indefinite { Invalid } else { Inexact });
         }
+        determinant *= pivot / diagonal;
         let inverse = 1.0 / pivot.sqrt();
         for (k, entry) in below.iter_mut().enumerate() {
             *entry = (matrix[(step + k) * size + step] - *entry) * inverse;
         }
     }
     (0..size).for_each(|column| out[column * size..][column + 1..size].fill(0.0));
-    Ok(out.len())
+    Inexact.unless(is_regular(out, size, determinant)).map(|()| out.len())
 }
 
 /// `backsolve`. The parameters are the size, the columns, and whether to transpose.
@@ -93,11 +126,13 @@ fn pivots(lu: &Lu) -> impl Iterator<Item = f64> {
 /// The LU factors of the first input, unless it is close to singular.
 fn factorise(call: &Call) -> Outcome<Lu> {
     let (matrix, size) = (call.input(0), call.parameters[0]);
-    let largest = matrix.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
-    Inexact.unless(all_finite(matrix))?;
+    let sums = matrix.chunks(size).map(|column| column.iter().map(|entry| entry.abs()).sum());
+    let norm = sums.max_by(f64::total_cmp).unwrap_or(0.0);
+    // LAPACK's own estimate fails where the inverse is near overflow.
+    Inexact.unless((1e-280..1e280).contains(&norm) && all_finite(matrix))?;
     let lu = DMatrix::from_column_slice(size, size, matrix).lu();
-    let regular = pivots(&lu).all(|pivot| pivot.abs() > SMALLEST_PIVOT * largest);
-    Inexact.unless(regular).map(|()| lu)
+    let condition = norm * inverse_norm(lu.lu_internal().as_slice(), size);
+    Inexact.unless(condition < WORST_CONDITION).map(|()| lu)
 }
 
 /// The parameters are the size and the columns.

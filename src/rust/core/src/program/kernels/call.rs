@@ -1,5 +1,6 @@
 //! What a kernel is given, and what it gives back.
 
+use super::notes::Notes;
 use crate::program::exit::Exit;
 use crate::simd::Level;
 
@@ -29,7 +30,7 @@ impl Kernel {
     ) -> Option<Vec<f64>> {
         let whole = |all: &Vec<f64>| Span { shared: true, length: all.len(), ..Span::default() };
         let spans: Vec<Span> = constants.iter().map(whole).collect();
-        let (mut out, mut warns) = (vec![0.0; length], false);
+        let (mut out, mut notes) = (vec![0.0; length], Notes::default());
         let outcome = (self.run)(&mut Call {
             level: Level::Portable,
             sources: Sources { before: &[], after: &[], after_start: 0, spans: &spans, constants },
@@ -37,9 +38,9 @@ impl Kernel {
             parameters,
             out: &mut out,
             length,
-            warns: &mut warns,
+            notes: &mut notes,
         });
-        (outcome == Ok(length) && !warns).then_some(out)
+        (outcome == Ok(length) && !notes.warns).then_some(out)
     }
 }
 
@@ -86,8 +87,7 @@ pub struct Call<'a> {
     /// The whole capacity of the output, of which `length` elements are in use.
     pub out: &'a mut [f64],
     pub length: usize,
-    /// Set where R would give a warning.
-    pub warns: &'a mut bool,
+    pub notes: &'a mut Notes,
 }
 
 impl<'a> Call<'a> {

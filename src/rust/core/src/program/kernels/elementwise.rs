@@ -73,7 +73,7 @@ pub const fn binary<K: Formula>() -> Kernel {
 }
 
 /// A vector, or one number that stands for all its elements.
-trait Lanes: Copy {
+pub(super) trait Lanes: Copy {
     fn at(self, index: usize) -> f64;
     fn part(self, start: usize, count: usize) -> Self;
     /// Block number `index` of `N` elements.
@@ -173,13 +173,13 @@ fn apply_blocks<K: Formula, const FMA: bool, const N: usize>(
 
 fn map<K: Formula>(call: &mut Call) -> Outcome {
     let x = call.input(0);
-    apply::<K>(call.level, x, 0.0, room(call.out, x.len())?, call.warns)?;
+    apply::<K>(call.level, x, 0.0, room(call.out, x.len())?, &mut call.notes.warns)?;
     Ok(x.len())
 }
 
 /// Like [`map`], for an operation that goes on to use the results.
 pub(super) fn map_into<K: Formula>(call: &mut Call, x: &[f64], out: &mut [f64]) -> Outcome<()> {
-    apply::<K>(call.level, x, 0.0, out, call.warns)
+    apply::<K>(call.level, x, 0.0, out, &mut call.notes.warns)
 }
 
 fn map_in_two_passes<First: Formula, K: Formula>(call: &mut Call) -> Outcome {
@@ -193,7 +193,13 @@ fn map_in_two_passes<First: Formula, K: Formula>(call: &mut Call) -> Outcome {
         let part = start.min(x.len() - BLOCK)..x.len().min(start + MOST);
         let (halfway, x) = (&mut halfway[..part.len()], &x[part.clone()]);
         vectorize!(level, FMA => apply_fast::<First, FMA>(x, 0.0, halfway));
-        apply::<K>(level, x, &*halfway, &mut room(call.out, part.end)?[part], call.warns)?;
+        apply::<K>(
+            level,
+            x,
+            &*halfway,
+            &mut room(call.out, part.end)?[part],
+            &mut call.notes.warns,
+        )?;
     }
     Ok(x.len())
 }
@@ -206,16 +212,16 @@ fn zip<K: Formula>(call: &mut Call) -> Outcome {
     }
     let out = room(call.out, length)?;
     match (x, y) {
-        (&[x], _) => apply::<K>(call.level, x, y, out, call.warns)?,
-        (_, &[y]) => apply::<K>(call.level, x, y, out, call.warns)?,
+        (&[x], _) => apply::<K>(call.level, x, y, out, &mut call.notes.warns)?,
+        (_, &[y]) => apply::<K>(call.level, x, y, out, &mut call.notes.warns)?,
         _ => {
             let mut start = 0;
             while start < length {
                 let count = period.min(length - start);
-                *call.warns |= count < period;
+                call.notes.warns |= count < period;
                 let [x, y] =
                     [x, y].map(|all| if all.len() == period { all } else { &all[start..] });
-                apply::<K>(call.level, x, y, &mut out[start..][..count], call.warns)?;
+                apply::<K>(call.level, x, y, &mut out[start..][..count], &mut call.notes.warns)?;
                 start += count;
             }
         }

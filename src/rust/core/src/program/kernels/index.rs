@@ -88,7 +88,25 @@ pub fn cells(call: &mut Call) -> Outcome {
     if paired == 1 {
         return call.collect(rows.iter().zip(columns).map(|(&row, &column)| cell(row, column)));
     }
-    call.collect(columns.iter().flat_map(|&column| rows.iter().map(move |&row| cell(row, column))))
+    // R checks each subscript, even beside one that is empty.
+    let out = room(call.out, rows.len() * columns.len())?;
+    rows.iter().try_for_each(|&row| offset(row, height).map(drop))?;
+    for (which, &column) in columns.iter().enumerate() {
+        let start = (height * offset(column, width)?) as f64;
+        let places = out[which * rows.len()..].iter_mut().zip(rows);
+        places.for_each(|(place, &row)| *place = start + f64::from(row as i32));
+    }
+    Ok(out.len())
+}
+
+/// Each of the first input plus each of the second, as `outer` lays them out.
+pub fn outer_sum(call: &mut Call) -> Outcome {
+    let (inner, outer) = (call.input(0), call.input(1));
+    let out = room(call.out, inner.len() * outer.len())?;
+    for (sums, y) in out.chunks_mut(inner.len().max(1)).zip(outer) {
+        sums.iter_mut().zip(inner).for_each(|(sum, x)| *sum = x + y);
+    }
+    Ok(out.len())
 }
 
 pub fn which(call: &mut Call) -> Outcome {

@@ -3,11 +3,13 @@
 pub mod algebra;
 pub mod binary;
 pub mod call;
+mod condition;
 pub mod distribution;
 pub mod elementwise;
 pub mod guard;
 pub mod index;
 pub mod log_sum;
+pub mod notes;
 pub mod number;
 pub mod reduce;
 pub mod unary;

@@ -84,6 +84,7 @@ pub fn which_extreme<const SIGN: i8>(call: &mut Call) -> Outcome {
     let sign = f64::from(SIGN);
     let known = call.input(0).iter().enumerate().filter(|(_, value)| !value.is_nan());
     let best = known.reduce(|best, next| if sign * next.1 > sign * best.1 { next } else { best });
+    // R gives no place at all among no numbers.
     call.give((best.ok_or(Exit::Inexact)?.0 + 1) as f64)
 }
 

@@ -2,7 +2,7 @@
 
 use super::elementwise::{Formula, formula};
 use super::number::{INEXACT, INVALID, NA, is_moderate, is_na};
-use crate::simd::lane::{self, EXP_RANGE};
+use crate::simd::lane::{self, EXP_RANGE, SINE_RANGE};
 use crate::simd::special;
 use statrs::function::{erf, gamma};
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
@@ -28,8 +28,8 @@ formula!(LogExp, |x| log_exp(x), FMA => x, if x.abs() <= EXP_RANGE);
 formula!(Expm1, |x| x.exp_m1());
 formula!(Log2, |x| log(x, f64::log2));
 formula!(Log10, |x| log(x, f64::log10));
-formula!(Sin, |x| x.sin());
-formula!(Cos, |x| x.cos());
+formula!(Sin, |x| x.sin(), FMA => lane::sine::<FMA>(x), if (x != 0.0) & (x.abs() <= SINE_RANGE));
+formula!(Cos, |x| x.cos(), FMA => lane::cosine::<FMA>(x), if x.abs() <= SINE_RANGE);
 formula!(Tan, |x| x.tan());
 formula!(Asin, |x| x.asin());
 formula!(Acos, |x| x.acos());

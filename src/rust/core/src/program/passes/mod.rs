@@ -3,6 +3,8 @@
 mod aliases;
 pub mod coalesce;
 mod counted;
+mod decisions;
+mod fingerprint;
 mod hoist;
 pub mod precision;
 mod prune;
@@ -31,10 +33,12 @@ pub fn optimise(code: &mut Code, verifies: bool) -> Result<()> {
     }
     after("tracing", code)?;
     run!(tidy::tidy);
-    run!(prune::check_unused_subscripts);
+    run!(prune::keep_unused_checks);
+    run!(precision::mark_totals);
     run!(simplify::simplify);
     run!(hoist::hoist);
     if run!(vectorise::vectorise) {
+        run!(precision::mark_totals);
         run!(simplify::simplify);
         run!(hoist::hoist);
     }
@@ -43,8 +47,20 @@ pub fn optimise(code: &mut Code, verifies: bool) -> Result<()> {
         run!(tidy::tidy);
         run!(prune::prune);
     }
-    run!(precision::guard_comparisons);
-    run!(precision::guard_tail_differences);
+    run!(decisions::guard_decisions);
+    run!(prune::prune);
+    run!(decisions::guard_tail_differences);
     run!(tile::tile);
     Ok(())
+}
+
+/// Makes freshly traced code compute only a fingerprint. R gives two states with the same
+/// fingerprint the same value, to the last bit.
+pub fn fingerprint_only(code: &mut Code) {
+    tidy::tidy(code);
+    fingerprint::reduce_to_fingerprint(code);
+    prune::drop_guards(code);
+    prune::prune(code);
+    decisions::guard_decisions(code);
+    prune::prune(code);
 }

@@ -1,9 +1,8 @@
-//! Finds the values that may differ from R's in their last bits, and guards what depends on those.
+//! Finds the values that may differ from R's in their last bits.
 
-use crate::program::form::code::{Code, Instruction, Value};
-use crate::program::form::dataflow::{spread_backward, spread_forward};
-use crate::program::form::operation::Op;
-use crate::program::form::properties::Precision;
+use crate::program::form::code::{Code, Instruction};
+use crate::program::form::dataflow::{spread_carried, spread_forward};
+use crate::program::form::properties::{Precision, Response};
 
 /// Whether R and Rust are known to call one maths library.
 const SHARES_LIBRARY: bool = cfg!(all(target_os = "linux", target_env = "gnu"));
@@ -14,79 +13,62 @@ pub fn is_exact(code: &Code) -> bool {
     !code.outputs().iter().any(|&output| rounded[output])
 }
 
-/// Leaves it to R to compare rounded values that nearly tie, as in `sum(p) == 1`.
-pub fn guard_comparisons(code: &mut Code) {
-    let rounded = rounded_values(code);
-    require_apart(code, 13, |code, instruction| {
-        let has_no_ties = |&at: &Value| code.number(at).is_some_and(|x| x == 0.0 || !x.is_finite());
-        instruction.properties().precision == Precision::Comparison
-            && instruction.inputs.iter().any(|&at| rounded[at])
-            && !instruction.inputs.iter().any(has_no_ties)
-    });
-}
-
-/// Leaves it to R to take `log(1 - pgamma(..))` far in the tail, where the result is made of the
-/// last bits of R's own formula.
-pub fn guard_tail_differences(code: &mut Code) {
-    use Op::*;
-    let moves_or_scales = |instruction: &Instruction| {
-        let op = instruction.op;
-        matches!(op, Select | Where | Copy | Pick | Store | Arrange | Slice | Multiply | Divide)
-    };
-    let mut is_probability = vec![false; code.values.len()];
-    let mut is_logged = is_probability.clone();
-    for instruction in code.instructions() {
-        match (instruction.op, instruction.out) {
-            (GammaCdf | BetaCdf, Some(out)) => is_probability[out] = true,
-            (Log | SumOfLog, _) => is_logged[instruction.inputs[0]] = true,
-            _ => {}
-        }
-    }
-    if !is_probability.contains(&true) {
-        return;
-    }
-    spread_forward(code, &mut is_probability, |step| moves_or_scales(step) || step.op == Add);
-    spread_backward(code, &mut is_logged, moves_or_scales);
-    require_apart(code, 9, |_, instruction| {
-        instruction.op == Subtract
-            && instruction.inputs.iter().any(|&at| is_probability[at])
-            && instruction.out.is_some_and(|out| is_logged[out])
-    });
-}
-
-/// Guards each instruction that `is_at_risk` against two inputs that agree to so many digits.
-fn require_apart(code: &mut Code, digits: usize, is_at_risk: impl Fn(&Code, &Instruction) -> bool) {
-    for at in 0..code.blocks.len() {
-        for instruction in std::mem::take(&mut code.blocks[at].instructions) {
-            if is_at_risk(code, &instruction) {
-                let guard = Instruction::new(Op::RequireApart, None, &instruction.inputs);
-                code.blocks[at]
-                    .instructions
-                    .push(Instruction { parameters: [digits, 0, 0], ..guard });
-            }
-            code.blocks[at].instructions.push(instruction);
-        }
+/// Marks the totals of fractions as rounded, before a rewrite such as that of `sum(k / 10)` into
+/// `sum(k) / 10` makes them look exact.
+pub fn mark_totals(code: &mut Code) {
+    for total in inexact_totals(code) {
+        code.values[total].rounded = true;
     }
 }
 
-fn rounded_values(code: &Code) -> Vec<bool> {
+pub fn rounded_values(code: &Code) -> Vec<bool> {
     let mut rounded: Vec<bool> = code.values.iter().map(|value| value.rounded).collect();
     for instruction in code.instructions() {
         let Some(out) = instruction.out else { continue };
         rounded[out] |= match instruction.properties().precision {
             Precision::Rounds => true,
             Precision::System => !(SHARES_LIBRARY && code.shape(out).capacity == 1),
-            Precision::Exact | Precision::Discrete | Precision::Comparison => false,
+            Precision::Exact | Precision::Total | Precision::Discrete => false,
         };
     }
-    spread_forward(code, &mut rounded, |step| step.properties().precision.inherits_rounding());
+    inexact_totals(code).into_iter().for_each(|total| rounded[total] = true);
+    spread_carried(code, &mut rounded);
     rounded
+}
+
+fn inexact_totals(code: &Code) -> Vec<usize> {
+    let is_total = |step: &&Instruction| step.properties().precision == Precision::Total;
+    let fractional = fractional_values(code);
+    let totals = code.instructions().filter(is_total).filter_map(|step| step.out);
+    totals.filter(|&total| fractional[total]).collect()
+}
+
+/// Those that may hold something other than whole numbers of a moderate size.
+fn fractional_values(code: &Code) -> Vec<bool> {
+    let is_fraction = |x: &f64| x.abs() > 1e6 || (x.trunc() - x).abs() > 0.0;
+    let values = code.values.iter().map(|value| value.constant.as_deref().unwrap_or_default());
+    let mut fractional: Vec<bool> = values.map(|numbers| numbers.iter().any(is_fraction)).collect();
+    code.inputs().iter().for_each(|&input| fractional[input] = true);
+    for instruction in code.instructions() {
+        use Response::*;
+        let properties = instruction.properties();
+        let keeps_whole = match properties.precision {
+            Precision::Discrete | Precision::Total => true,
+            Precision::Exact => matches!(properties.response, Adds | Multiplies | Moves | Extreme),
+            Precision::System | Precision::Rounds => false,
+        };
+        instruction.out.inspect(|&out| fractional[out] |= !keeps_whole);
+    }
+    spread_forward(code, &mut fractional, |step| {
+        step.properties().precision != Precision::Discrete
+    });
+    fractional
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::program::form::parse::{assert_pass, parse};
+    use crate::program::form::parse::parse;
 
     #[test]
     fn rounding_goes_round_a_loop_but_not_through_a_whole_number() {
@@ -103,36 +85,12 @@ mod tests {
     }
 
     #[test]
-    fn only_a_comparison_that_rounding_could_turn_is_guarded() {
-        let program = |guard: &str| {
-            format!(
-                "b0(p:2):
-                   total = sum p
-                   most = max p
-                   {guard}
-                   a = equal total, 1
-                   b = less total, 0
-                   c = equal most, 1
-                   return a, b, c"
-            )
+    fn a_total_is_exact_only_on_whole_numbers() {
+        let total_of = |factor: &str| {
+            let terms = format!("k:3 = floor x\n terms:3 = multiply k, {factor}");
+            parse(&format!("b0(x:3):\n {terms}\n total = sum terms\n return total"))
         };
-        assert_pass(guard_comparisons, &program(""), &program("require_apart total, 1 {13}"));
-    }
-
-    #[test]
-    fn only_a_difference_of_probabilities_that_is_logged_is_guarded() {
-        let program = |guard: &str| {
-            format!(
-                "b0(x):
-                   p = gamma_cdf x, 2 {{1}}
-                   {guard}
-                   tail = subtract 1, p
-                   half = divide tail, 2
-                   logged = log half
-                   plain = subtract 2, p
-                   return logged, plain"
-            )
-        };
-        assert_pass(guard_tail_differences, &program(""), &program("require_apart 1, p {9}"));
+        assert!(is_exact(&total_of("2")));
+        assert!(!is_exact(&total_of("0.1")) && !is_exact(&total_of("x")));
     }
 }

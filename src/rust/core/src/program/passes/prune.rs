@@ -5,6 +5,7 @@ use crate::program::form::code::{Code, End, Instruction};
 use crate::program::form::dataflow::spread_backward;
 use crate::program::form::flow::{Flow, put_in_order};
 use crate::program::form::operation::Op;
+use crate::program::form::properties::Effect;
 
 /// Drops the instructions and parameters that are never needed, unless R might stop at them.
 pub fn prune(code: &mut Code) {
@@ -15,35 +16,26 @@ pub fn prune(code: &mut Code) {
     code.retain_parameters(|parameter| needed[parameter]);
 }
 
-/// The tracer takes the length of `x[k]` from that of `k`, which holds only while `k` is in range.
-/// So a subscript is checked even if no element is used, as in `length(x[-k])`.
-pub fn check_unused_subscripts(code: &mut Code) {
+/// R runs what nothing uses, and may stop there. The tracer also takes the length of `x[k]` from
+/// that of `k`, which holds only while `k` is in range. So such an instruction stays.
+pub fn keep_unused_checks(code: &mut Code) {
     let needed = needed_values(code);
-    for at in 0..code.blocks.len() {
-        for instruction in std::mem::take(&mut code.blocks[at].instructions) {
-            let indexed = match (instruction.op, instruction.out) {
-                (Op::Pick, Some(out)) if !needed[out] => Some(instruction.inputs[0]),
-                (Op::Store, Some(out)) if !needed[out] => Some(out),
-                _ => None,
-            };
-            if let Some(vector) = indexed {
-                let shape = code.shape(vector);
-                let last = if shape.ragged && instruction.op == Op::Pick {
-                    let (measure, length) = code.instruction(Op::Length, &[vector]);
-                    code.blocks[at].instructions.push(measure);
-                    length
-                } else {
-                    code.add_constant(vec![shape.capacity as f64])
-                };
-                let inputs = [instruction.inputs[1], code.add_constant(vec![1.0]), last];
-                code.blocks[at].instructions.push(Instruction::new(
-                    Op::RequireWithin,
-                    None,
-                    &inputs,
-                ));
-            }
-            code.blocks[at].instructions.push(instruction);
+    for block in &mut code.blocks {
+        for instruction in std::mem::take(&mut block.instructions) {
+            // The tracer's copies and `where` calls are not R's.
+            let is_check = instruction.properties().effect == Effect::MayLeave
+                && !matches!(instruction.op, Op::Copy | Op::Where);
+            let unused = instruction.out.filter(|&out| is_check && !needed[out]);
+            block.instructions.push(instruction);
+            block.instructions.extend(unused.map(|out| Instruction::new(Op::Keep, None, &[out])));
         }
+    }
+}
+
+/// For code that runs only at states where the whole program has passed these guards.
+pub fn drop_guards(code: &mut Code) {
+    for block in &mut code.blocks {
+        block.instructions.retain(|step| step.out.is_some() || step.op == Op::Fingerprint);
     }
 }
 
@@ -69,7 +61,8 @@ pub fn drop_empty_loops(code: &mut Code) -> bool {
 
 fn needed_values(code: &Code) -> Vec<bool> {
     let mut needed = vec![false; code.values.len()];
-    for kept in code.instructions().filter(|i| !i.properties().effect.may_be_dropped()) {
+    let is_kept = |i: &&Instruction| i.out.is_none() || !i.properties().effect.may_be_dropped();
+    for kept in code.instructions().filter(is_kept) {
         kept.inputs.iter().chain(&kept.out).for_each(|&value| needed[value] = true);
     }
     let ends = code.blocks.iter().map(|block| &block.end);
@@ -124,21 +117,12 @@ mod tests {
 
     #[test]
     fn an_unused_subscript_is_still_checked() {
-        assert_pass(
-            check_unused_subscripts,
-            "b0(x:..5, k):
-               a = pick x, k
-               y:..8 = store x, k, 0
-               used = pick x, k
-               return used",
-            "b0(x:..5, k):
-               n = length x
-               require_within k, 1, n
-               a = pick x, k
-               require_within k, 1, 8
-               y:..8 = store x, k, 0
-               used = pick x, k
-               return used",
-        );
+        let program = |[first, second]: [&str; 2]| {
+            format!(
+                "b0(x:..5, k):\n a = pick x, k\n {first}\n y:..8 = store x, k, 0\n {second}
+                 used = pick x, k\n return used"
+            )
+        };
+        assert_pass(keep_unused_checks, &program(["", ""]), &program(["keep a", "keep y"]));
     }
 }

@@ -15,7 +15,7 @@ fn evaluator(mut code: Code, level: Level) -> Evaluator {
 
 fn evaluate(code: Code, level: Level, inputs: &[&[f64]]) -> Result<Vec<Vec<f64>>, Exit> {
     let mut outputs = vec![Vec::new(); code.outputs().len()];
-    evaluator(code, level).run(inputs, &mut outputs).map(|()| outputs)
+    evaluator(code, level).run(inputs, &mut outputs, &mut ()).map(|()| outputs)
 }
 
 #[test]
@@ -23,16 +23,16 @@ fn the_caller_owns_outputs_whose_lengths_vary() {
     let text =
         "b0(x:..4, n):\n counts:..9 = count_to n\n total = sum x\n return counts, total, x, 7";
     let (mut evaluator, mut outputs) = (evaluator(parse(text), Level::best()), vec![vec![]; 4]);
-    assert_eq!(evaluator.run(&[&[1.0, 4.0], &[3.0]], &mut outputs), Ok(()));
+    assert_eq!(evaluator.run(&[&[1.0, 4.0], &[3.0]], &mut outputs, &mut ()), Ok(()));
     assert_eq!(outputs, [vec![1.0, 2.0, 3.0], vec![5.0], vec![1.0, 4.0], vec![7.0]]);
     let storage = outputs[0].as_ptr();
-    assert_eq!(evaluator.run(&[&[], &[2.0]], &mut outputs), Ok(()));
+    assert_eq!(evaluator.run(&[&[], &[2.0]], &mut outputs, &mut ()), Ok(()));
     let second = [vec![1.0, 2.0], vec![0.0], vec![], vec![7.0]];
     assert_eq!((&outputs[..], outputs[0].as_ptr()), (&second[..], storage));
 
     let misfits: [&[&[f64]]; 4] = [&[&[], &[10.0]], &[&[0.0; 5], &[1.0]], &[&[], &[]], &[&[]]];
     for inputs in misfits {
-        assert_eq!(evaluator.run(inputs, &mut outputs), Err(Exit::Capacity));
+        assert_eq!(evaluator.run(inputs, &mut outputs, &mut ()), Err(Exit::Capacity));
         assert_eq!(outputs, second);
     }
 }

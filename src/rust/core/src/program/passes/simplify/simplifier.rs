@@ -113,17 +113,16 @@ impl<'a> Simplifier<'a> {
         let Instruction { out, ref inputs, parameters, .. } = *instruction;
         let (properties, values) = (instruction.properties(), &mut self.code.values);
         let are_constant = inputs.iter().all(|&input| values[input].constant.is_some());
-        (are_constant && !instruction.is_update()).then_some(())?;
+        // A decision on a rounded constant is left for its guard.
+        let is_doubtful = instruction.decisive_inputs().iter().any(|&input| values[input].rounded);
+        (are_constant && !is_doubtful && !instruction.is_update()).then_some(())?;
         let length = out.map_or(Some(0), |out| values[out].shape.length())?;
         let constants = Vec::from_iter(inputs.iter().flat_map(|&at| values[at].constant.clone()));
         let numbers = properties.kernel.fold(&constants, parameters, length)?;
         if let Some(out) = out {
-            values[out].rounded |= match properties.precision {
-                Precision::Rounds | Precision::System => true,
-                precision => {
-                    precision.inherits_rounding() && inputs.iter().any(|&at| values[at].rounded)
-                }
-            };
+            values[out].rounded |=
+                matches!(properties.precision, Precision::Rounds | Precision::System)
+                    || instruction.carried_inputs().iter().any(|&at| values[at].rounded);
             values[out].constant = Some(numbers);
         }
         Some(())

@@ -1,0 +1,158 @@
+# Single calls that a program leaves to R. Only a function that the table knows to be pure is
+# called so, and any function that it is given must trace as pure too.
+
+# Table entries ------------------------------------------------------------------------------------
+
+# With `jumps`, rounding could change the result, so the arguments must be R's to the last bit.
+on_host <- function(jumps = FALSE, folds = is_pure_on_data) {
+  operation <- if (jumps) "call_host_exactly" else "call_host"
+  eager(function(args, original) emit_host_call(original, args, operation), folds)
+}
+
+# An `entry` whose call goes to R where it has options that cannot be compiled.
+or_on_host <- function(entry, jumps = FALSE) {
+  natively <- entry$trace
+  in_r <- on_host(jumps)$trace
+  entry$trace <- function(args, original) {
+    first_that_compiles(
+      new.env(), function() natively(args, original), function() in_r(args, original)
+    )
+  }
+  entry
+}
+
+# rank() and max.col(), which draw if their `ties.method` is "random", as is max.col()'s default.
+breaking_ties <- function() {
+  in_r <- on_host(jumps = TRUE)$trace
+  eager(function(args, original) {
+    formals <- formals(original)
+    method <- match_arguments(formals, args)$ties.method %||% known(eval(formals$ties.method))
+    if (startsWith("random", pin(method)[1])) decline("draws random numbers")
+    in_r(args, original)
+  })
+}
+
+# A function that calls its argument `f` on vectors of these `sizes`, with the arguments in `...`.
+# Its result is a list, with a number in each of `fields`.
+solver <- function(sizes, fields) {
+  eager(folds = never, function(args, original) {
+    formals <- formals(original)
+    matched <- match_arguments(formals, args)
+    extra <- matched[!names(matched) %in% names(formals)]
+    f <- matched[["f"]] %||% decline("has no function")
+    if (!is_function_value(f)) decline("needs a function, not its name")
+    for (size in sizes) check_pure(as_callee(f), size, extra)
+    emit_host_call(original, args, "call_host", lapply(fields, vector, 1), names(fields))
+  })
+}
+
+# Whether approxfun(), splinefun() or ecdf() made `fn`.
+is_interpolator <- function(fn) {
+  home <- environment(fn)
+  !isNamespace(home) && identical(topenv(home), asNamespace("stats")) &&
+    any(all.names(body(fn)) %in% c(".approxfun", "C_SplineEval", "splinefunH0", "interp"))
+}
+
+interpolator_callee <- function(value) {
+  is_step <- identical(environment(pin(value))$method, 2L)
+  c(on_host(jumps = is_step), kind = "builtin", name = "", original = value$value)
+}
+
+# Tracing ------------------------------------------------------------------------------------------
+
+# Declines unless `callee` can be compiled, without a side effect on any path. No code is kept.
+check_pure <- function(callee, size, extra) {
+  position <- length(compilation$operations)
+  saved <- mget(c("call", "must_be_pure", "host_calls"), compilation)
+  compilation$must_be_pure <- TRUE
+  point <- emit("copy", list(known(numeric(size))), size)
+  without_assigning(call_function(callee, c(list(point), extra)))
+  discard_code(position)
+  list2env(saved, compilation)
+}
+
+# The result has the shape of `model`, or else of a trial call. Of a list, only `fields` are kept.
+emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL) {
+  quoted <- quote_call(compilation$call)
+  parcel <- list2env(list(parts = list()), parent = emptyenv())
+  plan <- list(fn = fn, args = lapply(args, pack, parcel), fields = fields, label = quoted)
+  plan$parts <- lapply(parcel$parts, `[`, c("type", "size", "attrs", "ragged"))
+  model <- model %||% try_host_call(plan)
+  results <- if (is.list(model)) model else list(model)
+  is_ragged <- vapply(parcel$parts, `[[`, NA, "ragged")
+  is_usable <- function(x) is_numeric_value(known(x)) && length(x) > 0
+  if (!all(vapply(results, is_usable, NA)) || (is.list(model) && is.object(model))) {
+    decline("gives ", describe(model), " that depends on the state")
+  }
+  if (any(is_ragged) && !is.null(attributes(model))) decline("needs a length that is fixed")
+  plan$shape <- result_shape(model)
+  lengths <- lapply(parcel$parts[is_ragged], value_length)
+  input <- concatenate(c(parcel$parts[!is_ragged], lengths, parcel$parts[is_ragged], list(known(0))))
+  compilation$host_calls <- c(compilation$host_calls, list(plan))
+  cells <- emit(
+    operation, list(input), sum(lengths(results)),
+    ragged = any(is_ragged), parameters = length(compilation$host_calls) - 1L, failure = "host"
+  )
+  unpack_result(cells, model, is_partial = !is.null(fields))
+}
+
+unpack_result <- function(cells, model, is_partial) {
+  if (!is.list(model)) return(reshape_value(cells, attributes(model), typeof(model)))
+  field <- function(x, start) {
+    reshape_value(gather(cells, known(start + seq_along(x))), attributes(x), typeof(x))
+  }
+  items <- Map(field, model, preceding_totals(lengths(model)))
+  c(list_value(items), if (is_partial) list(is_partial = TRUE))
+}
+
+# Describes a value so that it can be made again at run time. Its traced parts go in `parcel`.
+pack <- function(value, parcel, depth = 0) {
+  if (depth > 10) decline("passes a recursive function to R")
+  if (value$kind == "list" && is.null(value$rows) && is.null(value$is_partial)) {
+    return(list(kind = "list", items = lapply(value$items, pack, parcel, depth + 1)))
+  }
+  switch(value$kind,
+    known = c(list(kind = "known"), without_data(value)),
+    builtin = known(value$original),
+    closure = pack_closure(value, parcel, depth),
+    {
+      value <- as_operand(value)
+      if (value$type == "mixed") decline("has an argument that may or may not be logical")
+      parcel$parts <- c(parcel$parts, list(value))
+      list(kind = "part", index = length(parcel$parts))
+    }
+  )
+}
+
+# A function takes along the local variables that it names.
+pack_closure <- function(fn, parcel, depth) {
+  code <- call("function", fn$formals, fn$body)
+  named <- c(all.names(fn$body), unlist(lapply(fn$formals, all.names)))
+  named <- setdiff(named, names(fn$formals))
+  if ("..." %in% named) decline("passes R a function that uses another's `...`")
+  vars <- list()
+  for (name in Filter(function(name) is_local(name, fn$scope), named)) {
+    vars[[name]] <- pack(recoverable(lookup_variable(name, fn$scope)), parcel, depth + 1)
+  }
+  list(kind = "closure", code = code, items = vars, env = pack(fn$outer$env, parcel))
+}
+
+# The result on made-up arguments. Square matrices are positive definite.
+try_host_call <- function(plan) {
+  made_up <- function(part, scale) {
+    if (!part$type %in% c("double", "either")) return(rep(1, part$size))
+    dims <- part$attrs$dim
+    if (length(dims) == 2 && dims[1] == dims[2]) return(diag(seq_len(dims[1]), dims[1]) + 0.1)
+    scale * (1 + seq_len(part$size) / part$size) / 8
+  }
+  is_ragged <- vapply(plan$parts, `[[`, NA, "ragged")
+  call <- host_caller(plan, compilation$values)
+  for (scale in c(1, 16, -1)) {
+    parts <- lapply(plan$parts, made_up, scale)
+    numbers <- unlist(c(parts[!is_ragged], lengths(parts[is_ragged]), parts[is_ragged]))
+    model <- tryCatch(suppressWarnings(without_drawing(call(numbers))), error = identity)
+    if (!inherits(model, "error") || inherits(model, "rmcmc_decline")) break
+  }
+  if (inherits(model, "error")) stop(model)
+  model
+}

@@ -1,0 +1,23 @@
+/* Reads and writes `.Random.seed`. Whether a vector is shared is a macro in some versions of R. */
+#include <Rinternals.h>
+#include <string.h>
+
+/* The seed, or NULL if there is none. */
+SEXP rmcmc_seed(void) {
+  if (!R_existsVarInFrame(R_GlobalEnv, R_SeedsSymbol)) return R_NilValue;
+  return Rf_eval(R_SeedsSymbol, R_GlobalEnv);
+}
+
+/* Writes in place if nothing else refers to the vector, as R itself does in `x[] <- value`. */
+void rmcmc_set_seed(const int *words, R_xlen_t length) {
+  SEXP seed = rmcmc_seed();
+  if (TYPEOF(seed) == INTSXP && XLENGTH(seed) == length && !ALTREP(seed) && !MAYBE_SHARED(seed) &&
+      !R_BindingIsActive(R_SeedsSymbol, R_GlobalEnv)) {
+    memcpy(INTEGER(seed), words, length * sizeof(int));
+    return;
+  }
+  seed = PROTECT(Rf_allocVector(INTSXP, length));
+  memcpy(INTEGER(seed), words, length * sizeof(int));
+  Rf_defineVar(R_SeedsSymbol, seed, R_GlobalEnv);
+  UNPROTECT(1);
+}
