@@ -21,7 +21,12 @@ map_elements <- function(fn, inputs, extra, simplify, labels) {
     if (count > compile_limits$unrolled) decline("makes too long a list")
     before <- compilation$unrolled
     compilation$unrolled <- before * max(1, count)
-    items <- stats::setNames(lapply(seq_len(count), function(k) element(known(k))), labels)
+    foresee <- foresee_effort(count)
+    item <- function(k) {
+      foresee(k)
+      element(known(k))
+    }
+    items <- stats::setNames(lapply(seq_len(count), item), labels)
     compilation$unrolled <- before
     if (simplify) simplify_items(items) else list_value(items)
   }

@@ -11,8 +11,9 @@ known_call <- function(fn, args, may_draw = FALSE) {
   for (arg in args) {
     if (arg$id > 0L) {
       id <- length(compilation$journal) + 1L
-      compilation$journal[[id]] <- list(fn = fn, args = lapply(args, without_data), may_draw = may_draw)
-      compilation$values[id] <- list(value)
+      step <- list(fn = fn, args = lapply(args, without_data), may_draw = may_draw)
+      set_element("journal", id, list(step))
+      set_element("values", id, list(value))
       return(known(value, id))
     }
   }
@@ -38,7 +39,7 @@ without_drawing <- function(code) {
 pin <- function(x) {
   if (!is.list(x)) return(x)
   if (x$kind != "known") decline("needs a size, name or option that does not depend on the state")
-  if (x$id > 0L) compilation$pinned <- c(compilation$pinned, x$id)
+  if (x$id > 0L) set_element("pinned", length(compilation$pinned) + 1L, x$id)
   x$value
 }
 

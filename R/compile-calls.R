@@ -41,8 +41,8 @@ note_call <- function(expr, scope) {
   spend_effort()
 }
 
-spend_effort <- function() {
-  compilation$calls <- compilation$calls + 1
+spend_effort <- function(calls = 1) {
+  compilation$calls <- compilation$calls + calls
   if (compilation$calls > compile_limits$calls) {
     limit <- format_count(compile_limits$calls)
     decline("takes the function past ", limit, " calls, with loops unrolled", class = "rmcmc_limit")

@@ -4,10 +4,29 @@
 # Why a program may leave a state to R, in the order of the core's `Exit`, which explains them.
 exit_reasons <- c(invalid = 0L, inexact = 1L, capacity = 2L, host = 3L)
 
+# Sets one element of a field of the compilation. R would copy the whole of a vector that it still
+# holds there, which makes a long listing take quadratic time.
+set_element <- function(field, position, value) {
+  force(position)
+  force(value)
+  all <- compilation[[field]]
+  compilation[[field]] <- NULL
+  all[position] <- value
+  compilation[[field]] <- all
+  position
+}
+
+set_line <- function(position, operations, words) {
+  set_element("operations", position, list(operations))
+  set_element("words", position, list(words))
+}
+
 new_register <- function(size, ragged = FALSE) {
+  force(size)
+  force(ragged)
   count <- length(compilation$capacities) + 1L
-  compilation$capacities[count] <- size
-  compilation$ragged[count] <- ragged
+  set_element("capacities", count, size)
+  set_element("ragged", count, ragged)
   count - 1L
 }
 
@@ -18,9 +37,7 @@ emit_instruction <- function(operation, out = NULL, inputs = NULL, parameters = 
   # Working out the inputs may emit lines of its own.
   counts <- c(length(out), length(inputs), length(parameters))
   position <- length(compilation$operations) + 1L
-  compilation$operations[[position]] <- operation
-  compilation$words[[position]] <- c(exit_reasons[[failure]], counts, out, inputs, parameters)
-  position
+  set_line(position, operation, c(exit_reasons[[failure]], counts, out, inputs, parameters))
 }
 
 # Compiles `code` whose failure need not be the function's: R may catch it, or never run the code.
@@ -56,9 +73,7 @@ new_label <- function() {
 # Leaves room for copies that are not known yet.
 reserve_slot <- function() {
   position <- length(compilation$operations) + 1L
-  compilation$operations[position] <- list(NULL)
-  compilation$words[position] <- list(NULL)
-  position
+  set_line(position, NULL, NULL)
 }
 
 # `copies` has a column for each: the register written, then the one read. All read old values.
@@ -72,8 +87,8 @@ fill_slot <- function(position, copies) {
     saved <- cbind(saved, c(spare, source))
   }
   copies <- cbind(saved, copies)
-  compilation$operations[[position]] <- rep("copy", ncol(copies))
-  compilation$words[[position]] <- rbind(exit_reasons[["invalid"]], 1L, 1L, 0L, copies)
+  words <- rbind(exit_reasons[["invalid"]], 1L, 1L, 0L, copies)
+  set_line(position, rep("copy", ncol(copies)), words)
 }
 
 discard_code <- function(position) {

@@ -11,8 +11,8 @@ compilation <- new.env(parent = emptyenv())
 compile_cache <- list2env(list(entries = list()), parent = emptyenv())
 
 # Gives the `program` for `fn`, a function of the state alone, with the `host_calls` that it leaves
-# to R, or else the `reason` why it has none.
-compile_function <- function(fn, initial) {
+# to R, or else the `reason` why it has none. `evaluations` is how often it will be needed.
+compile_function <- function(fn, initial, evaluations = Inf) {
   signature <- list(length(initial), names(initial))
   for (entry in compile_cache$entries) {
     values <- if (identical(entry$signature, signature)) replay_journal(entry$journal, fn)
@@ -25,8 +25,10 @@ compile_function <- function(fn, initial) {
     list2env(interrupted, compilation)
   })
   begin_compilation(fn, initial)
+  compilation$evaluations <- evaluations
   entry <- tryCatch(trace_function(initial), error = function(error) {
-    list(reason = decline_reason(error), is_stable = inherits(error, "rmcmc_decline"))
+    is_stable <- inherits(error, "rmcmc_decline") && !inherits(error, "rmcmc_short_run")
+    list(reason = decline_reason(error), is_stable = is_stable)
   })
   entry$signature <- signature
   entry$journal <- finish_journal()

@@ -50,7 +50,7 @@ solver <- function(sizes, fields) {
 is_interpolator <- function(fn) {
   home <- environment(fn)
   !isNamespace(home) && identical(topenv(home), asNamespace("stats")) &&
-    any(all.names(body(fn)) %in% c(".approxfun", "C_SplineEval", "splinefunH0", "interp"))
+    any(all.names(body(fn)) %in% c(".approxfun", ".splinefun", "C_SplineEval", "interp"))
 }
 
 interpolator_callee <- function(value) {

@@ -35,7 +35,9 @@ unroll_for <- function(expr, scope, sequence, passes, then) {
     before <- compilation$unrolled
     compilation$unrolled <- before * passes
     value <- known(NULL)
+    foresee <- foresee_effort(passes, expr)
     for (k in seq_len(passes)) {
+      foresee(k)
       scope$vars[[as.character(expr[[2]])]] <- element_of(sequence, known(k))
       value <- trace_pass(expr[[4]], scope)
       if (is.null(value)) break
@@ -43,6 +45,27 @@ unroll_for <- function(expr, scope, sequence, passes, then) {
     compilation$unrolled <- before
     if (!is.null(value)) then()
   })
+}
+
+# About the microseconds that the tracer takes for a call, and R for a call and for an element.
+microseconds <- c(tracing = 85, call = 0.05, element = 0.002)
+
+# Gives a function to call before each pass of a long unrolling. It declines as soon as the first
+# passes show that all of them would pass the limit, or take longer than the whole run takes in R.
+foresee_effort <- function(passes, expr = NULL) {
+  spent <- function() c(compilation$calls, sum(compilation$capacities))
+  start <- NULL
+  function(k) {
+    if (k == 2) start <<- spent()
+    if (k != 12 || any(all.names(expr) %in% c("break", "return"))) return()
+    ahead <- (spent() - start) / 10 * (passes - k)
+    if (compilation$calls + ahead[1] > compile_limits$calls) spend_effort(ahead[1])
+    in_r <- compilation$evaluations * sum(ahead * microseconds[c("call", "element")])
+    if (ahead[1] * microseconds[["tracing"]] > max(1e5, in_r)) {
+      class <- c("rmcmc_short_run", "rmcmc_limit")
+      decline("takes longer to unroll than so short a run takes in R", class = class)
+    }
+  }
 }
 
 roll_for <- function(expr, scope, sequence, first, may_grow) {
@@ -60,7 +83,7 @@ roll_for <- function(expr, scope, sequence, first, may_grow) {
     list(over = over)
   }
   carried <- setdiff(assigned_names(expr[[4]]), as.character(expr[[2]]))
-  roll_loop(scope, carried, one_pass, if (may_grow) size_of(sequence))
+  roll_loop(scope, carried, one_pass, if (may_grow) size_of(sequence), as.character(expr[[2]]))
 }
 
 trace_while <- function(expr, scope) {
@@ -85,6 +108,9 @@ trace_while <- function(expr, scope) {
       function() unroll(1, roll(compilation$longest)),
       function() {
         setback <- compilation$setback
+        # Only a known count could end the unrolling, and only in one of these ways.
+        may_end <- any(all.names(expr) %in% c("break", "return", "&&", "&"))
+        if (!may_end && test()$kind != "known") stop(setback)
         unroll(compile_limits$unrolled, function() stop(setback))
       }
     )
@@ -124,10 +150,10 @@ trace_next <- function(expr, scope) {
 
 # Compiles `one_pass` until the cells at the head of the loop fit what comes back to them.
 # Vectors may grow only if `passes` says how often.
-roll_loop <- function(scope, assigned, one_pass, passes) {
+roll_loop <- function(scope, assigned, one_pass, passes, variable = NULL) {
   force_assigned(assigned, scope)
-  loop <- list(head = new_label(), passes = passes, scope = scope, assigned = assigned)
-  loop$began <- compilation$calls
+  loop <- list(head = new_label(), passes = passes, scope = scope, began = compilation$calls)
+  loop$assigned <- c(assigned, variable)
   vars <- live_vars(scope)
   entry <- vars[intersect(c(assigned, scope$shared, names(shared_vars(scope))), names(vars))]
   cells <- lapply(entry, function(x) if (is_numeric_value(x)) numeric_cell(list(x, x), loop) else x)

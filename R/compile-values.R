@@ -71,9 +71,9 @@ as_operand <- function(x) {
   if (is.na(register)) {
     register <- new_register(length(value))
     count <- length(compilation$constants) + 1L
-    compilation$constants[[count]] <- x
-    compilation$constant_registers[count] <- register
-    if (x$id > 0L) compilation$register_of_id[x$id] <- register
+    set_element("constants", count, list(x))
+    set_element("constant_registers", count, register)
+    if (x$id > 0L) set_element("register_of_id", x$id, register)
   }
   traced(register, typeof(value), length(value), attributes(value))
 }

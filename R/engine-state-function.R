@@ -1,11 +1,12 @@
 # Describes `fn`, a function of the state alone, for Rust's `load_function()`, and compiles it if
 # it can. `label` begins the error messages about its results. `compile` is TRUE, or else FALSE or
 # the reason why not. Once `fn` has run, `seen$names` holds the names of its result.
-state_function <- function(fn, initial, label = "The log density", compile = TRUE) {
+state_function <- function(fn, initial, label = "The log density", compile = TRUE,
+                           evaluations = Inf) {
   compiled <- if (isFALSE(getOption("rmcmc.compile"))) {
     list(reason = "`options(rmcmc.compile = FALSE)` is set")
   } else if (isTRUE(compile)) {
-    compile_function(fn, initial)
+    compile_function(fn, initial, evaluations)
   } else if (isFALSE(compile)) {
     list(reason = "the native program differed from the R function by more than rounding")
   } else {
@@ -25,6 +26,8 @@ describe_function <- function(fn, compiled, initial, label = "The function") {
   list(
     fn = if (is_native) counting else fn,
     bare_fn = fn,
+    # Rust can make the one call of with_arguments() itself, which spares a third of a cheap step.
+    bare_frame = if (identical(body(fn), quote(fn(state, ...)))) environment(fn),
     first_fn = function(state) {
       value <- withCallingHandlers(seldom(state), warning = muffle_restarted_promise)
       seen$names <- names(value)

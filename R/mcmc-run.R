@@ -4,7 +4,8 @@ run_mcmc_sampler <- function(call_rust, settings, steps, arguments, bind, first_
   initial <- settings$initial
   with_native_fallback(function(compile) {
     if (arguments$debug) compile <- "`debug = TRUE` always runs in R"
-    density <- state_function(bind(arguments$lud), first_point, compile = compile)
+    lud <- bind(arguments$lud)
+    density <- state_function(lud, first_point, compile = compile, evaluations = steps)
     # A density in R may leave results for `outfun` in variables, which a program reads only once.
     if (density$engine == "R") compile <- "the log density runs in R"
     outfun <- if (is.function(arguments$outfun)) {

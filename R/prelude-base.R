@@ -152,7 +152,7 @@ prelude_median <- function(x, na.rm = FALSE) {
 
 prelude_append <- function(x, values, after = length(x)) {
   if (missing(after)) return(c(x, values))
-  defer_unless(length(after) == 1 && after >= 0 && after == floor(after))
+  defer_unless(isTRUE(after >= 0 & after == floor(after)))
   c(x[seq_along(x) <= after], values, x[seq_along(x) > after])
 }
 

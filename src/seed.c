@@ -8,11 +8,15 @@ SEXP rmcmc_seed(void) {
   return Rf_eval(R_SeedsSymbol, R_GlobalEnv);
 }
 
-/* Writes in place if nothing else refers to the vector, as R itself does in `x[] <- value`. */
+/* Whether nothing else refers to `seed`. It may then change in place, as in `x[] <- value`. */
+int rmcmc_is_own_seed(SEXP seed) {
+  return TYPEOF(seed) == INTSXP && !ALTREP(seed) && !MAYBE_SHARED(seed) &&
+         !R_BindingIsActive(R_SeedsSymbol, R_GlobalEnv);
+}
+
 void rmcmc_set_seed(const int *words, R_xlen_t length) {
   SEXP seed = rmcmc_seed();
-  if (TYPEOF(seed) == INTSXP && XLENGTH(seed) == length && !ALTREP(seed) && !MAYBE_SHARED(seed) &&
-      !R_BindingIsActive(R_SeedsSymbol, R_GlobalEnv)) {
+  if (rmcmc_is_own_seed(seed) && XLENGTH(seed) == length) {
     memcpy(INTEGER(seed), words, length * sizeof(int));
     return;
   }

@@ -58,7 +58,7 @@ random_forms <- lapply(list(
     seq_len(I); numeric(I); cumsum(E > S); append(E, S, I); replace(E, I, S); E[floor(E)]
     M; M; drop(M); rowSums(M); colSums(M); dim(M); M[, I]; M[I, ]; M[M > S]
     tryCatch(E, error = function(e) S); tryCatch(if (Q) stop('no') else E, error = function(e) S)
-    suppressWarnings(is.nan(dnorm(E, 0, S))); rank(E); match(E, six); max.col(tall > 1)
+    suppressWarnings(is.na(dnorm(E, 0, S))); rank(E); match(E, six); max.col(tall > 1)
     floor(R); ceiling(R); as.integer(R); round(R + 0.5); R == round(R); R > 2; sign(R); R %/% 1
     long[R]; which.max(R); order(R); rep(1, R[1]); !R
     `-`(e2 = E, e1 = E); crossprod(y = M, x = M); head(n = 2, x = E); round(digits = 0, E)

@@ -6,6 +6,7 @@ pub const INTSXP: u32 = 13;
 pub const REALSXP: u32 = 14;
 
 unsafe extern "C" {
+    pub static R_DotsSymbol: SEXP;
     pub static R_GlobalEnv: SEXP;
     pub static R_NilValue: SEXP;
 
@@ -18,6 +19,7 @@ unsafe extern "C" {
     pub fn Rf_cons(head: SEXP, tail: SEXP) -> SEXP;
     pub fn Rf_eval(call: SEXP, environment: SEXP) -> SEXP;
     pub fn Rf_lang2(function: SEXP, argument: SEXP) -> SEXP;
+    pub fn Rf_lang3(function: SEXP, first: SEXP, second: SEXP) -> SEXP;
     pub fn Rf_lcons(head: SEXP, tail: SEXP) -> SEXP;
     pub fn Rf_protect(object: SEXP) -> SEXP;
     pub fn Rf_qnorm5(p: f64, mean: f64, sd: f64, is_lower: i32, is_log: i32) -> f64;
@@ -26,6 +28,7 @@ unsafe extern "C" {
     pub fn SHALLOW_DUPLICATE_ATTRIB(to: SEXP, from: SEXP);
     pub fn TYPEOF(object: SEXP) -> u32;
     pub fn norm_rand() -> f64;
+    pub fn rmcmc_is_own_seed(seed: SEXP) -> i32;
     pub fn rmcmc_seed() -> SEXP;
     pub fn rmcmc_set_seed(seed: *const i32, length: isize);
     pub fn unif_rand() -> f64;

@@ -34,6 +34,8 @@ pub struct RFunction {
     quiet_function: Robj,
     /// The function itself, without what counts its calls.
     bare_function: Robj,
+    /// Its frame and the name `fn`, if all that it does is to call `fn(state, ...)` there.
+    shortcut: Option<[Robj; 2]>,
     /// The calls that its program leaves to R.
     host_calls: Vec<Robj>,
     /// A state whose attributes every state gets.
@@ -72,6 +74,9 @@ impl RFunction {
             first_function: fields.optional("first_fn").cloned(),
             quiet_function: fields.get("quiet_fn")?.clone(),
             bare_function: fields.get("bare_fn")?.clone(),
+            shortcut: fields
+                .optional("bare_frame")
+                .map(|frame| [frame.clone(), Symbol::from_string("fn").into()]),
             host_calls: fields.get("host_calls")?.as_list().unwrap_or_default().values().collect(),
             named: fields.optional("named").cloned(),
             label: fields.text("label")?.to_owned(),
@@ -84,6 +89,8 @@ impl RFunction {
     #[inline]
     fn apply(&mut self, function: SEXP, state: &[f64], is_state: bool) -> Result<&[f64]> {
         let named = self.named.as_ref().filter(|_| is_state).map(sexp);
+        let shortcut = self.shortcut.as_ref().filter(|_| function == sexp(&self.bare_function));
+        let shortcut = shortcut.map(|parts| parts.each_ref().map(sexp));
         let mut seed_watch = self.seed_watch.as_mut().filter(|_| is_state);
         seed_watch.as_mut().map(|watch| watch.note_seed()).transpose()?;
         let watch = seed_watch.as_deref();
@@ -94,7 +101,11 @@ impl RFunction {
             let argument = Rf_protect(Rf_allocVector(REALSXP, state.len() as isize));
             REAL(argument).copy_from_nonoverlapping(state.as_ptr(), state.len());
             named.inspect(|&named| SHALLOW_DUPLICATE_ATTRIB(argument, named));
-            let result = Rf_protect(Rf_eval(Rf_protect(Rf_lang2(function, argument)), R_GlobalEnv));
+            let (call, frame) = match shortcut {
+                Some([frame, name]) => (Rf_lang3(name, argument, R_DotsSymbol), frame),
+                None => (Rf_lang2(function, argument), R_GlobalEnv),
+            };
+            let result = Rf_protect(Rf_eval(Rf_protect(call), frame));
             watch.inspect(|watch| watch.look());
             Rf_unprotect(3);
             result

@@ -4,6 +4,7 @@ use super::seed;
 use extendr_api::SEXP;
 use extendr_api::metadata::{Arg, Func, Metadata};
 use extendr_api::prelude::*;
+use rmcmc_core::compat::twister::Twister;
 use rmcmc_core::{Error, Result};
 use std::cell::RefCell;
 use std::ffi::c_void;
@@ -22,6 +23,8 @@ unsafe extern "C" {
 struct Visit {
     token: Robj,
     jumped: bool,
+    /// The twister of the visit that this one interrupts, which may go on with it.
+    interrupted: Option<Box<Twister>>,
 }
 
 thread_local! {
@@ -31,11 +34,19 @@ thread_local! {
 pub(super) fn begin_visit() {
     // SAFETY: this is R's thread, and the Robj protects the new token at once.
     let token = unsafe { Robj::from_sexp(R_MakeUnwindCont()) };
-    VISITS.with_borrow_mut(|visits| visits.push(Visit { token, jumped: false }));
+    VISITS.with_borrow_mut(|visits| {
+        // SAFETY: this is R's thread, and the reference ends with the copy.
+        let interrupted = visits.last().map(|_| Box::new(unsafe { seed::twister() }.clone()));
+        visits.push(Visit { token, jumped: false, interrupted });
+    });
 }
 
 pub(super) fn end_visit() {
-    VISITS.with_borrow_mut(Vec::pop);
+    seed::forget_mirror();
+    if let Some(twister) = VISITS.with_borrow_mut(Vec::pop).and_then(|visit| visit.interrupted) {
+        // SAFETY: this is R's thread, and the reference ends with the assignment.
+        *unsafe { seed::twister() } = *twister;
+    }
 }
 
 /// The jump that R's `from_rust()` must resume, if one was caught.
@@ -49,7 +60,7 @@ pub(super) fn pending() -> Option<Robj> {
 /// A jump skips the frame of `body`; `Copy` ensures that it has captured nothing to drop.
 #[inline]
 pub(super) fn protect<F: FnOnce() -> SEXP + Copy>(body: F) -> Result<SEXP> {
-    protect_without_seed(move || {
+    catch_jump(move || {
         // SAFETY: this is R's thread, and a jump is caught.
         unsafe { seed::hand_back() };
         body()
@@ -57,7 +68,12 @@ pub(super) fn protect<F: FnOnce() -> SEXP + Copy>(body: F) -> Result<SEXP> {
 }
 
 /// Like [`protect`], for R code that is known not to use `.Random.seed`.
-pub(super) fn protect_without_seed<F: FnOnce() -> SEXP + Copy>(mut body: F) -> Result<SEXP> {
+pub(super) fn protect_without_seed<F: FnOnce() -> SEXP + Copy>(body: F) -> Result<SEXP> {
+    seed::forget_mirror();
+    catch_jump(body)
+}
+
+fn catch_jump<F: FnOnce() -> SEXP + Copy>(mut body: F) -> Result<SEXP> {
     extern "C" fn run<F: FnOnce() -> SEXP + Copy>(data: *mut c_void) -> SEXP {
         // SAFETY: `data` points to the `body` of the `protect` call that is still running.
         unsafe { (*data.cast::<F>())() }

@@ -9,7 +9,7 @@ use extendr_api::SEXP;
 use rmcmc_core::Result;
 use rmcmc_core::compat::twister::Twister;
 use std::cell::UnsafeCell;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicU8, Ordering::Relaxed};
 
 /// Who has the current state.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +21,9 @@ pub(super) enum Holder {
 }
 
 static HOLDER: AtomicU8 = AtomicU8::new(Holder::Workspace as u8);
+
+/// The storage of `.Random.seed`, if it was seen to match the twister and no R code has run since.
+static MIRROR: AtomicPtr<i32> = AtomicPtr::new(std::ptr::null_mut());
 
 struct OnRThread(UnsafeCell<Twister>);
 
@@ -74,6 +77,29 @@ pub(super) unsafe fn borrow_from(seed: &[i32]) -> bool {
     is_loaded
 }
 
+/// Goes on with the twister as it was when it was handed back. `unchanged` is the seed, if that is
+/// still the same.
+///
+/// # Safety
+/// Call it only on R's thread, where a jump is caught.
+#[inline]
+pub(super) unsafe fn resume_twister(unchanged: Option<SEXP>) {
+    HOLDER.store(Holder::Twister as u8, Relaxed);
+    // SAFETY: by the caller's promise. A seed that is R's own is an integer vector.
+    unsafe {
+        if let Some(seed) = unchanged.filter(|&seed| rmcmc_is_own_seed(seed) != 0) {
+            twister().has_twisted = false;
+            MIRROR.store(INTEGER(seed), Relaxed);
+        }
+    }
+}
+
+/// Must come before any R code that [`hand_back`] does not precede.
+#[inline]
+pub(super) fn forget_mirror() {
+    MIRROR.store(std::ptr::null_mut(), Relaxed);
+}
+
 /// Brings `.Random.seed` up to date. `protect` calls this before any R code runs, so R code
 /// that draws, or only loads the seed, never rewinds the stream.
 ///
@@ -81,12 +107,17 @@ pub(super) unsafe fn borrow_from(seed: &[i32]) -> bool {
 /// Call it only on R's thread, where a jump is caught.
 #[inline]
 pub(super) unsafe fn hand_back() {
-    let was = holder();
+    let (was, mirror) = (holder(), MIRROR.load(Relaxed));
+    forget_mirror();
     HOLDER.store(Holder::Workspace as u8, Relaxed);
-    // SAFETY: the caller's promise is what these need.
+    // SAFETY: the caller's promise is what these need. A mirror is as long as the twister's seed,
+    // and the workspace keeps it alive until R code runs.
     unsafe {
         match was {
             Holder::Workspace => {}
+            Holder::Twister if !mirror.is_null() && !twister().has_twisted => {
+                mirror.add(1).write(twister().seed()[1]);
+            }
             Holder::Twister => {
                 let seed = twister().seed();
                 rmcmc_set_seed(seed.as_ptr(), seed.len() as isize);

@@ -11,7 +11,8 @@ use std::cell::Cell;
 
 #[derive(Default)]
 pub(super) struct SeedWatch {
-    before: Vec<i32>,
+    /// The seed before the last call, unless the twister has it.
+    before: Option<Vec<i32>>,
     /// Whether the seed that the last call left must give way to the one before.
     must_undo: Cell<bool>,
     recent: Cell<[u64; 32]>,
@@ -22,14 +23,9 @@ impl SeedWatch {
     /// Comes before each call of the function.
     #[inline]
     pub(super) fn note_seed(&mut self) -> Result<()> {
-        self.before.clear();
-        // SAFETY: a watch lives on R's thread. `protect` catches a jump and keeps the seed alive.
-        self.before.extend_from_slice(unsafe {
-            match seed::holder() {
-                Holder::Twister => seed::twister().seed(),
-                _ => integers(protect(|| rmcmc_seed())?),
-            }
-        });
+        // SAFETY: `protect` runs this on R's thread, catches a jump and keeps the seed alive.
+        let read = || unsafe { protect(|| rmcmc_seed()).map(|seed| integers(seed).to_vec()) };
+        self.before = (seed::holder() != Holder::Twister).then(read).transpose()?;
         Ok(())
     }
 
@@ -41,9 +37,14 @@ impl SeedWatch {
     pub(super) unsafe fn look(&self) {
         // SAFETY: the caller catches jumps, and R allocates nothing while the seed is read.
         unsafe {
-            let after = integers(rmcmc_seed());
-            self.must_undo.set(after != self.before && (after.is_empty() || self.recurs(after)));
-            if !self.must_undo.get() {
+            let current = rmcmc_seed();
+            let after = integers(current);
+            let is_same = after == self.before.as_deref().unwrap_or(seed::twister().seed());
+            let must_undo = !is_same && (after.is_empty() || self.recurs(after));
+            self.must_undo.set(must_undo);
+            if self.before.is_none() && (is_same || must_undo) {
+                seed::resume_twister(is_same.then_some(current));
+            } else if !must_undo {
                 seed::borrow_from(after);
             }
         }
@@ -52,8 +53,10 @@ impl SeedWatch {
     /// Comes once the call's result has been read.
     #[inline]
     pub(super) fn undo_reset(&mut self) -> Result<()> {
-        if self.must_undo.get() && !self.before.is_empty() {
-            let (start, length) = (self.before.as_ptr(), self.before.len() as isize);
+        if let Some(before) =
+            self.before.as_ref().filter(|seed| self.must_undo.get() && !seed.is_empty())
+        {
+            let (start, length) = (before.as_ptr(), before.len() as isize);
             // SAFETY: `protect` catches a jump, and `before` has that many integers.
             protect(|| unsafe {
                 rmcmc_set_seed(start, length);

@@ -4,13 +4,16 @@
 const WORDS: usize = 624;
 const SHIFT: usize = 397;
 
+#[derive(Clone)]
 pub struct Twister {
     /// The code of R's kinds, the place of the next word, and the words.
     seed: [i32; WORDS + 2],
+    /// Set whenever the words change. Most draws move only the place.
+    pub has_twisted: bool,
 }
 
 impl Twister {
-    pub const UNSEEDED: Self = Self { seed: [0; WORDS + 2] };
+    pub const UNSEEDED: Self = Self { seed: [0; WORDS + 2], has_twisted: false };
 
     /// Takes `seed` if it is a sound one of this generator, with normals by inversion.
     #[inline]
@@ -53,7 +56,7 @@ impl Twister {
 
     #[inline(never)]
     fn twist(&mut self) {
-        self.seed[1] = 0;
+        (self.seed[1], self.has_twisted) = (0, true);
         let words = &mut self.seed[2..];
         let mut renew = |at: usize, next: usize, far: usize| {
             let joined = (words[at] as u32 & 0x8000_0000) | (words[next] as u32 & 0x7fff_ffff);
