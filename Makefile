@@ -6,7 +6,7 @@ export LC_ALL := C.UTF-8
 CARGO := cd src/rust && CARGO_TARGET_DIR=$(RMCMC_TARGET_DIR) cargo
 
 .PHONY: demo test bench install document lint lint-rust lint-r test-rust test-r check clean
-.PHONY: check-portable lint-layers dist test-install valgrind
+.PHONY: check-portable lint-layers dist test-install test-current-r valgrind
 .NOTPARALLEL:
 
 demo: setup-demo install
@@ -61,6 +61,10 @@ valgrind: setup-valgrind install
 # R CMD check, which also runs the R tests, the examples and the vignettes.
 check:
 	tools/check.sh $(BUILD)/check
+
+# The same with --as-cran, on the newest R for which conda-forge has the packages. Needs micromamba.
+test-current-r:
+	tools/current-r.sh $(BUILD)/current tools/check.sh $(BUILD)/current/check --as-cran
 
 # A tarball with the crates inside, in .build/dist. Building its vignettes compiles the vendored
 # crates, in a folder of their own to spare the usual cache.

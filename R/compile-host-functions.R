@@ -10,8 +10,11 @@ host_function <- function(plan, values) {
   function(numbers) {
     count <<- count + 1
     value <- unless_it_fails(call(numbers), return(numeric()))
-    if (!identical(result_shape(value), shape)) return(numeric())
-    if (is.list(value)) unlist(value, use.names = FALSE) else value
+    if (!is.list(value)) {
+      is_alike <- identical(typeof(value), shape[[1]]) && identical(attributes(value), shape[[2]])
+      return(if (is_alike) value else numeric())
+    }
+    if (identical(result_shape(value), shape)) unlist(value, use.names = FALSE) else numeric()
   }
 }
 

@@ -57,7 +57,7 @@ foresee_effort <- function(passes, expr = NULL) {
   start <- NULL
   function(k) {
     if (k == 2) start <<- spent()
-    if (k != 12 || any(all.names(expr) %in% c("break", "return"))) return()
+    if (k != 12 || passes == k || any(all.names(expr) %in% c("break", "return"))) return()
     ahead <- (spent() - start) / 10 * (passes - k)
     if (compilation$calls + ahead[1] > compile_limits$calls) spend_effort(ahead[1])
     in_r <- compilation$evaluations * sum(ahead * microseconds[c("call", "element")])

@@ -92,7 +92,7 @@ native_closure <- function(compiled, fn, size, labels, globals) {
 
 # Stored closures call this, and do not pass the `globals` that they hold.
 revive_evaluator <- function(fn, state) {
-  globals <- get("globals", parent.frame())
+  globals <- parent.env(parent.frame())[["globals"]]
   compiled <- compile_function(fn, state)
   if (!is.null(compiled$program)) new_evaluator(compiled, fn, state, globals)
 }

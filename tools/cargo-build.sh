@@ -14,6 +14,9 @@ found=$(cargo --version 2> /dev/null | sed -n 's/^cargo \([0-9]*\.[0-9]*\).*/\1/
 [ -n "$found" ] || advise "cargo does not run"
 [ "${found%.*}" -gt 1 ] || [ "${found#*.}" -ge "${needed#*.}" ] || advise "this cargo is $found"
 
+# R CMD check looks for this in the log.
+rustc --version
+
 # The tarball of `make dist` carries its crates.
 if [ -f rust/vendor.tar.xz ]; then
   trap 'rm -rf vendor' EXIT

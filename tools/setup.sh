@@ -9,7 +9,7 @@ test=(
   "${demo[@]}" r-base-dev pandoc qpdf procps
   r-cran-testthat r-cran-withr r-cran-lintr r-cran-roxygen2 r-cran-knitr r-cran-rmarkdown
   r-cran-mcmc r-cran-mcmcpack r-cran-posterior r-cran-bayesplot r-cran-loo r-cran-future r-cran-mass
-  r-cran-mvtnorm r-cran-matrix r-cran-mvnormtest r-cran-tibble r-cran-haven r-cran-callr r-cran-remotes
+  r-cran-mvtnorm r-cran-matrix r-cran-tibble r-cran-haven r-cran-callr r-cran-remotes
   r-cran-codetools
 )
 dist=("${test[@]}" git xz-utils)

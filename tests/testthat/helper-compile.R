@@ -36,13 +36,9 @@ is_invalid_in_r <- function(fn, state) {
 # A description of the first state at which a native value is not R's, or is wrongly invalid.
 first_disagreement <- function(fn, states, values, ...) {
   for (k in which(is_answered(values) | values %in% "invalid")) {
+    if (!is.double(values[[k]]) && is_invalid_in_r(fn, states[[k]])) next
     theirs <- tryCatch(as.double(suppressWarnings(fn(states[[k]]))), error = conditionMessage)
-    is_right <- if (is.double(values[[k]])) {
-      is.double(theirs) && agree(values[[k]], theirs, ...)
-    } else {
-      is_invalid_in_r(fn, states[[k]])
-    }
-    if (!is_right) {
+    if (!is.double(values[[k]]) || !is.double(theirs) || !agree(values[[k]], theirs, ...)) {
       parts <- list(body(fn), states[[k]], values[[k]], theirs)
       shown <- lapply(parts, deparse1, "\n", control = "digits17")
       return(do.call(sprintf, c("%s\nat %s\ngives %s\nnot %s", shown)))

@@ -40,7 +40,7 @@ test_that("a chain is mcmc's where the density is made of rounding error", {
 })
 
 test_that("a value that differs in kind between paths is not guessed at", {
-  matrix_or_vector <- function(x) -x^2 * length(unlist(list(if (x > 0) diag(2) else 1:3)))
+  matrix_or_vector <- function(x) -x^2 * sum(ifelse(x > 1, if (x > 0) diag(2) else 1:3, 0))
   expect_match(reason(matrix_or_vector), "differs in kind or shape")
   after_empty_loop <- function(x) {
     i <- 1

@@ -4,7 +4,8 @@ plot_types <- eval(formals(plot_chains)$type)
 plotted <- function(...) {
   path <- withr::local_tempfile()
   withr::with_pdf(path, plot_chains(...), compress = FALSE, useKerning = FALSE)
-  readLines(path, warn = FALSE, encoding = "latin1")
+  # A PDF begins with a few bytes that are no text.
+  iconv(readLines(path, warn = FALSE), "latin1", "UTF-8")
 }
 
 count_pages <- function(pdf) sum(grepl("/Type /Page ", pdf, fixed = TRUE))

@@ -17,7 +17,10 @@ test_that("the book's uses of the result work", {
   draws <- do.call(Normsig12Gibbs, book_call)
   expect_silent(plot(draws))
   expect_equal(unname(cov(draws)), rbind(c(9, 7.2), c(7.2, 16)), tolerance = 0.08)
-  expect_gt(mvnormtest::mshapiro.test(t(draws))$p.value, 0.001)
+  # Every projection of a bivariate normal is normal.
+  for (angle in pi * 0:5 / 6) {
+    expect_gt(shapiro.test(unclass(draws) %*% c(cos(angle), sin(angle)))$p.value, 0.001)
+  }
   expect_textbook_sampler(function(n) Normsig12Gibbs(n, 0, 1, 0, 1, 0.5), c("x1", "x2"))
 })
 
