@@ -156,21 +156,6 @@ trace_body <- function(body, scope) {
 # A function that uses these probably expects a NaN, and deals with it.
 signs_of_mending <- c("is.na", "is.nan", "is.finite", "anyNA", "suppressWarnings")
 
-# Joins the ways out of a frame. Its variables matter only if a closure takes them along.
-leave_frame <- function(scope, value) {
-  paths <- scope$returns
-  if (length(paths) == 0 && is.null(scope$shared)) return(value)
-  is_kept <- holds_closure(value) || any(vapply(paths, function(x) holds_closure(x$value), NA))
-  if (!is_kept) {
-    end_sharing(scope)
-    scope$vars <- list()
-    for (k in seq_along(paths)) {
-      paths[[k]]$vars <- paths[[k]]$vars[intersect(names(paths[[k]]$vars), names(shared_vars()))]
-    }
-  }
-  join_paths(paths, value, scope)
-}
-
 trace_function_definition <- function(expr, scope) {
   closure(expr[[2]], expr[[3]], scope$outer, scope)
 }

@@ -33,8 +33,7 @@ trace_try <- function(expr, scope) {
 trace_return <- function(expr, scope) {
   if (length(expr) > 2) decline("returns several values")
   value <- if (length(expr) > 1) trace_expr(expr[[2]], scope) else known(NULL)
-  if (!is.null(value)) scope$returns <- leave_by(scope$returns, value, live_vars(scope))
-  NULL
+  return_from(scope, value)
 }
 
 trace_if <- function(expr, scope) {

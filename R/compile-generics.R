@@ -8,22 +8,22 @@ trace_use_method <- function(expr, scope) {
   if (first == "...") first <- "..1"
   if (is_still_missing(first, scope)) decline("dispatches on a missing argument")
   object <- usable_value(scope$given[[first]] %||% no_argument, first)
-  value <- for_each_choice(object, function(object) {
-    method <- find_method(expr[[2]], object, scope)
+  value <- for_each_choice(object, function(item) {
+    method <- find_method(expr[[2]], item, scope)
     args <- scope$arguments
+    if (object$kind == "choice") args[vapply(args, identical, NA, scope$given[[first]])] <- list(item)
     if (method$kind != "closure") args <- lapply(args, usable_value, "...")
     call_function(method, args)
   })
-  if (!is.null(value)) scope$returns <- leave_by(scope$returns, value, live_vars(scope))
-  NULL
+  return_from(scope, value)
 }
 
 # The classes that a traced vector may have, where its type or its attributes are in doubt.
 implicit_classes <- c("matrix", "array", "double", "integer", "logical", "numeric")
 
 find_method <- function(generic, object, scope) {
-  is_vague <- object$kind == "varying" ||
-    (object$kind == "traced" && (compilation$vague || object$type %in% unsure_types))
+  may_be_matrix <- compilation$vague && (is_ragged(object) || isTRUE(size_of(object) == 1))
+  is_vague <- object$kind == "varying" || may_be_matrix || isTRUE(object$type %in% unsure_types)
   classes <- if (object$kind == "known") {
     pin(known_call(.class2, list(object)))
   } else if (is_vague && is.null(object$attrs[["class"]])) {

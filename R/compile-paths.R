@@ -82,10 +82,10 @@ numeric_cell <- function(values, loop) {
   attrs <- unique(lapply(operands, `[[`, "attrs"))
   may_be_matrix <- FALSE
   if (length(attrs) > 1 || (ragged && !is.null(attrs[[1]]))) {
-    compilation$vague <- TRUE
     dims <- unique(lapply(attrs, `[[`, "dim"))
     is_classed <- any(vapply(attrs, function(x) !is.null(x[["class"]]), NA))
     if (is_classed || (any(sizes > 1) && length(dims) > 1)) return(clashing_paths)
+    compilation$vague <- TRUE
     may_be_matrix <- length(dims) > 1
     attrs <- list(if (length(dims) == 1 && !is.null(dims[[1]])) list(dim = dims[[1]]))
   }

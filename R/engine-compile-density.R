@@ -13,21 +13,30 @@
 #' freedom runs into millions keeps only about eight. A value that is never used gives no warning.
 #' A state that meets anything unusual, such as a subscript out of range, a negative standard
 #' deviation, a singular matrix or a call to `stop()` or `print()` on a branch, is evaluated by the
-#' R function, so you get R's own value, warning or error. The two are also compared at `initial`.
+#' R function, so you get R's own value, warning or error. So is a state at which rounding could
+#' turn a comparison, a subscript or `floor()`. The two are also compared at `initial`, and later as
+#' [engine_used()] describes; if they ever differ, R evaluates every state from then on.
+#'
+#' Some functions have no native form, such as `besselI()`, `qgamma()`, `svd()`, `integrate()`, the
+#' non-central distributions and the results of `approxfun()` and `splinefun()`. R makes just those
+#' calls, and the rest stays native. A function that you pass to one must itself be one that could
+#' be compiled.
 #'
 #' The data are read when the function is compiled. If they change, compile it again. That reuses
 #' most of the work, unless a vector has over 100,000 elements. The fields of an environment are not
 #' copied, and must not change. The result survives [saveRDS()].
 #'
 #' @section What cannot be compiled:
-#' Random draws (which `mvtnorm::pmvnorm()` makes too), `<<-` and other side effects, compiled code,
-#' and functions of R that are not listed below. Nor can non-central distributions, a matrix whose
-#' size depends on the state, or methods for classes other than R's plain containers, such as data
-#' frames, factors, tables and time series.
+#' Random draws (which `mvtnorm::pmvnorm()` makes too, and `max.col()` at a tie), `<<-` on a variable
+#' outside the function and other side effects, compiled code, and functions of R that are not
+#' listed below. Nor can R's functions be used on classes other than its plain containers, such as
+#' data frames, factors, tables and time series. A matrix whose size depends on the state, such as
+#' `X[y > cut, ]`, takes arithmetic, sums, subscripts and products, but no factorisation.
 #'
 #' There are limits too: calls may nest 40 deep, so recursion on the state stays in R; a function
 #' may hold 20,000 calls; and a loop that must be unrolled, as over matrices, may make 2,000
-#' passes. Loops over numbers, text or a list of plain vectors have no such limit, but an evaluation
+#' passes, or fewer in a run of [metrop()] or [temper()] that is too short to repay that.
+#' Loops over numbers, text or a list of plain vectors have no such limit, but an evaluation
 #' that loops for more than about 100 million operations is handed to R, where it can be
 #' interrupted.
 #'

@@ -4,26 +4,31 @@
 #' Otherwise it runs in R. [compile_density()] lists what can be compiled. If the call at fault uses
 #' only data, make it once, outside the density.
 #'
+#' A native program may still leave some work to R: single calls, such as `besselI()` or
+#' `integrate()`, and whole states that meet anything unusual. Where that makes it the slower of the
+#' two, [metrop()] and [temper()] notice, and leave every state to R for as long as that lasts.
+#'
 #' The engines agree up to rounding. [metrop()] and [temper()] let R settle every close decision, so
 #' they visit the same states on either, though an `outfun` may differ in its last digits.
 #' [mh_sample()] and [bayesmh()] tune themselves on the density's values, so they give the same
 #' posterior, but not the same digits.
 #'
-#' A run checks the native engine against R at a few states, and starts again in R if they differ.
-#' Three odd kinds of density can escape that check, and give another chain: one that branches on
-#' pure rounding error, such as `mean(x - mean(x)) > 0`; one that relies on an integer overflow in
-#' a variable that is only sometimes an integer; and one that keeps an unevaluated argument in a
-#' closure past a conditional `return()`. Run those in R.
+#' A run compares the native engine with R at its first and last states, whenever it first takes an
+#' arm of an `if` or an `ifelse()`, and in between for about 1% of its time. If they differ, it
+#' starts again in R. That is what happens to a density whose value is mostly rounding error, or that
+#' relies on your own method of one of R's functions for plain numbers, such as `mean.numeric`.
 #'
 #' `options(rmcmc.compile = FALSE)` makes every function run in R.
 #'
 #' @param x The result of a sampler, or of [compile_density()].
 #' @return `"native"` or `"R"`. For `"R"`, the attribute `"reason"` says why, and quotes the call
-#'   at fault. For `"native"`, it says so if the program left many states to R, as it does with
-#'   those that are unusual.
+#'   at fault. For `"native"`, it names any calls that were left to R, and says if many whole states
+#'   were. A run then has the attribute `"handed"` too, with a count for each. Work on future's
+#'   workers is not counted.
 #' @examples
 #' engine_used(metrop(function(x) -x^2, 0, nbatch = 100))
 #' engine_used(metrop(function(x) -besselI(abs(x), 0), 0, nbatch = 100))
+#' engine_used(metrop(function(x) -(x - runif(1))^2, 0, nbatch = 100))
 #' @export
 engine_used <- function(x) {
   engine <- attr(x, "engine", exact = TRUE) %||% if (is.list(x)) x[["engine"]]

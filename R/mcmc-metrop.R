@@ -17,8 +17,9 @@
 #'
 #' @section Differences from mcmc:
 #' * A density may draw random numbers, load and save the seed as Rcpp code does, call
-#'   [set.seed()], or call `metrop()` itself. In mcmc, these make the proposals repeat.
-#' * The names of `initial` reach every call of the density, not only the first.
+#'   [set.seed()], remove the seed, or call `metrop()` itself. In mcmc, these make the proposals repeat.
+#' * The names of `initial` reach every call of the density, not only the first. That can make a
+#'   density that runs in R several times slower, and a message then suggests `unname(initial)`.
 #' * There is a warning when partial matching takes an argument meant for the density, as when
 #'   `s = 3` becomes `scale`, and when a continued run ignores `initial`.
 #' * The result has the class `"rmcmc_metropolis"` in front of mcmc's two, so that it can be

@@ -11,8 +11,9 @@ engine_used(x)
 }
 \value{
 \code{"native"} or \code{"R"}. For \code{"R"}, the attribute \code{"reason"} says why, and quotes the call
-at fault. For \code{"native"}, it says so if the program left many states to R, as it does with
-those that are unusual.
+at fault. For \code{"native"}, it names any calls that were left to R, and says if many whole states
+were. A run then has the attribute \code{"handed"} too, with a count for each. Work on future's
+workers is not counted.
 }
 \description{
 A log density runs in the native engine, which is written in Rust, when it can be compiled.
@@ -20,20 +21,24 @@ Otherwise it runs in R. \code{\link[=compile_density]{compile_density()}} lists 
 only data, make it once, outside the density.
 }
 \details{
+A native program may still leave some work to R: single calls, such as \code{besselI()} or
+\code{integrate()}, and whole states that meet anything unusual. Where that makes it the slower of the
+two, \code{\link[=metrop]{metrop()}} and \code{\link[=temper]{temper()}} notice, and leave every state to R for as long as that lasts.
+
 The engines agree up to rounding. \code{\link[=metrop]{metrop()}} and \code{\link[=temper]{temper()}} let R settle every close decision, so
 they visit the same states on either, though an \code{outfun} may differ in its last digits.
 \code{\link[=mh_sample]{mh_sample()}} and \code{\link[=bayesmh]{bayesmh()}} tune themselves on the density's values, so they give the same
 posterior, but not the same digits.
 
-A run checks the native engine against R at a few states, and starts again in R if they differ.
-Three odd kinds of density can escape that check, and give another chain: one that branches on
-pure rounding error, such as \code{mean(x - mean(x)) > 0}; one that relies on an integer overflow in
-a variable that is only sometimes an integer; and one that keeps an unevaluated argument in a
-closure past a conditional \code{return()}. Run those in R.
+A run compares the native engine with R at its first and last states, whenever it first takes an
+arm of an \code{if} or an \code{ifelse()}, and in between for about 1\% of its time. If they differ, it
+starts again in R. That is what happens to a density whose value is mostly rounding error, or that
+relies on your own method of one of R's functions for plain numbers, such as \code{mean.numeric}.
 
 \code{options(rmcmc.compile = FALSE)} makes every function run in R.
 }
 \examples{
 engine_used(metrop(function(x) -x^2, 0, nbatch = 100))
 engine_used(metrop(function(x) -besselI(abs(x), 0), 0, nbatch = 100))
+engine_used(metrop(function(x) -(x - runif(1))^2, 0, nbatch = 100))
 }

@@ -67,3 +67,24 @@ edge_values <- c(
   1 - 2^-53, -1 + 2^-53, 1 + 2^-52, 37.6, -37.4, -38.6, 170.5, 172, 708.5, 709.9, -708.5, -745,
   -746, 2^31, 1e15, -1e15, 1e160, -1e160, .Machine$double.xmax, -.Machine$double.xmax
 )
+
+# Each line of `text` is the body of a function of `x`, whose native values must be R's.
+expect_bodies_native <- function(text, states, answered = 1, env = parent.frame(), ...) {
+  for (body in parse_all(text)) expect_native_is_r(function_of_x(body, env), states, answered, ...)
+}
+
+# The same, but a function may be declined, or hand every state to R.
+expect_bodies_never_wrong <- function(text, states, env = parent.frame()) {
+  for (body in parse_all(text)) {
+    fn <- function_of_x(body, env)
+    if (is_compiled(fn, states[[1]])) expect_native_is_r(fn, states, 0) else succeed()
+  }
+}
+
+# Runs both packages from one seed, expects one chain, and gives our result.
+expect_chain_of_mcmc <- function(...) {
+  runs <- lapply(c("mcmc", "rmcmc"), function(p) withr::with_seed(1, mcmc_interface(p)$metrop(...)))
+  expect_identical(c(runs[[2]]$batch), c(runs[[1]]$batch))
+  expect_identical(runs[[2]]$final.seed, runs[[1]]$final.seed)
+  runs[[2]]
+}

@@ -154,6 +154,6 @@ test_that("checking a native program leaves R's byte compiler as it was, after a
   level <- compiler::enableJIT(2)
   withr::defer(compiler::enableJIT(level))
   metrop(function(x) -x^2, 0, 100)
-  expect_error(metrop(function(x) if (x > 0) stop("too far") else 0, 0, 100), "too far")
+  expect_error(metrop(function(x) if (x != 0) stop("too far") else 0, 0, 100), "too far")
   expect_identical(compiler::enableJIT(-1), 2L)
 })

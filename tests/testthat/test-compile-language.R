@@ -18,11 +18,8 @@ expect_all_native <- function(bodies, env = parent.frame()) {
   }
 }
 
-# Bodies are given as text, so that they can be written as users write them.
-as_bodies <- function(text) as.list(parse(text = text, keep.source = FALSE))
-
 test_that("vectors and matrices are built and indexed in all of R's ways", {
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     x[-1]; x[c(TRUE, FALSE)]; x[0]; x[7]; x["b"] * x[["d"]]; x[c("d", "a")]; x[]; rev(x)[1:2]
     c(x, 1, NULL, z = x[1] > 0); rep(x, each = 2, times = 2); rep(x[1:2], c(3, 1)); rep_len(x, 7)
     head(x, 2); tail(x, -1); append(x, 9, 2); replace(x, 2, 0); diff(x, differences = 2)
@@ -36,7 +33,7 @@ test_that("vectors and matrices are built and indexed in all of R's ways", {
 })
 
 test_that("subscripts may depend on the state", {
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     y[x[3]]; y[-x[3]]; y[1:x[3]]; y[(floor(x[3]) + 1):40]
     y[-(1:x[3])]; y[y > x[1]]; y[seq_len(x[3])]
     x[x > 0]; x[which.max(x)]; design[x[3], ]; design[2, x[3] / 2 + 0.5]; design[c(1, x[3]), 2:3]
@@ -50,7 +47,7 @@ test_that("subscripts may depend on the state", {
 })
 
 test_that("assignment works on parts, names, attributes and lists", {
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     { x[2] <- 0; x }; { x["b"] <- x["a"]; x }
     { x[6] <- 1; x }; { x[x < 0] <- 0; x }; { x[] <- 1:2; x }
     { z = y; z[x[3]] = x[1]; z }
@@ -67,7 +64,7 @@ test_that("assignment works on parts, names, attributes and lists", {
 })
 
 test_that("branches, returns and lazy arguments follow R", {
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     if (x[1] > 0) x[2] else -x[2]; { if (x[1] > 0) return(1); if (x[2] > 0) z <- 2 else z <- x; z }
     { if (x[1] > 0) z <- 1; if (x[1] <= 0) z <- 2; z }; x[1] > 0 && x[2] > 0 || x[4] < 0.5
     { if (x[1] > 0) { u <- x[2]; x[2] <- x[1]; x[1] <- u }; x }; switch("q", p = 1, q = , r = x, 0)
@@ -87,7 +84,7 @@ test_that("branches, returns and lazy arguments follow R", {
 })
 
 test_that("loops carry their variables", {
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     { s <- 0; for (v in y) s <- s + v * x[1]; s }; { for (i in 1:40) z <- y[i] * x[1]; c(z, i) }
     { u <- x[1]; v <- x[2]; for (i in 1:41) { w <- u; u <- v; v <- w }; c(u, v) }
     { s <- 0; for (v in y) { if (v < x[1]) next; if (v > x[3]) break; s <- s + v }; s }
@@ -116,7 +113,7 @@ test_that("loops carry their variables", {
 })
 
 test_that("the apply family runs over known shapes", {
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     sapply(y, function(v) v * x[1]); sapply(y, function(v) v * x[1:2])[2, ]; sapply(x, exp)
     sapply(groups, function(g) sum(g) * x[[1]])[["2"]]; sapply(1:40, dnorm, mean = x[1], sd = 9)
     vapply(seq_along(y), function(i) y[i] > x[1], TRUE); unlist(lapply(groups, "*", x[1]))
@@ -132,7 +129,7 @@ test_that("the apply family runs over known shapes", {
 
 test_that("linear algebra is R's", {
   spd <- function(x) crossprod(design) + diag(x[3], 3) + x[4]
-  expect_all_native(as_bodies("
+  expect_all_native(parse_all("
     design %*% x[1:3]; x %*% x; x %*% t(x); x[1:3] %*% t(design); t(x[1:3]) %*% spd(x) %*% x[1:3]
     crossprod(design * x[1]); crossprod(design, y * x[1]); crossprod(x); tcrossprod(x)
     tcrossprod(design, spd(x)); solve(spd(x)); solve(spd(x), x[1:3]); solve(matrix(x, 2), diag(2))
@@ -149,7 +146,7 @@ test_that("a function in a package's namespace is inlined", {
 
 test_that("data frames take part in arithmetic", {
   numbers <- as.data.frame(design)
-  expect_all_native(as_bodies("
+  expect_all_native(parse_all("
     rowSums(numbers * x[1]); colMeans(exp(numbers - x[1:2])); sum((numbers[2] - x[1])^2)
     (numbers * x[1])$a; as.matrix(numbers / x[3]) %*% x[1:3]; sum(numbers > x[1])
     { s <- 0; for (i in 1:40) s <- s + sum(numbers[i, ] * x[1:3]); s }; dim(numbers * x[1])
@@ -162,7 +159,7 @@ test_that("loops over text, factors and lists of vectors stay loops", {
   trial <- data.frame(arm, site = factor(arm), dose = seq_along(arm) / 3000)
   uneven <- split(trial$dose, floor(sqrt(seq_along(arm) * 2)))
   pairs <- split(c(trial$dose, trial$dose), seq_along(arm))
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     { s <- 0; for (a in arm) s <- s + if (a == "old") x[1] else x[2]; s }
     { s <- 0; for (i in 1:3000) if ("new" != trial[i, "site"]) s <- s + x[1] * i; s }
     { s <- 0; for (i in 1:3000) { row <- trial[i, ]; s <- s + (row$arm == "new") * x[1] }; s }
@@ -174,7 +171,7 @@ test_that("loops over text, factors and lists of vectors stay loops", {
 
 test_that("sequences, summaries and options of R's functions are R's", {
   spd <- function(x) crossprod(design) + diag(x[3], 3)
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     seq(x[1], x[3], length.out = 5); seq(0, x[3], by = 0.5); seq(x[3], 0, -0.4); seq(x)
     seq(along = x); seq(x[1], by = x[2], length = 3); rev(y[1:x[3]]); head(y[1:x[3]], -1)
     tail(y[1:x[3]], 2); mean(y * x[1], 0.2); mean(x, 0.5); var(design * x[1]); cov(y * x[1], y)
@@ -196,7 +193,7 @@ test_that("sequences, summaries and options of R's functions are R's", {
 })
 
 test_that("what is not known when compiling is not guessed", {
-  bodies <- as_bodies("
+  bodies <- parse_all("
     dt(x, 3, 1); dchisq(x[3], 3, 1); dbeta(x[4], 2, 3, 1); df(x[3], 2, 3, 1); pt(x, 3, 1)
     pchisq(x[3], 3, 2); pbeta(x[4], 2, 3, 1); pf(x[3], 2, 3, 1); sum(as.list(sort(x))$a)
     is.double(if (x[1] > 0) 1L else 2); isTRUE(if (x[1] > 0) TRUE else 2)
@@ -240,7 +237,7 @@ test_that("a number that may be a 1 x 1 matrix adds up, but does not scale a mat
 
 test_that("arrays, subsets and whole columns are compiled", {
   cube <- array(sin(1:24), 2:4)
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     apply(cube * x[1], 3, sum); apply(cube * x[1], c(3, 1), max)[2, ]; colSums(cube * x[1])[2, ]
     apply(cube + x[2], 1, function(m) m[2, ])[, 2]; apply(cube * x[1], 1:2, range)[2, 1, ]
     rowSums(cube * x[1]); rowMeans(cube * x[1]); colMeans(cube * x[1])
@@ -258,7 +255,7 @@ test_that("arrays, subsets and whole columns are compiled", {
 
 test_that("formulas and other calls on data alone are left to R, once", {
   form <- y ~ g + I(k^2)
-  expect_all_native(as_bodies("
+  expect_all_native(parse_all("
     model.matrix(~ g, frame) %*% x; { u <- y^2; model.matrix(~ u + log(counts + 1)) %*% x[1:3] }
     { f <- model.frame(form, data = frame); model.response(f) - model.matrix(form, f)[, 1:4] %*% x }
     vcov(lm(y ~ k, frame)) %*% x[1:2]; resid(fit) * x[1]; splines::bs(y, df = 4) %*% x
@@ -289,7 +286,7 @@ test_that("a cached program follows the variables of a formula", {
 
 test_that("data frames that hold the state are built, indexed and assigned into", {
   tibble <- tibble::as_tibble(frame)
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     as.data.frame(cbind(u = x, v = 1))$u; as.data.frame(matrix(x, 2))$V2
     as.data.frame(list(u = unname(x), v = 1:4))[2, "u"]; unlist(data.frame(u = x, v = 1:4)[2, ])
     { d <- frame; d$m <- x[1]; d[d$k == 2, "m"] + d[x[3], 1] }; transform(frame, m = k * x[1])$m
@@ -302,7 +299,7 @@ test_that("data frames that hold the state are built, indexed and assigned into"
 
 test_that("series are filtered and differenced, and groups summed", {
   quarterly <- ts(y, start = c(2000, 2), frequency = 4)
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     stats::filter(y, x, sides = 1); stats::filter(y * x[1], c(1, 2, 3)); stats::filter(y, x)
     stats::filter(quarterly - x[1], x[4], "recursive", init = 2) + quarterly
     diff(quarterly * x[1], 2, 2) + diff(quarterly, 4); stats::filter(cbind(y), x[4], "r")
@@ -317,7 +314,7 @@ test_that("series are filtered and differenced, and groups summed", {
 
 test_that("the idioms of guards and wrappers compile", {
   kernel <- Vectorize(function(u, v) if (u > v) u - v else 0)
-  expect_all_native(as_bodies('
+  expect_all_native(parse_all('
     { s <- x[[1]]; s[which(s < 0.1)] <- 0.1; dnorm(y, design %*% x[1:3], s) }
     outer(x, 1:2, kernel); outer(1:2, 1:3, Vectorize(function(i, j) x[i] * j))
     { total <- sum(x); attr(total, "gradient") <- 2 * x; total }; structure(x, dim = c(2, 2))[2, ]

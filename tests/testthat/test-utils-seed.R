@@ -1,5 +1,5 @@
 test_that("a density that first uses the generator late in a run finds the true seed", {
-  # `use` runs at call 150. If `always`, the seed is also read at every call, so is never deferred.
+  # `use` runs at call 150. If `always`, R also loads and saves the seed at every call.
   run <- function(use, always) {
     calls <- 0
     density <- function(x) {
@@ -31,4 +31,46 @@ test_that("the seed is an ordinary variable after a run, even one that failed", 
   metrop(function(x) 0, 0, 199)
   rnorm(1)
   expect_identical(after_failure, .Random.seed)
+})
+
+test_that("the workspace and its copies are ordinary inside a density", {
+  calls <- 0
+  seeds <- list()
+  density <- function(x) {
+    if ((calls <<- calls + 1) %% 100 == 0) {
+      expect_false(bindingIsActive(".Random.seed", globalenv()))
+      seeds[[length(seeds) + 1]] <<- as.list(globalenv(), all.names = TRUE)$.Random.seed
+    }
+    0
+  }
+  withr::with_seed(1, metrop(density, 0, 400))
+  # Each step draws a normal and a uniform, and the first call comes before any step.
+  after_steps <- function(steps) withr::with_seed(1, list(runif(3 * steps - 1), .Random.seed)[[2]])
+  expect_identical(seeds, lapply(100 * 1:4 - 1, after_steps))
+})
+
+test_that("a density may remove the seed, and the proposals go on", {
+  for (kind in c("Mersenne-Twister", "L'Ecuyer-CMRG")) {
+    run <- function(density) withr::with_seed(1, metrop(density, 0, 200)$batch, .rng_kind = kind)
+    removing <- function(x) {
+      set.seed(2)
+      rm(".Random.seed", envir = globalenv())
+      -x^2
+    }
+    expect_identical(run(removing), run(function(x) -x^2))
+  }
+})
+
+test_that("the default generator gives R's numbers, even for a word of zero", {
+  withr::local_seed(1)
+  runif(1)
+  seed <- replace(.Random.seed, 2 + c(2, 3, 4, 7), 0L)
+  for (start in list(seed, replace(seed, 1, 403L))) {
+    runs <- lapply(c("mcmc", "rmcmc"), function(package) {
+      set_current_seed(start)
+      mcmc_interface(package)$metrop(function(x) -x^2, 0, 900, debug = TRUE)
+    })
+    fields <- c("z", "u", "final.seed")
+    expect_identical(unclass(runs[[2]])[fields], unclass(runs[[1]])[fields])
+  }
 })

@@ -43,7 +43,7 @@ impl Race {
             stint: Vec::new(),
             window_start: now,
             stint_start: now,
-            next_trial: now,
+            next_trial: now + PAUSES[0],
             pause: PAUSES[0],
         }
     }
