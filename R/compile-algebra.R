@@ -97,7 +97,8 @@ trace_eigen <- function(x, symmetric = NULL, only.values = NULL) {
   values <- emit("eigenvalues", list(x), size, parameters = size)
   vectors <- if (is.null(only.values) || !pin(only.values)) {
     model <- list(vectors = matrix(0, size, size))
-    emit_host_call(eigen, list(x, known(TRUE)), "call_host_if_needed", model, "vectors")$items$vectors
+    args <- list(x, known(TRUE))
+    get_field(emit_host_call(eigen, args, "call_host_if_needed", model, "vectors"), "vectors")
   }
   list_value(list(values = values, vectors = vectors %||% known(NULL)))
 }

@@ -103,7 +103,9 @@ trace_vapply <- function(X, FUN, FUN.VALUE, ..., USE.NAMES = TRUE) {
   result <- map_elements(FUN, list(X), list(...), TRUE, if (pin(USE.NAMES)) element_names(X, TRUE))
   result <- as_operand(result)
   if (widest_type(list(result, model)) != model$type) decline("may give the wrong type")
-  if (result$ragged) require_equal(value_length(result), emit("multiply", list(value_length(X), known(model$size))))
+  if (result$ragged) {
+    require_equal(value_length(result), emit("multiply", list(value_length(X), known(model$size))))
+  }
   if (!result$ragged && result$size != model$size * size_of(X)) decline("gives the wrong length")
   compilation$vague <- compilation$vague || !is.null(result$attrs) || !is.null(model$attrs)
   reshape_value(result, if (model$size > 1 || pin(USE.NAMES)) result$attrs, model$type)

@@ -21,7 +21,19 @@ prelude <- function(fn, folds = all_known) {
   eager(function(args, original) inline_closure(callee, args), folds)
 }
 
-# The same for one that takes its arguments lazily.
+# An `entry` that works in doubles, where R may keep the integers of its first argument.
+keeping_integers <- function(entry) {
+  trace <- entry$trace
+  entry$trace <- function(args, original) {
+    result <- trace(args, original)
+    is_double <- function(x) !is_numeric_value(x) || as_operand(x)$type == "double"
+    if (result$kind != "traced" || result$type != "double" || is_double(args[[1]])) return(result)
+    checked_integer(reshape_value(result, result$attrs, "either"))
+  }
+  entry
+}
+
+# An R function in place of one that takes its arguments lazily.
 lazy_prelude <- function(fn) {
   closure(formals(fn), body(fn), prelude_outer())
 }
@@ -42,7 +54,7 @@ builtin_entry <- function(package, name, fn) {
   key <- paste0(package, "::", name)
   entry <- compile_cache[[key]]
   if (is.null(entry)) {
-    entry <- eval(compiled_functions[[package]][[name]] %||% quote(eager(NULL, is_pure_on_data)), topenv())
+    entry <- eval(compiled_functions[[package]][[name]], topenv()) %||% eager(NULL, is_pure_on_data)
     compile_cache[[key]] <- entry <- c(entry, kind = "builtin", name = name)
   }
   entry$original <- fn

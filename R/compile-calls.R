@@ -12,6 +12,11 @@ trace_expr <- function(expr, scope) {
     lookup_callee(as.character(head), scope)
   }
   if (!is.null(callee$special)) return(callee$special(expr, scope))
+  if (callee$kind == "builtin" && !is_pure_builtin(callee) && scope$outer$env$id > 0L) {
+    # It passes arguments on to another function, which may never need them.
+    start <- reserve_slot()
+    on.exit(forget_forced(start))
+  }
   args <- trace_arguments(expr, scope, callee)
   if (scope$outer$env$id > 0L) {
     compilation$call <- expr
@@ -64,6 +69,8 @@ trace_arguments <- function(call, scope, callee) {
       if (length(call) > 3) args <- c(args, list(known(TRUE)))
     } else {
       arg <- list(if (is_lazy) new_promise(call[[k]], scope) else trace_value(call[[k]], scope))
+      # Unlike an empty subscript, this one is an error on an extent of 0.
+      if (isTRUE(callee$subscripts) && isTRUE(call[[k]])) arg[[1]]$is_written <- TRUE
       if (!is.null(labels)) names(arg) <- labels[k]
       if (isTRUE(callee$labels) && !is.na(name) && !isTRUE(nzchar(labels[k]))) names(arg) <- name
       args <- c(args, arg)
@@ -81,7 +88,9 @@ call_function <- function(callee, args) {
   if (callee$folds(args)) return(known_call(callee$original, args, !is.primitive(callee$original)))
   if (is.null(callee$trace)) decline("is compiled only where it does not depend on the state")
   args <- in_formal_order(callee, args)
-  if (any(kinds == "varying")) call_on_varying(callee, args) else callee$trace(args, callee$original)
+  if (any(kinds == "varying")) return(call_on_varying(callee, args))
+  for (arg in args) if (isTRUE(arg$may_be_null)) return(call_on_possible_null(callee, args))
+  callee$trace(args, callee$original)
 }
 
 # For a function such as `ifelse` that is passed around and then given values.
@@ -99,13 +108,16 @@ as_callee <- function(value, name = NULL) {
   if (is.character(fn) && length(fn) == 1) return(lookup_callee(pin(value), compilation$scope))
   if (!is.function(fn)) decline("calls something that is not a function")
   builtin <- find_builtin(fn, name)
-  if (!is.null(builtin)) {
-    pin(value)
-    if (isS4(fn) && pin(known_call(has_methods_for_plain_data, list(value)))) {
-      decline("has methods of its own for plain data")
-    }
-    return(builtin)
+  if (is.null(builtin)) return(as_inlined(value))
+  if (isS4(pin(value)) && pin(known_call(has_methods_for_plain_data, list(value)))) {
+    decline("has methods of its own for plain data")
   }
+  builtin
+}
+
+# A function that is not in the table.
+as_inlined <- function(value) {
+  fn <- value$value
   home <- environment(fn)
   if (is.null(home) || isS4(fn) || (isNamespace(home) && is_part_of_r(home))) {
     pin(value)

@@ -35,7 +35,8 @@ for_each_choice <- function(value, use, scope = new_scope(list(), prelude_outer(
 # Argument `k` is a choice.
 call_for_each_choice <- function(callee, args, k) {
   # Choices may be linked, so that some pairs never meet. A primitive has no side effect.
-  may_not_meet <- is.primitive(callee$original) && sum(vapply(args, `[[`, "", "kind") == "choice") > 1
+  count <- sum(vapply(args, `[[`, "", "kind") == "choice")
+  may_not_meet <- count > 1 && is.primitive(callee$original)
   for_each_choice(args[[k]], function(item) {
     args[[k]] <- item
     if (!may_not_meet) return(call_function(callee, args))
@@ -46,4 +47,23 @@ call_for_each_choice <- function(callee, args, k) {
       first_that_compiles(new.env(), compile, function() hand_to_r("inexact"))
     })
   })
+}
+
+# These treat NULL as an empty vector. Arithmetic gives numbers for it, and the others may keep it.
+null_as_empty <- list(
+  numbers = c("+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!="),
+  same = c("c", "length", "sum", "prod", "any", "all", "max", "min", "[", "[<-", "rev", "append")
+)
+
+# NULL that has joined numbers is an empty vector, but most functions stop at it.
+call_on_possible_null <- function(callee, args) {
+  gives_numbers <- callee$name %in% null_as_empty$numbers && length(args) == 2
+  is_tolerant <- gives_numbers || callee$name %in% c(null_as_empty$same, "list", "seq_along")
+  for (arg in args) {
+    if (isTRUE(arg$may_be_null) && !is_tolerant) defer_unless_true(value_length(arg))
+  }
+  result <- callee$trace(args, callee$original)
+  may_be_empty <- is_ragged(result) || isTRUE(result$size == 0)
+  if (callee$name %in% null_as_empty$same && may_be_empty) result$may_be_null <- TRUE
+  result
 }

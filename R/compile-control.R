@@ -123,7 +123,8 @@ trace_is_true <- function(expr, scope) {
 
 trace_switch <- function(expr, scope) {
   check_first_name(expr, "EXPR")
-  for_each_choice(trace_value(expr[[2]], scope), function(selector) switch_on(selector, expr, scope), scope = scope, expr = expr)
+  take_arm <- function(selector) switch_on(selector, expr, scope)
+  for_each_choice(trace_value(expr[[2]], scope), take_arm, scope, expr)
 }
 
 switch_on <- function(selector, expr, scope) {
@@ -159,7 +160,7 @@ trace_stop <- function(expr, scope) {
 
 # print(), warning() and the like: R runs the states that reach them.
 trace_side_effect <- function(expr, scope) {
-  if (compilation$branching == 0 || compilation$must_be_pure) decline("has a side effect")
+  if (compilation$branching == 0 || !is.null(compilation$trial)) decline("has a side effect")
   hand_to_r("host")
 }
 

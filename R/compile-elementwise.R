@@ -80,6 +80,7 @@ plus_or_minus <- function(operation) {
 # A function written in the package's own R, which sees its arguments without their attributes.
 elementwise_prelude <- function(fn) {
   entry <- eager(function(args, original) {
+    if (any(vapply(args, is_known_null, NA))) decline("is given NULL")
     bare <- lapply(args, function(arg) if (is.null(attrs_of(arg))) arg else strip_attributes(arg))
     inline <- function() with_invalid_as_nan(do.call(inline_prelude, c(list(fn), bare)))
     is_checked <- !any(vapply(bare, may_lack_elements, NA))

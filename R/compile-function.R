@@ -49,7 +49,7 @@ begin_compilation <- function(fn, initial) {
     forced = NULL, calls = 0, depth = 0, branching = 0, loops = NULL, unrolled = 1,
     longest = max(64, length(initial)), vague = FALSE, call = NULL, scope = NULL, warns = FALSE,
     hides_logical = FALSE, entrance = NULL, recovering = 0, forcing = NULL, forcing_early = NULL,
-    sharing = NULL, host_calls = NULL, must_be_pure = FALSE, mends_nan = FALSE, invalid = NULL
+    sharing = NULL, host_calls = NULL, trial = NULL, mends_nan = FALSE, invalid = NULL
   ))
 }
 
@@ -114,7 +114,7 @@ quote_call <- function(call) {
 
 undone_fields <- c(
   "depth", "branching", "loops", "unrolled", "entrance", "call", "forcing", "forcing_early",
-  "sharing", "host_calls", "must_be_pure", "invalid"
+  "sharing", "host_calls", "trial", "invalid"
 )
 
 # Tries each way of compiling something until one works, undoing what the others did.

@@ -11,7 +11,8 @@ trace_use_method <- function(expr, scope) {
   value <- for_each_choice(object, function(item) {
     method <- find_method(expr[[2]], item, scope)
     args <- scope$arguments
-    if (object$kind == "choice") args[vapply(args, identical, NA, scope$given[[first]])] <- list(item)
+    is_object <- vapply(args, identical, NA, scope$given[[first]])
+    if (object$kind == "choice") args[is_object] <- list(item)
     if (method$kind != "closure") args <- lapply(args, usable_value, "...")
     call_function(method, args)
   })
@@ -22,6 +23,9 @@ trace_use_method <- function(expr, scope) {
 implicit_classes <- c("matrix", "array", "double", "integer", "logical", "numeric")
 
 find_method <- function(generic, object, scope) {
+  if (!is.null(object$is_partial)) decline("needs all of a result")
+  if (isTRUE(object$may_be_null)) defer_unless_true(value_length(object))
+  if (object$kind == "traced" && compilation$hides_logical) inline_prelude(defer_if_missing, object)
   may_be_matrix <- compilation$vague && (is_ragged(object) || isTRUE(size_of(object) == 1))
   is_vague <- object$kind == "varying" || may_be_matrix || isTRUE(object$type %in% unsure_types)
   classes <- if (object$kind == "known") {

@@ -37,12 +37,12 @@ host_caller <- function(plan, values) {
       known = call("quote", if (x$id > 0L) values[[x$id]] else x$value),
       part = parts[[x$index]],
       list = as.call(c(quote(list), lapply(x$items, unpack))),
-      closure = call("eval", enquote(x$code), unpack(list(kind = "list", items = x$items)), unpack(x$env))
+      closure = call("eval", enquote(x$code), unpack(replace(x, "kind", "list")), unpack(x$env))
     )
   }
   body <- as.call(c(plan$fn, lapply(plan$args, unpack)))
   if (!is.null(plan$fields)) body <- call("[", call("unclass", body), plan$fields)
-  as.function(c(alist(numbers = ), body), baseenv())
+  as.function(c(formals(function(numbers) NULL), body), baseenv())
 }
 
 # The code that cuts each part from `numbers`.

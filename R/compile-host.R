@@ -41,8 +41,10 @@ solver <- function(sizes, fields) {
     extra <- matched[!names(matched) %in% names(formals)]
     f <- matched[["f"]] %||% decline("has no function")
     if (!is_function_value(f)) decline("needs a function, not its name")
-    for (size in sizes) check_pure(as_callee(f), size, extra)
-    emit_host_call(original, args, "call_host", lapply(fields, vector, 1), names(fields))
+    trials <- lapply(sizes, try_pure, as_callee(f), extra)
+    operation <- if (any(vapply(trials, `[[`, NA, "jumps"))) "call_host_exactly" else "call_host"
+    needed <- unlist(lapply(trials, `[[`, "called"))
+    emit_host_call(original, args, operation, lapply(fields, vector, 1), names(fields), needed)
   })
 }
 
@@ -54,28 +56,60 @@ is_interpolator <- function(fn) {
 }
 
 interpolator_callee <- function(value) {
-  is_step <- identical(environment(pin(value))$method, 2L)
-  c(on_host(jumps = is_step), kind = "builtin", name = "", original = value$value)
+  # Only a spline is sure to be continuous, at the ends too.
+  jumps <- ".approxfun" %in% all.names(body(pin(value)))
+  c(on_host(jumps), kind = "builtin", name = "", original = value$value)
 }
 
 # Tracing ------------------------------------------------------------------------------------------
 
-# Declines unless `callee` can be compiled, without a side effect on any path. No code is kept.
-check_pure <- function(callee, size, extra) {
+# Declines unless `callee` can be compiled for a point of this `size`, without a side effect on any
+# path. No code is kept. Says whether it `jumps`, and which local functions it has `called`.
+try_pure <- function(size, callee, extra) {
   position <- length(compilation$operations)
-  saved <- mget(c("call", "must_be_pure", "host_calls"), compilation)
-  compilation$must_be_pure <- TRUE
+  saved <- mget(c("call", "trial", "host_calls"), compilation)
+  trial <- list2env(list(began = compilation$calls, called = NULL), parent = emptyenv())
+  compilation$trial <- trial
   point <- emit("copy", list(known(numeric(size))), size)
   without_assigning(call_function(callee, c(list(point), extra)))
+  jumps <- decides_without(point$register, position)
   discard_code(position)
   list2env(saved, compilation)
+  if (!is.null(saved$trial)) saved$trial$called <- c(saved$trial$called, trial$called)
+  list(jumps = jumps, called = trial$called)
+}
+
+jumping_operations <- c(
+  "less", "less_equal", "equal", "not_equal", "not", "sign", "floor", "ceiling", "trunc", "round",
+  "as_integer", "modulo", "quotient", "pick", "count_to", "which_max", "which_min", "order",
+  "jump_unless", "select", "call_host_exactly"
+)
+
+# Whether a line after `position` makes a decision in which the `register` has no part. One that
+# involves the point is at its edge only by chance.
+decides_without <- function(register, position) {
+  for (line in seq_along(compilation$operations)[-seq_len(position + 1)]) {
+    operations <- compilation$operations[[line]]
+    words <- matrix(compilation$words[[line]] %||% integer(), ncol = length(operations))
+    for (k in seq_along(operations)) {
+      out <- words[4 + seq_len(words[2, k]), k]
+      if (any(words[4 + length(out) + seq_len(words[3, k]), k] %in% register)) {
+        register <- c(register, out)
+      } else if (operations[k] %in% jumping_operations) {
+        return(TRUE)
+      }
+    }
+  }
+  FALSE
 }
 
 # The result has the shape of `model`, or else of a trial call. Of a list, only `fields` are kept.
-emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL) {
+# The arguments must take along the local functions that are `needed`.
+emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL, needed = NULL) {
   quoted <- quote_call(compilation$call)
   parcel <- list2env(list(parts = list()), parent = emptyenv())
   plan <- list(fn = fn, args = lapply(args, pack, parcel), fields = fields, label = quoted)
+  if (!all(needed %in% parcel$names)) decline("calls a local function by a name in quotes")
   plan$parts <- lapply(parcel$parts, `[`, c("type", "size", "attrs", "ragged"))
   model <- model %||% try_host_call(plan)
   results <- if (is.list(model)) model else list(model)
@@ -86,8 +120,10 @@ emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL) {
   }
   if (any(is_ragged) && !is.null(attributes(model))) decline("needs a length that is fixed")
   plan$shape <- result_shape(model)
-  lengths <- lapply(parcel$parts[is_ragged], value_length)
-  input <- concatenate(c(parcel$parts[!is_ragged], lengths, parcel$parts[is_ragged], list(known(0))))
+  ragged <- parcel$parts[is_ragged]
+  # The 0 stands in where no argument is traced, and a function is all that R gets.
+  parts <- c(parcel$parts[!is_ragged], lapply(ragged, value_length), ragged)
+  input <- concatenate(if (length(parts) > 0) parts else list(known(0)))
   compilation$host_calls <- c(compilation$host_calls, list(plan))
   cells <- emit(
     operation, list(input), sum(lengths(results)),
@@ -117,7 +153,8 @@ pack <- function(value, parcel, depth = 0) {
     closure = pack_closure(value, parcel, depth),
     {
       value <- as_operand(value)
-      if (value$type == "mixed") decline("has an argument that may or may not be logical")
+      is_in_doubt <- value$type == "mixed" || (value$type == "either" && depth > 0)
+      if (is_in_doubt) decline("has an argument whose type depends on the state")
       parcel$parts <- c(parcel$parts, list(value))
       list(kind = "part", index = length(parcel$parts))
     }
@@ -130,6 +167,7 @@ pack_closure <- function(fn, parcel, depth) {
   named <- c(all.names(fn$body), unlist(lapply(fn$formals, all.names)))
   named <- setdiff(named, names(fn$formals))
   if ("..." %in% named) decline("passes R a function that uses another's `...`")
+  parcel$names <- c(parcel$names, named)
   vars <- list()
   for (name in Filter(function(name) is_local(name, fn$scope), named)) {
     vars[[name]] <- pack(recoverable(lookup_variable(name, fn$scope)), parcel, depth + 1)

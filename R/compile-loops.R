@@ -216,7 +216,8 @@ check_functions_kept <- function(scope, carried) {
 
 cell_shape <- function(cell) {
   if (cell$kind == "traced") return(cell[names(cell) != "register"])
-  if (is.null(cell$items) || cell$kind == "choice") cell else list(cell$kind, lapply(cell$items, cell_shape))
+  if (is.null(cell$items) || cell$kind == "choice") return(cell)
+  list(cell$kind, lapply(cell$items, cell_shape))
 }
 
 # The capacity of a cell, given its value at the head of a loop and after one pass.

@@ -66,7 +66,8 @@ maybe_parts <- function(value) {
 
 list_cell <- function(values, loop) {
   items <- lapply(values, list_items)
-  is_classed <- vapply(values, function(x) is.object(x$value) || !is.null(c(x$rows, x$is_partial)), NA)
+  is_special <- function(x) is.object(x$value) || !is.null(c(x$rows, x$is_partial))
+  is_classed <- vapply(values, is_special, NA)
   if (any(is_classed) || length(unique(lapply(items, function(x) c(length(x), names(x))))) > 1) {
     return(clashing_paths)
   }
@@ -93,6 +94,8 @@ numeric_cell <- function(values, loop) {
   if (is.null(room)) return(clashing_paths)
   cell <- traced(new_register(room$size, ragged), cell_type(values), room$size, attrs[[1]], ragged)
   if (may_be_matrix) cell$may_be_matrix <- TRUE
+  may_be_null <- function(x) is_known_null(x) || isTRUE(x$may_be_null)
+  if (any(vapply(values, may_be_null, NA))) cell$may_be_null <- TRUE
   c(cell, list(loop = loop$head, is_full_grown = isTRUE(room$is_full_grown)))
 }
 

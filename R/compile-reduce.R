@@ -44,7 +44,7 @@ searching <- function(operation) {
     x <- as_operand(x)
     if (operation == "which" && x$type != "logical") decline("needs logical values")
     compilation$vague <- compilation$vague || any(c("names", "dimnames") %in% names(x$attrs))
-    if (!operation %in% c("which", "order", "sorting_order")) return(emit(operation, list(x), type = "integer"))
+    if (startsWith(operation, "which_")) return(emit(operation, list(x), type = "integer"))
     ragged <- x$ragged || operation == "which"
     c(emit(operation, list(x), x$size, "integer", ragged = ragged), list(most = x$size))
   })

@@ -72,6 +72,8 @@ lookup_callee <- function(name, scope) {
     if (outer$env$id > 0L && !is.null(compilation$forcing)) note_read(name, scope)
     if (!is.null(value) && may_be_function(value)) {
       value <- usable_value(value, name)
+      trial <- compilation$trial
+      if (isTRUE(scope$born < trial$began)) trial$called <- c(trial$called, name)
       if (is_function_value(value)) return(as_callee(value))
     }
     if (!is.null(scope$loop)) scope$called_outside[name] <- TRUE

@@ -108,7 +108,8 @@ type_query <- function(about = NULL, exactly = FALSE) {
   eager(function(args, original) {
     x <- args[[1]]
     if (x$kind == "traced") {
-      if (x$type == "mixed" || (exactly && x$register != 0L) || (x$type == "either" && !is.null(about))) {
+      is_unsure <- x$type == "mixed" || (x$type == "either" && !is.null(about))
+      if (is_unsure || (exactly && x$register != 0L)) {
         decline("asks for a type that may depend on the state")
       }
       # A bare NA that has joined numbers is logical in R.
@@ -181,7 +182,8 @@ varying_capacity <- function() {
 trace_colon <- function(from, to) {
   is_whole <- as_operand(from)$type %in% c("logical", "integer") || identical(from, known(1)) ||
     identical(from, known(0))
-  emit("range", list(from, to), varying_capacity(), if (is_whole) "integer" else "either", ragged = TRUE)
+  type <- if (is_whole) "integer" else "either"
+  emit("range", list(from, to), varying_capacity(), type, ragged = TRUE)
 }
 
 trace_seq_len <- function(length.out) { # nolint: object_name_linter.

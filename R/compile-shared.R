@@ -57,7 +57,8 @@ trace_super_assignment <- function(expr, scope) {
   name <- target_name(expr[[2]])
   home <- scope$parent
   while (!is.null(home) && is.null(home$vars[[name]])) home <- home$parent
-  is_own <- !is.null(home) && name %in% home$shared && home$vars[[name]]$kind != "maybe"
+  is_own <- !is.null(home) && name %in% home$shared &&
+    !home$vars[[name]]$kind %in% c("maybe", "unusable")
   if (!is_own) decline("has a side effect")
   if (holds_closure(value)) decline("assigns a function by `<<-`")
   # Subscripts are found from `scope`, but the variable from its own frame.

@@ -115,13 +115,16 @@ varying_subset <- function(args) {
   if (x$kind != "varying" || any(vapply(subscripts, function(k) !is.null(attrs_of(k)$dim), NA))) {
     decline("has a matrix as a subscript")
   }
-  if (length(subscripts) == 1) return(call_function(find_builtin(`[`, "["), c(list(x$cells), subscripts)))
+  if (length(subscripts) == 1) {
+    return(call_function(find_builtin(`[`, "["), c(list(x$cells), subscripts)))
+  }
   if (length(subscripts) != 2) decline("has the wrong number of subscripts")
   along <- Map(positions_along, list(x), 1:2, subscripts)
   cells <- varying_cells(x, along[[1]], as_operand(inline_prelude(column_offsets, x, along[[2]])))
   is_single <- vapply(along, function(positions) !positions$ragged && positions$size == 1, NA)
   if (!drop || !any(is_single)) return(varying_selection(cells, along, drop))
-  if (along[[1]]$ragged || along[[2]]$ragged) cells else emit("copy", list(cells), cells$size, cells$type)
+  if (along[[1]]$ragged || along[[2]]$ragged) return(cells)
+  emit("copy", list(cells), cells$size, cells$type)
 }
 
 # An operator keeps the dimensions of any matrix. Other functions follow their first long argument.

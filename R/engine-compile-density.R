@@ -27,8 +27,8 @@
 #' copied, and must not change. The result survives [saveRDS()].
 #'
 #' @section What cannot be compiled:
-#' Random draws (which `mvtnorm::pmvnorm()` makes too, and `max.col()` at a tie), `<<-` on a variable
-#' outside the function and other side effects, compiled code, and functions of R that are not
+#' Random draws (which `mvtnorm::pmvnorm()` makes too, and `max.col()` at a tie), `<<-` on a
+#' variable outside the function and other side effects, compiled code, and functions of R that are not
 #' listed below. Nor can R's functions be used on classes other than its plain containers, such as
 #' data frames, factors, tables and time series. A matrix whose size depends on the state, such as
 #' `X[y > cut, ]`, takes arithmetic, sums, subscripts and products, but no factorisation.
@@ -70,7 +70,8 @@ compile_density <- function(log_density, initial, ...) {
   }
   calls <- unique(names(compiled$host_calls))
   reason <- if (length(calls) > 0) paste("R evaluates", paste(calls, collapse = " and "))
-  structure(fast, engine = structure("native", reason = reason), class = c("rmcmc_compiled", "function"))
+  engine <- structure("native", reason = reason)
+  structure(fast, engine = engine, class = c("rmcmc_compiled", "function"))
 }
 
 abort_not_compiled <- function(reason) {

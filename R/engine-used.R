@@ -15,8 +15,8 @@
 #'
 #' A run compares the native engine with R at its first and last states, whenever it first takes an
 #' arm of an `if` or an `ifelse()`, and in between for about 1% of its time. If they differ, it
-#' starts again in R. That is what happens to a density whose value is mostly rounding error, or that
-#' relies on your own method of one of R's functions for plain numbers, such as `mean.numeric`.
+#' starts again in R. That is what happens to a density whose value is mostly rounding error, or
+#' that relies on your own method of one of R's functions for plain numbers, such as `mean.numeric`.
 #'
 #' `options(rmcmc.compile = FALSE)` makes every function run in R.
 #'
@@ -52,7 +52,10 @@ engine_after <- function(engine, handed, steps) {
     sprintf("%s %s times", names(calls), vapply(calls, format_count, "")),
     if (handed$states > 0) paste(format_count(handed$states), "states")
   )
-  reason <- paste("R evaluated", paste(parts, collapse = " and "), "in", format_count(steps), "steps")
+  reason <- paste0(
+    "R evaluated ", paste(parts, collapse = " and "), " in ", format_count(steps),
+    if (steps == 1) " step" else " steps"
+  )
   structure("native", reason = reason, handed = counts)
 }
 

@@ -17,7 +17,8 @@
 #'
 #' @section Differences from mcmc:
 #' * A density may draw random numbers, load and save the seed as Rcpp code does, call
-#'   [set.seed()], remove the seed, or call `metrop()` itself. In mcmc, these make the proposals repeat.
+#'   [set.seed()], remove the seed, or call `metrop()` itself. In mcmc, these make the
+#'   proposals repeat.
 #' * The names of `initial` reach every call of the density, not only the first. That can make a
 #'   density that runs in R several times slower, and a message then suggests `unname(initial)`.
 #' * There is a warning when partial matching takes an argument meant for the density, as when

@@ -147,6 +147,7 @@ prelude_is_unsorted <- function(x, na.rm = FALSE, strictly = FALSE) {
 
 prelude_median <- function(x, na.rm = FALSE) {
   x <- sort(as.numeric(if (na.rm) without_missing(x) else x))
+  defer_unless(length(x) > 0)
   x[(length(x) + 1) %/% 2] / 2 + x[length(x) %/% 2 + 1] / 2
 }
 

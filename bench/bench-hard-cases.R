@@ -1,5 +1,5 @@
 # metrop() against mcmc's on densities that leave much of their work to R, compile time included.
-# Each runs as many steps as take mcmc about a second. The two take turns, and the best of each counts.
+# Each runs as many steps as take mcmc about a second. The best of five turns counts.
 source("bench/measure.R")
 invisible(lapply(c("mcmc", "rmcmc"), loadNamespace))
 

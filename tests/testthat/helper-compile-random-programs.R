@@ -13,6 +13,7 @@ structured_data <- list(
   sheet = data.frame(u = c(1, 2, 4), v = c(-0.5, 0, 3)), head = utils::head, tail = utils::tail,
   tall = matrix(c(1:6, 2, -1, 0, 4, 0.5, 3), 4), eight = 1:8, big = 2000000000L,
   distances = outer(1:24, 1:24, "-")^2, median = stats::median, dnorm = stats::dnorm,
+  qbinom = stats::qbinom, pbinom = stats::pbinom,
   keeper = function(value) function() value,
   later = function(test, value) if (test) value else 0
 )
@@ -60,6 +61,7 @@ random_forms <- lapply(list(
     tryCatch(E, error = function(e) S); tryCatch(if (Q) stop('no') else E, error = function(e) S)
     suppressWarnings(is.na(dnorm(E, 0, S))); rank(E); match(E, six); max.col(tall > 1)
     floor(R); ceiling(R); as.integer(R); round(R + 0.5); R == round(R); R > 2; sign(R); R %/% 1
+    log(if (Q) E) > 9; -c(if (Q) E); median(E > S) * big; qbinom(pbinom(I, 9, 0.3), 9, 0.3)
     long[R]; which.max(R); order(R); rep(1, R[1]); !R
     `-`(e2 = E, e1 = E); crossprod(y = M, x = M); head(n = 2, x = E); round(digits = 0, E)
     as.vector(mode = 'numeric', E); c(re = S, E); abs(y = E); ifelse(no = E, E > S, E)

@@ -11,10 +11,11 @@ test_that("a closure's arguments are matched by name, in any order", {
 })
 
 test_that("a primitive's arguments go by position, and a wrong name is an error", {
-  expect_bodies_never_wrong('
+  expect_bodies_never_wrong("
     tcrossprod(y = t(x), x = square)[1, ]; crossprod(y = square * x, x = square)[1, ]
     `-`(e2 = x, e1 = 5); `/`(e2 = 2, x); `%*%`(y = square, x = x); `[`(square * x, j = 1, i = 2)
     exp(y = x); cumsum(y = x); length(y = x); is.na(y = x); c(re = 1, x); c(use.n = 0, x)
-    sum(x, na = TRUE); x[[1, exact = TRUE]]; invisible(y = x); switch(a = 1, x); ifelse(x > 1, no = 2)
-  ', states)
+    sum(x, na = TRUE); x[[1, exact = TRUE]]; invisible(y = x); switch(a = 1, x)
+    ifelse(x > 1, no = 2)
+  ", states)
 })

@@ -15,10 +15,23 @@ test_that("a value may have another shape or kind on each path", {
 
 test_that("a value that is an integer on only some paths overflows on those", {
   big <- 2000000000L
-  expect_bodies_never_wrong('
+  expect_bodies_never_wrong("
     (if (x[1] > 0) 2L else 2.5) * big; sum(rep(if (x[1] > 0) big else 0.5, 2))
     ifelse(x > 0, 2L, 0.5) * big; (x[1]:3) * big; (if (x[1] > 0) TRUE else 0.5) + big + big
     1 / -(x > 0); 1 / -(if (x[1] > 0) 0L else 0.5); vapply(x, function(v) v, 0L)
-  ', states)
+    median(c(x > 0, TRUE) * 100000L) * big; rowsum((x > 0) * big, c(1, 1))
+  ", states)
   expect_bodies_native("(if (x[1] > 0) 2L else 2.5) * 3L", states)
+})
+
+test_that("NULL on some paths stops R where an empty vector would not", {
+  gathered <- function(x) {
+    kept <- c()
+    for (v in x) if (v > 0) kept <- c(kept, v)
+    kept
+  }
+  expect_bodies_never_wrong("
+    sum(dnorm(gathered(x))); log(rev(gathered(x))); -gathered(x); !c(gathered(x)); dnorm(NULL, x)
+  ", states)
+  expect_bodies_native("sum(gathered(x) * 2) + length(gathered(x))", states)
 })

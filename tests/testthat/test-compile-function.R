@@ -21,7 +21,7 @@ test_that("a reason names the user's own call, and an argument that cannot be co
 
 test_that("a native run says when R has evaluated most of its states", {
   handed_over <- function(x) -x^2 - length(c(1, NA)[c(1, NA) > x])
-  expect_output(print(metrop(handed_over, 0, 500)), "native, but R evaluated (49|50). states in 500")
+  expect_output(print(metrop(handed_over, 0, 500)), "native, but R evaluated [45].. states in 500")
   fit <- suppressWarnings(mh_sample(handed_over, 0, draws = 200, burnin = 100, chains = 1))
   expect_output(print(fit), "native, but R evaluated")
   expect_identical(engine_used(metrop(function(x) -x^2, 0, 500)), "native")

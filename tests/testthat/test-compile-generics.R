@@ -9,17 +9,19 @@ test_that("a package's generic in front of R's function is compiled", {
 })
 
 test_that("a generic goes to the method that R would choose", {
+  # nolint start: object_name_linter. Methods of a local generic.
   size <- function(x, ...) UseMethod("size")
   size.default <- function(x, scale = 1, ...) scale * sum(x)
   size.matrix <- function(x, ...) det(x)
   size.box <- function(x, by) x$side^3 * by
   box <- structure(list(side = 2), class = "box")
-  expect_bodies_native('
+  expect_bodies_native("
     size(x, scale = 2); size(diag(x)); size(box, x); size(if (x[1] > 2) diag(x) else x)
-  ', states)
+  ", states)
   fn <- function(x) size(x)
   expect_native_is_r(fn, states)
   size.double <- function(x, ...) max(x)
+  # nolint end
   expect_native_is_r(fn, states)
 })
 

@@ -13,7 +13,8 @@ test_that("a pure call that cannot be compiled is left to R, and the rest is nat
     { for (v in y) x <- x + qt(plogis(v), x[2]^2 + 3) / 99; x }; sort(c(x, NA), na.last = TRUE)
     integrate(dnorm, 0, x[1])$value; integrate(kernel, -Inf, Inf, rate = x[2])$value
     { s <- x[2]; half <- function(u) u / s; integrate(function(t) exp(-half(t)), 0, x[1])$value }
-    uniroot(function(t) t^3 - x[1], c(0, 9))$root; optimize(function(t) t^2 - x[1] * t, 0:1)$objective
+    uniroot(function(t) t^3 - x[1], c(0, 9))$root
+    optimize(function(t) t^2 - x[1] * t, 0:1)$objective
   ', states)
 })
 
@@ -24,8 +25,27 @@ test_that("a call that fails, warns or changes its shape hands the state to R", 
   expect_error(fast(-1), "non-finite function value")
   expect_bodies_never_wrong('
     unique(round(x)); { qgamma(0.5, x[1] - 2); 1 }; tabulate(x); rank(cumsum(rep(x, 5)) / 3)
-    tryCatch(integrate(function(t) if (x[1] > 2) stop("no") else t, 0, 1)$value, error = function(e) 9)
+    tryCatch(integrate(function(t) if (x[1] > 2) stop() else t, 0, 1)$value, error = length)
     length(integrate(dnorm, 0, x[1])); integrate(dnorm, 0, x[1])$subdivisions
+  ', states)
+})
+
+test_that("a call that jumps is made only on R's own numbers", {
+  rows <- matrix(c(1, 2, 3, 4, 6, 5, 9, 7, 8), 3)
+  expect_bodies_never_wrong("
+    eigen(crossprod(rows * x))$vectors; qbinom(pbinom(3, 10, x[1]), 10, x[1])
+    qpois(ppois(3, 5 * x[1]), 5 * x[1]); approx(cumsum(x / sum(x)), 1:3, 1)$y
+    { m <- sum(x / sum(x)); integrate(function(u) u * (m >= 1), 0, 1)$value }
+  ", withr::with_seed(1, replicate(60, runif(3), simplify = FALSE)))
+})
+
+test_that("a function that R is given sees the variables that it would have", {
+  named <- function(u) 100 * u
+  expect_bodies_never_wrong('
+    { named <- function(u) u; integrate(function(u) sapply(u, "named") * x[1], 0, 1)$value }
+    (function(a, b = a) { integrate(function(u) if (x[1] > 2) b * u else u, 0, 1); a <- 9; b })(1)
+    (function(a, b = a) { sapply(x, function(u, k) u, k = b); a <- 9; b })(1)
+    { v <- if (x[1] > 2) 100000L else 2; integrate(function(u) u * is.na(v * v), 0, 1)$value }
   ', states)
 })
 
@@ -58,7 +78,7 @@ test_that("a cached program is dropped when its data begin to draw", {
 
 test_that("a run says which calls R made, and how often", {
   many <- sin(1:5000)
-  density <- function(k) sum(exp(k) * cos(many)) - 5000 * log(besselI(exp(k), 0)) - sum(exp(k * many))
+  density <- function(k) sum(cos(k * many) - exp(k * many)) - 50 * log(besselI(exp(k), 0))
   engine <- engine_used(expect_chain_of_mcmc(density, 1, 200, scale = 0.02))
   expect_identical(c(engine), "native")
   expect_match(attr(engine, "reason"), "R evaluated `besselI(exp(k), 0)` ", fixed = TRUE)

@@ -4,7 +4,7 @@ y <- rnorm(30)
 states <- replicate(10, c(runif(1, -0.5, 0.5), rnorm(2)), simplify = FALSE)
 
 test_that("rows and columns that the state picks are compiled", {
-  expect_bodies_native('
+  expect_bodies_native("
     design[y > x[1], ] %*% x; sum(dnorm(y[y > x[1]], design[y > x[1], ] %*% x, log = TRUE))
     colSums(design[y > x[1], ]); colMeans(design[which(y < x[1]), ]); rowSums(design[y > x[1], -1])
     solve(crossprod(design[y > x[1], ]), crossprod(design[y > x[1], ], y[y > x[1]]))
@@ -13,7 +13,7 @@ test_that("rows and columns that the state picks are compiled", {
     { on <- c(TRUE, x[-1] > 0); y - design[, on, drop = FALSE] %*% x[on] }
     { on <- x > 0; design[, on, drop = FALSE] %*% x[on] }
     { m <- design[1:(10 + 9 * x[1]), ]; m[-1, ] - m[-nrow(m), ] }
-  ', states)
+  ", states)
 })
 
 test_that("a selection of one row or of none is R's", {
@@ -24,5 +24,6 @@ test_that("a selection of one row or of none is R's", {
     design[y > x[1], ] + 1:6; design[y > x[1], , drop = FALSE] + design
     rowSums(dnorm(design[y > x[1], , drop = FALSE])); design[y > x[1], , drop = FALSE] %*% 1:2
     design[y > x[1], , drop = FALSE][, "b"]; names(colSums(design[y > x[1], ])) == "a"
+    design[y > x[1], , drop = FALSE][TRUE, 1]
   ', edges)
 })

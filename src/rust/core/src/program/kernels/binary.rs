@@ -83,7 +83,7 @@ fn divide_whole(x: f64, y: f64) -> Option<(f64, f64)> {
     let rest = x % y;
     let rest = if rest != 0.0 && (rest < 0.0) != (y < 0.0) { rest + y } else { rest + 0.0 };
     let clear = rest == 0.0 || (ratio - ratio.round()).abs() > 1e-12 * (1.0 + ratio.abs());
-    (clear && ratio.abs() < 1e15 && y.abs() < 1e15).then_some((ratio.floor(), rest))
+    (clear && ratio.abs() < 1e15 && y.abs() < 1e15).then_some((ratio.floor() + 0.0, rest))
 }
 
 /// Leaves near a tie, which R settles by the nearest double.

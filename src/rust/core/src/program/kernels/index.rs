@@ -52,8 +52,9 @@ pub fn pick(call: &mut Call) -> Outcome {
 pub fn store(call: &mut Call) -> Outcome {
     let (positions, values) = (call.input(1), call.input(2));
     if positions.len() != values.len() && positions.len().checked_rem(values.len()) != Some(0) {
-        // Other subscripts name another number of places.
-        let all_positive = !positions.is_empty() && positions.iter().all(|&at| at >= 1.0);
+        // Other subscripts name another number of places, and R lets an empty vector take nothing.
+        let all_positive =
+            call.length > 0 && !positions.is_empty() && positions.iter().all(|&at| at >= 1.0);
         return Err(if all_positive { Invalid } else { Inexact });
     }
     let mut length = call.length;

@@ -79,6 +79,9 @@ fn moved(w: &mut Writer, step: &Instruction) -> Option<Value> {
     w.repeat(step, inputs)
 }
 
+/// One input's part of a slack, given its place, the input itself and its own slack.
+type Rule<'a> = &'a dyn Fn(&mut Writer, usize, Value, Option<Value>) -> Option<Value>;
+
 /// `inputs` has each input with its slack.
 fn computed(
     w: &mut Writer,
@@ -86,7 +89,7 @@ fn computed(
     inputs: &[(Value, Option<Value>)],
 ) -> Option<Value> {
     let (out, is_elementwise) = (step.out?, step.properties().shape.is_elementwise());
-    let mut each = |rule: &dyn Fn(&mut Writer, usize, Value, Option<Value>) -> Option<Value>| {
+    let mut each = |rule: Rule| {
         let terms = inputs.iter().enumerate().map(|(which, &(x, slack))| rule(w, which, x, slack));
         let terms = Vec::from_iter(terms);
         w.total(terms)
