@@ -60,13 +60,18 @@ in_formal_order <- function(callee, args) {
   labels <- names(args)
   if (!any(nzchar(labels))) return(args)
   if (startsWith(callee$name, "[")) return(check_subscript_names(callee$name, args))
-  formals <- formals(base::args(callee$original) %||% function() NULL)
+  formals <- formals(callee$original) %||% formals(args(callee$original) %||% function() NULL)
   if (identical(names(formals)[1], "...")) return(args)
   if (is.primitive(callee$original) && !callee$name %in% primitives_matching_names) {
     is_in_place <- !nzchar(labels) | labels == as.character(names(formals))[seq_along(args)]
     if (!isTRUE(all(is_in_place))) decline("names an argument of a primitive out of its place")
     return(unname(args))
   }
+  # Most calls only name their last arguments, in full and in order.
+  places <- match(labels, names(formals), nomatch = 0L)
+  is_orderly <- !is.unsorted(places) && all((places > 1L) == nzchar(labels)) &&
+    all(places[places > 0L] > sum(places == 0L))
+  if (is_orderly) return(args)
   positions <- match_arguments(formals, stats::setNames(as.list(seq_along(args)), labels))
   order <- unlist(positions, use.names = FALSE)
   keeps_name <- nzchar(labels[order]) & names(positions) != names(formals)[1]

@@ -4,20 +4,22 @@
 
 # Calls `fn` on known values. One that `may_draw` on some data is watched.
 known_call <- function(fn, args, may_draw = FALSE) {
-  value <- call_on_data(fn, lapply(args, `[[`, "value"), may_draw)
+  values <- args
+  is_journalled <- FALSE
+  for (k in seq_along(args)) {
+    values[k] <- list(args[[k]]$value)
+    is_journalled <- is_journalled || args[[k]]$id > 0L
+  }
+  value <- if (may_draw) call_on_data(fn, values, TRUE) else do.call(fn, values, TRUE)
   if (length(value) > compilation$longest && is.vector(unclass(value))) {
     compilation$longest <- length(value)
   }
-  for (arg in args) {
-    if (arg$id > 0L) {
-      id <- length(compilation$journal) + 1L
-      step <- list(fn = fn, args = lapply(args, without_data), may_draw = may_draw)
-      set_element("journal", id, list(step))
-      set_element("values", id, list(value))
-      return(known(value, id))
-    }
-  }
-  known(value)
+  if (!is_journalled) return(list(kind = "known", value = value, id = 0L))
+  id <- length(compilation$journal) + 1L
+  step <- list(fn = fn, args = lapply(args, without_data), may_draw = may_draw)
+  set_element("journal", id, list(step))
+  set_element("values", id, list(value))
+  known(value, id)
 }
 
 call_on_data <- function(fn, values, may_draw) {
@@ -39,7 +41,8 @@ without_drawing <- function(code) {
 pin <- function(x) {
   if (!is.list(x)) return(x)
   if (x$kind != "known") decline("needs a size, name or option that does not depend on the state")
-  if (x$id > 0L) set_element("pinned", length(compilation$pinned) + 1L, x$id)
+  count <- length(compilation$pinned)
+  if (x$id > 0L) set_element("pinned", count + 1L, x$id)
   x$value
 }
 

@@ -12,17 +12,18 @@ trace_expr <- function(expr, scope) {
     lookup_callee(as.character(head), scope)
   }
   if (!is.null(callee$special)) return(callee$special(expr, scope))
-  if (callee$kind == "builtin" && !is_pure_builtin(callee) && scope$outer$env$id > 0L) {
+  is_users <- scope$outer$env$id > 0L
+  if (is_users && callee$kind == "builtin" && !is_pure_builtin(callee)) {
     # It passes arguments on to another function, which may never need them.
     start <- reserve_slot()
     on.exit(forget_forced(start))
   }
   args <- trace_arguments(expr, scope, callee)
-  if (scope$outer$env$id > 0L) {
-    compilation$call <- expr
-    compilation$scope <- scope
-  }
-  enters_package <- is.null(compilation$entrance) && is_package_call(head, callee)
+  if (!is_users) return(call_function(callee, args))
+  compilation$call <- expr
+  compilation$scope <- scope
+  enters_package <- callee$kind == "closure" && is.null(compilation$entrance) &&
+    is_package_call(head, callee)
   if (!enters_package) return(call_function(callee, args))
   compilation$entrance <- expr
   value <- call_function(callee, args)
@@ -38,12 +39,14 @@ is_package_call <- function(head, callee) {
 
 # Like trace_expr(), where a value must come back.
 trace_value <- function(expr, scope) {
-  trace_expr(expr, scope) %||% decline("stops or returns in the middle of an expression")
+  value <- trace_expr(expr, scope)
+  if (is.null(value)) decline("stops or returns in the middle of an expression") else value
 }
 
 note_call <- function(expr, scope) {
   if (scope$outer$env$id > 0L) compilation$call <- expr
-  spend_effort()
+  compilation$calls <- compilation$calls + 1
+  if (compilation$calls > compile_limits$calls) spend_effort()
 }
 
 spend_effort <- function(calls = 1) {
@@ -60,19 +63,19 @@ trace_arguments <- function(call, scope, callee) {
   args <- list()
   labels <- names(call)
   for (k in seq_along(call)[-1]) {
-    name <- if (is.name(call[[k]])) as.character(call[[k]]) else NA
-    if (identical(name, "...")) {
+    name <- if (is.name(call[[k]])) as.character(call[[k]])
+    if (!is.null(name) && name == "...") {
       dots <- lookup_dots(scope)
       args <- c(args, if (is_lazy) dots else lapply(dots, usable_value, "..."))
-    } else if (identical(name, "")) {
-      if (!isTRUE(callee$subscripts)) decline("has an empty argument")
+    } else if (!is.null(name) && name == "") {
+      if (is.null(callee$subscripts)) decline("has an empty argument")
       if (length(call) > 3) args <- c(args, list(known(TRUE)))
     } else {
       arg <- list(if (is_lazy) new_promise(call[[k]], scope) else trace_value(call[[k]], scope))
       # Unlike an empty subscript, this one is an error on an extent of 0.
-      if (isTRUE(callee$subscripts) && isTRUE(call[[k]])) arg[[1]]$is_written <- TRUE
+      if (!is.null(callee$subscripts) && isTRUE(call[[k]])) arg[[1]]$is_written <- TRUE
       if (!is.null(labels)) names(arg) <- labels[k]
-      if (isTRUE(callee$labels) && !is.na(name) && !isTRUE(nzchar(labels[k]))) names(arg) <- name
+      if (!is.null(callee$labels) && !isTRUE(nzchar(labels[k]))) names(arg) <- name
       args <- c(args, arg)
     }
   }
@@ -82,15 +85,25 @@ trace_arguments <- function(call, scope, callee) {
 call_function <- function(callee, args) {
   if (callee$kind == "closure") return(inline_closure(callee, args))
   if (!is.null(callee$special)) return(call_special(callee, args))
-  kinds <- vapply(args, `[[`, "", "kind")
-  if (any(kinds == "choice")) return(call_for_each_choice(callee, args, match("choice", kinds)))
-  check_plain(args, callee$name)
+  is_usual <- TRUE
+  for (arg in args) is_usual <- is_usual && is_usual_argument(arg)
+  if (!is_usual) {
+    kinds <- vapply(args, `[[`, "", "kind")
+    if (any(kinds == "choice")) return(call_for_each_choice(callee, args, match("choice", kinds)))
+    check_plain(args, callee$name)
+  }
   if (callee$folds(args)) return(known_call(callee$original, args, !is.primitive(callee$original)))
   if (is.null(callee$trace)) decline("is compiled only where it does not depend on the state")
-  args <- in_formal_order(callee, args)
-  if (any(kinds == "varying")) return(call_on_varying(callee, args))
-  for (arg in args) if (isTRUE(arg$may_be_null)) return(call_on_possible_null(callee, args))
+  if (!is.null(names(args))) args <- in_formal_order(callee, args)
+  if (!is_usual) {
+    if (any(kinds == "varying")) return(call_on_varying(callee, args))
+    for (arg in args) if (isTRUE(arg$may_be_null)) return(call_on_possible_null(callee, args))
+  }
   callee$trace(args, callee$original)
+}
+
+is_usual_argument <- function(x) {
+  if (x$kind == "known") !is.object(x$value) else x$kind == "traced" && is.null(x$may_be_null)
 }
 
 # For a function such as `ifelse` that is passed around and then given values.

@@ -1,10 +1,11 @@
 # Arithmetic, comparisons and other functions that work element by element.
 
 emit_elementwise <- function(operation, args, type = "double", parameters = NULL) {
-  operands <- lapply(args, as_operand)
+  operands <- args
   size <- 0
   is_empty <- ragged <- FALSE
-  for (operand in operands) {
+  for (k in seq_along(args)) {
+    operands[[k]] <- operand <- as_operand(args[[k]])
     size <- max(size, operand$size)
     is_empty <- is_empty || operand$size == 0
     ragged <- ragged || operand$ragged
@@ -14,8 +15,10 @@ emit_elementwise <- function(operation, args, type = "double", parameters = NULL
 
 # Gives `result` the attributes that R's own function gives for arguments of these shapes.
 with_attributes_of <- function(result, original, args) {
+  is_bare <- TRUE
+  for (arg in args) is_bare <- is_bare && length(attrs_of(arg)) == 0
+  if (is_bare) return(result)
   attrs <- lapply(args, attrs_of)
-  if (all(lengths(attrs) == 0)) return(result)
   result <- as_operand(result)
   if (result$ragged) {
     has_only_names <- all(unlist(lapply(attrs, names)) == "names")
@@ -48,7 +51,7 @@ elementwise <- function(operation, arity = 1, type = "double", swap = FALSE) {
 
 apply_operation <- function(operation, args, type) {
   if (type != "same" && type != "whole") return(emit_elementwise(operation, args, type))
-  args <- lapply(args, as_operand)
+  for (k in seq_along(args)) args[[k]] <- as_operand(args[[k]])
   widest <- widest_type(args)
   if (widest == "double") return(emit_elementwise(operation, args))
   result <- emit_elementwise(operation, args, if (widest %in% unsure_types) "either" else "integer")

@@ -4,29 +4,38 @@
 # Why a program may leave a state to R, in the order of the core's `Exit`, which explains them.
 exit_reasons <- c(invalid = 0L, inexact = 1L, capacity = 2L, host = 3L)
 
-# Sets one element of a field of the compilation. R would copy the whole of a vector that it still
-# holds there, which makes a long listing take quadratic time.
+# R copies a field of the compilation to change one element, which would make a long listing take
+# quadratic time. Taking it out first avoids that, but costs more than copying a short one.
+longest_copied <- 200L
+
 set_element <- function(field, position, value) {
-  force(position)
-  force(value)
   all <- compilation[[field]]
   compilation[[field]] <- NULL
   all[position] <- value
   compilation[[field]] <- all
-  position
 }
 
 set_line <- function(position, operations, words) {
-  set_element("operations", position, list(operations))
-  set_element("words", position, list(words))
+  if (position > longest_copied) {
+    set_element("operations", position, list(operations))
+    set_element("words", position, list(words))
+  } else {
+    compilation$operations[position] <- list(operations)
+    compilation$words[position] <- list(words)
+  }
+  position
 }
 
 new_register <- function(size, ragged = FALSE) {
-  force(size)
-  force(ragged)
+  shape <- c(size, ragged)
   count <- length(compilation$capacities) + 1L
-  set_element("capacities", count, size)
-  set_element("ragged", count, ragged)
+  if (count > longest_copied) {
+    set_element("capacities", count, shape[1])
+    set_element("ragged", count, shape[2])
+  } else {
+    compilation$capacities[count] <- shape[1]
+    compilation$ragged[count] <- shape[2]
+  }
   count - 1L
 }
 
@@ -48,7 +57,9 @@ recoverable <- function(code) {
 }
 
 registers_of <- function(values) {
-  vapply(values, function(value) as_operand(value)$register, 0L, USE.NAMES = FALSE)
+  registers <- integer()
+  for (value in values) registers <- c(registers, as_operand(value)$register)
+  registers
 }
 
 # Emits an operation on some values, and gives its result.
@@ -78,6 +89,7 @@ reserve_slot <- function() {
 
 # `copies` has a column for each: the register written, then the one read. All read old values.
 fill_slot <- function(position, copies) {
+  force(position)
   if (is.null(copies)) return()
   saved <- NULL
   for (column in which(copies[2, ] %in% copies[1, ])) {

@@ -43,7 +43,7 @@ compile_function <- function(fn, initial, evaluations = Inf) {
 begin_compilation <- function(fn, initial) {
   list2env(envir = compilation, list(
     operations = list(), words = list(), labels = 0L,
-    capacities = length(initial), ragged = FALSE,
+    capacities = length(initial), ragged = 0,
     constants = list(), constant_registers = integer(), register_of_id = integer(),
     journal = list(list()), values = list(fn), pinned = integer(), outers = list(),
     forced = NULL, calls = 0, depth = 0, branching = 0, loops = NULL, unrolled = 1,

@@ -4,7 +4,7 @@
 new_promise <- function(expr, scope) {
   if (!is.language(expr)) return(known(expr))
   state <- list(expr = expr, scope = scope, born = compilation$calls)
-  list(kind = "promise", state = list2env(state, parent = emptyenv()))
+  list(kind = "promise", state = as.environment(state))
 }
 
 force_promise <- function(promise) {
@@ -12,7 +12,9 @@ force_promise <- function(promise) {
   for (read in promise$earlier_reads) {
     if (!identical(read$scope$vars[[read$name]], read$value)) decline_timing()
   }
-  if (length(assigned_names(promise$expr)) > 0) decline("assigns inside an argument")
+  if (is.call(promise$expr) && length(assigned_names(promise$expr)) > 0) {
+    decline("assigns inside an argument")
+  }
   enclosing <- compilation$forcing
   compilation$forcing <- promise
   promise$began <- compilation$calls

@@ -2,10 +2,8 @@
 
 # A frame of inlined code. It lies inside a `parent` frame, or else directly in an `outer`.
 new_scope <- function(vars, outer, parent = NULL) {
-  list2env(parent = emptyenv(), list(
-    vars = vars, outer = outer, parent = parent, given = NULL, missing = NULL, body = NULL,
-    returns = NULL, loop = NULL, read_outside = NULL, born = compilation$calls
-  ))
+  fields <- list(vars = vars, outer = outer, parent = parent, born = compilation$calls)
+  as.environment(fields)
 }
 
 control_nesting <- function() {
@@ -37,7 +35,10 @@ lookup_variable <- function(name, scope) {
   while (!is.null(scope)) {
     value <- scope$vars[[name]]
     if (outer$env$id > 0L && !is.null(compilation$forcing)) note_read(name, scope)
-    if (!is.null(value)) return(usable_value(value, name))
+    if (!is.null(value)) {
+      is_ready <- value$kind == "traced" || value$kind == "known"
+      return(if (is_ready) value else usable_value(value, name))
+    }
     scope$read_outside <- c(scope$read_outside, name)
     scope <- scope$parent
   }
@@ -95,7 +96,7 @@ is_function_value <- function(x) {
 
 # Whether a value keeps a frame of inlined code alive.
 holds_closure <- function(x) {
-  if (is.null(x$kind)) return(FALSE)
+  if (is.null(x$kind) || x$kind == "traced" || x$kind == "known") return(FALSE)
   x$kind == "closure" || any(vapply(x[["items"]], holds_closure, NA))
 }
 

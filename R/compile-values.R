@@ -63,9 +63,9 @@ is_numeric_value <- function(x) {
 
 # A numeric value in the form of a traced one. Known data get a constant register.
 as_operand <- function(x) {
+  if (x$kind == "traced" && x$type != "factor") return(x)
   if (is_known_null(x)) x <- known(integer())
   if (!is_numeric_value(x)) decline("needs plain numbers, not ", describe_value(x))
-  if (x$kind == "traced") return(x)
   value <- x$value
   register <- if (x$id > 0L) compilation$register_of_id[x$id] else NA
   if (is.na(register)) {
@@ -105,7 +105,8 @@ reshape_value <- function(x, attrs = NULL, type = x$type) {
 unsure_types <- c("either", "mixed")
 
 widest_type <- function(operands) {
-  types <- c("logical", "integer", unsure_types, "double")
+  for (operand in operands) if (operand$type == "double") return("double")
+  types <- c("logical", "integer", unsure_types)
   types[max(match(vapply(operands, `[[`, "", "type"), types))]
 }
 

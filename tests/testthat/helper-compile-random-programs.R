@@ -126,7 +126,8 @@ random_piece <- function(symbol, depth) {
 }
 
 random_program <- function() {
-  statements <- replicate(sample(0:2, 1), random_piece("B", 1), simplify = FALSE)
+  count <- sample(0:2, 1, prob = c(2, 2, 1))
+  statements <- replicate(count, random_piece("B", 1), simplify = FALSE)
   result <- call("c", random_piece("E", 1), quote(a), quote(b))
   body <- as.call(c(as.name("{"), parse_all("a <- x[1]; b <- six; i <- 1"), statements, result))
   function_of_x(body, list2env(c(program_data, structured_data), parent = baseenv()))
