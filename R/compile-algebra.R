@@ -95,11 +95,16 @@ trace_eigen <- function(x, symmetric = NULL, only.values = NULL) {
   }
   size <- x$attrs$dim[1]
   values <- emit("eigenvalues", list(x), size, parameters = size)
-  vectors <- if (is.null(only.values) || !pin(only.values)) {
+  # R works the vectors out, so they are left out of a function that never names them.
+  vectors <- if (!is.null(only.values) && pin(only.values)) {
+    known(NULL)
+  } else if (any(startsWith(compilation$names_seen, "vec"))) {
     model <- list(vectors = matrix(0, size, size))
     args <- list(x, known(TRUE))
-    get_field(emit_host_call(eigen, args, "call_host_if_needed", model, "vectors"), "vectors")
+    get_field(emit_host_call(eigen, args, "call_host_exactly", model, "vectors"), "vectors")
+  } else {
+    unusable("is a matrix of eigenvectors that is not taken by `$vectors`")
   }
-  list_value(list(values = values, vectors = vectors %||% known(NULL)))
+  list_value(list(values = values, vectors = vectors))
 }
 # nolint end

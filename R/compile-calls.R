@@ -171,15 +171,12 @@ trace_body <- function(body, scope) {
   if (scope$outer$env$id > 0L) {
     named <- all.names(body)
     if (any(named == "<<-")) begin_sharing(scope, body)
-    compilation$mends_nan <- compilation$mends_nan || any(named %in% signs_of_mending)
+    compilation$names_seen <- union(compilation$names_seen, named)
   }
   value <- trace_expr(body, scope)
   compilation$depth <- compilation$depth - 1
   leave_frame(scope, value)
 }
-
-# A function that uses these probably expects a NaN, and deals with it.
-signs_of_mending <- c("is.na", "is.nan", "is.finite", "anyNA", "suppressWarnings")
 
 trace_function_definition <- function(expr, scope) {
   closure(expr[[2]], expr[[3]], scope$outer, scope)

@@ -32,8 +32,8 @@ posterior, but not the same digits.
 
 A run compares the native engine with R at its first and last states, whenever it first takes an
 arm of an \code{if} or an \code{ifelse()}, and in between for about 1\% of its time. If they differ, it
-starts again in R. That is what happens to a density whose value is mostly rounding error, or that
-relies on your own method of one of R's functions for plain numbers, such as \code{mean.numeric}.
+starts again in R. That is what happens to a density whose value is mostly rounding error, or
+that relies on your own method of one of R's functions for plain numbers, such as \code{mean.numeric}.
 
 \code{options(rmcmc.compile = FALSE)} makes every function run in R.
 }

@@ -100,7 +100,8 @@ Ctrl-C stops a run. In an interactive session, a long run shows a progress bar;
 
 \itemize{
 \item A density may draw random numbers, load and save the seed as Rcpp code does, call
-\code{\link[=set.seed]{set.seed()}}, remove the seed, or call \code{metrop()} itself. In mcmc, these make the proposals repeat.
+\code{\link[=set.seed]{set.seed()}}, remove the seed, or call \code{metrop()} itself. In mcmc, these make the
+proposals repeat.
 \item The names of \code{initial} reach every call of the density, not only the first. That can make a
 density that runs in R several times slower, and a message then suggests \code{unname(initial)}.
 \item There is a warning when partial matching takes an argument meant for the density, as when

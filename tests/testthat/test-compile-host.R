@@ -18,6 +18,10 @@ test_that("a pure call that cannot be compiled is left to R, and the rest is nat
   ', states)
 })
 
+test_that("eigenvalues alone need no call of R", {
+  expect_length(compile_function(function(x) eigen(diag(x) + 1)$values, 1:2)$host_calls, 0)
+})
+
 test_that("a call that fails, warns or changes its shape hands the state to R", {
   values <- native_values(function(x) qgamma(x, 2), list(0.5, 2))
   expect_identical(values, list(qgamma(0.5, 2), "host"))

@@ -196,6 +196,4 @@ operations! {
     CallHost "call_host": 1..=1, Declared, CallsHost, Exact, Coarse, None, vectors(needs_host);
     /// The same for a function with jumps, such as `rank`.
     CallHostExactly "call_host_exactly": 1..=1, Declared, CallsHost, Exact, Coarse, Anywhere, vectors(needs_host);
-    /// The same for such a call whose failures another instruction finds.
-    CallHostIfNeeded "call_host_if_needed": 1..=1, Declared, AsksHost, Exact, Coarse, Anywhere, vectors(needs_host);
 }

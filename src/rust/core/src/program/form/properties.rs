@@ -97,8 +97,6 @@ pub enum Effect {
     MayFail,
     /// It runs a pure function in R, which may fail.
     CallsHost,
-    /// The same, but a failure matters only if the result is needed.
-    AsksHost,
 }
 
 impl Effect {
@@ -110,13 +108,9 @@ impl Effect {
     /// Whether it may go when a pass leaves its result unneeded.
     pub fn may_be_dropped(self) -> bool {
         match self {
-            Self::Pure | Self::MayLeave | Self::AsksHost => true,
+            Self::Pure | Self::MayLeave => true,
             Self::MayFail | Self::CallsHost => false,
         }
-    }
-
-    pub fn calls_host(self) -> bool {
-        matches!(self, Self::CallsHost | Self::AsksHost)
     }
 }
 

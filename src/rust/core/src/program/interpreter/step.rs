@@ -4,7 +4,7 @@ use super::memory::{At, Layout, Register, Stretch, View};
 use crate::program::exit::Exit;
 use crate::program::form::code::Instruction;
 use crate::program::form::operation::Op;
-use crate::program::form::properties::Edge;
+use crate::program::form::properties::{Edge, Effect};
 use crate::program::kernels::call::{Call, OnNumbers, Outcome};
 use crate::program::kernels::notes::Notes;
 use crate::simd::Level;
@@ -127,7 +127,7 @@ fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Opti
         (_, Some(OnNumbers::Unary(function))) => Step::Unary(function, [result?, input(0)?]),
         (_, Some(OnNumbers::Binary(function))) => Step::Binary(function, pair()?),
         (Op::Watch, _) => Step::Watch { test: input(0)?, fork: instruction.parameters[0] as u32 },
-        _ if instruction.properties().effect.calls_host() => {
+        _ if instruction.properties().effect == Effect::CallsHost => {
             let [index, input, out] = [instruction.parameters[0], inputs[0], out].map(|k| k as u32);
             Step::CallHost { index, input, out }
         }
