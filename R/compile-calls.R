@@ -136,6 +136,9 @@ as_inlined <- function(value) {
     pin(value)
     decline("calls a function that cannot be compiled")
   }
+  if (inherits(fn, "rmcmc_compiled")) {
+    decline("calls a result of `compile_density()`, where a sampler wants the original function")
+  }
   if (is_interpolator(fn)) return(interpolator_callee(value))
   if (is_vectorized(fn)) return(vectorized_callee(value))
   closure(formals(fn), body(fn), outer_of(value))

@@ -2,8 +2,11 @@
 
 # A frame of inlined code. It lies inside a `parent` frame, or else directly in an `outer`.
 new_scope <- function(vars, outer, parent = NULL) {
-  fields <- list(vars = vars, outer = outer, parent = parent, born = compilation$calls)
-  as.environment(fields)
+  # first_that_compiles() can put back only a field that is there.
+  as.environment(list(
+    vars = vars, outer = outer, parent = parent, born = compilation$calls, returns = NULL,
+    loop = NULL, read_outside = NULL
+  ))
 }
 
 control_nesting <- function() {

@@ -45,7 +45,7 @@ without_assigning <- function(code) {
   before <- shared_vars()
   force(code)
   if (length(before) > 0 && !identical(shared_vars()[names(before)], before)) {
-    decline("assigns by `<<-` inside an argument")
+    decline("is part of an argument that assigns by `<<-`")
   }
   code
 }

@@ -82,6 +82,8 @@ muffle_restarted_promise <- function(warning) {
 with_native_fallback <- function(run) {
   seed <- current_seed()
   tryCatch(run(TRUE), rmcmc_mismatch = function(condition) {
+    # Box-Muller may hold a normal in hand, which no seed records.
+    if (RNGkind()[2] == "Box-Muller") RNGkind(normal.kind = "Box-Muller")
     set_current_seed(seed)
     run(FALSE)
   })

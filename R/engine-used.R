@@ -53,7 +53,7 @@ engine_after <- function(engine, handed, steps) {
     if (handed$states > 0) paste(format_count(handed$states), "states")
   )
   reason <- paste0(
-    "R evaluated ", paste(parts, collapse = " and "), " in ", format_count(steps),
+    "R evaluated ", paste(parts, collapse = ", and "), " in ", format_count(steps),
     if (steps == 1) " step" else " steps"
   )
   structure("native", reason = reason, handed = counts)

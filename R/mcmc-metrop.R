@@ -17,8 +17,10 @@
 #'
 #' @section Differences from mcmc:
 #' * A density may draw random numbers, load and save the seed as Rcpp code does, call
-#'   [set.seed()], remove the seed, or call `metrop()` itself. In mcmc, these make the
-#'   proposals repeat.
+#'   [set.seed()], or call `metrop()` itself. In mcmc, these make the proposals repeat. Here only
+#'   the first `set.seed()` of a run takes effect, but that one replaces your own seed. To keep
+#'   yours, have the density put `.Random.seed` back, and do not use Box-Muller normals, whose state
+#'   no seed holds.
 #' * The names of `initial` reach every call of the density, not only the first. That can make a
 #'   density that runs in R several times slower, and a message then suggests `unname(initial)`.
 #' * There is a warning when partial matching takes an argument meant for the density, as when
@@ -28,8 +30,8 @@
 #' * An empty `initial`, a `scale` that is not finite and `debug = NA` are errors.
 #'
 #' On the native engine, an `outfun` that rounds, such as `exp()`, may differ from R's in the last
-#' digits (see [compile_density()]), and R's "NaNs produced" warnings stop after the first 50
-#' states that cause them.
+#' digits (see [compile_density()]), and R's warnings about NaNs and recycling stop after the first
+#' 50 states that cause them.
 #'
 #' @param obj The log unnormalized density: a function of the state, a numeric vector, that returns
 #'   one number, or `-Inf` outside the support. Or the result of an earlier run, to continue it.

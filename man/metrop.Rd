@@ -100,8 +100,10 @@ Ctrl-C stops a run. In an interactive session, a long run shows a progress bar;
 
 \itemize{
 \item A density may draw random numbers, load and save the seed as Rcpp code does, call
-\code{\link[=set.seed]{set.seed()}}, remove the seed, or call \code{metrop()} itself. In mcmc, these make the
-proposals repeat.
+\code{\link[=set.seed]{set.seed()}}, or call \code{metrop()} itself. In mcmc, these make the proposals repeat. Here only
+the first \code{set.seed()} of a run takes effect, but that one replaces your own seed. To keep
+yours, have the density put \code{.Random.seed} back, and do not use Box-Muller normals, whose state
+no seed holds.
 \item The names of \code{initial} reach every call of the density, not only the first. That can make a
 density that runs in R several times slower, and a message then suggests \code{unname(initial)}.
 \item There is a warning when partial matching takes an argument meant for the density, as when
@@ -112,8 +114,8 @@ printed, summarised, plotted and \link[=summary.rmcmc_metropolis]{converted to c
 }
 
 On the native engine, an \code{outfun} that rounds, such as \code{exp()}, may differ from R's in the last
-digits (see \code{\link[=compile_density]{compile_density()}}), and R's "NaNs produced" warnings stop after the first 50
-states that cause them.
+digits (see \code{\link[=compile_density]{compile_density()}}), and R's warnings about NaNs and recycling stop after the first
+50 states that cause them.
 }
 
 \examples{

@@ -25,3 +25,10 @@ void rmcmc_set_seed(const int *words, R_xlen_t length) {
   Rf_defineVar(R_SeedsSymbol, seed, R_GlobalEnv);
   UNPROTECT(1);
 }
+
+/* Box-Muller makes normals in pairs and holds one in hand, which no seed records. */
+void rmcmc_forget_normal(void) {
+  SEXP kind = PROTECT(Rf_mkString("Box-Muller"));
+  Rf_eval(PROTECT(Rf_lang3(Rf_install("RNGkind"), R_NilValue, kind)), R_BaseEnv);
+  UNPROTECT(2);
+}

@@ -1,5 +1,6 @@
 states <- list(c(1, 0.5), c(3, 4), c(-2, 1.5), c(-1, -1))
 y <- sin(1:50)
+counter <- function(n) function() n <<- n + 1
 
 test_that("`<<-` on a function's own variables is compiled", {
   expect_bodies_native("
@@ -7,7 +8,8 @@ test_that("`<<-` on a function's own variables is compiled", {
     { h <- 1; path <- sapply(y, function(v) h <<- x[2] * v + h / 2); c(path, h) }
     { n <- 0; count <- function(v) { if (v < 0) return(0); n <<- n + 1 }; lapply(x, count); n }
     { z <- x; set <- function(k) z[k] <<- k; for (k in 1:2) if (x[k] > 0) set(k); z }
-    { next_one <- (function(n) function() n <<- n + 1)(x[1]); next_one(); next_one() }
+    { next_one <- counter(x[1]); next_one(); next_one() }
+    { g <- counter(+1); for (v in y) { if (x[2] < 1) return(v); a <- g() }; a }
     { a <- 1; f <- function() { while (a < x[1]) a <<- 2 * a }; f(); a }
     { a <- 1; local(a <<- x[2]); if (x[1] > 0 && (function() (a <<- a + 1) > 0)()) a else -a }
   ", states)

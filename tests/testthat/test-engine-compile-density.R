@@ -26,6 +26,11 @@ test_that("it keeps the data that it was compiled with", {
   expect_identical(fast(1), 2)
 })
 
+test_that("a sampler says that it wants the original function", {
+  fast <- compile_density(function(x) -x^2, 0)
+  expect_match(attr(engine_used(metrop(fast, 0, 10)), "reason"), "wants the original function")
+})
+
 test_that("an error quotes the call at fault", {
   expect_error(
     compile_density(function(x) x %*% nlm(sum, x)$minimum, 1),

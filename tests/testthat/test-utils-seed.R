@@ -74,3 +74,23 @@ test_that("the default generator gives R's numbers, even for a word of zero", {
     expect_identical(unclass(runs[[2]])[fields], unclass(runs[[1]])[fields])
   }
 })
+
+test_that("a Box-Muller normal that is left in hand never becomes a proposal", {
+  withr::local_preserve_seed()
+  kinds <- RNGkind(normal.kind = "Box-Muller")
+  withr::defer(RNGkind(normal.kind = kinds[2]))
+  resetting <- function(x) {
+    set.seed(5)
+    0 * rnorm(1) - x^2 / 2
+  }
+  expect_lt(abs(mean(metrop(resetting, 0, 4000, scale = 2)$batch)), 0.2)
+  mean.numeric <- function(x) 5
+  differing <- function(x) if (x > 2.5) mean(x) - 8 else -x^2 / 2
+  for (seed in 1:4) {
+    run <- function(package) {
+      set.seed(seed)
+      mcmc_interface(package)$metrop(differing, 0, 900)$batch
+    }
+    expect_identical(run("rmcmc"), run("mcmc"))
+  }
+})

@@ -28,6 +28,7 @@ unsafe extern "C" {
     pub fn SHALLOW_DUPLICATE_ATTRIB(to: SEXP, from: SEXP);
     pub fn TYPEOF(object: SEXP) -> u32;
     pub fn norm_rand() -> f64;
+    pub fn rmcmc_forget_normal();
     pub fn rmcmc_is_own_seed(seed: SEXP) -> i32;
     pub fn rmcmc_seed() -> SEXP;
     pub fn rmcmc_set_seed(seed: *const i32, length: isize);

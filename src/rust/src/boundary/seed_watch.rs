@@ -57,9 +57,14 @@ impl SeedWatch {
             self.before.as_ref().filter(|seed| self.must_undo.get() && !seed.is_empty())
         {
             let (start, length) = (before.as_ptr(), before.len() as isize);
+            // The hundreds of the first word say how normals are made.
+            let is_box_muller = before[0] / 100 % 100 == 2;
             // SAFETY: `protect` catches a jump, and `before` has that many integers.
             protect(|| unsafe {
                 rmcmc_set_seed(start, length);
+                if is_box_muller {
+                    rmcmc_forget_normal();
+                }
                 R_NilValue
             })?;
         }
