@@ -5,13 +5,14 @@
 
 use super::precision::rounded_values;
 use crate::program::form::code::{Code, End, Instruction, Value};
-use crate::program::form::dataflow::spread_along;
+use crate::program::form::dataflow::{spread_along, spread_backward};
 use crate::program::form::operation::Op;
-use crate::program::form::properties::Edge;
+use crate::program::form::properties::{Edge, Precision};
 
 /// The code must be as the tracer wrote it, since a rewritten formula is no longer R's.
 pub fn reduce_to_fingerprint(code: &mut Code) {
     let mut rounded = rounded_values(code);
+    mark_formulas(code, &mut rounded);
     for step in code.instructions().filter(|step| step.op == Op::Multiply) {
         let is_zero = step.inputs.iter().any(|&input| code.number(input) == Some(0.0));
         step.out.inspect(|&out| rounded[out] &= !is_zero);
@@ -56,6 +57,17 @@ pub fn reduce_to_fingerprint(code: &mut Code) {
         }
         code.blocks[at].instructions = noter.written;
     }
+}
+
+/// The exact steps inside one of our formulas are not R's, and may lose bits that R's keep. Nothing
+/// says where a formula begins, so all that leads to one counts as rounded, back to a whole number.
+fn mark_formulas(code: &Code, rounded: &mut [bool]) {
+    let is_smooth = |step: &Instruction| step.properties().precision != Precision::Discrete;
+    let mut leads_to_formula: Vec<bool> = code.values.iter().map(|value| value.rounded).collect();
+    spread_backward(code, &mut leads_to_formula, is_smooth);
+    let joined = code.blocks[1..].iter().flat_map(|block| block.parameters.iter().copied());
+    let made = code.instructions().filter(|step| is_smooth(step)).filter_map(|step| step.out);
+    made.chain(joined).for_each(|value| rounded[value] |= leads_to_formula[value]);
 }
 
 /// The inputs whose last bits may reach the result.
