@@ -19,8 +19,7 @@ test_that("a flat or stepped density is mcmc's chain, and its ties stay native",
 })
 
 test_that("states that our formula rounds to one value are not taken for a tie", {
-  expect_chain_of_mcmc(function(z) log(dnorm(z, 0, 3e8)) + 20, 0, 3000)
-  expect_chain_of_mcmc(function(z) 1e9 * dnorm(z, 0, 3e8), 0, 3000)
+  expect_chain_of_mcmc(function(z) 1e3 * dexp(abs(z) / 3e7 / 3e7, 1e-3), 0, 3000)
 })
 
 test_that("a NaN that is made on purpose stays native", {
