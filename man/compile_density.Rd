@@ -50,10 +50,10 @@ copied, and must not change. The result survives \code{\link[=saveRDS]{saveRDS()
 \section{What cannot be compiled}{
 
 Random draws (which \code{mvtnorm::pmvnorm()} makes too, and \code{max.col()} at a tie), \verb{<<-} on a
-variable outside the function and other side effects, compiled code, and functions of R that are not
-listed below. Nor can R's functions be used on classes other than its plain containers, such as
-data frames, factors, tables and time series. A matrix whose size depends on the state, such as
-\code{X[y > cut, ]}, takes arithmetic, sums, subscripts and products, but no factorisation.
+variable outside the function and other side effects, compiled code, and functions of R that are
+not listed below. Nor can R's functions be used on classes other than its plain containers, such
+as data frames, factors, tables and time series. A matrix whose size depends on the state, such
+as \code{X[y > cut, ]}, takes arithmetic, sums, subscripts and products, but no factorisation.
 
 There are limits too: calls may nest 40 deep, so recursion on the state stays in R; a function
 may hold 20,000 calls; and a loop that must be unrolled, as over matrices, may make 2,000

@@ -27,11 +27,11 @@ test_that("a call that fails, warns or changes its shape hands the state to R", 
   expect_identical(values, list(qgamma(0.5, 2), "host"))
   fast <- compile_density(function(x) integrate(function(t) 1 / t, x, 1)$value, 0.5)
   expect_error(fast(-1), "non-finite function value")
-  expect_bodies_never_wrong('
+  expect_bodies_never_wrong("
     unique(round(x)); { qgamma(0.5, x[1] - 2); 1 }; tabulate(x); rank(cumsum(rep(x, 5)) / 3)
     tryCatch(integrate(function(t) if (x[1] > 2) stop() else t, 0, 1)$value, error = length)
     length(integrate(dnorm, 0, x[1])); integrate(dnorm, 0, x[1])$subdivisions
-  ', states)
+  ", states)
 })
 
 test_that("a call that jumps is made only on R's own numbers", {
