@@ -24,7 +24,11 @@ impl RGenerator {
     #[inline]
     fn holder(&self) -> Result<Holder> {
         if seed::holder() == Holder::Workspace {
-            seed::borrow()?;
+            // SAFETY: `protect` runs this on R's thread and catches a jump.
+            protect(|| unsafe {
+                seed::borrow();
+                R_NilValue
+            })?;
         }
         Ok(seed::holder())
     }

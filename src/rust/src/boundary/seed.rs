@@ -4,9 +4,7 @@
 //! in Rust, where its state can be copied straight into the seed, which stays an ordinary variable.
 
 use super::api::*;
-use super::jump::protect;
 use extendr_api::SEXP;
-use rmcmc_core::Result;
 use rmcmc_core::compat::twister::Twister;
 use std::cell::UnsafeCell;
 use std::sync::atomic::{AtomicPtr, AtomicU8, Ordering::Relaxed};
@@ -49,18 +47,18 @@ pub(super) fn holder() -> Holder {
     }
 }
 
-#[cold]
-pub(super) fn borrow() -> Result<()> {
-    // SAFETY: `protect` runs this on R's thread and catches the error of a corrupt seed. The seed
-    // is read before R can allocate again.
-    let load = || unsafe {
+/// Takes the state from the workspace.
+///
+/// # Safety
+/// Call it only on R's thread, where the error of a corrupt seed is caught.
+pub(super) unsafe fn borrow() {
+    // SAFETY: by the caller's promise. The seed is read before R can allocate again.
+    unsafe {
         if !borrow_from(integers(rmcmc_seed())) {
             GetRNGstate();
             HOLDER.store(Holder::Generator as u8, Relaxed);
         }
-        R_NilValue
-    };
-    protect(load).map(drop)
+    }
 }
 
 /// Takes the state from `seed`, which is what `.Random.seed` holds, if it is the default kind's.

@@ -5,7 +5,7 @@ use crate::program::exit::Exit;
 use crate::program::kernels::call::{Call, Kernel, Outcome};
 use crate::program::kernels::elementwise::{binary, unary, unary_after as after};
 use crate::program::kernels::{
-    algebra, distribution, elementwise, guard, index, log_sum, notes, reduce,
+    algebra, distribution, elementwise, guard, index, log_sum, observe, reduce,
 };
 use crate::program::kernels::{binary::*, unary::*};
 
@@ -143,8 +143,8 @@ operations! {
     RequireLikeInteger "require_like_integer": 1..=1, Guard, MayFail, Exact, Resets, None, vectors(guard::require_like_integer);
     /// Reads a value only so that the instruction which makes it stays.
     Keep "keep": 1..=1, Guard, Pure, Exact, Resets, None, vectors(|_| Ok(0));
-    Watch "watch": 1..=1, Guard, Pure, Exact, Resets, None, vectors(notes::watch);
-    Fingerprint "fingerprint": 1..=1, Guard, MayFail, Exact, Resets, None, vectors(notes::fingerprint);
+    Watch "watch": 1..=1, Guard, Pure, Exact, Resets, None, vectors(observe::watch);
+    Fingerprint "fingerprint": 1..=1, Guard, MayFail, Exact, Resets, None, vectors(observe::fingerprint);
 
     Sum "sum": 1..=1, Total, Pure, Total, Linear, None, vectors(reduce::sum);
     Dot "dot": 2..=2, Total, Pure, Total, Linear, None, vectors(reduce::dot);

@@ -11,5 +11,6 @@ pub mod index;
 pub mod log_sum;
 pub mod notes;
 pub mod number;
+pub mod observe;
 pub mod reduce;
 pub mod unary;
