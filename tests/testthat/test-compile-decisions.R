@@ -20,6 +20,7 @@ test_that("a branch on pure rounding error is R's", {
     log(sum(exp(x) / sum(exp(x)))) < 0; pmax(mean(x - mean(x)), 0) > 0; sin(x)^2 + cos(x)^2 - 1 > 0
     (function(d) { if (x[1] > 1) return(1); d })(mean(x - mean(x))) > 0
     { d <- numeric(40); for (i in 2:40) d[i] <- d[i - 1] * 0 + mean(x * i - mean(x * i)); d > 0 }
+    1 / mean(x - mean(x)) < Inf; log(abs(1 - sum(x / sum(x)))) > -Inf; 0 / mean(x - mean(x)) == 0
     drop(crossprod(x - mean(x), rep(1, 8))) > 0; solve(diag(8) + 1, (diag(8) + 1) %*% x) > x
   ", states)
 })

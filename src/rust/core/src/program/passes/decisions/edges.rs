@@ -4,7 +4,7 @@ use super::writer::{DIGITS, Writer};
 use crate::program::exit::Exit;
 use crate::program::form::code::{Instruction, Value};
 use crate::program::form::operation::Op;
-use crate::program::form::properties::{Edge, Shape};
+use crate::program::form::properties::{Edge, Response, Shape};
 
 pub fn guard_before(w: &mut Writer, step: &Instruction) {
     let inputs = step.decisive_inputs();
@@ -71,6 +71,15 @@ pub fn guard_after(w: &mut Writer, step: &Instruction) {
     let count = w.compute(Op::Length, &[near]);
     let is_alone = w.compute(Op::LessEqual, &[count, one]);
     require(w, is_alone);
+}
+
+/// At a pole a result may be infinite on one side only, and then no slack says how far off it is.
+pub fn guard_pole(w: &mut Writer, step: &Instruction) {
+    match step.properties().response {
+        Response::Divides => require_off_zero(w, step.inputs[1]),
+        Response::Logarithm => require_off_zero(w, step.inputs[0]),
+        _ => {}
+    }
 }
 
 pub fn require_off_zero(w: &mut Writer, x: Value) {

@@ -38,6 +38,7 @@ pub fn guard_decisions(code: &mut Code) {
             writer.push(instruction.clone());
             edges::guard_after(&mut writer, &instruction);
             if instruction.out.is_some_and(is_wanted) {
+                edges::guard_pole(&mut writer, &instruction);
                 slack::of_result(&mut writer, &instruction, in_loop);
             }
         }
