@@ -17,7 +17,7 @@ handler <- function(trace, folds = all_known) {
 
 # An R function that is compiled in place of the original.
 prelude <- function(fn, folds = all_known) {
-  callee <- closure(formals(fn), body(fn), prelude_outer())
+  callee <- prelude_closure(fn)
   eager(function(args, original) inline_closure(callee, args), folds)
 }
 
@@ -31,11 +31,6 @@ keeping_integers <- function(entry) {
     checked_integer(reshape_value(result, result$attrs, "either"))
   }
   entry
-}
-
-# An R function in place of one that takes its arguments lazily.
-lazy_prelude <- function(fn) {
-  closure(formals(fn), body(fn), prelude_outer())
 }
 
 # The entry of `fn`, or NULL. `name` is only a hint: people define their own `dnorm`.

@@ -10,11 +10,11 @@ known_call <- function(fn, args, may_draw = FALSE) {
     values[k] <- list(args[[k]]$value)
     is_journalled <- is_journalled || args[[k]]$id > 0L
   }
-  value <- if (may_draw) call_on_data(fn, values, TRUE) else do.call(fn, values, TRUE)
+  value <- call_on_data(fn, values, may_draw)
   if (length(value) > compilation$longest && is.vector(unclass(value))) {
     compilation$longest <- length(value)
   }
-  if (!is_journalled) return(list(kind = "known", value = value, id = 0L))
+  if (!is_journalled) return(known(value))
   id <- length(compilation$journal) + 1L
   step <- list(fn = fn, args = lapply(args, without_data), may_draw = may_draw)
   set_element("journal", id, list(step))

@@ -152,9 +152,14 @@ closure <- function(formals, body, outer, scope = NULL) {
   list(kind = "closure", formals = formals, body = body, outer = outer, scope = scope)
 }
 
+# One of the package's own R functions. As an entry of the table, it takes its arguments lazily.
+prelude_closure <- function(fn) {
+  closure(formals(fn), body(fn), prelude_outer())
+}
+
 # Compiles one of the package's own R functions in place of a call.
 inline_prelude <- function(fn, ...) {
-  inline_closure(closure(formals(fn), body(fn), prelude_outer()), list(...))
+  inline_closure(prelude_closure(fn), list(...))
 }
 
 inline_closure <- function(callee, args) {

@@ -4,9 +4,9 @@
 # Table entries ------------------------------------------------------------------------------------
 
 # With `jumps`, rounding could change the result, so the arguments must be R's to the last bit.
-on_host <- function(jumps = FALSE, folds = is_pure_on_data) {
+on_host <- function(jumps = FALSE) {
   operation <- if (jumps) "call_host_exactly" else "call_host"
-  eager(function(args, original) emit_host_call(original, args, operation), folds)
+  eager(function(args, original) emit_host_call(original, args, operation), is_pure_on_data)
 }
 
 # An `entry` whose call goes to R where it has options that cannot be compiled.

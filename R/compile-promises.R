@@ -39,9 +39,9 @@ note_read <- function(name, scope) {
     is_carried <- is_shared || (identical(loop$scope, scope) && name %in% loop$assigned)
     if (is_carried && loop$began >= promise$born) decline_timing()
   }
-  may_change <- function() is_shared || name %in% assigned_names(scope$body)
   early <- compilation$forcing_early
-  if (!is.null(early) && (is_shared || identical(scope, early)) && may_change()) decline_timing()
+  may_change <- is_shared || (identical(scope, early) && name %in% assigned_names(scope$body))
+  if (!is.null(early) && may_change) decline_timing()
   read <- list(scope = scope, name = name, value = scope$vars[[name]])
   promise$reads <- c(promise$reads, list(read))
 }

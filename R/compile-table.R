@@ -50,7 +50,7 @@ compiled_functions <- list(
     browser = special(trace_side_effect),
     identity = prelude(prelude_identity),
     force = prelude(prelude_identity),
-    `%||%` = lazy_prelude(`%||%`),
+    `%||%` = prelude_closure(`%||%`),
 
     `+` = plus_or_minus("add"),
     `-` = plus_or_minus("subtract"),
