@@ -10,6 +10,13 @@ assign_priors <- function(prior, model) {
     abort("`prior` has more than one prior for `", parameters[named[anyDuplicated(named)]], "`.")
   }
   targets[!nzchar(labels)] <- list(setdiff(seq_len(ncol(model$x)), named))
+  if (any(lengths(targets) == 0)) {
+    warn(
+      "The unnamed prior in `prior` has no effect: it is for the coefficients that are not named, ",
+      "and all are. For another parameter, give its name.",
+      class = "rmcmc_argument_ignored"
+    )
+  }
   if (inherits(prior, "rmcmc_prior") && prior$family == "jeffreys" && "sigma2" %in% parameters) {
     given <- c(given, list(prior))
     targets <- c(targets, match("sigma2", parameters))
@@ -51,9 +58,9 @@ check_prior_list <- function(prior) {
 
 # A label names one parameter, or else all the coefficients of one term.
 prior_targets <- function(label, model, arg = "prior") {
-  at <- match_parameters(label, model$parameters)
+  at <- match_names(label, model$parameters)
   if (!is.na(at)) return(at)
-  term <- match_parameters(label, attr(model$terms, "term.labels"))
+  term <- match_names(label, attr(model$terms, "term.labels"))
   if (!is.na(term)) return(which(model$assign == term))
   abort(
     "`", arg, "` names `", label, "`, which is not a parameter of this model. Its parameters are ",
@@ -116,7 +123,7 @@ check_prior_names <- function(arguments, names) {
       " = prior_...); for all, drop the name."
     )
   }
-  is_reordered <- function(given) isTRUE(is.unsorted(match_parameters(given, names)))
+  is_reordered <- function(given) isTRUE(is.unsorted(match_names(given, names)))
   varies <- function(x) any(x != x[1]) && !(is.matrix(x) && all(x == diag(x[1], nrow(x))))
   reordered <- names(Filter(is_reordered, labels[lengths(labels) > 1]))
   unnamed <- names(Filter(varies, arguments[lengths(labels) == 0]))
@@ -142,7 +149,7 @@ arrange_prior_argument <- function(values, arg, names) {
   }
   labels <- prior_labels(values)
   if (is.null(labels)) return(values)
-  order <- match_parameters(names, labels)
+  order <- match_names(names, labels)
   if (anyNA(order)) {
     abort(
       "In `prior`, `", arg, "` has names, but none is ",

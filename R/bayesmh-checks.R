@@ -27,20 +27,6 @@ check_likelihood <- function(likelihood) {
   check_choice(likelihood, choices)
 }
 
-check_no_dots <- function(.caller, ...) {
-  if (...length() == 0) return(invisible())
-  named <- setdiff(...names(), c("", NA))
-  unused <- if (length(named) > 0) enumerate(named) else "an unnamed argument in `...`"
-  hint <- if ("family" %in% named) " Use `likelihood` instead."
-  abort(.caller, " has no use for ", unused, ".", hint)
-}
-
-# Stops if any of these arguments was `given`, although it needs `needed`.
-check_not_given <- function(args, given, needed) {
-  given <- intersect(args, given)
-  if (length(given) > 0) abort("`", given[1], "` needs ", needed, ".")
-}
-
 check_parameter_names <- function(model) {
   coefficients <- colnames(model$x)
   if (model$likelihood == "bernoulli") {

@@ -48,11 +48,13 @@ compare_models <- function(..., prior = NULL, method = c("bridge", "laplace")) {
   if (length(prior) != length(fits) || any(prior < 0) || all(prior == 0)) {
     abort_argument("prior", paste(length(fits), "probabilities, one for each fit"), prior)
   }
+  prior <- unname(prior[order_by_names(names(prior), labels, "prior", "the models")])
+  method <- check_choice(method, c("bridge", "laplace"))
 
-  marginals <- lapply(fits, log_marginal, method)
+  marginals <- Map(marginal_of, fits, labels, method)
   log_bf <- unlist(marginals) - marginals[[1]][[1]]
   odds <- exp(log_bf + log(prior) - max(log_bf + log(prior)))
-  criteria <- lapply(fits, dic)
+  criteria <- Map(dic_of, fits, labels)
   data.frame(
     model = labels, log_marginal = unlist(marginals),
     error = vapply(marginals, function(value) attr(value, "error") %||% NA_real_, 0),
@@ -65,20 +67,35 @@ compare_models <- function(..., prior = NULL, method = c("bridge", "laplace")) {
 #' @export
 bayes_factor <- function(fit, other, method = c("bridge", "laplace"), log = FALSE) {
   fits <- list(check_regression_fit(fit), check_regression_fit(other, "other"))
-  check_same_observations(fits, c("fit", "other"))
+  label <- function(written, arg) if (is.name(written)) as.character(written) else arg
+  labels <- c(label(substitute(fit), "fit"), label(substitute(other), "other"))
+  check_same_observations(fits, labels)
+  method <- check_choice(method, c("bridge", "laplace"))
   log <- check_flag(log)
-  difference <- log_marginal(fit, method)[[1]] - log_marginal(other, method)[[1]]
+  difference <- -diff(unlist(Map(marginal_of, fits, labels, method)))
   if (log) difference else exp(difference)
 }
 
 #' @rdname compare_models
 #' @export
 dic <- function(fit, draws = NULL) {
-  draws <- spaced_draws(check_regression_fit(fit), draws)
+  dic_of(check_regression_fit(fit), "fit", draws)
+}
+
+dic_of <- function(fit, label, draws = NULL) {
+  draws <- spaced_draws(fit, draws)
   with_native_regression(fit, function(args) {
     progress <- progress_reporter(nrow(draws), "Computing the deviance")
     deviance <- -2 * log_densities(args, rbind(colMeans(draws), draws), progress)$likelihood
     p_dic <- mean(deviance[-1]) - deviance[1]
+    if (!isTRUE(p_dic >= 0)) {
+      warn(
+        "The effective number of parameters of `", label, "` is ", signif(p_dic, 3), ", so its DIC ",
+        "is not to be trusted. That happens when the posterior mean is a poor summary, as of a ",
+        "skewed parameter. Use loo::loo() or loo::waic(), or estimate that parameter's log.",
+        class = "rmcmc_negative_p_dic"
+      )
+    }
     structure(deviance[1] + 2 * p_dic, p_dic = p_dic)
   })
 }
@@ -86,7 +103,7 @@ dic <- function(fit, draws = NULL) {
 check_same_observations <- function(fits, labels) {
   models <- Map(function(fit, label) check_regression_fit(fit, label)$model, fits, labels)
   for (k in seq_along(fits)[-1]) {
-    counts <- vapply(models[c(1, k)], function(model) sum(model$weights), 0)
+    counts <- vapply(models[c(1, k)], function(model) sum(observation_counts(model)), 0)
     if (have_dropped_other_rows(models[[1]], models[[k]]) && counts[1] == counts[2]) {
       abort(enumerate(labels[c(1, k)]), " have dropped different rows for their missing values.")
     }

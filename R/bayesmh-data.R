@@ -4,19 +4,14 @@ most_coefficients <- 1000
 
 # `calls` holds the unevaluated `weights`, `subset` and `offset`; `caller` is where they were
 # written. `kind` is the likelihood's kind of response.
-regression_data <- function(formula, data, calls, caller, kind) {
-  data <- as_regression_data(data, "data", formula)
-  terms <- reading("formula", stats::terms(with_lags(formula), data = data))
-  frame <- regression_frame(terms, data, "formula")
+regression_data <- function(formula, data, calls, contrasts, caller, kind) {
+  read <- read_variables(formula, data, Filter(Negate(is.null), calls), caller, kind)
+  frame <- read$frame
   terms <- attr(frame, "terms")
-  sources <- variable_sources(frame, data, calls$offset, caller)
-  columns <- Map(
-    row_argument, calls, names(calls), list(data), list(c(caller, environment(formula)))
-  )
-  selected <- rows_in_subset(columns$subset, frame)
+  selected <- rows_in_subset(read$arguments$subset, frame)
   kept <- seq_len(nrow(frame)) %in% selected
   for (arg in c("weights", "offset")) {
-    frame[[paste0("(", arg, ")")]] <- check_row_numbers(columns[[arg]], arg, nrow(frame))
+    frame[[paste0("(", arg, ")")]] <- check_row_numbers(read$arguments[[arg]], arg, nrow(frame))
   }
   incomplete <- kept & !stats::complete.cases(frame)
   if (any(incomplete)) inform_dropped(frame, incomplete, kept)
@@ -30,98 +25,82 @@ regression_data <- function(formula, data, calls, caller, kind) {
   terms <- structure(terms, dataClasses = classes)
   frame[unused_variables(terms)] <- 0
   check_no_infinity(frame)
-  frame <- settle_factors(frame)
-  x <- design_matrix(terms, frame)
+  contrasts <- check_contrasts(contrasts, frame)
+  frame <- settle_factors(frame, contrasts)
+  x <- design_matrix(terms, frame, settle_contrasts(contrasts, frame, caller))
   if (ncol(x) == 0) abort("`formula` must have at least one coefficient, but has none.")
   if (ncol(x) > most_coefficients) abort_too_many_coefficients("`formula` has", ncol(x))
   described <- list(
     terms = terms, levels = lapply(Filter(is.factor, frame[-1]), levels),
     contrasts = attr(x, "contrasts"), assign = attr(x, "assign"),
-    offset_call = if (!is.null(columns$offset)) calls$offset,
+    offset_call = if (!is.null(read$arguments$offset)) calls$offset,
     row_names = attr(frame, "row.names"), dropped = sum(incomplete),
     positions = list(count = length(kept), selected = selected, kept = which(kept)),
     offset = frame_offset(frame), weights = check_frequencies(frame)
   )
   attributes(x) <- list(dim = dim(x), dimnames = list(NULL, colnames(x)))
-  c(described, sources, list(x = x), check_response(frame[[1]], names(frame)[1], kind, frame))
+  c(described, read$sources, list(x = x), check_response(frame[[1]], names(frame)[1], kind, frame))
 }
 
-check_formula <- function(formula, caller) {
-  if (is.character(formula) && length(formula) == 1) {
-    formula <- tryCatch(stats::as.formula(formula, caller), error = function(error) formula)
+# The model `frame` of all rows, the values of the `arguments`, and the `sources` for prediction.
+read_variables <- function(formula, data, calls, caller, kind) {
+  given <- data
+  data <- as_regression_data(data, "data")
+  terms <- reading("formula", stats::terms(formula, data = data))
+  code <- variable_code(terms)
+  used <- code[setdiff(seq_along(code), unused_variables(terms))]
+  source <- new_source(data, environment(formula))
+  index <- panel_index(given, source_values(used, source))
+  panel <- if (!is.null(index)) describe_panel(index)
+  if (!is.null(panel)) source$earlier <- earlier_periods(index, panel$periods)
+  check_source_values(c(used, calls), source)
+  values <- reading("formula", lapply(code, evaluate_variable, source))
+  check_response_class(values[[1]], deparse1(code[[1]]), kind)
+  for (variable in used) warn_if_lags_wrong(variable, source)
+  inform_if_labels_unused(used[-1], source)
+
+  environment(terms) <- with_lag_function(environment(formula), formula)
+  frame <- regression_frame(terms, values, data, source, "formula")
+  arguments <- Map(row_argument, calls, names(calls), list(source), list(caller), list(frame))
+  names(code) <- names(frame)
+  sources <- rep(list(source), length(code))
+  if (!is.null(arguments$offset$value)) {
+    code <- c(code, list(offset = calls$offset))
+    values <- c(values, list(arguments$offset$value))
+    sources <- c(sources, list(arguments$offset$source))
   }
-  if (!inherits(formula, "formula")) abort_argument("formula", "a formula such as y ~ x", formula)
-  if (length(formula) != 3) abort("`formula` must have a response on its left, as in y ~ x.")
-  if (any(c("|", "||") %in% setdiff(called_functions(formula[[3]], "I"), "I"))) {
-    abort("`formula` must not have `|`: random effects are not supported. Wrap a logical in I().")
-  }
-  if (is.null(environment(formula))) environment(formula) <- caller
-  formula
+  sources <- variable_sources(code, values, sources, data, nrow(frame))
+  if ("L" %in% unlist(lapply(code, called_functions))) sources$panel <- panel
+  predvars <- Map(with_prediction_settings, code, values)[seq_along(frame)]
+  attr(attr(frame, "terms"), "predvars") <- as.call(c(quote(list), unname(predvars)))
+  list(frame = frame, arguments = lapply(arguments, `[[`, "value"), sources = sources)
 }
 
-# Gives R's own complaints about a formula or its data our class, and the argument's name.
-reading <- function(arg, code) {
-  tryCatch(code, error = function(error) {
-    if (inherits(error, "rmcmc_error")) stop(error)
-    abort("`", arg, "` cannot be evaluated: ", conditionMessage(error))
-  })
+# The `value` of an argument, and the `source` that gave it: the columns and then the `caller`, or
+# else the formula's own.
+row_argument <- function(call, arg, source, caller, frame) {
+  within <- function(source) list(value = evaluate_variable(call, source), source = source)
+  found <- reading(arg, tryCatch(
+    within(if (source$is_environment) source else replace(source, "place", list(caller))),
+    error = function(error) within(source)
+  ))
+  found$value <- in_row_order(bare_column(found$value, arg, caller), arg, attr(frame, "row.names"))
+  found
 }
 
-with_lags <- function(formula) {
-  place <- environment(formula)
-  calls_of_lag <- c("stats::lag", if (identical(get0("lag", place), stats::lag)) "lag")
-  if (any(calls_of_lag %in% called_functions(formula))) {
-    warn("R's lag() does not shift the rows of a variable in `formula`. Write L(x, k) instead.")
-  }
-  environment(formula) <- with_lag_function(place, formula)
-  formula
-}
-
-with_lag_function <- function(place, code) {
-  if ("L" %in% called_functions(code)) list2env(list(L = lagged), parent = place) else place
-}
-
-# L(x, k) of a formula. Saved fits hold this function, so it calls nothing of the package's.
-lagged <- function(x, k = 1) {
-  if (!is.numeric(k) || length(k) == 0 || !all(is.finite(k) & k >= 0 & k == floor(k))) {
-    stop("the lag `k` of L() must be whole numbers, 0 or more.", call. = FALSE)
-  }
-  if (NCOL(x) != 1 || (length(k) > 1 && !is.numeric(x))) {
-    stop("L() needs one column, which must be numeric for several lags at once.", call. = FALSE)
-  }
-  earlier <- outer(seq_along(x), k, "-")
-  values <- x[as.vector(replace(earlier, earlier < 1, NA))]
-  if (length(k) == 1) unname(values) else matrix(values, ncol = length(k), dimnames = list(NULL, k))
-}
-
-as_regression_data <- function(data, arg, formula) {
-  if (is.null(data) || is.environment(data)) return(data)
-  if (is.matrix(data) || is.table(data) || is.data.frame(data)) data <- as.data.frame(data)
-  if (!is.list(data)) abort_argument(arg, "a data frame", data)
-  if (is.data.frame(data) && nrow(data) == 0) abort("`", arg, "` must have rows, but has none.")
-  # as_factor() needs the labels.
-  if (!"as_factor" %in% all.names(formula)) data <- without_labels(data)
-  data
-}
-
-# Labelled columns from haven are their codes, as they are in Stata.
-without_labels <- function(data) {
-  for (j in which(vapply(data, inherits, NA, "haven_labelled"))) {
-    data[[j]] <- replace(as.vector(unclass(data[[j]])), is.na(data[[j]]), NA)
-  }
-  data
-}
-
-regression_frame <- function(terms, data, arg) {
-  without_labels(reading(arg, stats::model.frame(terms, data, na.action = stats::na.pass)))
-}
-
-# Evaluates an argument among the columns, and then in the first of `places` that can.
-row_argument <- function(call, arg, data, places) {
-  if (is.null(call)) return(NULL)
-  within <- function(place) eval(call, data, with_lag_function(place, call))
-  value <- reading(arg, tryCatch(within(places[[1]]), error = function(error) within(places[[2]])))
-  without_labels(list(value))[[1]]
+# A vector that has the rows' names in another order follows them. Numbers may name something else.
+in_row_order <- function(values, arg, row_names) {
+  labels <- names(values)
+  is_reordered <- length(labels) == length(row_names) && any(labels != row_names, na.rm = TRUE) &&
+    !anyDuplicated(labels) && setequal(labels, row_names)
+  if (!is_reordered || (arg == "subset" && !is.logical(values))) return(values)
+  if (anyNA(text_as_numbers(labels))) return(values[match(row_names, labels)])
+  warn(
+    "The names of `", arg, "` are the row names in another order. They are only numbers, so it is ",
+    "taken in the order given. Reorder it, or drop its names with unname().",
+    class = "rmcmc_names_ignored"
+  )
+  values
 }
 
 rows_in_subset <- function(subset, frame) {
@@ -141,6 +120,7 @@ rows_in_subset <- function(subset, frame) {
 
 check_row_numbers <- function(values, arg, rows) {
   if (is.null(values)) return(NULL)
+  if (inherits(values, "difftime")) values <- without_class(values)
   if (!is.numeric(values) || length(values) != rows) {
     abort_argument(arg, paste("a number for each of the", format_count(rows), "rows"), values)
   }
@@ -192,52 +172,6 @@ is_count <- function(x) {
 frame_offset <- function(frame) {
   offset <- reading("offset", stats::model.offset(frame)) %||% double(nrow(frame))
   check_row_numbers(offset, "offset", nrow(frame))
-}
-
-# The names in the model frame of the variables that no term has, such as `id` in y ~ . - id.
-unused_variables <- function(terms) {
-  variables <- names(attr(terms, "dataClasses"))
-  factors <- attr(terms, "factors")
-  in_a_term <- if (length(factors) > 0) which(rowSums(factors) > 0)
-  variables[-c(1, in_a_term, attr(terms, "offset"))]
-}
-
-# Turns text into factors, and drops the levels that no row has.
-settle_factors <- function(frame) {
-  for (name in names(frame)[-1]) {
-    column <- frame[[name]]
-    if (is.character(column)) {
-      warn_if_numbers_as_text(column, name)
-      column <- factor(column)
-    }
-    if (!is.factor(column)) next
-    if (!all(levels(column) %in% column)) column <- droplevels(column)
-    if (nlevels(column) < 2) {
-      abort(
-        "`", name, "` must have at least two levels, but only ", describe(levels(column)),
-        " is left in the rows that are used. Remove it from `formula`."
-      )
-    }
-    if (nlevels(column) > most_coefficients) {
-      abort_too_many_coefficients(paste0("`", name, "` would need"), nlevels(column))
-    }
-    frame[[name]] <- column
-  }
-  frame
-}
-
-# A stray "." or "n/a" is what most often turns a column of numbers into text.
-warn_if_numbers_as_text <- function(column, name) {
-  numbers <- suppressWarnings(as.numeric(gsub("[,%$]", "", column, useBytes = TRUE)))
-  if (mean(!is.na(numbers)) < 0.75) return(invisible())
-  strays <- unique(column[is.na(numbers)])
-  warn(
-    "`", name, "` holds numbers stored as text",
-    if (length(strays) > 0) paste0(", beside ", enumerate(strays, "\"", most = 3)),
-    ", so it is treated as a factor with ", format_count(length(unique(column))), " levels. ",
-    "Convert it with as.numeric(), or with factor() if that is meant.",
-    class = "rmcmc_numbers_as_text"
-  )
 }
 
 abort_too_many_coefficients <- function(subject, count) {

@@ -31,38 +31,51 @@
 #' lbeta(5, 7) # exact
 #' @export
 log_marginal <- function(fit, method = c("bridge", "laplace"), draws = NULL) {
-  model <- check_regression_fit(fit)$model
+  check_regression_fit(fit)
   method <- check_choice(method, c("bridge", "laplace"))
   if (!is.null(draws)) draws <- check_count(draws, min = 100)
+  if (method != "bridge") warn_if_given("draws", "`method = \"bridge\"`")
+  marginal_of(fit, "fit", method, draws)
+}
+
+# `label` is what the user calls the fit.
+marginal_of <- function(fit, label, method, draws = NULL) {
+  model <- fit$model
   improper <- improper_parameters(model)
   if (length(improper) > 0) {
     abort(
-      "The marginal likelihood needs proper priors, but in `fit` that of ", enumerate(improper),
-      " is improper, or is a prior_density() without `normalised = TRUE`. dic() still applies.",
+      "The marginal likelihood needs proper priors, but in `", label, "` that of ",
+      enumerate(improper), " is improper, or is a prior_density() without `normalised = TRUE`. ",
+      "dic() still applies.",
       class = "rmcmc_improper"
     )
   }
   with_native_regression(fit, function(args) {
-    if (method == "bridge") bridge_estimate(fit, args, draws) else laplace_estimate(fit, args)
+    if (method == "laplace") return(laplace_estimate(fit, label, args))
+    bridge_estimate(fit, label, args, draws)
   })
 }
 
-laplace_estimate <- function(fit, args) {
+laplace_estimate <- function(fit, label, args) {
   draws <- as.matrix(fit)
   centre <- colMeans(draws)
   root <- qr(sweep(draws, 2, centre) / sqrt(nrow(draws) - 1), tol = 1e-13)
   if (nrow(draws) <= ncol(draws) || root$rank < ncol(draws)) {
-    abort("The draws of `fit` are too few, or vary too little. Draw more.")
+    abort("The draws of `", label, "` are too few, or vary too little. Draw more.")
   }
   height <- sum(unlist(log_densities(args, t(centre))))
-  if (!is.finite(height)) abort("The posterior of `fit` is zero at its mean. Use bridge sampling.")
+  if (!is.finite(height)) {
+    abort("The posterior of `", label, "` is zero at its mean. Use bridge sampling.")
+  }
   height + ncol(draws) / 2 * log(2 * pi) + sum(log(abs(diag(root$qr))))
 }
 
-bridge_estimate <- function(fit, args, draws) {
+bridge_estimate <- function(fit, label, args, draws) {
   chains <- even_chains(fit)
   half <- nrow(chains[[1]]) %/% 2
-  if (half < 10) abort("`fit` must have at least 20 draws in each chain for bridge sampling.")
+  if (half < 10) {
+    abort("`", label, "` must have at least 20 draws in each chain for bridge sampling.")
+  }
   work <- length(args$likelihood[["x"]] %||% fit$model$x)
   draws <- draws %||% max(500, min(5000, 2e8 %/% work))
   # A draw in each column, evenly spaced through one half of every chain.
@@ -81,10 +94,12 @@ bridge_estimate <- function(fit, args, draws) {
   # The error of Fruhwirth-Schnatter (2004): of two independent means, one of them autocorrelated.
   relative <- lapply(bridge[c("posterior_terms", "proposal_terms")], function(x) x / mean(x))
   by_chain <- array(relative[[1]], c(ncol(sample) / length(chains), length(chains), 1))
+  by_chain <- draws_from_numbers(by_chain, label)
   error <- sqrt(diag_mcse(by_chain)[[1]]^2 + stats::var(relative[[2]]) / ncol(sample))
   if (!isTRUE(error < 0.2)) {
     warn(
-      "The log marginal likelihood is imprecise: its error is ", signif(error, 2), ". Draw more."
+      "The log marginal likelihood of `", label, "` is imprecise: its error is ", signif(error, 2),
+      ". Draw more."
     )
   }
   structure(bridge$log_marginal, error = error)

@@ -118,8 +118,9 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
                     chains = 4, weights = NULL, subset = NULL, offset = NULL, df = NULL,
                     initial = NULL, blocks = NULL, adapt = adapt_control(), inverse_link = NULL,
                     simulate = NULL, parallel = c("threads", "future", "none"),
-                    cores = getOption("rmcmc.cores")) {
+                    cores = getOption("rmcmc.cores"), contrasts = NULL) {
   execution <- check_execution(parallel, cores)
+  if (execution$parallel != "threads") warn_if_given("cores", "`parallel = \"threads\"`")
   call <- match.call()
   if (missing(formula)) abort("`formula` is missing: give one such as y ~ x.")
   if (inherits(formula, "rmcmc_bayesmh")) {
@@ -131,54 +132,59 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
     draws <- check_continuation(formula, if (!missing(draws)) draws)
     return(extend_fit(formula, draws, regression_runner, execution))
   }
-  warn_if_swallowed(sys.call(), parent.frame(), bayesmh, list(likelihood, prior))
+  log <- new_warning_log()
+  written <- sys.call()
+  caller <- parent.frame()
+  shared <- Filter(Negate(is.null), list(df = df, contrasts = contrasts))
+  watching(log, warn_if_swallowed(written, caller, bayesmh, list(likelihood, prior), names(shared)))
   if (is.list(initial) && missing(chains)) chains <- max(1, length(initial))
   size <- check_run_size(draws, burnin, thin, chains)
   method <- check_choice(method, c("auto", "mh", "gibbs"))
   given <- c(if (!is.null(blocks)) "blocks", if (!missing(adapt)) "adapt")
   if (method != "mh") check_not_given(c("blocks", "adapt"), given, "`method = \"mh\"`")
 
-  model <- describe_likelihood(likelihood, prior, df, inverse_link, simulate, ...)
+  model <- describe_likelihood(likelihood, prior, shared, inverse_link, simulate, ...)
   calls <- list(
     weights = substitute(weights), subset = substitute(subset), offset = substitute(offset)
   )
-  formula <- check_formula(formula, parent.frame())
-  kind <- likelihood_of(model)$response
-  design <- regression_data(formula, data, calls, parent.frame(), kind)
+  if ("contrasts" %in% names(model$own$arguments)) contrasts <- NULL
+  watching(log, {
+    formula <- check_formula(formula, caller)
+    model <- with_regression_data(model, formula, data, calls, contrasts, caller)
+    model$priors <- assign_priors(prior, model)
+    priors <- scalar_priors(model)
+    model <- locate_posterior(model, priors, initial, size$chains)
+  })
+  model$method <- plan_method(method, model, priors, blocks, adapt, size$burnin)
+  fit <- new_rmcmc_fit(
+    model, model$parameters, model$method$steps, size, log, class = "rmcmc_bayesmh", call = call
+  )
+  extend_fit(fit, size$draws, regression_runner, execution)
+}
+
+with_regression_data <- function(model, formula, data, calls, contrasts, caller) {
+  design <- regression_data(formula, data, calls, contrasts, caller, likelihood_of(model)$response)
   model <- c(model, design[names(design) != "positions"])
   if (model$likelihood == "own") model <- align_own_arguments(model, design$positions)
   model$parameters <- check_parameter_names(model)
-  model$priors <- assign_priors(prior, model)
-  priors <- scalar_priors(model)
-  model <- locate_posterior(model, priors, initial, size$chains)
-  model$method <- plan_method(method, model, priors, blocks, adapt, size$burnin)
-
-  fit <- new_rmcmc_fit(
-    model, model$parameters, model$method$steps, size$chains, size$burnin, size$thin,
-    class = "rmcmc_bayesmh", call = call
-  )
-  fit <- extend_fit(fit, size$draws, regression_runner, execution)
-  warn_if_often_nan(fit)
-  sample <- spaced_draws(fit, 2000)
-  warn_if_piled_at_bound(fit, sample)
-  warn_if_defaults_inform(fit, sample)
-  fit
+  model
 }
 
-# The first fields of a model.
-describe_likelihood <- function(.likelihood, .prior, .df, .inverse_link, .simulate, ...) {
+# The first fields of a model. The user's likelihood may want the `.shared` arguments for itself.
+describe_likelihood <- function(.likelihood, .prior, .shared, .inverse_link, .simulate, ...) {
   model <- list(sampler = "bayesmh", likelihood = check_likelihood(.likelihood))
   if (model$likelihood == "own") {
-    arguments <- c(list(...), if (!is.null(.df)) list(df = .df))
+    wanted <- c("df", names(formals(args(.likelihood))))
+    arguments <- c(list(...), .shared[names(.shared) %in% wanted])
     model$own <- describe_own_likelihood(.likelihood, arguments, .prior, .inverse_link, .simulate)
     return(model)
   }
   check_no_dots("bayesmh()", ...)
-  optional <- list(df = .df, inverse_link = .inverse_link, simulate = .simulate)
+  optional <- list(df = .shared$df, inverse_link = .inverse_link, simulate = .simulate)
   given <- names(Filter(Negate(is.null), optional))
   check_not_given(c("inverse_link", "simulate"), given, "your own function as `likelihood`")
   if (model$likelihood != "t") check_not_given("df", given, "`likelihood = \"t\"`")
-  if (!is.null(.df)) model$df <- check_number(.df, 0, arg = "df")
+  if (!is.null(.shared$df)) model$df <- check_number(.shared$df, 0, arg = "df")
   model
 }
 
@@ -206,6 +212,7 @@ try_own_functions <- function(model, priors) {
   state <- stats::setNames(c(given, model$guesses)[[1]]$position, model$parameters)
   check_own_priors(model, state)
   if (model$likelihood == "own") model$own$pointwise <- check_own_terms(model, state)
+  warn_of_own_faults(model, state)
 
   args <- native_regression(model, compile = FALSE)
   heights <- function(guesses) {

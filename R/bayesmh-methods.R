@@ -5,20 +5,17 @@
 #' above 0.1 is good, and below 0.01 alarming. The log marginal likelihood is that of
 #' [log_marginal()].
 #'
-#' `coef()`, `vcov()` and `confint()` cover every parameter, `sigma2` included, as Stata's report
-#' does. `nobs()` counts each row as often as its weight. `fitted()` and `residuals()` are posterior
+#' `nobs()` counts each row as often as its weight, and no row that has zero trials. `sigma()` is
+#' the posterior mean of the square root of `sigma2`. `fitted()` and `residuals()` are posterior
 #' means of what [predict()][predict.rmcmc_bayesmh] gives. [update()] fits again with changed
-#' arguments, and the methods of an [rmcmc_fit] apply too.
+#' arguments. The methods of an [rmcmc_fit] apply too: `coef()`, `vcov()` and `confint()` cover
+#' every parameter, `sigma2` included, as Stata's report does.
 #'
 #' @param x,object A result of [bayesmh()].
 #' @param digits How many significant digits to print.
-#' @param parm The names or numbers of some parameters. By default, all.
-#' @param level The probability of the credible interval.
-#' @param type Whether the interval has equal tails or the highest posterior density.
 #' @param ... For `print()`, arguments of [diagnose()]: `prob` and `interval`. For `fitted()` and
 #'   `residuals()`, arguments of `predict()`.
-#' @return `coef()` gives the posterior means, `vcov()` the posterior covariance matrix, and
-#'   `confint()` a matrix with the two ends of each parameter's interval.
+#' @return What the generic gives for a result of [lm()]. `weights()` is `NULL` if all are 1.
 #' @examples
 #' fit <- bayesmh(dist ~ speed, cars)
 #' coef(fit)
@@ -46,11 +43,13 @@ describe_regression <- function(model) {
   if (!is.null(model$outcomes)) response <- paste(response, "==", describe(model$outcomes[2]))
   offset <- if (!is.null(model$offset_call)) paste0(" + offset(", deparse1(model$offset_call), ")")
   describe_prior <- function(assigned) {
-    targets <- paste(model$parameters[assigned$targets], collapse = ", ")
+    targets <- paste(printable(model$parameters[assigned$targets]), collapse = ", ")
     if (length(assigned$targets) > 12) targets <- enumerate(model$parameters[assigned$targets], "")
     paste0(targets, " ~ ", format(assigned$prior), if (assigned$default) " (default)")
   }
-  indented <- function(lines) strwrap(lines, getOption("width"), indent = 2, exdent = 4)
+  indented <- function(lines) {
+    strwrap(printable(lines), getOption("width"), indent = 2, exdent = 4)
+  }
   title <- switch(model$likelihood,
     own = "regression", bernoulli = "Bernoulli model", poisson = "Poisson regression",
     paste(model$likelihood, "regression")
@@ -98,69 +97,68 @@ describe_log_marginal <- function(fit) {
 }
 
 #' @rdname bayesmh_methods
-#' @export
-coef.rmcmc_bayesmh <- function(object, ...) {
-  colMeans(as.matrix(object))
-}
-
-#' @rdname bayesmh_methods
-#' @export
-vcov.rmcmc_bayesmh <- function(object, ...) {
-  stats::cov(as.matrix(object))
-}
-
-#' @rdname bayesmh_methods
-#' @export
-confint.rmcmc_bayesmh <- function(object, parm = NULL, level = 0.95,
-                                  type = c("equal-tailed", "hpd"), ...) {
-  check_no_dots("confint()", ...)
-  level <- check_number(level, 0, 1)
-  draws <- as.matrix(object)[, check_parameters(parm, object$variables, "parm"), drop = FALSE]
-  if (check_choice(type, c("equal-tailed", "hpd")) == "hpd") {
-    return(hpd_interval(draws, level)[, , drop = FALSE])
-  }
-  tails <- (1 + c(-1, 1) * level) / 2
-  interval <- t(apply(draws, 2, stats::quantile, tails, names = FALSE))
-  colnames(interval) <- paste(signif(100 * tails, 10), "%")
-  interval
-}
-
-#' @rdname bayesmh_methods
 #' @importFrom stats nobs
 #' @export
 nobs.rmcmc_bayesmh <- function(object, ...) {
-  count <- sum(object$model$weights)
+  warn_if_unused("nobs()", ..., .tolerated = "use.fallback")
+  count <- sum(observation_counts(object$model))
   if (count <= .Machine$integer.max) as.integer(count) else count
 }
 
 #' @rdname bayesmh_methods
 #' @export
 formula.rmcmc_bayesmh <- function(x, ...) {
+  warn_if_unused("formula()", ..., .tolerated = "env")
   stats::formula(x$model$terms)
+}
+
+#' @rdname bayesmh_methods
+#' @exportS3Method stats::terms rmcmc_bayesmh
+terms.rmcmc_bayesmh <- function(x, ...) {
+  warn_if_unused("terms()", ...)
+  x$model$terms
+}
+
+#' @rdname bayesmh_methods
+#' @exportS3Method stats::weights rmcmc_bayesmh
+weights.rmcmc_bayesmh <- function(object, ...) {
+  warn_if_unused("weights()", ...)
+  if (any(object$model$weights != 1)) stats::setNames(object$model$weights, object$model$row_names)
+}
+
+#' @rdname bayesmh_methods
+#' @exportS3Method stats::sigma rmcmc_bayesmh
+sigma.rmcmc_bayesmh <- function(object, ...) { # nolint: object_name_linter.
+  warn_if_unused("sigma()", ...)
+  if (!"sigma2" %in% likelihood_of(object$model)$extra) {
+    abort("sigma() needs a `likelihood` with a variance `sigma2`, and this fit has none.")
+  }
+  mean(sqrt(as.matrix(object)[, "sigma2"]))
 }
 
 #' @rdname bayesmh_methods
 #' @export
 model.matrix.rmcmc_bayesmh <- function(object, ...) {
+  warn_if_unused("model.matrix()", ...)
   structure(object$model$x, dimnames = list(object$model$row_names, colnames(object$model$x)))
 }
 
 #' @rdname bayesmh_methods
 #' @export
 fitted.rmcmc_bayesmh <- function(object, ...) {
-  mean_prediction(object, "mu", ...)
+  mean_prediction(object, "mu", "fitted()", ...)
 }
 
 #' @rdname bayesmh_methods
 #' @export
 residuals.rmcmc_bayesmh <- function(object, ...) {
-  mean_prediction(object, "resid", ...)
+  mean_prediction(object, "resid", "residuals()", ...)
 }
 
-mean_prediction <- function(fit, type, newdata = NULL, rows = NULL, draws = NULL, trials = NULL,
-                            ...) {
-  check_no_dots("This method", ...)
-  data <- prediction_rows(fit$model, newdata, type, rows, trials)
-  means <- predict_in_parts(fit, data, spaced_draws(fit, draws), type, 1, colMeans)
+mean_prediction <- function(.fit, .type, .caller, newdata = NULL, rows = NULL, draws = NULL,
+                            trials = NULL, ...) {
+  check_no_dots(.caller, ...)
+  data <- prediction_rows(.fit$model, newdata, .type, rows, trials)
+  means <- predict_in_parts(.fit, data, spaced_draws(.fit, draws), .type, 1, colMeans)
   stats::setNames(drop(means), data$row_names)
 }

@@ -1,33 +1,29 @@
 # The design, offset and, where it is there, the response of `newdata`, coded as the fit's own data.
 # Rows with missing values stay, and are predicted as NA.
 regression_newdata <- function(model, newdata, type) {
-  needs_response <- type == "resid"
   if (is.environment(newdata)) abort_argument("newdata", "a data frame", newdata)
-  data <- as_regression_data(newdata, "newdata", model$terms)
-  constants <- as.list(model$constants)
-  environment(model$terms) <- list2env(constants, parent = environment(model$terms))
-  predictors <- stats::delete.response(model$terms)
-  response_variables <- setdiff(all.vars(model$terms[[2]]), names(constants))
-  # The fit's own rows must not be picked up from the workspace instead.
-  needed <- c(all.vars(predictors), all.vars(model$offset_call))
-  absent <- setdiff(intersect(needed, model$data_variables), names(data))
-  if (needs_response) absent <- union(absent, setdiff(response_variables, names(data)))
-  if (length(absent) > 0) abort("`newdata` lacks ", enumerate(absent), ".")
-  has_response <- needs_response ||
-    (!is.null(model$trials) && all(response_variables %in% names(data)))
+  data <- as_regression_data(newdata, "newdata")
+  code <- stored_row_code(model)
+  has_response <- check_new_variables(model, code, data, needs_response = type == "resid")
+  terms <- if (has_response) model$terms else stats::delete.response(model$terms)
+  if (!has_response) code <- code[-1]
+  source <- new_data_source(model, newdata, data)
+  values <- with_options(model$options, evaluate_new_variables(code, source, model))
 
-  frame <- regression_frame(if (has_response) model$terms else predictors, data, "newdata")
+  columns <- seq_along(variable_code(terms))
+  frame <- regression_frame(terms, values[columns], data, source, "newdata")
   if (is.data.frame(data) && nrow(frame) != nrow(data)) {
-    abort("`newdata` lacks ", enumerate(setdiff(all.vars(predictors), names(data))), ".")
+    abort("`newdata` lacks ", enumerate(setdiff(variables_in(code), names(data))), ".")
   }
-  warn_if_terms_pooled(model, frame)
-  offset <- row_argument(model$offset_call, "offset", data, c(environment(predictors), baseenv()))
-  frame[["(offset)"]] <- check_row_numbers(offset, "offset", nrow(frame))
-  classes <- attr(model$terms, "dataClasses")[-1]
-  unused <- unused_variables(model$terms)
+  if (!is.null(model$offset_call)) {
+    offset <- bare_column(values[[length(values)]], "offset")
+    frame[["(offset)"]] <- check_row_numbers(offset, "offset", nrow(frame))
+  }
+  unused <- unused_variables(terms)
   frame[unused] <- 0
   check_no_infinity(frame)
-  for (name in setdiff(names(classes), unused)) {
+  classes <- attr(model$terms, "dataClasses")[-1]
+  for (name in setdiff(names(classes), names(frame)[unused])) {
     frame[[name]] <- conform_column(frame[[name]], name, classes[[name]], model$levels[[name]])
   }
   rows <- list(
@@ -40,21 +36,64 @@ regression_newdata <- function(model, newdata, type) {
   c(rows, check_response(frame[[1]], names(frame)[1], kind, frame, model$outcomes))
 }
 
-conform_column <- function(column, name, class, levels) {
-  if (!is.null(levels)) {
-    unseen <- setdiff(as.character(column), c(levels, NA))
-    if (length(unseen) > 0) {
-      abort(
-        "In `newdata`, `", name, "` has a level that the fit has not seen: ",
-        enumerate(unseen, "\""), ". Its levels are ", enumerate(levels, "\""), "."
-      )
-    }
-    return(factor(as.character(column), levels, exclude = if (!anyNA(levels)) NA))
+# A fit may have been saved with no `row_code`.
+stored_row_code <- function(model) {
+  if (!is.null(model$row_code)) return(model$row_code)
+  code <- variable_code(model$terms, "predvars")
+  names(code) <- names(attr(model$terms, "dataClasses"))
+  c(code, if (!is.null(model$offset_call)) list(offset = model$offset_call))
+}
+
+variables_in <- function(code) {
+  unique(unlist(lapply(code, all.vars), use.names = FALSE))
+}
+
+# Says whether the response is to be read.
+check_new_variables <- function(model, code, data, needs_response) {
+  of_response <- setdiff(all.vars(code[[1]]), names(model$constants))
+  # The fit's own rows must not be picked up from the workspace instead.
+  absent <- setdiff(intersect(variables_in(code[-1]), model$data_variables), names(data))
+  if (needs_response) absent <- union(absent, setdiff(of_response, names(data)))
+  if (length(absent) > 0) abort("`newdata` lacks ", enumerate(absent), ".")
+  needs_response || (!is.null(model$trials) && all(of_response %in% names(data)))
+}
+
+new_data_source <- function(model, newdata, data) {
+  place <- list2env(as.list(model$constants), parent = environment(model$terms))
+  source <- new_source(data, place)
+  if (!is.null(model$panel)) source$earlier <- new_earlier_periods(model$panel, newdata)
+  source$row_variables <- intersect(model$data_variables, names(data))
+  source
+}
+
+evaluate_new_variables <- function(code, source, model) {
+  check_source_values(code, source)
+  as_given <- source
+  for (name in source$row_variables) {
+    source$data[[name]] <- like_prototype(source$data[[name]], model$prototypes[[name]])
   }
+  # A term that is a variable alone is held to its class by conform_column().
+  evaluate <- function(code) evaluate_for_rows(code, if (is.call(code)) source else as_given)
+  values <- reading("newdata", lapply(code, evaluate))
+  # Some dependence shows only in these rows, as when they alone have missing values.
+  shows_pooling <- function(code) {
+    !is_rowwise(code, source$place) &&
+      isTRUE(depends_on_other_rows(code, source, source$data[source$row_variables]))
+  }
+  is_pooled <- names(code) %in% model$pooled_terms | vapply(code, shows_pooling, NA)
+  warn_of_pooled_terms(names(code)[is_pooled])
+  values
+}
+
+conform_column <- function(column, name, class, levels) {
+  if (!is.null(levels)) return(conform_factor(column, name, levels))
   is_one_number <- class != "logical" && !startsWith(class, "nmatrix")
   if (is_one_number && all(is.na(column))) return(rep(NA_real_, length(column)))
+  if (inherits(column, "difftime") && startsWith(class, "difftime")) {
+    return(as.double(column, units = sub(".* ", "", class)))
+  }
   found <- column_class(column)
-  if (found != class && !all(c(found, class) %in% c("numeric", "nmatrix.1"))) {
+  if (found != class && !all(c(found, class) %in% c("numeric", "nmatrix.1", "other"))) {
     abort("In `newdata`, `", name, "` must be ", class, ", as it was in the fit, not ", found, ".")
   }
   column

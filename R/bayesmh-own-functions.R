@@ -109,12 +109,8 @@ check_own_terms <- function(model, state) {
 own_log_prior <- function(model) {
   term <- function(assigned) {
     at <- assigned$targets
-    log_density <- assigned$prior$log_density
-    if (is.null(log_density)) return(if (at[1] <= ncol(model$x)) jeffreys_log_prior(model))
-    if (length(with_log_scale(log_density, list())) > 0) {
-      return(function(state) sum(log_density(state[at], log = TRUE)))
-    }
-    function(state) sum(log_density(state[at]))
+    if (!is.null(assigned$prior$log_density)) return(summed_prior(assigned$prior$log_density, at))
+    if (at[1] <= ncol(model$x)) jeffreys_log_prior(model)
   }
   add <- function(first, second) {
     force(first)
@@ -122,6 +118,32 @@ own_log_prior <- function(model) {
     function(state) first(state) + second(state)
   }
   Reduce(add, unlist(lapply(priors_of_family(model, c("density", "jeffreys")), term)))
+}
+
+summed_prior <- function(log_density, at) {
+  force(at)
+  if (length(with_log_scale(log_density, list())) > 0) {
+    return(function(state) sum(log_density(state[at], log = TRUE)))
+  }
+  function(state) sum(log_density(state[at]))
+}
+
+warn_of_own_faults <- function(model, state) {
+  judge <- function(fn, density, label, moving) {
+    if (warn_if_code_unlogged(fn, label)) return()
+    density <- interpreted_at_first(density)
+    warn_if_misshapen(density, state, label, model$lower, model$upper, moving, whole = FALSE)
+  }
+  if (model$likelihood == "own") {
+    total <- own_log_likelihood(model)
+    of_state <- function(state) total(unname(state))
+    judge(model$own$log_density, of_state, "`likelihood`", seq_along(state))
+  }
+  for (assigned in priors_of_family(model, "density")) {
+    fn <- assigned$prior$log_density
+    label <- paste("In `prior`, the `log_density` of", enumerate(names(state)[assigned$targets]))
+    judge(fn, summed_prior(fn, assigned$targets), label, assigned$targets)
+  }
 }
 
 jeffreys_log_prior <- function(model) {

@@ -42,20 +42,28 @@ loo.rmcmc_bayesmh <- function(x, ...) { # nolint: object_name_linter.
     values <- input$x(input$data[i, , drop = FALSE], input$draws)
     chains <- array(exp(values - max(values)), c(length(values) / input$chains, input$chains, 1))
     # An observation whose likelihood never changes has no effective sample size.
-    ess <- suppressWarnings(diag_ess(chains, "spectral"))
+    ess <- suppressWarnings(diag_ess(draws_from_numbers(chains, "x"), "spectral"))
     if (is.na(ess)) 1 else ess / length(values)
   }
   run <- function(r_eff = vapply(seq_len(nrow(input$data)), efficiency, 0), ...) {
     loo::loo(input$x, data = input$data, draws = input$draws, r_eff = r_eff, ...)
   }
-  run(...)
+  with_response(run(...), x$model)
 }
 
 #' @rdname pointwise_log_lik
 #' @exportS3Method loo::waic
 waic.rmcmc_bayesmh <- function(x, ...) { # nolint: object_name_linter.
   input <- loo_input(x)
-  loo::waic(input$x, data = input$data, draws = input$draws, ...)
+  with_response(loo::waic(input$x, data = input$data, draws = input$draws, ...), x$model)
+}
+
+# loo_compare() warns when this attribute differs between models.
+with_response <- function(result, model) {
+  rows <- observation_rows(model, 2)
+  trials <- model$trials[rows]
+  y <- c(take_rows(model$y, rows), if (any(trials != 1)) trials)
+  structure(result, yhash = unname(y))
 }
 
 # The arguments of loo's methods for functions.

@@ -25,6 +25,7 @@
 #' @export
 ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL) {
   model <- check_regression_fit(fit)$model
+  is_default <- missing(stats)
   stats <- check_statistics(stats, substitute(stats), parent.frame())
   draws <- spaced_draws(fit, draws)
   if (is.matrix(model$y)) abort("`fit` must have a response with one column.")
@@ -62,13 +63,18 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL) {
     }
     if (!is.null(report)) report(max(part))
   }
-  tabulate_ppvalues(replicates, observed)
+  with_ties_noted(tabulate_ppvalues(replicates, observed), observed, is_default)
 }
 
 # Each row's position, as often as its weight. `width` numbers will be kept for each.
 observation_rows <- function(model, width) {
   check_memory(sum(model$weights) * width, c("draws", "weights"))
-  rep(seq_along(model$weights), model$weights)
+  rep(seq_along(model$weights), observation_counts(model))
+}
+
+# As in glm(), a row with no trials is no observation.
+observation_counts <- function(model) {
+  model$weights * ((model$trials %||% 1) > 0)
 }
 
 # A named list of functions. Those without a name are labelled as they were written.
@@ -130,5 +136,19 @@ tabulate_ppvalues <- function(replicates, observed) {
     p = colMeans(at_least, na.rm = TRUE), row.names = NULL
   )
   attr(table, "replicates") <- replicates
+  table
+}
+
+# The least of binary outcomes is 0 in every replicate, and p = 1 then shows no misfit.
+with_ties_noted <- function(table, observed, is_default) {
+  above <- colMeans(attr(table, "replicates") > observed + 1e-13 * abs(observed), na.rm = TRUE)
+  tied <- which(table$p > 0.95 & above <= 0.95 & table$p - above > 0.1)
+  if (length(tied) == 0) return(table)
+  if (is_default) table$p[tied] <- NA
+  inform(
+    "Many replicates equal the observed ", enumerate(table$statistic[tied]), ", so ",
+    if (is_default) "the p-value says nothing, and is NA." else "a p-value near 1 is no misfit.",
+    class = "rmcmc_tied_statistic"
+  )
   table
 }

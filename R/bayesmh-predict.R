@@ -37,6 +37,8 @@ predict.rmcmc_bayesmh <- function(object, newdata = NULL,
   type <- check_choice(type, c("ysim", "mu", "resid", "simresid", "link"))
   summary <- check_flag(summary)
   prob <- check_number(prob, 0, 1)
+  if (!summary) warn_if_given("prob", "`summary = TRUE`")
+  if (type == "link") warn_if_given("trials", "a `type` other than \"link\"")
   data <- prediction_rows(object$model, newdata, type, rows, trials)
   draws <- spaced_draws(object, draws)
   if (!summary) {
@@ -66,6 +68,7 @@ prediction_rows <- function(model, newdata, type, rows, trials) {
     if (likelihood_of(model)$response != "binary" || type == "resid") {
       abort("`trials` needs a binary or binomial response, and a `type` other than \"resid\".")
     }
+    trials <- in_row_order(read_column(trials, "trials"), "trials", data$row_names)
     if (!is.numeric(trials) || !length(trials) %in% c(1, count) || !isTRUE(all(is_count(trials)))) {
       abort_argument("trials", "a whole number, 0 or more, or one for each row", trials)
     }

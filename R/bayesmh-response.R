@@ -1,3 +1,13 @@
+# Its two columns would pass for successes and failures. The user's own likelihood may read them.
+check_response_class <- function(y, name, kind) {
+  if (inherits(y, c("Surv", "Surv2")) && kind != "any") {
+    abort(
+      "The response `", name, "` holds survival times, and no built-in `likelihood` allows for ",
+      "censoring. Give your own function(y, eta), which gets the times and events as a matrix."
+    )
+  }
+}
+
 # Checks a response against its likelihood's range. Returns `y`, and for a binary response the
 # `trials` or the `outcomes` that stand for 0 and 1, where there are any. NA passes.
 check_response <- function(y, name, kind, frame, outcomes = NULL) {

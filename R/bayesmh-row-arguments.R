@@ -4,7 +4,7 @@
 # its order, and of those that are `kept`. Arguments with an element for each row lose the others,
 # and the named ones become `row_arguments`, which follow the rows in prediction.
 align_own_arguments <- function(model, rows) {
-  given <- model$own$arguments
+  given <- lapply(model$own$arguments, decoded_column, "...")
   align <- function(x) {
     if (has_rows(x, rows$count)) return(keep_rows(x, rows$kept))
     if (has_rows(x, length(rows$selected))) keep_rows(x, match(rows$kept, rows$selected)) else x
@@ -77,8 +77,8 @@ new_row_arguments <- function(model, newdata, type) {
   }
   conform <- function(name) {
     fitted <- model$row_arguments[[name]]
-    if (!is.factor(fitted)) return(newdata[[name]])
-    conform_column(newdata[[name]], name, "factor", levels(fitted))
+    column <- decoded_column(newdata[[name]], name)
+    if (is.factor(fitted)) conform_factor(column, name, levels(fitted)) else column
   }
   sapply(needed, conform, simplify = FALSE)
 }

@@ -6,6 +6,12 @@ regression_runner <- function(model, compile) {
     start = function(seeds) start_regression_chains(model, args, seeds),
     run = function(work) .Call(wrap__regression_run_chains, args, work),
     check_states = function(states) check_same_posterior(args, states),
+    check_draws = function(fit) {
+      warn_if_often_nan(fit)
+      draws <- spaced_draws(fit, 2000)
+      warn_if_piled_at_bound(fit, draws)
+      warn_if_defaults_inform(fit, draws)
+    },
     engine = engine %||% structure("native", reason = "the model is built in, or was compiled"),
     handed = function() do.call(handed_to_r, own_functions(args)),
     calls_r = !is.null(engine) || any(lengths(lapply(own_functions(args), `[[`, "host_calls")) > 0)

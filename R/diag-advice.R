@@ -3,10 +3,13 @@
 convergence_advice <- function(table, draws, problem) {
   limits <- convergence_limits(draws)
   table <- table[is.na(problem), ]
+  usable <- select_variables(draws, which(is.na(problem)))
   as.character(c(
+    sprintf("While fitting: %s", draws$warnings),
     advise_on_problems(draws$variables, problem),
-    advise_on_stuck_chains(select_variables(draws, which(is.na(problem)))),
-    advise_on_rhat(table, draws, limits$rhat),
+    advise_on_stuck_chains(usable),
+    if (nrow(table) > 0) advise_on_copies(usable),
+    advise_on_rhat(table, usable, limits$rhat),
     advise_on_ess(table, draws, limits$ess),
     advise_on_efficiency(table)
   ))
@@ -15,6 +18,29 @@ convergence_advice <- function(table, draws, problem) {
 convergence_limits <- function(draws) {
   if (draws$batch_length > 1) return(list(rhat = 1.05, ess = 30))
   list(rhat = 1.01, ess = 100 * draws$chains)
+}
+
+# A variable with few values may have no tail ESS, and be sound.
+least_ess <- function(table) {
+  pmin(table[, "ess"], table[, "ess_tail"], na.rm = TRUE)
+}
+
+# The chance that sound chains with enough draws are said to disagree, in any of their variables.
+false_alarm_level <- 0.01
+
+# Whether each variable's R-hat is above its limit. Where the ESS is enough, the halves of the
+# chains must also differ by more than their autocorrelation explains: at an ESS of 100, the two
+# halves of one sound chain pass 1.01 a third of the time.
+disagree <- function(table, draws) {
+  limits <- convergence_limits(draws)
+  is_high <- table[, "rhat"] > limits$rhat & !is.na(table[, "rhat"])
+  is_tested <- (is_high & least_ess(table) >= limits$ess & is.finite(table[, "rhat"])) %in% TRUE
+  if (!any(is_tested)) return(is_high)
+  chance <- draws_statistic(draws, "chance", ifelse(is_tested, NA, "not needed"))
+  # An estimate of autocorrelation has about a third as many degrees of freedom as the ESS.
+  p <- stats::pf(chance[, c(1, 3)], 2 * draws$chains - 1, chance[, c(2, 4)] / 3, lower.tail = FALSE)
+  p <- pmin(matrix(p, ncol = 2)[, 1], matrix(p, ncol = 2)[, 2], na.rm = TRUE)
+  is_high & !(p > false_alarm_level / (2 * draws$stored_variables)) %in% TRUE
 }
 
 advise_on_problems <- function(variables, problem) {
@@ -46,7 +72,7 @@ advise_on_stuck_chains <- function(draws) {
 }
 
 advise_on_rhat <- function(table, draws, limit) {
-  high <- which(table$rhat > limit)
+  high <- which(disagree(table, draws))
   if (length(high) == 0) return(NULL)
   paste0(
     "R-hat is above ", limit, " for ", enumerate(table$variable[high]),
@@ -58,7 +84,7 @@ advise_on_rhat <- function(table, draws, limit) {
 }
 
 advise_on_ess <- function(table, draws, limit) {
-  least <- pmin(table$ess, table$ess_tail, na.rm = TRUE)
+  least <- least_ess(table)
   low <- which(least < limit)
   if (length(low) == 0) return(NULL)
   paste0(
@@ -79,6 +105,15 @@ advise_on_efficiency <- function(table) {
   )
 }
 
+# Draws that fill the range from 0 to 1 are probabilities, whose mean exists.
+heavy_tailed <- function(draws, positions) {
+  draws <- select_variables(draws, positions)
+  if (length(positions) == 0) return(NULL)
+  ranges <- draws_ranges(draws)
+  greatest <- apply(ranges$greatest, 1, max)
+  draws$variables[apply(ranges$least, 1, min) < 0 | greatest > 1 | greatest < 0.5]
+}
+
 advise_on_tails <- function(heavy) {
   if (length(heavy) == 0) return(NULL)
   paste0(
@@ -87,11 +122,12 @@ advise_on_tails <- function(heavy) {
   )
 }
 
-all_clear <- function(sampling) {
+all_clear <- function(sampling, rhat) {
   limits <- convergence_limits(sampling)
   paste0(
-    "No sign of trouble: every R-hat is at most ", limits$rhat, " and every effective sample size ",
-    "at least ", format_count(limits$ess), ".",
+    "No sign of trouble: every R-hat is at most ", limits$rhat,
+    if (any(rhat > limits$rhat, na.rm = TRUE)) " or within chance of it,",
+    " and every effective sample size at least ", format_count(limits$ess), ".",
     if (sampling$chains == 1) " Several chains from scattered starts would be a stronger check."
   )
 }

@@ -28,7 +28,8 @@ check_several_chains <- function(draws) {
 
 # A time series for initseq() or olbm(), as a double matrix.
 check_series <- function(x) {
-  if (is.data.frame(x)) x <- as.matrix(x)
+  if (is.data.frame(x)) x <- as.matrix(as.data.frame(Map(read_column, x, names(x))))
+  if (is_numeric_like(x)) x <- read_column(x, "x")
   if (!is_numeric_like(x) || length(x) == 0 || length(dim(x)) > 2) {
     abort_argument("x", "a numeric vector or matrix", x)
   }

@@ -43,7 +43,7 @@ diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd")) {
   table[!is.na(problem), c("mcse", "ess", "ess_tail")] <- NA_real_
   warn_if_batch_means(draws, "The sd, median and interval of the posterior are therefore NA.")
   if (draws$batch_length > 1) table[c("sd", "median", "lower", "upper", "ess_tail")] <- NA_real_
-  heavy <- draws$variables[which(is.na(problem) & table$tail_index > 0.7)]
+  heavy <- heavy_tailed(draws, which(is.na(problem) & table$tail_index > 0.7))
   table <- data.frame(
     variable = draws$variables, table[!names(table) %in% c("rhat", "tail_index")],
     efficiency = table$ess / (draws$rows * draws$chains), rhat = table$rhat
@@ -59,6 +59,7 @@ diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd")) {
 
 #' @export
 print.rmcmc_diagnosis <- function(x, digits = 4, ...) {
+  warn_if_unused("print()", ...)
   digits <- check_count(digits, max = 22)
   sampling <- as.list(attr(x, "sampling"))
   shown <- as.data.frame(x)
@@ -78,7 +79,7 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ...) {
   print_diagnosis_table(shown)
   writeLines("(ess, tail: effective sample size of the bulk and of the tails; eff: efficiency)")
   advice <- attr(x, "advice")
-  if (length(advice) == 0) advice <- all_clear(sampling)
+  if (length(advice) == 0) advice <- all_clear(sampling, x$rhat)
   writeLines(c("", strwrap(paste("*", advice), exdent = 2)))
   invisible(x)
 }
@@ -87,9 +88,9 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ...) {
 print_diagnosis_table <- function(shown) {
   cells <- as.matrix(shown[names(shown) != "variable"])
   headings <- sub("^efficiency$", "eff", sub("^ess_tail$", "tail", colnames(cells)))
-  dimnames(cells) <- list(shown$variable, headings)
+  dimnames(cells) <- list(printable(shown$variable), headings)
   widths <- apply(nchar(rbind(headings, cells), keepNA = FALSE), 2, max) + 1
-  fits <- max(0, nchar(shown$variable, "width")) + sum(widths) < getOption("width")
+  fits <- max(0, nchar(rownames(cells), "width")) + sum(widths) < getOption("width")
   comes_later <- !fits & headings %in% c("ess", "tail", "eff", "rhat")
   for (columns in split(seq_along(headings), comes_later)) {
     print(cells[, columns, drop = FALSE], quote = FALSE, right = TRUE)
@@ -104,8 +105,9 @@ print_diagnosis_table <- function(shown) {
 
 #' @export
 as.data.frame.rmcmc_diagnosis <- function(x, ...) {
+  warn_if_unused("as.data.frame()", ..., .tolerated = frame_arguments)
   attributes(x) <- list(names = names(x), row.names = attr(x, "row.names"), class = "data.frame")
-  x
+  as.data.frame(x, ...)
 }
 
 describe_sampling <- function(sampling) {

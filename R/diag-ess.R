@@ -44,6 +44,7 @@ diag_ess <- function(x, method = c("bulk", "tail", "spectral", "stata"), max_lag
   draws <- as_chain_draws(x)
   method <- check_choice(method, c("bulk", "tail", "spectral", "stata"))
   stata <- check_stata_settings(max_lag, tolerance)
+  if (method != "stata") warn_if_given(c("max_lag", "tolerance"), "`method = \"stata\"`")
   if (method == "tail") warn_if_batch_means(draws, "Their tails are not those of the posterior.")
   precision_of(draws, "ess", method, max_lag = stata$max_lag, tolerance = stata$tolerance)
 }

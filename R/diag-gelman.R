@@ -34,6 +34,7 @@ diag_gelman <- function(x, confidence = 0.95, transform = FALSE, autoburnin = TR
   confidence <- check_number(confidence, 0, 1)
   multivariate <- check_flag(multivariate)
   check_several_chains(draws)
+  warn_if_copies(draws)
   if (check_flag(autoburnin)) draws <- later_iterations(draws)
   if (check_flag(transform)) draws <- toward_normal(draws)
   problem <- draws_problems(draws, allow = "stuck")

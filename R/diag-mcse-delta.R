@@ -27,6 +27,7 @@
 mcse_delta <- function(x, fun, ..., method = NULL, batch_size = NULL) {
   draws <- as_chain_draws(x)
   if (missing(fun)) abort("`fun` must be given: a function of the vector of means.")
+  warn_if_swallowed(sys.call(), parent.frame(), mcse_delta, list(fun, if (...length() > 0) ..1))
   check_function(fun)
   method <- method %||% if (draws$batch_length > 1 || !is.null(batch_size)) "batch" else "ess"
   columns <- lapply(seq_along(draws$variables), variable_matrix, draws = draws)

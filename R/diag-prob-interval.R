@@ -18,18 +18,13 @@
 prob_interval <- function(fit, variable = NULL, lower = -Inf, upper = Inf) {
   if (missing(fit)) abort("`fit` is missing: give the result of a sampler.")
   draws <- as_chain_draws(fit, "fit")
-  if (is.null(variable) && length(draws$variables) > 1) {
+  at <- check_variables(variable, draws$variables, "variable", substitute(variable))
+  is_unnamed <- is.null(written_variables(substitute(variable), draws$variables))
+  if (is_unnamed && is.null(variable) && length(at) > 1) {
     abort("`variable` must name one of ", enumerate(draws$variables, last = "or"), ".")
   }
-  at <- check_parameters(variable, draws$variables, "variable")
-  check_ends <- function(ends, arg, none) {
-    # Other names, such as the "5%" of a quantile, mean nothing here.
-    is_by_name <- length(at) > 1 && any(names(ends) %in% draws$variables)
-    ends <- if (is_by_name) ends[!duplicated(names(ends), fromLast = TRUE)] else unname(ends)
-    check_bound(ends, draws$variables[at], none, "variable", arg)
-  }
-  lower <- check_ends(lower, "lower", -Inf)
-  upper <- check_ends(upper, "upper", Inf)
+  lower <- check_interval_ends(lower, draws$variables, at, -Inf)
+  upper <- check_interval_ends(upper, draws$variables, at, Inf)
   if (any(lower > upper)) abort("`lower` must not be above `upper`, but is.")
   warn_if_batch_means(draws, "This is not the probability under the posterior.")
 
@@ -42,4 +37,18 @@ prob_interval <- function(fit, variable = NULL, lower = -Inf, upper = Inf) {
   constant <- all(inside == inside[1])
   mcse <- if (constant) 0 else diag_mcse(replace_variables(draws, list(inside), "probability"))
   c(probability = mean(inside), mcse = unname(mcse))
+}
+
+# One end for each of the variables at `at`. `none` is that of those which named `ends` leave out.
+check_interval_ends <- function(ends, variables, at, none, arg = deparse1(substitute(ends))) {
+  force(arg)
+  places <- match_names(as.character(names(ends)), variables)
+  if (length(at) > 1 && !all(is.na(places))) {
+    ends <- ends[!duplicated(names(ends), fromLast = TRUE)]
+    return(check_bound(ends, variables[at], none, "variable", arg))
+  }
+  # The "5%" of a quantile, or the "lower" of an interval, names no variable.
+  is_misnamed <- if (length(at) == 1) !places %in% c(NA, at) else !grepl("%$|^$", names(ends))
+  if (any(is_misnamed)) order_by_names(names(ends), variables[at], arg, "`variable`")
+  check_bound(unname(ends), variables[at], none, "variable", arg)
 }

@@ -22,6 +22,7 @@ diag_rhat <- function(x) {
   draws <- as_chain_draws(x)
   problem <- draws_problems(draws, allow = "stuck")
   rhat <- draws_statistic(draws, "rhat", problem)[, "rhat"]
+  warn_if_copies(draws)
   warn_undefined("R-hat", draws, rhat, problem)
   stats::setNames(rhat, draws$variables)
 }

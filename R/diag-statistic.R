@@ -5,6 +5,7 @@ statistic_values <- local({
   precision <- c("mean", "ess", "mcse")
   list(
     range = c("least", "greatest"), bulk = "ess", tail = "ess", rhat = "rhat",
+    rough_rhat = "rhat", chance = c("location", "location_ess", "spread", "spread_ess"),
     ess = precision, spectral = precision, initseq = precision, stata = precision,
     batch = c(precision, "correlation"), hpd = c("lower", "upper"),
     gelman = c("correction", "fixed", "random", "within_freedom"),
@@ -103,6 +104,7 @@ precision_of <- function(draws, value, method, ...) {
   # Each half of a split chain needs three draws.
   problem <- draws_problems(draws, least_rows = if (method %in% c("bulk", "tail", "ess")) 6 else 4)
   result <- draws_statistic(draws, method, problem, ...)
+  warn_if_copies(draws)
   otherwise <- switch(method,
     tail = "too many draws tie with the 5% or the 95% quantile",
     batch = "the batch means do not vary",

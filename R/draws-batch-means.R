@@ -15,11 +15,13 @@ as_batch_means <- function(draws, batch_length) {
 
 #' @exportS3Method stats::window rmcmc_batches
 window.rmcmc_batches <- function(x, ...) { # nolint: object_name_linter.
+  warn_if_unused("window()", ..., .tolerated = window_arguments)
   as_batch_means(NextMethod(), attr(x, "batch_length"))
 }
 
 #' @export
 summary.rmcmc_batches <- function(object, ...) {
+  warn_if_unused("summary()", ..., .tolerated = c("", "quantiles"))
   warn_if_batch_means(as_chain_draws(object), "The SD and quantiles are not the posterior's.")
   NextMethod()
 }

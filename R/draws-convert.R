@@ -1,15 +1,21 @@
 # The one conversion of any input to draws. The numbers stay where they are, in `blocks`: double
 # arrays of iteration x chain x variable (a matrix is one chain). `skipped`, `rows` and `columns`
 # select a part of them, so that a window or a subset copies nothing. Row i is iteration
-# `start + (i - 1) * thin`, and is the mean of `batch_length` states.
+# `start + (i - 1) * thin`, and is the mean of `batch_length` states. A fit brings its `warnings`.
 as_chain_draws <- function(x, arg = "x") {
   if (inherits(x, "rmcmc_draws")) return(x)
-  if (inherits(x, "rmcmc_fit")) x <- coda::as.mcmc.list(x)
+  if (inherits(x, "rmcmc_fit")) {
+    draws <- draws_from_chains(lapply(coda::as.mcmc.list(x), draws_from_numbers, arg), arg)
+    draws$warnings <- unlist(x[["warnings"]], use.names = FALSE)
+    return(draws)
+  }
   if (inherits(x, "tempering") && is.list(x) && isFALSE(x[["parallel"]])) inform_of_mixture(arg)
   if (is_batched_run(x) && any(startsWith(class(x), "rmcmc_"))) x <- coda::as.mcmc(x)
   if (is_batched_run(x)) return(draws_from_run(x, arg))
-  if (inherits(x, "draws")) return(draws_from_posterior(x, arg))
+  if (inherits(x, c("draws", "rvar"))) return(draws_from_posterior(x, arg))
+  if (inherits(x, c("stanfit", "stanreg", "brmsfit"))) x <- stan_array(x, arg)
   if (is.data.frame(x)) return(draws_from_frame(x, arg))
+  if (is_list_of_variables(x)) return(draws_from_variables(x, arg))
   if (is.list(x) && (!is.object(x) || coda::is.mcmc.list(x))) return(draws_from_chains(x, arg))
   draws_from_array(x, arg)
 }
@@ -20,13 +26,23 @@ is_batched_run <- function(x) {
 }
 
 draws_from_array <- function(x, arg) {
-  extents <- dim(x) %||% length(x)
+  if (inherits(x, "integer64") || (is_numeric_like(x) && !inherits(x, c("mcmc", "mcarray")))) {
+    x <- read_column(x, arg)
+  }
+  if (!is_numeric_like(x)) return(draws_from_numbers(x, arg))
+  if (is_permuted(x)) warn_of_permuted_draws(arg)
+  if (is.matrix(x) && has_label_columns(x) && !is.object(x)) return(draws_from_frame(x, arg))
+  draws_from_numbers(in_standard_layout(x, arg), arg)
+}
+
+# `x` is known to be in the usual order.
+draws_from_numbers <- function(x, arg) {
+  extents <- unname(dim(x)) %||% length(x)
   if (!is_numeric_like(x) || length(extents) > 3) {
     wanted <- "draws: a numeric vector, matrix, array or data frame, or the result of a sampler"
     abort_argument(arg, wanted, x)
   }
   if (length(x) == 0) abort("`", arg, "` must hold at least one draw, but is empty.")
-  check_no_integer64(list(x), arg)
   if (!is.double(x)) storage.mode(x) <- "double"
   count <- if (length(extents) > 1) extents[length(extents)] else 1L
   labels <- if (length(extents) > 1) dimnames(x)[[length(extents)]]
@@ -44,13 +60,6 @@ draws_from_array <- function(x, arg) {
   structure(draws, class = "rmcmc_draws")
 }
 
-# Their bits, read as doubles, are other numbers.
-check_no_integer64 <- function(columns, arg) {
-  if (any(vapply(columns, inherits, NA, "integer64"))) {
-    abort("`", arg, "` must not hold 64-bit integers. Convert them with as.double().")
-  }
-}
-
 draws_from_run <- function(run, arg) {
   batch <- run[["batch"]]
   if (length(dim(batch)) == 3) {
@@ -58,41 +67,11 @@ draws_from_run <- function(run, arg) {
     labels <- outer(seq_len(dim(batch)[2]), seq_len(dim(batch)[3]), sprintf, fmt = "var%2$d[%1$d]")
     batch <- matrix(batch, nrow(batch), dimnames = list(NULL, labels))
   }
-  draws <- draws_from_array(batch, paste0(arg, "$batch"))
+  draws <- draws_from_numbers(batch, paste0(arg, "$batch"))
   draws$batch_length <- check_mcmc_count(run[["blen"]], paste0(arg, "$blen"))
   draws$thin <- draws$batch_length * check_mcmc_count(run[["nspac"]], paste0(arg, "$nspac"))
   draws$start <- draws$thin
   draws
-}
-
-draws_from_posterior <- function(x, arg) {
-  if (!requireNamespace("posterior", quietly = TRUE)) {
-    abort("`", arg, "` was made by the posterior package, which must be installed to read it.")
-  }
-  x <- tryCatch(posterior::as_draws_array(x), error = function(error) {
-    abort("`", arg, "` cannot be read as chains of one length: ", conditionMessage(error))
-  })
-  draws <- draws_from_array(x, arg)
-  weights <- draws$variables == ".log_weight"
-  if (any(weights)) warn("The weights of `", arg, "` are ignored.")
-  select_variables(draws, which(!weights))
-}
-
-# The columns .chain, .iteration and .draw are labels, as in the posterior package.
-draws_from_frame <- function(frame, arg) {
-  values <- as.data.frame(frame)[!names(frame) %in% c(".chain", ".iteration", ".draw")]
-  numeric <- vapply(values, is_numeric_like, NA)
-  if (!all(numeric)) {
-    others <- enumerate(names(values)[!numeric])
-    abort("Every column of `", arg, "` must be numeric, unlike ", others, ".")
-  }
-  check_no_integer64(values, arg)
-  values <- as_batch_means(as.matrix(values, rownames.force = FALSE), attr(frame, "batch_length"))
-  if (is.null(frame[[".chain"]])) return(draws_from_array(values, arg))
-  if (anyNA(frame[[".chain"]])) abort("The `.chain` column of `", arg, "` must not hold NA.")
-  rows <- order(frame[[".iteration"]] %||% seq_len(nrow(frame)))
-  rows <- split(rows, frame[[".chain"]][rows], drop = TRUE)
-  draws_from_chains(lapply(rows, function(chain) values[chain, , drop = FALSE]), arg)
 }
 
 draws_from_chains <- function(chains, arg) {
@@ -103,6 +82,7 @@ draws_from_chains <- function(chains, arg) {
     thin = "thinning interval", batch_length = "batch length"
   )
   draws <- parts[[1]]
+  parts <- lapply(parts, in_variable_order, draws$variables)
   for (field in names(shared)) {
     agree <- function(part) identical(as.character(part[[field]]), as.character(draws[[field]]))
     other <- Position(Negate(agree), parts)
@@ -116,19 +96,31 @@ draws_from_chains <- function(chains, arg) {
   }
   draws$blocks <- unlist(lapply(parts, `[[`, "blocks"), recursive = FALSE)
   draws$chains <- sum(vapply(parts, `[[`, 0L, "chains"))
+  draws$warnings <- unique(unlist(lapply(parts, `[[`, "warnings")))
   warn_if_named_like_variables(chains, arg)
   draws
 }
 
+# A copy of draws that have these `variables` in another order.
+in_variable_order <- function(draws, variables) {
+  if (identical(draws$variables, variables) || !setequal(draws$variables, variables)) return(draws)
+  matrices <- lapply(match(variables, draws$variables), variable_matrix, draws = draws)
+  replace_variables(draws, matrices, variables)
+}
+
 warn_if_named_like_variables <- function(chains, arg) {
-  is_bare <- function(x) is.atomic(x) && is.null(dim(x)) && !is.object(x)
+  is_bare <- function(x) is.atomic(x) && is.null(dimnames(x)) && !is.object(x)
   if (length(chains) < 2 || is.null(names(chains)) || !all(vapply(chains, is_bare, NA))) return()
-  if (any(grepl("chain|run|^[0-9]*$", names(chains), ignore.case = TRUE))) return()
+  if (has_chain_names(chains)) return()
   warn(
-    enumerate(names(chains)), " in the list `", arg, "` are taken for chains of one variable. If ",
+    enumerate(names(chains)), " in the list `", arg, "` are taken for chains, not variables. If ",
     "they are variables, use as.data.frame(", arg, "), and if they are chains, unname(", arg, ").",
     class = "rmcmc_list_of_chains"
   )
+}
+
+has_chain_names <- function(x) {
+  any(grepl("chain|run|^[0-9]*$", printable(names(x)), ignore.case = TRUE))
 }
 
 select_variables <- function(draws, positions) {
@@ -167,8 +159,8 @@ variable_matrix <- function(draws, position = 1, rows = seq_len(draws$rows)) {
 
 # Draws with the iterations of `draws`, whose variables are the iteration x chain `matrices`.
 replace_variables <- function(draws, matrices, variables) {
-  values <- array(unlist(matrices), c(draws$rows, draws$chains, length(matrices)))
-  replaced <- draws_from_array(values, "x")
+  values <- array(unlist(matrices), c(draws$rows, draws$chains, length(variables)))
+  replaced <- draws_from_numbers(values, "x")
   kept <- c("start", "thin", "batch_length")
   replaced[kept] <- draws[kept]
   replaced$variables <- variables

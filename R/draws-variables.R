@@ -12,45 +12,41 @@ state_variable_names <- function(initial) {
   complete_variable_names(names(initial), length(initial))
 }
 
-# The positions of the variables that are given by name or by number. NULL means all.
-check_variables <- function(variables, known) {
-  if (is.null(variables)) return(seq_along(known))
-  if (!(is.character(variables) || is.numeric(variables)) || length(variables) == 0) {
-    abort_argument("variables", "NULL, or the names or numbers of variables", variables)
+# The positions of the variables that are given by name or by number. NULL means all. `written` is
+# the argument's code: a name without quotes means the variable.
+check_variables <- function(chosen, known, arg = "variables", written = NULL) {
+  named <- written_variables(written, known)
+  if (!is.null(named)) {
+    value <- tryCatch(suppressWarnings(chosen), error = function(error) NULL)
+    is_usable <- (is.character(value) || is.numeric(value)) && length(value) > 0 &&
+      !anyNA(variable_positions(value, known))
+    if (!is_usable) return(named)
+    if (is.numeric(value) && !identical(as.integer(value), named)) {
+      warn(
+        "`", arg, "` is ", deparse1(written), ", whose value in the workspace is taken as the ",
+        "number of a variable. For the variable of that name, put it in quotes.",
+        class = "rmcmc_ambiguous_name"
+      )
+    }
   }
-  positions <- match(variables, if (is.character(variables)) known else seq_along(known))
+  if (is.null(chosen)) return(seq_along(known))
+  if (!(is.character(chosen) || is.numeric(chosen)) || length(chosen) == 0) {
+    abort_argument(arg, "NULL, or the names or numbers of variables", chosen)
+  }
+  positions <- variable_positions(chosen, known)
   if (anyNA(positions)) {
     abort(
-      "`variables` must be among ", enumerate(known), " or their numbers, unlike ",
-      enumerate(variables[is.na(positions)]), "."
+      "`", arg, "` must be among ", enumerate(without_backquotes(known), most = 20),
+      " or their numbers, unlike ", enumerate(chosen[is.na(positions)]), "."
     )
   }
   positions
 }
 
-# The positions of the parameters that are given by name or by number. NULL means all.
-check_parameters <- function(chosen, known, arg) {
-  if (is.null(chosen)) return(seq_along(known))
-  if (!(is.character(chosen) || is.numeric(chosen)) || length(chosen) == 0) {
-    abort_argument(arg, "the names or numbers of parameters", chosen)
-  }
-  at <- match(chosen, seq_along(known))
-  if (is.character(chosen)) at <- match_parameters(chosen, known)
-  if (anyNA(at)) {
-    abort(
-      "`", arg, "` has ", enumerate(chosen[is.na(at)]), ", but the parameters are ",
-      enumerate(without_backquotes(known), most = 20), "."
-    )
-  }
-  at
-}
-
-# The positions of parameters, whose names may be given with or without backquotes.
-match_parameters <- function(names, parameters) {
-  loose <- match(without_backquotes(names), without_backquotes(parameters))
-  ifelse(names %in% parameters, match(names, parameters), loose)
-}
-
-without_backquotes <- function(names) {
-  gsub("`", "", names, fixed = TRUE)
+# NULL unless `written` is the name of a variable, or c() of such names.
+written_variables <- function(written, known) {
+  parts <- if (is.call(written) && called_name(written) == "c") as.list(written)[-1] else list(written)
+  if (length(parts) == 0 || !all(vapply(parts, is.language, NA))) return(NULL)
+  at <- match_names(vapply(parts, deparse1, ""), known)
+  if (!anyNA(at)) at
 }

@@ -136,6 +136,7 @@ check_state <- function(state, size) {
 
 #' @export
 print.rmcmc_compiled <- function(x, ...) {
+  warn_if_unused("print()", ...)
   cat("A compiled function of a state of length ", environment(x)$size, "\n", sep = "")
   invisible(x)
 }

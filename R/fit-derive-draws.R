@@ -24,13 +24,22 @@ derive_draws <- function(.fit, ...) {
   expressions <- eval(substitute(alist(...)))
   if (length(expressions) == 0) abort("`...` is empty: give expressions, such as `ratio = a / b`.")
   labels <- names(expressions) %||% character(length(expressions))
-  labels[!nzchar(labels)] <- vapply(expressions[!nzchar(labels)], deparse1, "")
+  is_named <- nzchar(labels)
+  labels[!is_named] <- vapply(expressions[!is_named], deparse1, "")
   twice <- labels[duplicated(labels)]
   if (length(twice) > 0) abort("`...` has two quantities named `", twice[1], "`.")
   frame <- parent.frame()
 
+  variables <- .fit$variables
+  others <- c(.fit$model$data_variables, "Intercept")
+  for (i in seq_along(labels)) {
+    read <- with_variable_names(expressions[[i]], labels[i], variables, frame, others)
+    expressions[i] <- list(read)
+    if (is_named[i]) variables <- union(variables, labels[i])
+  }
+
   derive <- function(chain) {
-    columns <- as.list(as.data.frame(chain))
+    columns <- stats::setNames(as.list(as.data.frame(chain)), .fit$variables)
     for (i in seq_along(labels)) {
       columns[[labels[i]]] <- evaluate_for_draws(expressions[[i]], labels[i], columns, frame)
     }
@@ -41,7 +50,8 @@ derive_draws <- function(.fit, ...) {
 
 evaluate_for_draws <- function(expression, label, columns, frame) {
   rows <- length(columns[[1]])
-  columns <- columns[names(columns) %in% all.vars(expression)]
+  looks_up <- any(c("get", "get0", "mget", "eval") %in% all.names(expression))
+  if (!looks_up) columns <- columns[names(columns) %in% all.vars(expression)]
   for_draw <- function(row) {
     value <- tryCatch(eval(expression, lapply(columns, `[[`, row), frame), error = function(error) {
       abort("`", label, "` cannot be computed: ", conditionMessage(error))
@@ -51,19 +61,7 @@ evaluate_for_draws <- function(expression, label, columns, frame) {
     }
     as.double(value)
   }
-  if (!keeps_draws_apart(expression, frame)) return(vapply(seq_len(rows), for_draw, 0))
+  if (!is_elementwise(expression, frame)) return(vapply(seq_len(rows), for_draw, 0))
   for_draw(1)
   rep_len(as.double(eval(expression, columns, frame)), rows)
-}
-
-# Whether `expression` calls only functions that are known to work element by element.
-keeps_draws_apart <- function(expression, frame) {
-  if (!is.call(expression)) return(TRUE)
-  known <- c(
-    "(", "+", "-", "*", "/", "^", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!", "abs", "sqrt",
-    "exp", "expm1", "log", "log1p", "log10", "tanh", "pmin", "pmax", "plogis", "pnorm"
-  )
-  name <- deparse1(expression[[1]])
-  name %in% known && identical(get0(name, frame, "function"), get(name, asNamespace("stats"))) &&
-    all(vapply(as.list(expression)[-1], keeps_draws_apart, NA, frame))
 }

@@ -8,7 +8,8 @@
 # * `calls_r`: whether sampling calls R functions, which rules out threads.
 # * `handed()`, if it wishes: what its native programs have left to R, as `handed_to_r()` gives it.
 # * `check_states(states)`, if it wishes: stops a continued run whose model has changed.
-# * `check_draws(fit)`, if it wishes: warns of faults that R-hat and the ESS cannot see.
+# * `check_draws(fit)`, if it wishes: warns of faults that R-hat and the ESS cannot see. The
+#   fit `is_cleared` if it was continued from a run that ended with no such warning.
 
 # Gives `fit` with `draws` more draws than its longest chain has, in every chain. `execution` is
 # from `check_execution()`. Whatever stops the run, `recover_run()` then has the draws so far.
@@ -23,7 +24,8 @@ extend_fit <- function(fit, draws, make_runner, execution) {
   on.exit(if (!is.null(run$fit)) keep_for_recovery(run$fit))
   started <- proc.time()[["elapsed"]]
   if (!is.null(fit$states)) local_globals(fit$globals)
-  runner <- with_native_fallback(function(compile) {
+  log <- new_warning_log(fit$warnings$model)
+  advance <- function(compile) {
     run$fit <- fit
     runner <- make_runner(fit$model, compile)
     run$fit$engine <- runner$engine
@@ -38,7 +40,9 @@ extend_fit <- function(fit, draws, make_runner, execution) {
       advance_here(run, runner, fit$planned_draws, execution$cores, report)
     ))
     runner
-  })
+  }
+  runner <- watching(log, with_native_fallback(advance), except = "rmcmc_worker_lost")
+  run$fit$warnings$model <- log$messages
   if (!is.null(runner$handed)) {
     run$fit$engine <- engine_after(runner$engine, runner$handed(), sum(iterations_left(fit)))
   }
@@ -47,8 +51,11 @@ extend_fit <- function(fit, draws, make_runner, execution) {
     rejected <- format_count(run$fit$nan_count - fit$nan_count)
     inform("Proposals rejected as their log density was NaN: ", rejected, ".", class = "rmcmc_nan")
   }
-  if (!is.null(runner$check_draws)) runner$check_draws(run$fit)
-  warn_if_untrustworthy(run$fit)
+  log <- new_warning_log()
+  if (!is.null(runner$check_draws)) watching(log, runner$check_draws(run$fit))
+  run$fit$warnings$draws <- log$messages
+  is_sound <- warn_if_untrustworthy(run$fit, runner$calls_r)
+  run$fit$is_cleared <- is_sound && length(log$messages) == 0
   fit <- run$fit
   run$fit <- NULL
   fit

@@ -1,11 +1,12 @@
 # The stored form of a fit. Saved fits must open and continue in every later release, so a field
-# keeps its meaning, and any other change needs a new `fit_format_version`.
+# keeps its meaning, a new one must be optional, and any other change needs a new version.
 fit_format_version <- 1L
 
 # A fit with no draws yet, for `extend_fit()` to fill. `model` is whatever the sampler needs to be
-# built again, as plain data and R functions. `blocks` labels the steps of one sweep, and `...`
-# holds the fields of a subclass.
-new_rmcmc_fit <- function(model, variables, blocks, chains, burnin, thin, class = NULL, ...) {
+# built again, as plain data and R functions. `blocks` labels the steps of one sweep, `log` has the
+# warnings so far, and `...` holds the fields of a subclass.
+new_rmcmc_fit <- function(model, variables, blocks, size, log, class = NULL, ...) {
+  chains <- size$chains
   no_draws <- matrix(0, 0, length(variables), dimnames = list(NULL, variables))
   fields <- list(
     format_version = fit_format_version,
@@ -13,14 +14,15 @@ new_rmcmc_fit <- function(model, variables, blocks, chains, burnin, thin, class 
     variables = variables,
     acceptance = matrix(NA_real_, chains, length(blocks), dimnames = list(NULL, blocks)),
     nan_count = 0,
-    burnin = burnin,
-    thin = thin,
+    burnin = size$burnin,
+    thin = size$thin,
     planned_draws = 0,
     engine = NULL,
     seconds = 0,
     states = NULL,
     model = model,
-    globals = find_globals(model)
+    globals = find_globals(model),
+    warnings = list(model = log$messages, draws = character())
   )
   structure(c(fields, list(...)), class = c(class, "rmcmc_fit"))
 }
@@ -137,7 +139,7 @@ describe_run <- function(fit) {
   )
   if (length(rates) == 0 || anyNA(rates)) return(lines)
   if (length(rates) == 1) return(c(lines, sprintf("Acceptance: %.3f", rates)))
-  c(lines, "Acceptance:", sprintf("  %s  %.3f", format(names(rates)), rates))
+  c(lines, "Acceptance:", sprintf("  %s  %.3f", format(printable(names(rates))), rates))
 }
 
 #' @rdname rmcmc_fit
@@ -156,14 +158,16 @@ plot.rmcmc_fit <- function(x, ...) {
 #' @rdname rmcmc_fit
 #' @export
 as.matrix.rmcmc_fit <- function(x, ...) {
+  warn_if_unused("as.matrix()", ...)
   if (length(x$draws) == 1) x$draws[[1]] else do.call(rbind, x$draws)
 }
 
 #' @rdname rmcmc_fit
 #' @export
 as.data.frame.rmcmc_fit <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  warn_if_unused("as.data.frame()", ..., .tolerated = frame_arguments)
   rows <- chain_lengths(x)
-  draws <- as.data.frame(as.matrix(x))
+  draws <- as.data.frame(as.matrix(x), row.names)
   draws$.chain <- rep(seq_along(rows), rows)
   draws$.iteration <- sequence(rows)
   draws
@@ -172,6 +176,7 @@ as.data.frame.rmcmc_fit <- function(x, row.names = NULL, optional = FALSE, ...) 
 #' @rdname rmcmc_fit
 #' @export
 as.array.rmcmc_fit <- function(x, ...) {
+  warn_if_unused("as.array()", ...)
   chains <- even_chains(x)
   labels <- list(iteration = NULL, chain = NULL, variable = x$variables)
   draws <- array(0, c(nrow(chains[[1]]), length(chains), length(x$variables)), labels)
@@ -184,6 +189,7 @@ as.array.rmcmc_fit <- function(x, ...) {
 #' @method as.mcmc.list rmcmc_fit
 #' @export
 as.mcmc.list.rmcmc_fit <- function(x, ...) {
+  warn_if_unused("as.mcmc.list()", ...)
   coda::mcmc.list(lapply(even_chains(x), coda::mcmc, start = x$burnin + x$thin, thin = x$thin))
 }
 
@@ -192,11 +198,13 @@ as.mcmc.list.rmcmc_fit <- function(x, ...) {
 #' @method as.mcmc rmcmc_fit
 #' @export
 as.mcmc.rmcmc_fit <- function(x, ...) {
+  warn_if_unused("as.mcmc()", ...)
   coda::mcmc(as.matrix(x), start = x$burnin + x$thin, thin = x$thin)
 }
 
 #' @exportS3Method posterior::as_draws
 as_draws.rmcmc_fit <- function(x, ...) { # nolint: object_name_linter.
+  warn_if_unused("as_draws()", ...)
   posterior::as_draws_array(as.array(x))
 }
 

@@ -1,35 +1,46 @@
-# The warning that ends a run whose draws should not be used as they are.
-warn_if_untrustworthy <- function(fit) {
+# The warning that ends a run whose draws should not be used as they are. Says whether they are
+# sound. Only chains that call R can be copies of each other.
+warn_if_untrustworthy <- function(fit, calls_r) {
   chains <- even_chains(fit, quietly = TRUE)
-  doubtful <- seq_along(fit$variables)
-  # Thinning only loses information, so a sample that passes with room to spare clears a variable.
-  # That keeps this check, which has one thread, from costing as much as the sampling.
-  rows <- max(400, 1000 %/% length(chains))
-  spacing <- nrow(chains[[1]]) %/% rows
-  if (spacing > 1) {
-    thinned <- lapply(chains, function(chain) chain[spacing * seq_len(rows), , drop = FALSE])
-    doubtful <- doubtful_variables(thinned, doubtful, margin = 1.25)
-  }
-  if (length(doubtful) == 0 || length(doubtful_variables(chains, doubtful)) == 0) return()
+  draws <- draws_of_chains(chains)
+  doubtful <- select_variables(draws, uncleared_variables(chains))
+  is_sound <- !has_doubtful_variable(doubtful) && (!calls_r || is.null(advise_on_copies(draws)))
+  if (is_sound) return(TRUE)
   warn(
     "Do not trust these draws yet.\n",
-    paste("*", attr(diagnose(chains), "advice"), collapse = "\n"),
+    paste("*", attr(diagnose(draws), "advice"), collapse = "\n"),
     "\n`", fit$model$sampler, "(fit, draws = )` continues a run, and `diagnose(fit)` has the ",
     "details.",
     class = "rmcmc_convergence"
   )
+  FALSE
 }
 
-# Those `positions` whose R-hat or ESS is not inside the limits of `diagnose()` by `margin`.
-doubtful_variables <- function(chains, positions, margin = 1) {
-  draws <- select_variables(as_chain_draws(chains[[1]]), positions)
+draws_of_chains <- function(chains) {
+  draws <- draws_from_numbers(chains[[1]], "fit")
   draws[c("blocks", "chains")] <- list(chains, length(chains))
+  draws
+}
+
+# The full check has one thread, and would cost as much as the sampling. A variable is cleared of it
+# by a rough R-hat, and by the ESS of a thinned sample, each with room to spare.
+uncleared_variables <- function(chains) {
+  rows <- max(400, 1000 %/% length(chains))
+  spacing <- nrow(chains[[1]]) %/% rows
+  if (spacing < 2) return(seq_len(ncol(chains[[1]])))
+  thinned <- draws_of_chains(lapply(chains, take_rows, spacing * seq_len(rows)))
+  problem <- draws_problems(thinned, least_rows = 6)
+  table <- draws_statistic(thinned, "summary", problem, inside = 0.95)
+  rhat <- draws_statistic(draws_of_chains(chains), "rough_rhat", problem)[, 1]
+  limits <- convergence_limits(thinned)
+  is_clear <- rhat - 1 <= (limits$rhat - 1) / 2 & least_ess(table) >= 1.25 * limits$ess
+  which(!is_clear %in% TRUE)
+}
+
+has_doubtful_variable <- function(draws) {
+  if (length(draws$variables) == 0) return(FALSE)
   table <- draws_statistic(draws, "summary", draws_problems(draws, least_rows = 6), inside = 0.95)
-  limits <- convergence_limits(draws)
-  # A variable with few values may have no tail ESS, and be sound.
-  ess <- pmin(table[, "ess"], table[, "ess_tail"], na.rm = TRUE)
-  is_sound <- margin * (table[, "rhat"] - 1) <= limits$rhat - 1 & ess >= margin * limits$ess
-  positions[!is_sound %in% TRUE]
+  !isTRUE(all(least_ess(table) >= convergence_limits(draws)$ess)) || any(disagree(table, draws))
 }
 
 # A density that is infinite at a bound may hold mass that is too near it for doubles to express.

@@ -11,10 +11,15 @@ advance_on_workers <- function(run, make_runner, compile, report) {
   running <- list()
   failures <- character()
   first_error <- NULL
-  # Gives the value of `code`, or NULL if the worker is lost.
+  # Gives the value of `code`, or NULL if the worker is lost or future refuses the work.
   unless_lost <- function(code) {
     tryCatch(code, error = function(error) {
-      failures <<- c(failures, conditionMessage(error))
+      if (is_lost_worker(error)) {
+        failures <<- c(failures, conditionMessage(error))
+      } else {
+        first_error <<- first_error %||% refused_by_future(error)
+        waiting <<- NULL
+      }
       NULL
     })
   }
@@ -33,14 +38,13 @@ advance_on_workers <- function(run, make_runner, compile, report) {
       result <- unless_lost(future::value(running[[as.character(chain)]]))
       running[[as.character(chain)]] <- NULL
       if (is.null(result)) next
-      run$fit <- append_draws(run$fit, chain, result$draws, result$state)
-      first_error <- first_error %||% result$error
+      run$fit <- append_draws(run$fit, chain, result$draws %||% matrix(0, 0, 0), result$state)
+      first_error <- first_error %||% from_worker(result, chain)
       # After an error, the turns under way are still collected, and no more begin.
       waiting <- if (is.null(first_error)) c(waiting, Filter(is_behind, chain))
     }
     if (!is.null(report)) report(total - sum(iterations_left(run$fit)))
   }
-  if (inherits(first_error, "interrupt")) abort("A chain was interrupted on its worker.")
   if (!is.null(first_error)) stop(first_error)
   report_lost_chains(run$fit, failures)
 }
@@ -58,10 +62,52 @@ send_chain <- function(fit, chain, make_runner, compile) {
   )
   alone <- c(alone, fit[c("variables", "thin", "nan_count", "model", "globals")])
   task <- list(take_turn = take_turn, arguments = list(alone, make_runner, compile))
+  # Base R alone, so that a worker without this package can still say who it is and what failed.
   future::future(
-    do.call(task$take_turn, task$arguments),
+    c(
+      tryCatch(do.call(task$take_turn, task$arguments), error = function(e) list(error = e)),
+      list(host = Sys.info()[["nodename"]], process = Sys.getpid())
+    ),
     globals = list(task = task), seed = NULL
   )
+}
+
+is_lost_worker <- function(error) {
+  inherits(error, "FutureError") && !is_size_limit(error)
+}
+
+is_size_limit <- function(error) {
+  grepl("future.globals.maxSize", conditionMessage(error), fixed = TRUE)
+}
+
+refused_by_future <- function(error) {
+  errorCondition(
+    message_text(
+      "The future package could not run a chain.",
+      if (is_size_limit(error)) {
+        paste(
+          " The model and its data are larger than it will send: raise",
+          "`options(future.globals.maxSize = )`, or use `parallel = \"threads\"`."
+        )
+      },
+      " It said: ", conditionMessage(error)
+    ),
+    class = "rmcmc_error"
+  )
+}
+
+# The error of a turn, if any, in its own class and with the name of its worker.
+from_worker <- function(result, chain) {
+  error <- result$error
+  if (is.null(error)) return(NULL)
+  if (inherits(error, "interrupt")) {
+    error <- errorCondition("A chain was interrupted on its worker.", class = "rmcmc_error")
+  }
+  error$message <- message_text(
+    error$message, "\nThis was chain ", chain, ", on the worker ", result$host, " (process ",
+    result$process, ")."
+  )
+  error
 }
 
 # Runs on a worker. Gives the new draws of the one chain in `fit`, its state, and any error.

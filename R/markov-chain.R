@@ -34,17 +34,26 @@ markov_chain <- function(P, states = NULL) { # nolint: object_name_linter.
 new_markov_chain <- function(transitions, states, arg) {
   transitions <- check_transition_matrix(transitions, states, arg)
   states <- rownames(transitions)
-  edges <- unname(transitions) > 0
-  members <- communicating_classes(edges)
+  found <- classify_states(transitions)
   chain <- list(
     P = transitions,
     states = states,
-    classes = lapply(members, function(class) states[class]),
-    closed = vapply(members, function(class) !any(edges[class, -class]), NA),
-    periods = vapply(members, function(class) class_period(edges[class, class, drop = FALSE]), 0L),
-    irreducible = length(members) == 1
+    classes = lapply(found$members, function(class) states[class]),
+    closed = found$closed,
+    periods = found$periods,
+    irreducible = length(found$members) == 1
   )
   structure(chain, class = "rmcmc_markov_chain")
+}
+
+classify_states <- function(transitions) {
+  edges <- unname(transitions) > 0
+  members <- communicating_classes(edges)
+  list(
+    members = members,
+    closed = vapply(members, function(class) !any(edges[class, -class]), NA),
+    periods = vapply(members, function(class) class_period(edges[class, class, drop = FALSE]), 0L)
+  )
 }
 
 as_markov_chain <- function(chain) {
@@ -100,22 +109,23 @@ class_period <- function(edges) {
   if (!any(edges)) return(NA_integer_)
   steps <- steps_to_state(edges, 1)
   ends <- which(edges, arr.ind = TRUE)
-  divisor <- function(a, b) if (b == 0) a else divisor(b, a %% b)
-  Reduce(divisor, unique(1L + steps[ends[, 2]] - steps[ends[, 1]]))
+  Reduce(common_divisor, unique(1L + steps[ends[, 2]] - steps[ends[, 1]]))
 }
 
 #' @rdname markov_chain
 #' @export
-print.rmcmc_markov_chain <- function(x, ...) {
+print.rmcmc_markov_chain <- function(x, digits = 4, ...) {
+  warn_if_unused("print()", ...)
+  digits <- check_count(digits, max = 22)
   count <- length(x$states)
   kind <- if (x$irreducible) "An irreducible" else "A reducible"
   cat(kind, " Markov chain on ", count, ngettext(count, " state", " states"), "\n\n", sep = "")
   if (count <= 12) {
-    print(x$P, digits = 4)
+    print(x$P, digits = digits)
     cat("\n")
   }
   classes <- data.frame(
-    class = vapply(x$classes, toString, "", width = 50),
+    class = vapply(lapply(x$classes, printable), toString, "", width = 50),
     type = ifelse(x$closed, "closed", "transient"),
     period = x$periods
   )

@@ -9,31 +9,47 @@
 `[.rmcmc_tempering` <- `[.rmcmc_metropolis`
 
 #' @exportS3Method utils::head rmcmc_metropolis
-head.rmcmc_metropolis <- function(x, ...) utils::head(x[TRUE], ...)
+head.rmcmc_metropolis <- function(x, ...) {
+  warn_if_unused("head()", ..., .tolerated = c("", "n"))
+  utils::head(x[TRUE], ...)
+}
 
 #' @exportS3Method utils::head rmcmc_tempering
 head.rmcmc_tempering <- head.rmcmc_metropolis
 
 #' @exportS3Method utils::tail rmcmc_metropolis
-tail.rmcmc_metropolis <- function(x, ...) utils::tail(x[TRUE], ...)
+tail.rmcmc_metropolis <- function(x, ...) {
+  warn_if_unused("tail()", ..., .tolerated = c("", "n"))
+  utils::tail(x[TRUE], ...)
+}
 
 #' @exportS3Method utils::tail rmcmc_tempering
 tail.rmcmc_tempering <- tail.rmcmc_metropolis
 
 #' @exportS3Method stats::window rmcmc_metropolis
-window.rmcmc_metropolis <- function(x, ...) stats::window(coda::as.mcmc(x), ...)
+window.rmcmc_metropolis <- function(x, ...) {
+  draws <- coda::as.mcmc(x)
+  # Batch means have a method of their own, which warns.
+  if (x$blen < 2) warn_if_unused("window()", ..., .tolerated = window_arguments)
+  stats::window(draws, ...)
+}
 
 #' @exportS3Method stats::window rmcmc_tempering
-window.rmcmc_tempering <- window.rmcmc_metropolis
+window.rmcmc_tempering <- function(x, ..., component = NULL) {
+  stats::window(component_run(x, component), ...)
+}
 
 #' @export
 as.data.frame.rmcmc_metropolis <- function(x, ...) {
+  warn_if_unused("as.data.frame()", ..., .tolerated = frame_arguments)
   draws <- as.matrix(x)
   as_batch_means(as.data.frame(draws, ...), attr(draws, "batch_length"))
 }
 
 #' @export
-as.data.frame.rmcmc_tempering <- as.data.frame.rmcmc_metropolis
+as.data.frame.rmcmc_tempering <- function(x, ..., component = NULL) {
+  as.data.frame(component_run(x, component), ...)
+}
 
 # nolint end
 

@@ -14,6 +14,7 @@ check_initial <- function(initial) {
   if (!is_numeric_like(initial) || length(initial) == 0) {
     abort_argument("initial", "numeric, with at least one element", initial)
   }
+  initial <- decoded_column(initial, "initial")
   storage.mode(initial) <- "double"
   check_finite(initial)
   initial

@@ -12,7 +12,7 @@
 #'
 #' @param x,object A result of [metrop()].
 #' @param probs The probabilities of the quantiles.
-#' @param ... For `plot()`, arguments of [plot_chains()]. Otherwise unused.
+#' @param ... For `plot()`, arguments of [plot_chains()]. Any other gets a warning.
 #' @return `summary()` returns a data frame with a row for each column of `batch`: its `mean`, the
 #'   Monte Carlo standard error `mcse` of that mean and, when `blen` is 1, `sd`, the effective
 #'   sample size `ess` and the quantiles.
@@ -24,6 +24,7 @@
 #' @export
 summary.rmcmc_metropolis <- function(object, probs = c(0.025, 0.25, 0.5, 0.75, 0.975), ...) {
   if ("quantiles" %in% ...names()) abort("Give `quantiles` as `probs`.")
+  warn_if_unused("summary()", ...)
   probs <- check_finite(probs)
   if (any(probs < 0 | probs > 1)) abort_argument("probs", "between 0 and 1", probs)
   draws <- coda::as.mcmc(object)
@@ -32,13 +33,18 @@ summary.rmcmc_metropolis <- function(object, probs = c(0.025, 0.25, 0.5, 0.75, 0
   if (batch_length == 1) {
     table$sd <- apply(draws, 2, stats::sd)
     table$ess <- diag_ess(draws, "spectral")
-    for (p in probs) table[[paste0(100 * p, "%")]] <- apply(draws, 2, stats::quantile, p)
+    for (p in probs) {
+      table[[paste0(number_labels(100 * p), "%")]] <- apply(draws, 2, stats::quantile, p)
+    }
+  } else {
+    warn_if_given("probs", "a run with `blen = 1`")
   }
   structure(table, class = c("rmcmc_batch_summary", class(table)), batch_length = batch_length)
 }
 
 #' @export
 print.rmcmc_batch_summary <- function(x, digits = 4, ...) {
+  warn_if_unused("print()", ..., .tolerated = names(formals(print.data.frame)))
   print.data.frame(x, digits = check_count(digits, max = 22), ...)
   if (isTRUE(attr(x, "batch_length") > 1)) {
     cat(
@@ -54,6 +60,7 @@ print.rmcmc_batch_summary <- function(x, digits = 4, ...) {
 #' @rdname summary.rmcmc_metropolis
 #' @export
 print.rmcmc_metropolis <- function(x, ...) {
+  warn_if_unused("print()", ...)
   counts <- floor(c(nbatch = x$nbatch, blen = x$blen, nspac = x$nspac))
   cat(
     "Metropolis chain of ", format_count(prod(counts)), " steps (",
@@ -79,6 +86,7 @@ plot.rmcmc_metropolis <- function(x, ...) {
 #' @method as.mcmc rmcmc_metropolis
 #' @export
 as.mcmc.rmcmc_metropolis <- function(x, ...) {
+  warn_if_unused("as.mcmc()", ...)
   steps <- floor(x$blen) * floor(x$nspac)
   as_batch_means(coda::mcmc(batch_draws(x), start = steps, thin = steps), floor(x$blen))
 }
@@ -87,12 +95,14 @@ as.mcmc.rmcmc_metropolis <- function(x, ...) {
 #' @method as.mcmc.list rmcmc_metropolis
 #' @export
 as.mcmc.list.rmcmc_metropolis <- function(x, ...) {
+  warn_if_unused("as.mcmc.list()", ...)
   coda::mcmc.list(coda::as.mcmc(x))
 }
 
 #' @rdname summary.rmcmc_metropolis
 #' @export
 as.matrix.rmcmc_metropolis <- function(x, ...) {
+  warn_if_unused("as.matrix()", ...)
   as_batch_means(batch_draws(x), if (x$blen >= 2) floor(x$blen))
 }
 

@@ -79,6 +79,7 @@ metrop <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale = 1, outfun,
 #' @export
 metrop.default <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale = 1, outfun,
                            debug = FALSE, ...) {
+  warn_if_swallowed(sys.call(), parent.frame(), metrop, list(obj, if (!missing(initial)) initial))
   abort_argument("obj", "a log density function or the result of an earlier `metrop()`", obj)
 }
 
@@ -89,7 +90,9 @@ metrop.function <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale = 1
   if (missing(outfun)) outfun <- NULL
   warn_if_swallowed(sys.call(), parent.frame(), metrop, list(obj, outfun))
   check_given(c("initial", "nbatch"))
-  run_metrop(obj, initial, nbatch, blen, nspac, scale, outfun, debug, with_arguments(...))
+  bind <- with_arguments(...)
+  run <- run_metrop(obj, initial, nbatch, blen, nspac, scale, outfun, debug, bind, is_first = TRUE)
+  warn_of_run_faults(run, obj, bind(obj), run$initial)
 }
 
 #' @rdname metrop
@@ -108,7 +111,7 @@ metrop.metropolis <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale =
 }
 
 # `bind` makes a function of the state alone from `lud` or `outfun`.
-run_metrop <- function(lud, initial, nbatch, blen, nspac, scale, outfun, debug, bind) {
+run_metrop <- function(lud, initial, nbatch, blen, nspac, scale, outfun, debug, bind, is_first = FALSE) {
   # Arguments that draw random numbers do so after this, as they do in mcmc.
   initial_seed <- current_seed()
   started <- proc.time()
@@ -117,6 +120,8 @@ run_metrop <- function(lud, initial, nbatch, blen, nspac, scale, outfun, debug, 
   steps <- prod(unlist(settings))
   settings$initial <- initial
   settings$scale <- check_scale(scale, length(initial))
+  if (is_first) warn_of_state_shape(lud, initial)
+  warn_if_names_misplaced(scale, names(initial), "scale")
   settings$debug_steps <- if (check_debug(debug)) steps else 0
   settings$check_columns <- function(columns) {
     debug_size <- 2 * settings$debug_steps * (3 * length(initial) + 3)

@@ -47,6 +47,8 @@ morph.metrop <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale = 1, o
 #' @export
 morph.metrop.default <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale = 1, outfun,
                                  debug = FALSE, morph, ...) {
+  functions <- list(obj, if (!missing(initial)) initial)
+  warn_if_swallowed(sys.call(), parent.frame(), morph.metrop, functions)
   abort_argument("obj", "a log density function or the result of an earlier `morph.metrop()`", obj)
 }
 
@@ -62,7 +64,11 @@ morph.metrop.function <- function(obj, initial, nbatch, blen = 1, nspac = 1, sca
   settings <- list(
     nbatch = nbatch, blen = blen, nspac = nspac, scale = scale, outfun = outfun, debug = debug
   )
-  run_morphed(morph$lud(obj), obj, start, morph, settings, with_arguments(...))
+  warn_of_state_shape(obj, initial)
+  warn_if_names_misplaced(morph$center, names(initial), "center")
+  bind <- morphed_arguments(...)
+  run <- run_morphed(morph$lud(obj), obj, start, morph, settings, bind)
+  warn_of_run_faults(run, obj, bind(obj), morph$inverse(start))
 }
 
 #' @rdname morph.metrop
@@ -84,7 +90,19 @@ morph.metrop.morph.metropolis <- function(obj, initial, nbatch, blen = 1, nspac 
   }
   if (missing(morph)) morph <- earlier
   induced <- if (identical(morph, earlier)) obj$lud else morph$lud(lud)
-  run_morphed(induced, lud, start, morph, settings, with_arguments(...))
+  run_morphed(induced, lud, start, morph, settings, morphed_arguments(...))
+}
+
+# A morph's functions call their first argument `state`, as mcmc's do.
+morphed_arguments <- function(...) {
+  for (name in Filter(function(name) isTRUE(startsWith("state", name)), setdiff(...names(), ""))) {
+    abort(
+      "`", name, "` would be taken as short for the `state` of the morph's functions, and not reach ",
+      "yours. Give that argument another name.",
+      class = "rmcmc_partial_match"
+    )
+  }
+  with_arguments(...)
 }
 
 check_morph <- function(morph, arg = "morph") {

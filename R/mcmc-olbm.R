@@ -25,8 +25,13 @@ olbm <- function(x, batch.length, demean = TRUE) { # nolint: object_name_linter.
     abort_argument("batch.length", paste("<= nrow(x), which is", nrow(series)), batch.length)
   }
   check_memory(ncol(series)^2, "ncol(x)")
-  check_flag(demean)
-  draws <- as_chain_draws(series)
+  if (!check_flag(demean)) {
+    warn(
+      "`demean = FALSE` has no effect: as in mcmc, the sample mean is subtracted.",
+      class = "rmcmc_argument_ignored"
+    )
+  }
+  draws <- draws_from_numbers(series, "x")
   progress <- progress_reporter(ncol(series), "Batching")
   from_rust(.Call(wrap__overlapping_batch_means, draws, list(size = size), progress))
 }

@@ -14,6 +14,9 @@ check_tempering <- function(arguments, initial) {
 
   dimension <- if (parallel) ncol(initial) else length(initial) - 1
   scales <- check_scales(arguments$scale, count, dimension)
+  for (scale in if (is.list(arguments$scale)) arguments$scale else list(arguments$scale)) {
+    warn_if_names_misplaced(scale, if (parallel) colnames(initial) else names(initial)[-1], "scale")
+  }
   component <- function(i) list(scale = scales[[i]], neighbors = which(neighbors[i, ]))
   batching <- check_batching(arguments$nbatch, arguments$blen, arguments$nspac)
   steps <- prod(unlist(batching))

@@ -37,6 +37,7 @@ print.rmcmc_mixture_summary <- function(x, ...) {
 #' @rdname summary.rmcmc_tempering
 #' @export
 print.rmcmc_tempering <- function(x, ...) {
+  warn_if_unused("print()", ...)
   counts <- floor(unlist(x[c("nbatch", "blen", "nspac")]))
   rates <- function(values) {
     if (all(is.na(values))) return("none tried")
@@ -66,19 +67,19 @@ plot.rmcmc_tempering <- function(x, component = NULL, ...) {
 #' @rdname summary.rmcmc_tempering
 #' @export
 as.mcmc.rmcmc_tempering <- function(x, component = NULL, ...) {
-  coda::as.mcmc(component_run(x, component))
+  coda::as.mcmc(component_run(x, component), ...)
 }
 
 #' @method as.mcmc.list rmcmc_tempering
 #' @export
 as.mcmc.list.rmcmc_tempering <- function(x, component = NULL, ...) {
-  coda::as.mcmc.list(component_run(x, component))
+  coda::as.mcmc.list(component_run(x, component), ...)
 }
 
 #' @rdname summary.rmcmc_tempering
 #' @export
 as.matrix.rmcmc_tempering <- function(x, component = NULL, ...) {
-  as.matrix(component_run(x, component))
+  as.matrix(component_run(x, component), ...)
 }
 
 # The output of one component, or of all, with what the methods of metrop()'s results read.

@@ -87,6 +87,7 @@ temper <- function(obj, initial, neighbors, nbatch, blen = 1, nspac = 1, scale =
 #' @export
 temper.default <- function(obj, initial, neighbors, nbatch, blen = 1, nspac = 1, scale = 1, outfun,
                            debug = FALSE, parallel = FALSE, ...) {
+  warn_if_swallowed(sys.call(), parent.frame(), temper, list(obj, if (!missing(initial)) initial))
   abort_argument("obj", "a log density function or the result of an earlier `temper()`", obj)
 }
 
@@ -101,6 +102,7 @@ temper.function <- function(obj, initial, neighbors, nbatch, blen = 1, nspac = 1
     lud = obj, neighbors = neighbors, nbatch = nbatch, blen = blen, nspac = nspac, scale = scale,
     outfun = outfun, debug = debug, parallel = parallel
   )
+  warn_if_code_unlogged(obj, "`obj`")
   run_temper(arguments, initial, with_arguments(...))
 }
 

@@ -61,6 +61,11 @@ adapt_control <- function(method = c("robust", "stata", "none"), target = NULL, 
     beta = check_weight(beta),
     gamma = check_weight(gamma)
   )
+  if (control$method != "stata") {
+    settings <- c("every", "min_updates", "max_updates", "tolerance", "alpha", "beta", "gamma")
+    warn_if_given(settings, "`method = \"stata\"`")
+  }
+  if (control$method == "none") warn_if_given("target", "a `method` that adapts")
   structure(control, class = "rmcmc_adapt_control")
 }
 

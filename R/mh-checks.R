@@ -132,16 +132,3 @@ check_same_settings <- function(fit, given, arguments) {
     )
   }
 }
-
-# Warns when `mh_sample()` has taken an argument that the density has too.
-warn_if_taken <- function(given, log_density) {
-  own <- c("draws", "burnin", "thin", "chains", "lower", "upper", "steps", "adapt", "nan", "cores")
-  taken <- intersect(intersect(given, own), names(formals(log_density))[-1])
-  if (length(taken) > 0) {
-    warn(
-      enumerate(taken), " went to `mh_sample()` and did not reach `log_density`, which has an ",
-      "argument of that name too. Rename it there.",
-      class = "rmcmc_partial_match"
-    )
-  }
-}

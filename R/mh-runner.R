@@ -12,7 +12,11 @@ mh_runner <- function(model, compile) {
     start = function(seeds) start_mh_chains(model, args, seeds),
     run = function(work) with_nan_advice(.Call(wrap__mh_run_chains, args, work)),
     check_states = function(states) check_same_density(density$fn, model, states),
-    check_draws = warn_if_walk_piles_up,
+    check_draws = function(fit) {
+      draws <- spaced_draws(fit, 2000)
+      warn_if_walk_piles_up(fit, draws)
+      if (!isTRUE(fit$is_cleared)) warn_if_mode_missed(fit, draws, with_forgiving_density(args))
+    },
     engine = density$engine,
     handed = function() handed_to_r(density),
     calls_r = density$engine != "native" || length(density$host_calls) > 0 || !only_walks
@@ -57,11 +61,16 @@ try_density <- function(model) {
   })
 }
 
-start_mh_chains <- function(model, args, seeds) {
-  # The search for the mode tries points that no chain would reach.
+# A search for modes tries points that no chain would reach.
+with_forgiving_density <- function(args) {
   fn <- args$density$quiet_fn
   forgiving <- function(state) tryCatch(fn(state), error = function(error) -Inf)
   args$density <- calling(forgiving, args$density)
+  args
+}
+
+start_mh_chains <- function(model, args, seeds) {
+  args <- with_forgiving_density(args)
   args$seeds <- unlist(seeds)
   args$staying <- which(vapply(model$steps, function(step) isFALSE(step$adapt$find_mode), NA))
   args$progress <- progress_reporter(mode_search_evaluations, "Finding the mode")
@@ -93,20 +102,6 @@ without_nan_warnings <- function(fn) {
     if (conditionMessage(warning) %in% expected) invokeRestart("muffleWarning")
   }
   function(state) withCallingHandlers(fn(state), warning = muffle)
-}
-
-# Only a random walk cannot reach a bound; a discrete variable may well sit on one.
-warn_if_walk_piles_up <- function(fit) {
-  others <- setdiff(seq_along(fit$variables), walked_variables(fit$model))
-  fit$model$lower[others] <- -Inf
-  fit$model$upper[others] <- Inf
-  if (any(is.finite(c(fit$model$lower, fit$model$upper)))) {
-    warn_if_piled_at_bound(fit, spaced_draws(fit, 2000))
-  }
-}
-
-walked_variables <- function(model) {
-  unlist(lapply(model$steps, function(step) if (step$kind == "walk") step$variables))
 }
 
 # Draws from two different densities must not end up in one fit.

@@ -90,6 +90,7 @@ mh_sample <- function(log_density, initial, ..., draws = 10000, burnin = 2500, t
                       parallel = c("threads", "future", "none"),
                       cores = getOption("rmcmc.cores"), nan = c("stop", "reject")) {
   execution <- check_execution(parallel, cores)
+  if (execution$parallel != "threads") warn_if_given("cores", "`parallel = \"threads\"`")
   given <- names(match.call())
   if (missing(log_density)) log_density <- NULL
   if (inherits(log_density, "rmcmc_fit")) {
@@ -98,11 +99,14 @@ mh_sample <- function(log_density, initial, ..., draws = 10000, burnin = 2500, t
     if (!missing(draws)) check_count(draws, min = 0)
     return(continue_fit(log_density, if (!missing(draws)) draws, execution, settings, list(...)))
   }
+  log <- new_warning_log()
+  functions <- c(list(log_density, if (!missing(initial)) initial), step_functions(steps))
+  call <- sys.call()
+  caller <- parent.frame()
+  watching(log, warn_if_swallowed(call, caller, mh_sample, functions))
   if (!is.null(log_density)) check_function(log_density)
   check_given("initial")
-  warn_if_swallowed(sys.call(), parent.frame(), mh_sample, list(log_density, initial))
   if (is.function(initial)) check_function(log_density)
-  if (is.function(log_density)) warn_if_taken(given, log_density)
 
   starts <- check_starts(initial)
   if (is.list(initial) && missing(chains)) chains <- length(starts)
@@ -111,7 +115,7 @@ mh_sample <- function(log_density, initial, ..., draws = 10000, burnin = 2500, t
     abort("`initial` has ", length(starts), " states, not one for each of the ", chains, " chains.")
   }
   variables <- state_variable_names(starts[[1]])
-  steps <- check_steps(steps, variables, adapt, size$burnin)
+  steps <- watching(log, check_steps(steps, variables, adapt, size$burnin))
   model <- list(
     sampler = "mh_sample",
     log_density = check_log_density(log_density, steps),
@@ -124,15 +128,20 @@ mh_sample <- function(log_density, initial, ..., draws = 10000, burnin = 2500, t
     steps = steps,
     reject_nan = check_nan(nan)
   )
-  check_within_bounds(model, variables)
-  walk_sizes <- vapply(steps, function(step) (step$kind == "walk") * length(step$variables), 0)
-  check_memory((3 * size$chains + 6) * sum(walk_sizes^2), "initial")
-  for (step in steps) warn_if_one_sided(step, model$arguments)
-  model <- c(model, try_density(model))
-
+  model <- watching(log, check_mh_model(model, variables, size$chains))
   blocks <- make.unique(vapply(steps, `[[`, "", "label"))
-  fit <- new_rmcmc_fit(model, variables, blocks, size$chains, size$burnin, size$thin)
-  extend_fit(fit, size$draws, mh_runner, execution)
+  extend_fit(new_rmcmc_fit(model, variables, blocks, size, log), size$draws, mh_runner, execution)
+}
+
+# Adds what the density shows of itself at the start.
+check_mh_model <- function(model, variables, chains) {
+  check_within_bounds(model, variables)
+  walk_size <- function(step) (step$kind == "walk") * length(step$variables)
+  check_memory((3 * chains + 6) * sum(vapply(model$steps, walk_size, 0)^2), "initial")
+  for (step in model$steps) warn_if_one_sided(step, model$arguments)
+  model <- c(model, try_density(model))
+  warn_of_density_faults(model)
+  model
 }
 
 continue_fit <- function(fit, draws, execution, settings, arguments) {

@@ -8,6 +8,13 @@ check_steps <- function(steps, variables, adapt, burnin) {
   wanted <- "a list of steps, such as `step_walk()` and `step_gibbs()`"
   if (!is.list(steps) || length(steps) == 0) abort_argument("steps", wanted, steps)
   given_labels <- names(steps) %||% character(length(steps))
+  adapts <- function(step) is.list(step) && identical(step$kind, "walk") && is.null(step$adapt)
+  if (!any(vapply(steps, adapts, NA)) && !identical(adapt, adapt_control())) {
+    warn(
+      "`adapt` has no effect without a step_walk() that has no `adapt` of its own.",
+      class = "rmcmc_argument_ignored"
+    )
+  }
   steps <- lapply(seq_along(steps), function(i) {
     step <- steps[[i]]
     if (!inherits(step, "rmcmc_step")) abort_argument(sprintf("steps[[%d]]", i), "a step", step)
@@ -32,12 +39,20 @@ check_steps <- function(steps, variables, adapt, burnin) {
   steps
 }
 
+# The user's functions in `steps`, which has not been checked yet.
+step_functions <- function(steps) {
+  if (inherits(steps, "rmcmc_step")) steps <- list(steps)
+  of_step <- function(step) if (inherits(step, "rmcmc_step")) Filter(is.function, unclass(step))
+  if (is.list(steps)) unlist(lapply(steps, of_step), use.names = FALSE)
+}
+
 # The matrix that multiplies standard normals.
 check_walk_scale <- function(step, moved) {
   scale <- step$scale
   labels <- if (is.matrix(scale)) rownames(scale) else names(scale)
-  if (length(labels) == length(moved) && setequal(labels, moved)) {
-    scale <- take_rows(scale, moved)
+  # One variable, or those with no names of their own, cannot be confused.
+  if (length(labels) == length(moved) && length(moved) > 1 && !all(grepl("^var[0-9]+$", moved))) {
+    scale <- take_rows(scale, order_by_names(labels, moved, "scale", "the step's variables"))
   }
   size <- length(step$variables)
   fits <- if (is.matrix(scale)) all(dim(scale) == size) else length(scale) %in% c(1, size)

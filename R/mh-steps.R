@@ -96,6 +96,7 @@ new_step <- function(kind, variables, ...) {
 
 #' @export
 print.rmcmc_step <- function(x, ...) {
+  warn_if_unused("print()", ...)
   writeLines(paste0("A step for mh_sample(): ", step_label(x$kind, x$variables %||% "all")))
   invisible(x)
 }

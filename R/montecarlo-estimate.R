@@ -31,6 +31,11 @@ new_monte_carlo_estimate <- function(values, method, weights = NULL, multiplier 
   )
 }
 
+with_warnings <- function(estimate, log) {
+  if (length(log$messages) > 0) estimate$warnings <- log$messages
+  estimate
+}
+
 #' Print and plot a Monte Carlo estimate
 #'
 #' `plot()` shows the running mean against the number of draws, in a band of two standard errors
@@ -39,7 +44,7 @@ new_monte_carlo_estimate <- function(values, method, weights = NULL, multiplier 
 #' @param x A result of [mc_integrate()] or [importance_sample()].
 #' @param digits The number of significant digits of the estimate, from 1 to 22.
 #' @param xlab,ylab,ylim,type As in [plot.default()].
-#' @param ... Passed by `plot()` to [plot.default()], and ignored by `print()`.
+#' @param ... Passed by `plot()` to [plot.default()].
 #' @return `x`, invisibly.
 #' @examples
 #' set.seed(1)
@@ -49,11 +54,13 @@ new_monte_carlo_estimate <- function(values, method, weights = NULL, multiplier 
 #' @name rmcmc_estimate
 #' @export
 print.rmcmc_estimate <- function(x, digits = getOption("digits"), ...) {
+  warn_if_unused("print()", ...)
   digits <- check_count(digits, max = 22)
   cat(x$method, " with ", format_count(x$n), " draws\n", sep = "")
   cat("Estimate:       ", format(x$estimate, digits = digits), "\n", sep = "")
   cat("Standard error: ", format(x$se, digits = 3), "\n", sep = "")
   if (!is.null(x$ess)) cat("Effective size: ", format_count(round(x$ess)), "\n", sep = "")
+  writeLines(strwrap(sprintf("* %s", x[["warnings"]]), exdent = 2))
   invisible(x)
 }
 

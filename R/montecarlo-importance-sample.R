@@ -44,15 +44,15 @@ importance_sample <- function(f, target, proposal, sampler, n = 10000, normalise
   propose <- weighted_point_source(target, proposal, sampler, log)
   n <- check_count(n, min = 2)
   normalise <- check_flag(normalise)
-  drawn <- collect_point_blocks(n, function(size) {
+  f <- at_points(f, "f")
+  warnings <- new_warning_log()
+  drawn <- watching(warnings, collect_point_blocks(n, function(size) {
     block <- propose(size)
     inside <- block$log_ratios > -Inf
-    block$values <- numeric(size)
-    if (any(inside)) {
-      block$values[inside] <- evaluate_at_points(f, select_points(block$points, inside), "f")
-    }
+    block$values <- logical(size)
+    if (any(inside)) block$values[inside] <- f(select_points(block$points, inside))
     block
-  })
+  }))
   peak <- max(drawn$log_ratios)
   if (peak == -Inf) {
     abort("`target` is zero at every draw. Move `sampler` closer to it, or use `log = TRUE`.")
@@ -72,23 +72,23 @@ importance_sample <- function(f, target, proposal, sampler, n = 10000, normalise
   result$ess <- sum(weights)^2 / sum(weights^2)
   result$draws <- drawn$points
   result$weights <- weights / sum(weights)
-  if (result$ess < max(n / 100, min(100, n / 10)) || has_heavy_weight_tail(drawn$log_ratios)) {
-    warn(
-      "A few weights dominate (effective size ", signif(result$ess, 3), " of ", format_count(n),
-      "), so the estimate and its standard error are unreliable. Use a `proposal` that is closer ",
-      "to `target` and has heavier tails.",
-      class = "rmcmc_dominant_weights"
-    )
-  }
-  result
+  remedy <- "Use a `proposal` with heavier tails, nearer to where `f` times `target` is large."
+  fault <- describe_unsound_weights(weights, drawn$values, normalise, result$ess)
+  watching(warnings, warn_of_unsound_mean(fault, remedy))
+  with_warnings(result, warnings)
 }
 
-# Weights of infinite variance can have a fair effective size, because the largest are yet to come.
-has_heavy_weight_tail <- function(log_weights) {
-  log_weights <- log_weights[log_weights > -Inf]
-  count <- length(log_weights)
-  if (count < 1000) return(FALSE)
-  cut <- count - ceiling(3 * sqrt(count))
-  sorted <- sort(log_weights, partial = cut)
-  mean(sorted[(cut + 1):count]) - sorted[cut] > 0.55
+# Large weights do the plain estimate no harm where `f` is zero, as for a rare event.
+describe_unsound_weights <- function(weights, values, normalise, ess) {
+  count <- length(weights)
+  dominate <- paste0(
+    "A few weights dominate (effective size ", signif(ess, 3), " of ", format_count(count), ")"
+  )
+  are_few <- ess < min(100, count / 10)
+  subject <- "`f` times the weight"
+  fault <- describe_unsound_mean(weights * values, subject, is_event = FALSE)
+  if (!normalise) return(if (!is.null(fault) && are_few) paste(dominate, "and", fault) else fault)
+  if (are_few || has_infinite_variance(weights)) return(dominate)
+  values <- values[weights > 0]
+  fault %||% if (is.logical(values)) describe_unsound_mean(values, "`f`", is_event = TRUE)
 }

@@ -30,11 +30,8 @@
 #' mc_integrate(function(x) x^4, sampler = rnorm)
 #' @export
 mc_integrate <- function(f, lower = 0, upper = 1, n = 10000, ..., sampler = NULL) {
-  check_function(f)
   warn_if_swallowed(sys.call(), parent.frame(), mc_integrate, list(f))
-  if (!missing(n) && "n" %in% names(formals(f))[-1]) {
-    warn("`n` is the number of draws, and did not reach `f`. Rename that argument of `f`.")
-  }
+  check_function(f)
   n <- check_count(n, min = 2)
   if (is.null(sampler)) {
     box <- check_integration_box(lower, upper)
@@ -45,26 +42,19 @@ mc_integrate <- function(f, lower = 0, upper = 1, n = 10000, ..., sampler = NULL
     if (!missing(lower) || !missing(upper)) abort("Give `sampler` or the limits, not both.")
     volume <- 1
   }
-  integrand <- function(points) f(points, ...)
-  drawn <- collect_point_blocks(n, function(size) {
-    list(values = evaluate_at_points(integrand, draw_points(sampler, size), "f"))
+  integrand <- at_points(function(points) f(points, ...), "f")
+  log <- new_warning_log()
+  watching(log, {
+    drawn <- collect_point_blocks(n, function(size) {
+      list(values = integrand(draw_points(sampler, size)))
+    })
+    warn_of_unsound_mean(
+      describe_unsound_mean(drawn$values, "`f`", is.logical(drawn$values)),
+      "Narrow the limits, raise `n`, or use importance_sample()."
+    )
   })
-  warn_if_few_draws_count(drawn$values)
-  new_monte_carlo_estimate(drawn$values, "Monte Carlo integration", multiplier = volume)
-}
-
-# If the draws miss where `f` is large, the standard error is as far too small as the estimate.
-warn_if_few_draws_count <- function(values) {
-  sizes <- abs(values) / max(abs(range(values)), .Machine$double.xmin)
-  effective <- if (any(sizes > 0)) sum(sizes)^2 / sum(sizes^2) else 0
-  if (effective >= min(10, length(values) / 10)) return()
-  warn(
-    "`f` is zero or negligible at ",
-    if (effective == 0) "every draw" else paste("all but about", round(effective), "of the draws"),
-    ", so the estimate and its standard error are unreliable. Narrow the limits, raise `n`, or ",
-    "use importance_sample().",
-    class = "rmcmc_dominant_weights"
-  )
+  result <- new_monte_carlo_estimate(drawn$values, "Monte Carlo integration", multiplier = volume)
+  with_warnings(result, log)
 }
 
 check_integration_box <- function(lower, upper) {
@@ -77,6 +67,9 @@ check_integration_box <- function(lower, upper) {
   }
   if (length(lower) != length(upper) && min(lengths(limits)) > 1) {
     abort_argument("upper", paste0("of length 1 or ", length(lower), ", like `lower`"), upper)
+  }
+  if (length(lower) == length(upper) && length(lower) > 1 && any(names(upper) %in% names(lower))) {
+    limits$upper <- limits$upper[order_by_names(names(upper), names(lower), "upper", "`lower`")]
   }
   width <- limits$upper - limits$lower
   if (any(width <= 0)) abort("`upper` must be above `lower` in every dimension.")

@@ -44,9 +44,11 @@ rejection_sample <- function(target, proposal, sampler, bound, n = 10000, log = 
     size <- min(max(1000, ceiling(1.1 * expected)), monte_carlo_block)
     block <- propose(size)
     if (proposed == 0) check_memory(3 * n * NCOL(block$points), "n")
-    check_envelope(block, log_bound, log)
+    check_envelope(block, log_bound, log, n)
     keep <- which(base::log(stats::runif(size)) < block$log_ratios - log_bound)
-    blocks[[length(blocks) + 1]] <- select_points(block$points, utils::head(keep, n - accepted))
+    # A sampler may return its draws in order, such as one component of a mixture after another.
+    chosen <- keep[sample.int(length(keep), min(length(keep), n - accepted))]
+    blocks[[length(blocks) + 1]] <- select_points(block$points, chosen)
     accepted <- accepted + length(keep)
     proposed <- proposed + size
     if (!is.null(progress) && proposed > monte_carlo_block) progress(accepted)
@@ -54,11 +56,12 @@ rejection_sample <- function(target, proposal, sampler, bound, n = 10000, log = 
   structure(join_points(blocks), acceptance = accepted / proposed)
 }
 
-check_envelope <- function(block, log_bound, log) {
+check_envelope <- function(block, log_bound, log, n) {
   worst <- which.max(block$log_ratios)
   needed <- block$log_ratios[worst]
-  # An envelope that just touches the target may fall short by rounding.
-  if (needed > log_bound + 1e-10 + 1e-14 * abs(log_bound)) {
+  # A bound from optimize() or a grid falls a little short. No probability is then out by more than
+  # the shortfall, which stays far below the Monte Carlo error.
+  if (needed > log_bound + min(1e-4, 0.01 / sqrt(n)) + 1e-14 * abs(log_bound)) {
     abort(
       "The envelope is too low: `target` is above it at ", describe_point(block$points, worst),
       ". `bound` must be at least ", format(if (log) needed else exp(needed), digits = 10), ".",

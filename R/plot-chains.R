@@ -49,11 +49,14 @@ plot_chains <- function(x,
                         main = NULL, col = NULL) {
   draws <- as_chain_draws(x)
   type <- check_choice(type, eval(formals(plot_chains)$type))
-  draws <- select_variables(draws, check_variables(variables, draws$variables))
+  chosen <- check_variables(variables, draws$variables, written = substitute(variables))
+  draws <- select_variables(draws, chosen)
+  draws$variables <- printable(draws$variables)
+  if (!type %in% c("overview", "acf")) warn_if_given("max_lag", "a plot of autocorrelations")
   if (!is.null(main) && !(is.character(main) && length(main) == 1 && !is.na(main))) {
     abort_argument("main", "one string", main)
   }
-  style <- list(max_lag = check_count(max_lag), main = main, col = check_colours(col))
+  style <- list(max_lag = check_count(max_lag), main = printable(main), col = check_colours(col))
   ask <- check_flag(ask)
   if (type == "gelman") check_several_chains(draws)
   if (type %in% c("histogram", "density", "running", "pairs")) {
@@ -65,7 +68,7 @@ plot_chains <- function(x,
   in_place <- length(pages) == 1 && nrow(pages[[1]]$panels) == 1 && prod(graphics::par("mfrow")) > 1
   if (in_place) {
     draw_panels(pages[[1]]$panels, draws, style)
-    graphics::title(main, line = 2.8)
+    graphics::title(style$main, line = 2.8)
     return(invisible(x))
   }
   # Setting `mfrow` resets `cex` and `mex`, so it is restored first.

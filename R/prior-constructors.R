@@ -187,6 +187,7 @@ check_prior_interval <- function(lower, upper, args) {
 
 #' @export
 format.rmcmc_prior <- function(x, ...) {
+  warn_if_unused("format()", ..., .tolerated = names(formals(format.default)))
   if (x$family == "density") return("own density")
   if (length(x$arguments) == 0) return(x$family)
   show <- function(values) {
@@ -199,6 +200,7 @@ format.rmcmc_prior <- function(x, ...) {
 
 #' @export
 print.rmcmc_prior <- function(x, ...) {
+  warn_if_unused("print()", ...)
   cat("Prior: ", format(x), "\n", sep = "")
   invisible(x)
 }

@@ -32,7 +32,7 @@
 #' @export
 changepoint_poisson <- function(y, draws = 10000, burnin = 1000,
                                 method = c("exact", "metropolis")) {
-  counts <- check_data_counts(y, 3, "y")
+  counts <- with_every_period(check_data_counts(y, 3, "y"), y, "y")
   draws <- check_count(draws)
   burnin <- check_count(burnin, min = 0)
   exact <- check_choice(method, c("exact", "metropolis")) == "exact"

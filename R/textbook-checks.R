@@ -2,6 +2,7 @@
 
 # A double matrix of finite numbers, from a vector, matrix or data frame. Column names are kept.
 check_data_matrix <- function(x, arg) {
+  if (is.numeric(x)) x <- read_column(x, arg)
   if (is.data.frame(x)) {
     data <- data_frame_numbers(x, arg)
   } else if (holds_numbers(x) && length(dim(x)) <= 2) {
@@ -31,7 +32,7 @@ data_frame_numbers <- function(frame, arg) {
   }
   # A column may itself be a matrix, as scale() leaves it.
   widths <- vapply(frame, function(column) prod(dim(column)[-1]), 0)
-  data <- as.double(unlist(lapply(frame, as.double), use.names = FALSE))
+  data <- as.double(unlist(lapply(Map(read_column, frame, names(frame)), as.double), use.names = FALSE))
   dim(data) <- c(nrow(frame), sum(widths))
   colnames(data) <- rep(names(frame), widths)
   data
@@ -73,14 +74,14 @@ check_data_rows <- function(data, rows, arg) {
 # Whole numbers, none negative, whose sums are exact with digits to spare.
 check_data_counts <- function(x, rows, arg) {
   counts <- check_data_rows(check_data_columns(check_data_matrix(x, arg), 1, arg), rows, arg)
-  for (at in which(counts < 0 | counts != floor(counts))) {
+  for (at in which(counts < 0 | abs(counts - round(counts)) > 1e-9)) {
     abort(
       "`", arg, "` must hold counts, which are whole numbers and not negative, but element ", at,
       " is ", describe(counts[at]), "."
     )
   }
   if (sum(counts) > 1e14) abort("`", arg, "` must sum to at most 1e14, not ", sum(counts), ".")
-  counts
+  round(counts)
 }
 
 # The sample moments of a data matrix whose covariance is positive definite.

@@ -50,6 +50,10 @@ check_choice <- function(x, choices, arg = deparse1(substitute(x))) {
 # At least one number, all finite. Names are kept, and other attributes dropped.
 check_finite <- function(x, arg = deparse1(substitute(x))) {
   if (!is.numeric(x) || length(x) == 0) abort_argument(arg, "a numeric vector", x)
+  if (is.object(x)) {
+    force(arg)
+    x <- read_column(x, arg)
+  }
   if (!all(is.finite(x))) {
     at <- which(!is.finite(x))[1]
     abort("All elements of `", arg, "` must be finite, but element ", at, " is ", x[at], ".")
@@ -85,8 +89,8 @@ check_bound <- function(x, variables, none, source = "initial", arg = deparse1(s
   if (!is.numeric(x) || length(x) == 0 || anyNA(x)) abort_argument(arg, "numeric, without NA", x)
   size <- length(variables)
   if (!is.null(names(x)) && all(nzchar(names(x)))) {
-    if (anyDuplicated(names(x))) abort("`", arg, "` names a variable twice.")
     at <- match_variables(names(x), variables, paste0("`", arg, "`"), source)
+    if (anyDuplicated(at)) abort("`", arg, "` names a variable twice.")
     return(replace(rep(none, size), at, x))
   }
   if (!length(x) %in% c(1, size)) {
@@ -102,7 +106,7 @@ check_bound <- function(x, variables, none, source = "initial", arg = deparse1(s
 }
 
 match_variables <- function(wanted, variables, owner, source = "initial") {
-  at <- match(wanted, if (is.character(wanted)) variables else seq_along(variables))
+  at <- variable_positions(wanted, variables)
   if (anyNA(at)) {
     abort(
       owner, " refers to ", enumerate(wanted[is.na(at)]), ", but the variables in `", source,
@@ -114,4 +118,8 @@ match_variables <- function(wanted, variables, owner, source = "initial") {
 
 take_rows <- function(x, at) {
   if (length(dim(x)) == 2) x[at, , drop = FALSE] else x[at]
+}
+
+common_divisor <- function(a, b) {
+  if (b == 0) a else common_divisor(b, a %% b)
 }

@@ -18,7 +18,8 @@ from_rust <- function(result, state_names = NULL) {
 
 format_state <- function(state, most = 12) {
   shown <- utils::head(state, most)
-  labels <- if (!is.null(names(shown))) ifelse(nzchar(names(shown)), paste(names(shown), "= "), "")
-  entries <- c(paste0(labels, signif(shown, 7)), if (length(state) > most) "...")
+  labels <- printable(names(shown))
+  labels <- ifelse(nzchar(labels), paste(labels, "= "), "")
+  entries <- c(paste0(labels, number_labels(signif(shown, 7))), if (length(state) > most) "...")
   paste0("c(", paste(entries, collapse = ", "), ")")
 }

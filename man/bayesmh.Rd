@@ -25,7 +25,8 @@ bayesmh(
   inverse_link = NULL,
   simulate = NULL,
   parallel = c("threads", "future", "none"),
-  cores = getOption("rmcmc.cores")
+  cores = getOption("rmcmc.cores"),
+  contrasts = NULL
 )
 }
 \arguments{

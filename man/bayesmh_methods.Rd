@@ -3,11 +3,11 @@
 \name{bayesmh_methods}
 \alias{bayesmh_methods}
 \alias{print.rmcmc_bayesmh}
-\alias{coef.rmcmc_bayesmh}
-\alias{vcov.rmcmc_bayesmh}
-\alias{confint.rmcmc_bayesmh}
 \alias{nobs.rmcmc_bayesmh}
 \alias{formula.rmcmc_bayesmh}
+\alias{terms.rmcmc_bayesmh}
+\alias{weights.rmcmc_bayesmh}
+\alias{sigma.rmcmc_bayesmh}
 \alias{model.matrix.rmcmc_bayesmh}
 \alias{fitted.rmcmc_bayesmh}
 \alias{residuals.rmcmc_bayesmh}
@@ -15,21 +15,15 @@
 \usage{
 \method{print}{rmcmc_bayesmh}(x, digits = 4, ...)
 
-\method{coef}{rmcmc_bayesmh}(object, ...)
-
-\method{vcov}{rmcmc_bayesmh}(object, ...)
-
-\method{confint}{rmcmc_bayesmh}(
-  object,
-  parm = NULL,
-  level = 0.95,
-  type = c("equal-tailed", "hpd"),
-  ...
-)
-
 \method{nobs}{rmcmc_bayesmh}(object, ...)
 
 \method{formula}{rmcmc_bayesmh}(x, ...)
+
+\method{terms}{rmcmc_bayesmh}(x, ...)
+
+\method{weights}{rmcmc_bayesmh}(object, ...)
+
+\method{sigma}{rmcmc_bayesmh}(object, ...)
 
 \method{model.matrix}{rmcmc_bayesmh}(object, ...)
 
@@ -44,16 +38,9 @@
 
 \item{...}{For \code{print()}, arguments of \code{\link[=diagnose]{diagnose()}}: \code{prob} and \code{interval}. For \code{fitted()} and
 \code{residuals()}, arguments of \code{predict()}.}
-
-\item{parm}{The names or numbers of some parameters. By default, all.}
-
-\item{level}{The probability of the credible interval.}
-
-\item{type}{Whether the interval has equal tails or the highest posterior density.}
 }
 \value{
-\code{coef()} gives the posterior means, \code{vcov()} the posterior covariance matrix, and
-\code{confint()} a matrix with the two ends of each parameter's interval.
+What the generic gives for a result of \code{\link[=lm]{lm()}}. \code{weights()} is \code{NULL} if all are 1.
 }
 \description{
 \code{print()} reports the model, its priors and the run, and then the table of \code{\link[=diagnose]{diagnose()}}, which
@@ -62,10 +49,11 @@ above 0.1 is good, and below 0.01 alarming. The log marginal likelihood is that 
 \code{\link[=log_marginal]{log_marginal()}}.
 }
 \details{
-\code{coef()}, \code{vcov()} and \code{confint()} cover every parameter, \code{sigma2} included, as Stata's report
-does. \code{nobs()} counts each row as often as its weight. \code{fitted()} and \code{residuals()} are posterior
+\code{nobs()} counts each row as often as its weight, and no row that has zero trials. \code{sigma()} is
+the posterior mean of the square root of \code{sigma2}. \code{fitted()} and \code{residuals()} are posterior
 means of what \link[=predict.rmcmc_bayesmh]{predict()} gives. \code{\link[=update]{update()}} fits again with changed
-arguments, and the methods of an \link{rmcmc_fit} apply too.
+arguments. The methods of an \link{rmcmc_fit} apply too: \code{coef()}, \code{vcov()} and \code{confint()} cover
+every parameter, \code{sigma2} included, as Stata's report does.
 }
 \examples{
 fit <- bayesmh(dist ~ speed, cars)

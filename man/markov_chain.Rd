@@ -7,7 +7,7 @@
 \usage{
 markov_chain(P, states = NULL)
 
-\method{print}{rmcmc_markov_chain}(x, ...)
+\method{print}{rmcmc_markov_chain}(x, digits = 4, ...)
 }
 \arguments{
 \item{P}{A square matrix or data frame: \code{P[i, j]} is the probability of a step from state \code{i} to

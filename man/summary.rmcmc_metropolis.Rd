@@ -21,7 +21,7 @@
 \arguments{
 \item{probs}{The probabilities of the quantiles.}
 
-\item{...}{For \code{plot()}, arguments of \code{\link[=plot_chains]{plot_chains()}}. Otherwise unused.}
+\item{...}{For \code{plot()}, arguments of \code{\link[=plot_chains]{plot_chains()}}. Any other gets a warning.}
 
 \item{x, object}{A result of \code{\link[=metrop]{metrop()}}.}
 }

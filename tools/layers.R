@@ -60,6 +60,8 @@ r_uses <- function(files) {
   homes <- rep(files, lengths(assignments))
   assignments <- unlist(assignments)
   names(homes) <- vapply(assignments, function(code) as.character(code[[2]])[1], "")
+  twice <- unique(names(homes)[duplicated(names(homes))])
+  if (length(twice) > 0) stop("These are defined twice: ", toString(twice), call. = FALSE)
   used <- lapply(assignments, function(code) {
     value <- code[[3]]
     outside <- codetools::findGlobals(eval(call("function", NULL, value)))

@@ -7,8 +7,10 @@ use crate::jobs;
 use extendr_api::prelude::*;
 use rmcmc_core::density::NativeFunction;
 use rmcmc_core::run::{HostFunctions, Stream};
+use rmcmc_core::sampler::tuning::probe::Probe;
+use rmcmc_core::sampler::tuning::rival::find_rival;
 use rmcmc_core::sampler::tuning::start::Scout;
-use rmcmc_core::sampler::{Sweep, Walker};
+use rmcmc_core::sampler::{Block, Sweep, Walker};
 use rmcmc_core::{Error, Result};
 use steps::StepPlan;
 
@@ -61,6 +63,26 @@ fn mh_run_chains(args: Robj, work: Robj) -> Robj {
     })
 }
 
+/// A mode that the `draws`, a column each, have missed: its state and its share. Or NULL.
+#[extendr]
+fn mh_find_rival(args: Robj) -> Robj {
+    entry(|| {
+        let args = Fields::new(&args)?;
+        let bounds = steps::read_bounds(&args)?;
+        let block = Block::new(steps::read_positions(&args, "variables")?, &bounds)?;
+        let mut target = load_function(args.get("density")?)?;
+        let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_default());
+        let states = |name| -> Result<Vec<_>> {
+            Ok(args.doubles(name)?.chunks_exact(bounds.len()).collect())
+        };
+        let (draws, origins) = (states("draws")?, states("origins")?);
+        let block = draws.first().map_or(block.clone(), |draw| block.without_remote_bounds(draw));
+        let mut probe = Probe::new(&mut target, &mut monitor).forgiving();
+        let rival = find_rival(&mut probe, &block, &draws, &origins, args.count("budget")?)?;
+        Ok(rival.map_or(Robj::from(()), |it| list!(state = it.state, share = it.share).into()))
+    })
+}
+
 /// The cores that this process may use.
 #[extendr]
 fn usable_cores() -> Robj {
@@ -71,5 +93,6 @@ extendr_module! {
     mod mh_sample;
     fn mh_start_chains;
     fn mh_run_chains;
+    fn mh_find_rival;
     fn usable_cores;
 }

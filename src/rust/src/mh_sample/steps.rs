@@ -25,10 +25,19 @@ pub enum StepPlan {
     Hastings { block: Block, draw: Callback, density: Option<Callback> },
 }
 
+pub fn read_bounds(args: &Fields) -> Result<Vec<Bounds>> {
+    let ends = args.doubles("lower")?.iter().zip(args.doubles("upper")?);
+    Ok(ends.map(|(&lower, &upper)| Bounds { lower, upper }).collect())
+}
+
+/// Counted from zero.
+pub fn read_positions(args: &Fields, name: &str) -> Result<Vec<usize>> {
+    Ok(args.integers(name)?.iter().map(|&i| (i as usize).wrapping_sub(1)).collect())
+}
+
 /// Reads the fields `steps`, `lower` and `upper`, and adds the steps' R functions to `functions`.
 pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<StepPlan>> {
-    let ends = args.doubles("lower")?.iter().zip(args.doubles("upper")?);
-    let bounds: Vec<_> = ends.map(|(&lower, &upper)| Bounds { lower, upper }).collect();
+    let bounds = read_bounds(args)?;
     let mut callback = |description: &Robj| {
         functions.push(Box::new(RFunction::new(description)?));
         let label = Fields::new(description)?.text("label")?.to_owned();
@@ -36,8 +45,7 @@ pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<St
     };
     let read_step = |(index, step)| {
         let step = Fields::new(step)?;
-        let variables = step.integers("variables")?.iter().map(|&i| (i as usize).wrapping_sub(1));
-        let block = Block::new(variables, &bounds)?;
+        let block = Block::new(read_positions(&step, "variables")?, &bounds)?;
         Ok(match step.text("kind")? {
             "walk" => {
                 let factor = step.optional("factor").map(|_| step.doubles("factor")).transpose()?;

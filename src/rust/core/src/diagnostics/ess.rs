@@ -39,12 +39,21 @@ pub fn tail(sorted: &Sorted) -> Result<f64> {
     Ok(least)
 }
 
-/// Sums pairs of autocorrelations while they are positive, and makes them decrease (Geyer, 1992).
 pub(super) fn of_centred(chains: &Centred) -> Result<f64> {
+    given_variance_of_means(chains, chains.variance_of_means())
+}
+
+/// What the size would be if the chains agreed.
+pub(super) fn within_chains(chains: &Centred) -> Result<f64> {
+    given_variance_of_means(chains, 0.0)
+}
+
+/// Sums pairs of autocorrelations while they are positive, and makes them decrease (Geyer, 1992).
+fn given_variance_of_means(chains: &Centred, between: f64) -> Result<f64> {
     let length = chains.length;
     let mut autocovariances = Autocovariances::new(chains);
     let spread = autocovariances.at(0)?;
-    let total = spread + chains.variance_of_means();
+    let total = spread + between;
     if length < 3 || total == 0.0 {
         return Ok(f64::NAN);
     }

@@ -1,7 +1,7 @@
 //! The rank-normalised split R-hat of Vehtari and others (2021).
 
 use super::centred::Centred;
-use super::{NormalScores, Sorted, mean};
+use super::{Chains, NormalScores, Sorted, ess, halves, mean, quantile, try_with_capacity};
 use crate::Result;
 
 /// The greater of the R-hats for location and for spread.
@@ -17,6 +17,37 @@ pub(super) fn given_scores(
     let of_location = basic(bulk);
     // Two equally common values are equally far from the median; `max` passes over that NaN.
     Ok(of_location.max(basic(scores.of_distances(sorted)?)))
+}
+
+/// For location and then for spread: the variance of the halves' means, over what their
+/// autocorrelation would give it, and the effective sample size on which that rests.
+pub fn against_chance(sorted: &Sorted, scores: &mut NormalScores) -> Result<[f64; 4]> {
+    let compare = |chains: Centred| -> Result<(f64, f64)> {
+        let size = ess::within_chains(&chains)?;
+        let expected = mean(&chains.variances()) * chains.offsets.len() as f64 / size;
+        Ok((chains.variance_of_means() / expected, size))
+    };
+    let location = compare(scores.of_draws(sorted)?)?;
+    let spread = compare(scores.of_distances(sorted)?)?;
+    Ok([location.0, location.1, spread.0, spread.1])
+}
+
+/// Near [`rank_normalised`] at a fraction of its cost: the tails are clipped, and nothing is ranked.
+pub fn rough(chains: Chains) -> Result<f64> {
+    let spacing = (chains.len() * chains[0].len()).div_ceil(500);
+    let spaced = chains.iter().flat_map(|chain| chain.iter().step_by(spacing));
+    let mut sample: Vec<f64> = spaced.copied().collect();
+    sample.sort_unstable_by(f64::total_cmp);
+    let [low, median, high] = [0.02, 0.5, 0.98].map(|level| quantile::of_sorted(&sample, level));
+    let mut values = try_with_capacity(chains.len() * chains[0].len())?;
+    chains.iter().for_each(|chain| values.extend(chain.iter().map(|x| x.max(low).min(high))));
+    let of = |values: &[f64]| -> Result<f64> {
+        let chains: Vec<_> = values.chunks_exact(chains[0].len()).collect();
+        Ok(basic(Centred::new(&halves(&chains))?))
+    };
+    let of_location = of(&values)?;
+    values.iter_mut().for_each(|x| *x = (*x - median).abs());
+    Ok(of_location.max(of(&values)?))
 }
 
 fn basic(chains: Centred) -> f64 {
@@ -39,5 +70,28 @@ mod tests {
         assert!(rhat(|x| x) < 1.005);
         assert!(rhat(|x| x + 1.0) > 1.1);
         assert!(rhat(|x| x * 3.0) > 1.1);
+    }
+
+    #[test]
+    fn the_rough_one_follows_it() {
+        for (shift, stretch) in [(0.0, 1.0), (0.2, 1.0), (0.4, 1.0), (0.0, 1.3)] {
+            let first = autoregression(5001, 0.5, 1);
+            let other: Vec<f64> =
+                autoregression(5001, 0.5, 2).iter().map(|x| x * stretch + shift).collect();
+            let sorted = Sorted::new(&[&first, &other]).unwrap();
+            let exact = rank_normalised(&sorted, &mut NormalScores::default()).unwrap() - 1.0;
+            let rough = rough(&[&first, &other]).unwrap() - 1.0;
+            assert!((rough - exact).abs() < 2e-4 + exact / 4.0, "{rough} against {exact}");
+        }
+    }
+
+    #[test]
+    fn chance_explains_the_halves_of_sound_chains_on_average() {
+        let ratio = |seed| {
+            let sorted = Sorted::new(&[&autoregression(4000, 0.8, seed)]).unwrap();
+            against_chance(&sorted, &mut NormalScores::default()).unwrap()[0]
+        };
+        let ratios: Vec<f64> = (0..400).map(ratio).collect();
+        assert!((mean(&ratios) - 1.0).abs() < 0.2);
     }
 }

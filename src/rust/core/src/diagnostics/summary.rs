@@ -4,6 +4,9 @@ use super::centred::Centred;
 use super::{Chains, NormalScores, Sorted, ess, halves, quantile, rhat};
 use crate::Result;
 
+/// Twelve draws of a Cauchy's tail give a smaller index once in 250 times.
+const LIGHT_FAR_TAIL: f64 = 0.4;
+
 #[derive(Debug, Clone, Copy)]
 pub enum Interval {
     /// With this probability inside.
@@ -60,10 +63,24 @@ fn tail_index(sorted: &[f64], median: f64) -> f64 {
     if extremes < 20 {
         return f64::NAN;
     }
-    let of_side = |beyond: &[f64], threshold: f64| {
-        let total: f64 = beyond.iter().map(|x| ((x - median) / (threshold - median)).ln()).sum();
-        if threshold == median { f64::NAN } else { total / extremes as f64 }
+    let upper = of_tail(sorted.iter().rev().map(|x| x - median), extremes);
+    upper.max(of_tail(sorted.iter().map(|x| median - x), extremes))
+}
+
+/// `distances` decrease. Beside a spike, as at 0, any tail looks heavy; but if it is not, its very
+/// farthest draws lie close together. Then the estimate is theirs.
+fn of_tail(distances: impl Iterator<Item = f64>, extremes: usize) -> f64 {
+    let hill = |distances: &[f64]| match distances.split_last() {
+        Some((&threshold, beyond)) if threshold > 0.0 => {
+            beyond.iter().map(|x| (x / threshold).ln()).sum::<f64>() / beyond.len() as f64
+        }
+        _ => f64::NAN,
     };
-    let upper = of_side(&sorted[count - extremes..], sorted[count - extremes - 1]);
-    upper.max(of_side(&sorted[..extremes], sorted[extremes]))
+    let mut distances: Vec<f64> = distances.take(extremes + 1).collect();
+    let index = hill(&distances);
+    // A rejected proposal repeats a draw.
+    distances.dedup();
+    distances.truncate((extremes / 8).max(12) + 1);
+    let farthest = hill(&distances);
+    if farthest < LIGHT_FAR_TAIL { farthest } else { index }
 }

@@ -3,6 +3,7 @@
 pub mod mode;
 pub mod probe;
 mod ridge;
+pub mod rival;
 mod robust;
 pub mod start;
 mod stata;

@@ -117,7 +117,7 @@ struct Probe {
 }
 
 impl Approximation {
-    fn log_mass(&self) -> f64 {
+    pub(super) fn log_mass(&self) -> f64 {
         let pivots = self.factor.clone().lu().u().diagonal();
         self.log_density + pivots.iter().map(|pivot| pivot.abs().ln()).sum::<f64>()
     }

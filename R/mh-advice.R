@@ -1,0 +1,64 @@
+# What can be said against the model of mh_sample(), before its run and after it.
+
+warn_of_density_faults <- function(model) {
+  if (is.null(model$log_density)) return()
+  density <- model_density(model)
+  state <- model$initial[[1]]
+  # A variable that another step moves may rest on its bound.
+  others <- setdiff(seq_along(state), walked_variables(model))
+  lower <- replace(model$lower, others, -Inf)
+  upper <- replace(model$upper, others, Inf)
+  remedy <- paste(
+    "Give it a step of its own, such as step_proposal(\"n\", function(state) state[[\"n\"]] +",
+    "sample(c(-1, 1), 1), symmetric = TRUE)."
+  )
+  warn_if_count_walks(density, state, walked_variables(model), remedy, lower, upper)
+  if (warn_if_code_unlogged(model$log_density, "`log_density`") || !may_explore(model)) return()
+  warn_if_misshapen(density, state, "`log_density`", lower, upper, walked_variables(model))
+}
+
+# Whether the density may be called far from the draws, and gives values worth comparing.
+may_explore <- function(model) {
+  stays <- vapply(model$steps, function(step) isFALSE(step$adapt$find_mode), NA)
+  !is.null(model$log_density) && !model$is_random && !any(stays)
+}
+
+walked_variables <- function(model) {
+  moved_variables(model, "walk")
+}
+
+moved_variables <- function(model, kinds) {
+  moved <- lapply(model$steps, function(step) if (step$kind %in% kinds) step$variables)
+  unique(as.integer(unlist(moved)))
+}
+
+# Only a random walk cannot reach a bound; a discrete variable may well sit on one.
+warn_if_walk_piles_up <- function(fit, draws) {
+  others <- setdiff(seq_along(fit$variables), walked_variables(fit$model))
+  fit$model$lower[others] <- -Inf
+  fit$model$upper[others] <- Inf
+  if (any(is.finite(c(fit$model$lower, fit$model$upper)))) warn_if_piled_at_bound(fit, draws)
+}
+
+# `args` are those of Rust's sampler, with a density that never stops.
+warn_if_mode_missed <- function(fit, draws, args) {
+  model <- fit$model
+  # The density need not have the terms of a variable that only Gibbs steps move.
+  moved <- moved_variables(model, c("walk", "independent", "proposal"))
+  args$variables <- Filter(function(at) any(draws[, at] != round(draws[, at])), moved)
+  if (!may_explore(model) || length(args$variables) == 0 || nrow(draws) < 100) return()
+  args$draws <- t(draws)
+  args$origins <- unlist(model$initial, use.names = FALSE)
+  args$budget <- min(20000, sum(fit$burnin + chain_lengths(fit) * fit$thin) / 10)
+  args$progress <- progress_reporter(args$budget, "Looking for other modes")
+  rival <- keeping_seed(from_rust(.Call(wrap__mh_find_rival, args)))
+  if (is.null(rival)) return()
+  state <- stats::setNames(signif(rival$state, 3), names(model$initial[[1]]))
+  warn(
+    "The density has a second mode, near ", format_state(state), ", which the chains have not ",
+    "visited. It holds about ", round(100 * rival$share), "% of the mass of the two, so the draws ",
+    "miss a part of the posterior. Add a step that jumps between them, such as ",
+    "step_independent(), or use temper(). If it only mirrors the first, rule it out with bounds.",
+    class = "rmcmc_multimodal"
+  )
+}

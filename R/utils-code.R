@@ -1,0 +1,55 @@
+# Reads and rewrites the user's code.
+
+# The names of the functions that an expression calls, without looking inside calls of `opaque`.
+called_functions <- function(expression, opaque = NULL) {
+  if (!is.call(expression)) return(NULL)
+  name <- deparse1(expression[[1]])
+  inside <- if (!name %in% opaque) Filter(is.call, as.list(expression)[-1])
+  c(name, unlist(lapply(inside, called_functions, opaque)))
+}
+
+# `code` with `change` applied to each of its parts that is a call.
+map_calls <- function(code, change, ...) {
+  for (i in which(vapply(as.list(code), is.call, NA))) code[i] <- list(change(code[[i]], ...))
+  code
+}
+
+# "" for a function of the user's own.
+package_of <- function(fn) {
+  home <- environment(fn) %||% .BaseNamespaceEnv
+  if (isNamespace(home)) environmentName(home) else ""
+}
+
+# The function that `call` calls, or NULL.
+called_function <- function(call, place) {
+  head <- call[[1]]
+  if (is.symbol(head)) return(get0(as.character(head), place, "function"))
+  if (!is.call(head) || !deparse1(head[[1]]) %in% c("::", ":::")) return(NULL)
+  found <- tryCatch(eval(head, baseenv()), error = function(error) NULL)
+  if (is.function(found)) found
+}
+
+# The name by which `call` calls a function, without its package.
+called_name <- function(call) {
+  head <- call[[1]]
+  if (is.call(head) && deparse1(head[[1]]) %in% c("::", ":::")) head <- head[[3]]
+  if (is.symbol(head)) as.character(head) else ""
+}
+
+elementwise_functions <- c(
+  "(", "+", "-", "*", "/", "^", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!", "abs", "sqrt",
+  "exp", "expm1", "log", "log1p", "log10", "tanh", "pmin", "pmax", "plogis", "pnorm", "I", "offset"
+)
+
+is_elementwise_call <- function(call, place) {
+  name <- called_name(call)
+  name %in% elementwise_functions &&
+    identical(called_function(call, place), get(name, asNamespace("stats")))
+}
+
+# Whether `code` calls only functions that are known to work element by element.
+is_elementwise <- function(code, place) {
+  if (!is.call(code)) return(TRUE)
+  parts <- Filter(is.call, as.list(code)[-1])
+  is_elementwise_call(code, place) && all(vapply(parts, is_elementwise, NA, place))
+}
