@@ -46,10 +46,12 @@ regression_data <- function(formula, data, calls, contrasts, caller, kind) {
 read_variables <- function(formula, data, calls, caller, kind) {
   given <- data
   data <- as_regression_data(data, "data")
-  terms <- reading("formula", stats::terms(formula, data = data))
+  source <- new_source(data, environment(formula))
+  # Only `.` needs the columns, and only their names.
+  columns <- if (is.list(data)) list2DF(lapply(unclass(data), is.null))
+  terms <- reading("formula", stats::terms(formula, data = columns))
   code <- variable_code(terms)
   used <- code[setdiff(seq_along(code), unused_variables(terms))]
-  source <- new_source(data, environment(formula))
   index <- panel_index(given, source_values(used, source))
   panel <- if (!is.null(index)) describe_panel(index)
   if (!is.null(panel)) source$earlier <- earlier_periods(index, panel$periods)

@@ -71,10 +71,10 @@ inform_if_labels_unused <- function(code, source) {
 # The `contrasts` argument, named as the columns of `frame` are.
 check_contrasts <- function(contrasts, frame) {
   if (is.null(contrasts)) return(NULL)
-  if (!is.list(contrasts) || length(contrasts) != sum(nzchar(names(contrasts)))) {
+  is_named <- length(names(contrasts)) > 0 && all(nzchar(names(contrasts)))
+  if (!is.list(contrasts) || !is_named) {
     abort_argument("contrasts", "a named list, such as list(g = \"contr.sum\")", contrasts)
   }
-  if (length(contrasts) == 0) return(NULL)
   is_factor <- vapply(frame, function(x) is.factor(x) || is.character(x) || is.logical(x), NA)
   factors <- names(frame)[-1][is_factor[-1]]
   at <- match_names(names(contrasts), factors)

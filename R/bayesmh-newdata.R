@@ -8,7 +8,7 @@ regression_newdata <- function(model, newdata, type) {
   terms <- if (has_response) model$terms else stats::delete.response(model$terms)
   if (!has_response) code <- code[-1]
   source <- new_data_source(model, newdata, data)
-  values <- with_options(model$options, evaluate_new_variables(code, source, model))
+  values <- evaluate_new_variables(code, source, model)
 
   columns <- seq_along(variable_code(terms))
   frame <- regression_frame(terms, values[columns], data, source, "newdata")

@@ -59,7 +59,10 @@ summarise_prediction <- function(values, prob) {
 
 # The rows to predict: their design, offset, names, and any response and trials.
 prediction_rows <- function(model, newdata, type, rows, trials) {
-  data <- if (is.null(newdata)) model else regression_newdata(model, newdata, type)
+  data <- model
+  if (!is.null(newdata)) {
+    data <- with_options(model$options, regression_newdata(model, newdata, type))
+  }
   count <- nrow(data$x)
   if (type == "resid" && is.matrix(data[["y"]])) {
     abort("`type = \"resid\"` needs a response with one column.")

@@ -21,7 +21,7 @@ variable_sources <- function(code, values, sources, data, count) {
     constants = found[!is_by_row],
     row_code = lapply(predictions, `[[`, "code"),
     pooled_terms = names(code)[vapply(predictions, `[[`, NA, "is_pooled")],
-    # The labels of levels, as from cut(), follow these.
+    # The names of terms and of levels, as from cut(), follow these.
     options = options("OutDec", "scipen")
   )
 }

@@ -136,9 +136,11 @@ regression_frame <- function(terms, values, data, source, arg) {
   labels <- vapply(variable_code(terms), deparse1, "")
   column <- function(value, label) {
     if (is.list(value) && !inherits(value, "POSIXlt")) {
-      value <- by_own_method(quote(as.double(x)), value, source$place) %||% abort(
-        "`", label, "` must be numbers, text, a factor or a date, not ", describe(value), "."
-      )
+      numbers <- by_own_method(quote(as.double(x)), value, source$place)
+      if (all(is.na(numbers)) || is.data.frame(value)) {
+        abort("`", label, "` must be numbers, text, a factor or a date, not ", describe(value), ".")
+      }
+      value <- numbers
     }
     bare_column(value, label, source$place)
   }

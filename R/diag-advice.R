@@ -26,7 +26,7 @@ least_ess <- function(table) {
 }
 
 # The chance that sound chains with enough draws are said to disagree, in any of their variables.
-false_alarm_level <- 0.01
+false_alarm_level <- 0.005
 
 # Whether each variable's R-hat is above its limit. Where the ESS is enough, the halves of the
 # chains must also differ by more than their autocorrelation explains: at an ESS of 100, the two

@@ -99,16 +99,21 @@ shape_fault <- function(steps, heights, whole) {
   at <- c(1, length(heights))
   ends <- heights[at]
   is_far <- abs(steps[at]) > 1e20
-  is_zero <- ends <= 1e-4 * max(heights)
-  is_level <- is_far & abs(ends - heights[at + c(1, -1) * (length(steps) > 1)]) <= 1e-9 * ends
-  if (min(heights) >= 0 && max(heights) > min(heights) && max(heights) < Inf) {
-    if (all(is_zero) || any(is_far & is_zero, is_level)) return("unlogged")
-  }
   rises <- ends - min(heights)
-  if (max(ends) < max(heights)) return(NULL)
+  is_highest <- max(ends) == max(heights)
   # The log of a proper density may rise at both ends of its range, as Beta(0.5, 0.5) does, slowly.
-  if (isTRUE(min(rises) > 2 && max(rises) > 30)) return("negated")
-  if (whole && any(is_far & ends - heights[steps == 0] > 1e6)) "unbounded"
+  if (is_highest && isTRUE(min(rises) > 2 && max(rises) > 30)) return("negated")
+  if (is_like_density(heights, is_far)) return("unlogged")
+  if (whole && is_highest && any(is_far & ends - heights[steps == 0] > 1e6)) "unbounded"
+}
+
+# Never negative, and near 0 at both ends, or near 0 or level at an end that `is_far`.
+is_like_density <- function(heights, is_far) {
+  if (min(heights) < 0 || max(heights) %in% c(min(heights), Inf)) return(FALSE)
+  at <- c(1, length(heights))
+  is_zero <- heights[at] <= 1e-4 * max(heights)
+  is_level <- abs(heights[at] - heights[at + c(1, -1)]) <= 1e-9 * heights[at]
+  all(is_zero) || any(is_far & (is_zero | is_level))
 }
 
 # A walk proposes fractions, so it never moves a variable whose density allows only whole numbers.

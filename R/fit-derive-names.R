@@ -5,9 +5,11 @@
 # as `b` built from its elements. `label` names it in messages.
 with_variable_names <- function(expression, label, variables, frame, others) {
   arrays <- indexed_variables(variables)
-  arrays <- arrays[setdiff(names(arrays), mirrored_arrays(expression, arrays, label, frame))]
+  mirrored <- mirrored_arrays(expression, arrays, label, frame)
+  arrays <- arrays[setdiff(names(arrays), mirrored)]
   read <- function(code) {
-    if (!is.call(code) && !is.symbol(code)) return(code)
+    if (!is.language(code)) return(code)
+    if (is.call(code) && called_name(code) == "[" && deparse1(code[[2]]) %in% mirrored) return(code)
     text <- if (is.symbol(code)) as.character(code) else deparse1(code)
     at <- if (nzchar(text)) match_names(text, variables) else NA
     if (!is.na(at) && !is_ambiguous_call(code, variables, label)) return(as.name(variables[at]))

@@ -73,7 +73,9 @@ model_generics <- paste0("stats::", c(
   "case.names", "deviance", "df.residual", "fitted", "formula", "logLik", "model.frame",
   "model.matrix", "na.action", "nobs", "residuals", "sigma", "terms", "weights"
 ))
-series_generics <- paste0("stats::", c("cycle", "deltat", "end", "frequency", "start", "time"))
+series_generics <- paste0("stats::", c(
+  "as.ts", "cycle", "deltat", "end", "frequency", "lag", "start", "time"
+))
 vector_generics <- c(
   "mean", "rev", "sort", "t", "unique", "subset", "stats::median", "stats::quantile"
 )

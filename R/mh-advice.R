@@ -40,6 +40,35 @@ warn_if_walk_piles_up <- function(fit, draws) {
   if (any(is.finite(c(fit$model$lower, fit$model$upper)))) warn_if_piled_at_bound(fit, draws)
 }
 
+# On a ridge with no end, tuning stretches the proposal until it moves along one line alone, where
+# the chain looks sound. Across that line the draws are then far narrower than the density.
+warn_if_ridge_flat <- function(fit, draws) {
+  model <- fit$model
+  walked <- walked_variables(model)
+  if (!may_explore(model) || length(walked) < 2 || nrow(draws) < 10 * length(walked)) return()
+  rows <- unique(round(seq(1, nrow(draws), length.out = 100 + 3 * length(walked))))
+  standard <- scale(draws[rows, walked])
+  if (!all(is.finite(standard))) return()
+  factor <- qr(standard, LAPACK = TRUE)
+  last <- length(walked)
+  width <- abs(factor$qr[last, last]) / sqrt(nrow(standard))
+  if (width > 1e-6) return()
+  at <- walked[factor$pivot[last]]
+  state <- stats::setNames(draws[nrow(draws), ], names(model$initial[[1]]))
+  step <- 3 * width * attr(standard, "scaled:scale")[[factor$pivot[last]]]
+  height <- forgiving_height(model_density(model), model$lower, model$upper)
+  beside <- function(steps) height(replace(state, at, state[at] + steps * step))
+  # Where the draws are as wide as a normal density, this is 9.
+  bend <- keeping_seed(2 * beside(0) - beside(-1) - beside(1))
+  if (!isTRUE(abs(bend) < 2)) return()
+  warn(
+    "The draws of `", fit$variables[at], "` are a linear function of the other variables, although ",
+    "the density does not tie it so closely. That happens on a flat ridge, where the posterior is ",
+    "improper. Remove a redundant variable, or give it a proper prior.",
+    class = "rmcmc_improper"
+  )
+}
+
 # `args` are those of Rust's sampler, with a density that never stops.
 warn_if_mode_missed <- function(fit, draws, args) {
   model <- fit$model
@@ -53,7 +82,8 @@ warn_if_mode_missed <- function(fit, draws, args) {
   args$progress <- progress_reporter(args$budget, "Looking for other modes")
   rival <- keeping_seed(from_rust(.Call(wrap__mh_find_rival, args)))
   if (is.null(rival)) return()
-  state <- stats::setNames(signif(rival$state, 3), names(model$initial[[1]]))
+  digits <- 1 - floor(log10(pmax(apply(draws, 2, stats::sd), 1e-100)))
+  state <- stats::setNames(round(rival$state, digits), names(model$initial[[1]]))
   warn(
     "The density has a second mode, near ", format_state(state), ", which the chains have not ",
     "visited. It holds about ", round(100 * rival$share), "% of the mass of the two, so the draws ",

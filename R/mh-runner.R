@@ -15,6 +15,7 @@ mh_runner <- function(model, compile) {
     check_draws = function(fit) {
       draws <- spaced_draws(fit, 2000)
       warn_if_walk_piles_up(fit, draws)
+      warn_if_ridge_flat(fit, draws)
       if (!isTRUE(fit$is_cleared)) warn_if_mode_missed(fit, draws, with_forgiving_density(args))
     },
     engine = density$engine,

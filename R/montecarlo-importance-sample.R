@@ -84,11 +84,19 @@ describe_unsound_weights <- function(weights, values, normalise, ess) {
   dominate <- paste0(
     "A few weights dominate (effective size ", signif(ess, 3), " of ", format_count(count), ")"
   )
-  are_few <- ess < min(100, count / 10)
-  subject <- "`f` times the weight"
-  fault <- describe_unsound_mean(weights * values, subject, is_event = FALSE)
-  if (!normalise) return(if (!is.null(fault) && are_few) paste(dominate, "and", fault) else fault)
-  if (are_few || has_infinite_variance(weights)) return(dominate)
+  terms <- weights * (values / max(abs(values), .Machine$double.xmin))
+  fault <- describe_unsound_mean(terms, "`f` times the weight", is_event = FALSE)
+  if (!normalise) {
+    return(if (are_few(weights) && any(terms != 0) && are_few(terms, 20)) dominate else fault)
+  }
+  if (are_few(weights) || has_infinite_variance(weights)) return(dominate)
   values <- values[weights > 0]
   fault %||% if (is.logical(values)) describe_unsound_mean(values, "`f`", is_event = TRUE)
+}
+
+# Too few for an estimate, or few and with a variance that rests on a handful.
+are_few <- function(terms, one_in = 10) {
+  effective <- effective_count(abs(terms))
+  effective < min(100, length(terms) / one_in) ||
+    (effective < length(terms) / 100 && effective_count(terms^2) < 10)
 }

@@ -30,7 +30,7 @@
 #' mc_integrate(function(x) x^4, sampler = rnorm)
 #' @export
 mc_integrate <- function(f, lower = 0, upper = 1, n = 10000, ..., sampler = NULL) {
-  warn_if_swallowed(sys.call(), parent.frame(), mc_integrate, list(f))
+  warn_if_swallowed(sys.call(), parent.frame(), mc_integrate, list(f = f))
   check_function(f)
   n <- check_count(n, min = 2)
   if (is.null(sampler)) {

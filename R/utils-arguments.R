@@ -27,8 +27,9 @@ warn_if_swallowed <- function(call, frame, sampler, functions, shared = NULL) {
   }
   taken <- setdiff(intersect(intersect(given, own), wanted), shared)
   if (length(taken) == 0) return()
+  reached <- if (is.null(names(functions))) "your function" else enumerate(names(functions)[1])
   warn(
-    enumerate(taken), " is one of rmcmc's own arguments, and did not reach your function, which ",
+    enumerate(taken), " is one of rmcmc's own arguments, and did not reach ", reached, ", which ",
     "has an argument of that name too. Rename it there.",
     class = "rmcmc_partial_match"
   )

@@ -8,6 +8,15 @@ quick_fit <- function(..., draws = 4000, chains = 2, seed = 1) {
   withr::with_seed(seed, eval(call, caller))
 }
 
+# What bayesmh() makes of its data, from a run too short to be of any other use.
+described <- function(...) {
+  call <- match.call()
+  call[[1]] <- quote(bayesmh)
+  call[c("draws", "burnin", "chains")] <- list(10, 0, 1)
+  caller <- parent.frame()
+  suppressWarnings(eval(call, caller), classes = "rmcmc_convergence")
+}
+
 # The means, sds and log integral of a density of two variables, by the midpoint rule.
 # `log_density` takes one value of each.
 grid_posterior <- function(log_density, first, second, points = 120) {

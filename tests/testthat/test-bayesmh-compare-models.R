@@ -51,3 +51,21 @@ test_that("other rows with the same totals, or a density beside a probability, g
   linear <- quick_fit(y ~ 1, rows)
   expect_warning(compare_models(linear, quick_fit(y ~ 1, rows, "bernoulli")), "a probability and")
 })
+
+test_that("models are known by the user's names, in `prior` and in errors", {
+  small <- quick_fit(mpg ~ wt, mtcars, draws = 2000)
+  large <- quick_fit(mpg ~ wt + qsec, mtcars, draws = 2000)
+  expect_equal(compare_models(small, large, prior = c(large = 1, small = 9))$prior, c(0.9, 0.1))
+  expect_warning(compare_models(small, large, prior = c(big = 1, small = 9)), "`big`")
+  flat <- quick_fit(mpg ~ wt, mtcars, prior = prior_flat(), draws = 2000)
+  expect_refusal(compare_models(small, flat), "in `flat`")
+  expect_refusal(bayes_factor(small, flat), "in `flat`")
+})
+
+test_that("a negative effective number of parameters gets a warning", {
+  d <- data.frame(y = withr::with_seed(1, rnbinom(30, 3, mu = 4)))
+  own <- function(y, eta, size) dnbinom(y, size, mu = exp(eta), log = TRUE)
+  fit <- quick_fit(y ~ 1, d, own, list(size = prior_lognormal(0, 3)), chains = 4)
+  expect_warning(criterion <- dic(fit), class = "rmcmc_negative_p_dic")
+  expect_lt(attr(criterion, "p_dic"), 0)
+})

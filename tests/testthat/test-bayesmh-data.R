@@ -1,12 +1,3 @@
-# What bayesmh() makes of its data, from a run too short to be of any other use.
-described <- function(...) {
-  call <- match.call()
-  call[[1]] <- quote(bayesmh)
-  call[c("draws", "burnin", "chains")] <- list(10, 0, 1)
-  caller <- parent.frame()
-  suppressWarnings(eval(call, caller), classes = "rmcmc_convergence")
-}
-
 test_that("columns of every kind are coded and named as by glm()", {
   d <- tibble::tibble(
     y = warpbreaks$breaks, text = as.character(warpbreaks$tension), flag = warpbreaks$wool == "A",

@@ -35,3 +35,10 @@ test_that("a statistic sees today's variables, not the fit's", {
   k <- 50
   expect_equal(ppvalues(fit, function(y) sum(y > k), draws = 100)$observed, sum(cars$dist > 50))
 })
+
+test_that("a p-value that only ties put near 1 is not shown as misfit", {
+  fit <- quick_fit(case ~ spontaneous, infert, "logit")
+  expect_message(table <- ppvalues(fit, draws = 200), class = "rmcmc_tied_statistic")
+  expect_identical(is.na(table$p), c(FALSE, FALSE, TRUE, TRUE))
+  expect_message(expect_identical(ppvalues(fit, max, 200)$p, 1), "no misfit")
+})

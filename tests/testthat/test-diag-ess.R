@@ -27,7 +27,7 @@ test_that("Stata's size follows its definition", {
     x <- ar_chain(10000, rho)
     expect_digits(diag_ess(x, "stata"), by_definition(x))
     expect_digits(diag_ess(x, "stata", max_lag = 20, tolerance = 0.2), by_definition(x, 20, 0.2))
-    expect_digits(diag_ess(list(x, x), "stata"), 2 * by_definition(x))
+    expect_digits(diag_ess(list(x, 2 * x), "stata"), 2 * by_definition(x))
     expect_digits(diag_mcse(x, "stata"), sd(x) / sqrt(by_definition(x)))
   }
 })

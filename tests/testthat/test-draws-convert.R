@@ -5,7 +5,7 @@ test_that("every form of the same chains gives the same diagnosis", {
   forms <- list(
     lapply(chains, as.matrix), lapply(chains, as.data.frame), unclass(array), array, frame,
     frame[rev(seq_len(nrow(frame))), ], tibble::as_tibble(frame),
-    list(unclass(array)[, 1:2, ], chains[[3]]),
+    list(unclass(array)[, 1:2, ], chains[[3]]), list(chains[[1]], chains[[2]][, 4:1], chains[[3]]),
     posterior::as_draws_matrix(array), posterior::as_draws_df(array),
     posterior::as_draws_list(array), posterior::as_draws_rvars(array)
   )
@@ -16,7 +16,8 @@ test_that("vectors of any numeric kind are one variable", {
   counts <- withr::with_seed(1, rpois(200, 4))
   expected <- diag_mcse(as.double(counts))
   expect_named(expected, "var1")
-  for (form in list(counts, ts(counts), coda::mcmc(counts), array(counts), matrix(counts))) {
+  makers <- list(identity, ts, zoo::zoo, bit64::as.integer64, coda::mcmc, array, matrix)
+  for (form in lapply(makers, function(make) make(counts))) {
     expect_identical(diag_mcse(form), expected)
   }
   expect_identical(diag_mcse(counts > 4), diag_mcse(as.double(counts > 4)))
@@ -87,11 +88,11 @@ test_that("what is not draws is refused by name", {
   expect_refusal(diagnose(data.frame(a = 1:9, .chain = NA)), "`.chain`")
 })
 
-test_that("a list that is named like variables gets a warning, and 64-bit integers an error", {
+test_that("a list that is named like variables gets a warning", {
   draws <- withr::with_seed(1, list(mu = rnorm(50), sigma = rexp(50)))
   expect_warning(diag_rhat(draws), "`mu` and `sigma` in the list `x` are taken for chains")
   expect_silent(diag_rhat(setNames(draws, c("chain1", "chain2"))))
-  expect_error(diag_ess(structure(draws$mu, class = "integer64")), "64-bit integers")
+  expect_warning(diag_rhat(lapply(draws, matrix, 25)), class = "rmcmc_list_of_chains")
 })
 
 test_that("batch means are known as such after any conversion", {

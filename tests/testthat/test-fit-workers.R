@@ -47,7 +47,12 @@ test_that("a worker that dies costs only its own chain", {
     if (x > 50 && Sys.getpid() != here) quit("no")
     -min(x^2, (x - 100)^2) / 2
   }
-  run <- function(...) short_run(deadly, list(0, 100, 1, 2), draws = 200, burnin = 100, ...)
+  run <- function(...) {
+    suppressWarnings(
+      short_run(deadly, list(0, 100, 1, 2), draws = 200, burnin = 100, ...),
+      classes = "rmcmc_multimodal"
+    )
+  }
   expect_warning(fit <- run(parallel = "future"), "chain 2 did not", class = "rmcmc_worker_lost")
   whole <- run()
   expect_identical(fit$draws[-2], whole$draws[-2])
@@ -66,4 +71,23 @@ test_that("the sequential plan gives the same draws and leaves R's generator alo
     list(fit$draws, runif(1))
   }
   expect_identical(run(parallel = "future"), run())
+})
+
+test_that("an error names its worker, and a size limit is not taken for a death", {
+  local_workers()
+  here <- Sys.getpid()
+  failing <- function(x) {
+    if (Sys.getpid() != here) stop(errorCondition("No such file.", class = "own_error"))
+    -x^2 / 2
+  }
+  error <- expect_error(short_run(failing, 0, parallel = "future"), class = "own_error")
+  expect_match(conditionMessage(error), paste0("^No such file.*", Sys.info()[["nodename"]]))
+  expect_false(grepl(paste0("process ", here, ")"), conditionMessage(error), fixed = TRUE))
+
+  withr::local_options(future.globals.maxSize = 1e5)
+  large <- function(x, y) -x^2 / 2
+  error <- expect_refusal(
+    short_run(large, 0, y = runif(1e5), parallel = "future"), "raise .*future.globals.maxSize"
+  )
+  expect_false(grepl("died", conditionMessage(error)))
 })

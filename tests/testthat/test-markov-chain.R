@@ -39,5 +39,22 @@ test_that("what is not a transition matrix is refused", {
   expect_refusal(markov_chain(rbind(c(1, NA), 0:1)), "`P` must have no missing")
   expect_refusal(markov_chain(NULL), "`P`")
   expect_refusal(markov_chain(diag(2), c("a", "a")), "`states`")
-  expect_refusal(markov_chain(rbind(a = c(b = 1, a = 0), b = 0:1)), "same order")
+  expect_refusal(markov_chain(rbind(c(3, 1), c(2, 2))), "counts.*proportions")
+})
+
+test_that("probabilities may be off by rounding, and no more", {
+  exact <- rbind(c(0, 0.9, 0.1), c(0.5, 0, 0.5), c(0.5, 0.5, 0))
+  expect_equal(c(stationary(replace(exact, 1, 1 - 0.9 - 0.1))), c(15, 19, 11) / 45)
+  expect_equal(law_after(exact, 0, c(1 - 0.9 - 0.1, 0.9, 0.1)), c(`1` = 0, `2` = 0.9, `3` = 0.1))
+  thirds <- matrix(0.333, 3, 3)
+  expect_warning(chain <- markov_chain(thirds), "0.999", class = "rmcmc_rounded_probabilities")
+  expect_equal(unname(chain$P), matrix(1 / 3, 3, 3))
+  expect_refusal(markov_chain(rbind(c(0.5, 0.49), c(0.5, 0.5))), "sums to 0.99")
+})
+
+test_that("the residue of a complement joins no classes, but a tiny probability does", {
+  leaking <- function(leak) rbind(c(0.7, 0.3, leak), c(0.5, 0.5, 0), c(0, 0.5, 0.5))
+  expect_message(chain <- markov_chain(leaking(1 - 0.7 - 0.3)), "taken as 0")
+  expect_identical(chain$closed, c(TRUE, FALSE))
+  expect_true(expect_silent(markov_chain(leaking(1e-16)))$irreducible)
 })

@@ -39,7 +39,8 @@ test_that("every kind of scale, batching and outfun gives mcmc's run", {
   widen <- function(x) exp(rep(x, 5))
   expect_run_like_mcmc(function(p) p$metrop(bowl, 1:2, 50, outfun = widen), 1e-12)
   expect_run_like_mcmc(function(p) p$metrop(bowl, c(a = 0, b = 1), 20, nspac = 2, debug = TRUE))
-  expect_run_like_mcmc(function(p) p$metrop(bowl, matrix(0, 2, 2), 20, outfun = function(x) x[, 1]))
+  square <- function(p) p$metrop(bowl, matrix(0, 2, 2), 20, outfun = function(x) x[, 1])
+  suppressWarnings(expect_run_like_mcmc(square), classes = "rmcmc_matrix_state")
 })
 
 test_that("every RNGkind gives mcmc's run", {

@@ -1,9 +1,9 @@
 test_that("the covariance is mcmc's", {
   x <- as.matrix(varied_chains(500, 1))
   for (size in c(1, 7, 20.9, 499)) {
-    for (demean in c(TRUE, FALSE)) {
-      expect_digits(olbm(x, size, demean), mcmc::olbm(x, size, demean), 1e-8)
-    }
+    expect_digits(olbm(x, size), mcmc::olbm(x, size), 1e-8)
+    expect_warning(centred <- olbm(x, size, demean = FALSE), "no effect")
+    expect_digits(centred, mcmc::olbm(x, size, demean = FALSE), 1e-8)
   }
   expect_equal(olbm(x[, 2], 25), mcmc::olbm(x[, 2], 25))
   expect_equal(olbm(as.data.frame(x), 25), mcmc::olbm(x, 25))

@@ -19,7 +19,8 @@ test_that("a flat or stepped density is mcmc's chain, and its ties stay native",
 })
 
 test_that("states that our formula rounds to one value are not taken for a tie", {
-  expect_chain_of_mcmc(function(z) 1e3 * dexp(abs(z) / 3e7 / 3e7, 1e-3), 0, 3000)
+  density <- function(z) 1e3 * dexp(abs(z) / 3e7 / 3e7, 1e-3)
+  suppressWarnings(expect_chain_of_mcmc(density, 0, 3000), classes = "rmcmc_not_log_scale")
 })
 
 test_that("a NaN that is made on purpose stays native", {

@@ -39,3 +39,16 @@ test_that("bad arguments are refused", {
   names <- c(names(arguments), "n", "log", "max_tries")
   expect_numbers_checked(rejection_sample, arguments, names, list(0, -1))
 })
+
+test_that("a sampler may return its draws in order", {
+  withr::local_seed(1)
+  draws <- rejection_sample(function(x) 2 * x, dunif, function(n) sort(runif(n)), 2, n = 200)
+  expect_gt(ks.test(draws[1:100], "pbeta", 2, 1)$p.value, 0.01)
+})
+
+test_that("a bound may fall short by what optimize() leaves, and no more", {
+  withr::local_seed(1)
+  target <- function(x) dbeta(x, 2, 2)
+  expect_length(rejection_sample(target, dunif, runif, 1.5 - 1e-5), 10000)
+  expect_error(rejection_sample(target, dunif, runif, 1.499), class = "rmcmc_low_envelope")
+})

@@ -14,7 +14,7 @@ use nalgebra::{DMatrix, DVector};
 /// A mode with less of the mass than this is not reported.
 const LEAST_SHARE: f64 = 0.01;
 /// How widely points are dispersed: in posterior sds, and in multiples of 1 + |mean|.
-const IN_SDS: [f64; 5] = [16.0, 6.0, 40.0, 100.0, 400.0];
+const IN_SDS: [f64; 6] = [16.0, 6.0, 40.0, 10.0, 100.0, 400.0];
 const IN_SIZES: [f64; 3] = [1.5, 6.0, 30.0];
 const MOST_CLIMBS: usize = 6;
 
@@ -67,10 +67,19 @@ pub fn find_rival<T: LogDensity>(
 
     let (home, log_mass) = cloud.survey(surface)?;
     let mut candidates = Vec::new();
-    for start in cloud.starts(origins.iter().filter_map(to_free).collect())? {
+    let mut suggested = cloud.suggested(origins.iter().filter_map(to_free).collect());
+    let spreads = cloud.spreads();
+    // A stream of its own, so that the search changes no draw and gives one answer for a fit.
+    let mut stream = Stream::new(&[1; 32])?;
+    for turn in 0..suggested.len() + 24 + 160 / size {
         if spent.get() > budget {
             break;
         }
+        let spread = &spreads[turn / 2 % spreads.len()];
+        let start = match suggested.pop() {
+            Some(start) => start,
+            None => cloud.disperse(surface, spread, [1, 16][turn % 2], home.1, &mut stream)?,
+        };
         if let Some(found) = cloud.approach(surface, start)?
             && has_valley(surface, &found, &home)?
         {
@@ -114,26 +123,41 @@ impl Cloud {
         Ok((best, total / count + self.mean.len() as f64 / 2.0 + log_volume))
     }
 
-    /// Where symmetries and the user's starts suggest a mode, and then opposite pairs at random.
-    fn starts(&self, origins: Vec<Point>) -> Result<Vec<Point>> {
-        let size = self.mean.len();
-        let mut starts =
-            vec![-&self.mean, Point::from_iterator(size, self.mean.iter().rev().copied())];
-        for origin in origins.into_iter().take(4) {
-            starts.extend([&origin * 2.0 - &self.mean, origin]);
-        }
+    /// Where symmetries and the user's starts suggest a mode.
+    fn suggested(&self, origins: Vec<Point>) -> Vec<Point> {
+        let reversed = Point::from_iterator(self.mean.len(), self.mean.iter().rev().copied());
+        let mirrored = |origin: Point| [&origin * 2.0 - &self.mean, origin];
+        origins.into_iter().take(4).flat_map(mirrored).chain([reversed, -&self.mean]).collect()
+    }
+
+    fn spreads(&self) -> Vec<WalkProposal> {
         let sizes = DMatrix::from_diagonal(&self.mean.map(|x| 1.0 + x.abs()));
         let spread = |factor: &DMatrix<f64>, scale| WalkProposal { factor: factor.clone(), scale };
         let in_sds = IN_SDS.map(|scale| spread(&self.factor, scale));
-        let in_sizes = IN_SIZES.map(|scale| spread(&sizes, scale));
-        // A stream of its own, so that the search changes no draw and gives one answer for a fit.
-        let mut stream = Stream::new(&[1; 32])?;
-        for spread in in_sds.iter().chain(&in_sizes).cycle().take(16 + 96 / size) {
+        in_sds.into_iter().chain(IN_SIZES.map(|scale| spread(&sizes, scale))).collect()
+    }
+
+    /// Of so many `tries`, the point that is least below `peak` for its distance. That favours
+    /// the small basin of a narrow mode.
+    fn disperse(
+        &self,
+        surface: &mut Surface,
+        spread: &WalkProposal,
+        tries: usize,
+        peak: f64,
+        stream: &mut Stream,
+    ) -> Result<Point> {
+        let mut best = (self.mean.clone(), f64::INFINITY);
+        for attempt in 0..tries {
             let mut point = self.mean.clone();
-            spread.add_step(point.as_mut_slice(), &mut stream);
-            starts.extend([&self.mean * 2.0 - &point, point]);
+            spread.add_step(point.as_mut_slice(), stream);
+            let distance = distance(&point, &self.mean, &self.factor);
+            let fall = (peak - surface(point.as_slice())?) / distance.powi(2);
+            if attempt == 0 || (fall < best.1 && !is_near(&point, &self.mean, &self.factor)) {
+                best = (point, fall);
+            }
         }
-        Ok(starts)
+        Ok(best.0)
     }
 
     /// Steps uphill as Newton's method would if the curvature were that of the draws. Gives `None`
@@ -180,7 +204,8 @@ impl Cloud {
             return Ok(None);
         }
         let main = climb(surface, home)?;
-        let log_mass = main.log_mass().max(log_mass);
+        // In a funnel, Laplace's approximation misses most of the mass that the draws show.
+        let log_mass = if log_mass > main.log_mass() + 1.0 { log_mass } else { main.log_mass() };
         let mut seen: Vec<Approximation> = Vec::new();
         for (start, _) in candidates {
             let is_seen = seen.iter().any(|mode| is_near(start, &mode.centre, &mode.factor));
