@@ -6,14 +6,15 @@
 #'
 #' Bayes factors need proper priors, and are sensitive to their width; see [log_marginal()]. The DIC
 #' is the posterior mean of the deviance plus the effective number of parameters, which is that mean
-#' less the deviance at the posterior mean. Smaller is better.
+#' less the deviance at the posterior mean. Smaller is better. A negative number of parameters gets
+#' a warning, since the DIC then means nothing.
 #'
 #' Models with different lags or missing values may have dropped different rows. Fit them with the
 #' same `subset`. A model of counts or binary outcomes cannot be weighed against a continuous one.
 #'
 #' @param ... Two or more results of [bayesmh()], or one list of them. Names label the rows.
-#' @param prior The prior probabilities of the models, or numbers proportional to them. By default
-#'   they are equal.
+#' @param prior The prior probabilities of the models, or numbers proportional to them, in order or
+#'   by name. By default they are equal.
 #' @param method The estimator of [log_marginal()].
 #' @param fit,other Results of [bayesmh()].
 #' @param log Whether to return the logarithm.

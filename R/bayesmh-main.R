@@ -28,7 +28,8 @@
 #' and is looked up by its name in `newdata`. Pass all such data that way, each vector by itself.
 #' The prior of a parameter also sets its range, except that `sigma2` is always positive.
 #' The function is compiled when it can be, and [engine_used()] says whether it was. A proposal at
-#' which it gives NaN is rejected and counted, with a warning if that is frequent.
+#' which it gives NaN is rejected and counted, with a warning if that is frequent. There is one also
+#' if it, or a [prior_density()], has the wrong sign or is not on the log scale.
 #'
 #' # Priors
 #'
@@ -57,18 +58,35 @@
 #'
 #' # Data
 #'
+#' Each column is read by its class, in the formula and in `subset`, `weights`, `offset` and
+#' `newdata` alike.
+#'
+#' | a column of | is read as |
+#' |---|---|
+#' | text | a factor, in whatever encoding |
+#' | dates, times, durations | days, seconds, and numbers in their own units |
+#' | haven's labelled values | its codes, as in Stata; missing codes are `NA` |
+#' | `ts`, `zoo`, `xts`, plm's series | its values, row by row |
+#' | 64-bit integers | numbers, or text if they differ only after 15 digits |
+#' | any other class | what its `as.double()` gives |
+#'
+#' A function that needs the class still gets it, as `haven::as_factor(x)`, `time(x)` and plm's
+#' `lag(x)` do. Write that, or `factor(x)`, for Stata's `i.x`. A class with no `as.double()` that
+#' prints other numbers than it stores is refused.
+#'
 #' `L(x, k)` in a formula is `x` lagged by `k` rows, and `L(x, 1:3)` gives three columns. The rows
-#' must be in time order, with no gaps. Lags are taken before `subset` is applied.
+#' must be in time order, with no gaps. In a `pdata.frame` of plm, it is the same unit's value `k`
+#' periods before. Lags are taken before `subset` is applied.
 #'
 #' Rows with a missing value are dropped and counted in a message, and then so are the factor
-#' levels that no row has. Text is treated as a factor. A labelled column from haven stands for its
-#' codes, as in Stata: write `factor(x)` or `haven::as_factor(x)` for Stata's `i.x`. A model may
-#' have up to 1,000 coefficients, but beyond about 200 only Gibbs sampling is quick.
+#' levels that no row has. A model may have up to 1,000 coefficients, but beyond about 200 only
+#' Gibbs sampling is quick. Penalised smooths such as mgcv's `s(x)` are not supported: use
+#' [splines::ns()] or [splines::bs()].
 #'
 #' @param formula A model formula. Or a result of `bayesmh()`, to add `draws` draws to each of its
 #'   chains: that gives the draws of one longer run, also after [saveRDS()] and [readRDS()].
-#' @param data A data frame, or a list, matrix or environment. Variables that it lacks are sought
-#'   in the environment of `formula`.
+#' @param data A data frame of any kind, or a list, matrix or environment.
+#'   Variables that it lacks are sought in the environment of `formula`.
 #' @param likelihood The name of a likelihood, your own function, or one of the families
 #'   `gaussian()`, `binomial()`, `binomial("probit")` and `poisson()`.
 #' @param prior One of the [priors], for all coefficients, or a list of them. Each is named after a
@@ -95,6 +113,7 @@
 #'   each row and a random outcome for it, as [predict()][predict.rmcmc_bayesmh] and [ppvalues()]
 #'   need. They get any further arguments of `likelihood` that they name.
 #' @param parallel,cores Where the chains run, as for [mh_sample()]. The draws do not depend on it.
+#' @param contrasts The coding of some factors, as for [lm()]: `list(g = "contr.sum")`.
 #' @return An [rmcmc_fit] of class `rmcmc_bayesmh`, which also has the [bayesmh_methods].
 #' @seealso [predict.rmcmc_bayesmh()], [ppvalues()], [prob_interval()], [log_marginal()],
 #'   [compare_models()]

@@ -4,7 +4,8 @@
 #' accuracy of out-of-sample prediction from it, one observation at a time, so that for the built-in
 #' likelihoods they never hold the whole matrix.
 #'
-#' A row with a frequency weight counts as that many observations.
+#' A row with a frequency weight counts as that many observations, and one with no trials as none.
+#' The results carry the response, so `loo::loo_compare()` warns if two models differ in it.
 #'
 #' @param fit,x A result of [bayesmh()].
 #' @param draws How many of the draws to use, evenly spaced. By default, all.

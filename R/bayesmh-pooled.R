@@ -5,8 +5,8 @@
 
 # The `code` with which to predict, and whether it `is_pooled` even so. `value` is that of `code`.
 prediction_code <- function(code, value, source, by_row) {
-  if (is_rowwise(code, source$place)) return(list(code = code, is_pooled = FALSE))
   given <- with_prediction_settings(code, value)
+  if (is_rowwise(given, source$place)) return(list(code = given, is_pooled = FALSE))
   fixed <- with_fit_settings(given, source, names(by_row), NROW(value))
   for (candidate in unique(list(fixed, given))) {
     is_pooled <- depends_on_other_rows(candidate, source, by_row, code)
@@ -25,9 +25,15 @@ with_prediction_settings <- function(code, value) {
   settled
 }
 
+# The commonest terms need no trial. Each is safe with the argument that is named here, or alone.
+settled_by <- c(factor = "", L = "", poly = "coefs", ns = "Boundary.knots", bs = "Boundary.knots")
+
 is_rowwise <- function(code, place) {
-  is_wrapper <- is.call(code) && length(code) == 2 && called_name(code) %in% c("factor", "L")
-  is_elementwise(if (is_wrapper) code[[2]] else code, place)
+  name <- if (is.call(code)) called_name(code) else ""
+  if (!name %in% names(settled_by)) return(is_elementwise(code, place))
+  needed <- settled_by[[name]]
+  is_settled <- if (nzchar(needed)) needed %in% names(code) else length(code) == 2
+  is_settled && all(vapply(Filter(is.call, as.list(code)[-1]), is_elementwise, NA, place))
 }
 
 # Replaces each summary of the rows by its value, and gives inner calls their knots and levels.

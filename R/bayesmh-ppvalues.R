@@ -4,6 +4,9 @@
 #' with that of the observed response. The p-value is the share of replicates whose statistic is at
 #' least the observed one. Near 0 or 1, it shows a feature of the data that the model misses.
 #'
+#' A statistic that many replicates only equal, as the least of binary outcomes, has a p-value near
+#' 1 for no fault of the model. A message says so, and for the default `stats` it is then `NA`.
+#'
 #' A row with a frequency weight is repeated that often. Lagged responses keep their observed
 #' values.
 #'

@@ -8,6 +8,12 @@
 #' A binary outcome is 0 or 1, and a binomial one is the number of successes. A row is predicted
 #' once, whatever its weight.
 #'
+#' Apart from lags, a row's prediction does not depend on the other rows. In a term such as
+#' `I(x - mean(x))` or `cut(x, 3)`, the mean and the breaks are those of the fitted data, and so are
+#' the levels of factors, the labels of codes and the units of durations. A term that cannot be fixed
+#' so, such as `rank(x)`, `ave(x, g)` or your own function that centres, gets a warning of class
+#' `rmcmc_pooled_terms`: make it a column instead.
+#'
 #' @param object A result of [bayesmh()].
 #' @param newdata A data frame with the predictors, and for `"resid"` the response. By default,
 #'   the rows that were fitted.

@@ -24,13 +24,16 @@ as_regression_data <- function(data, arg) {
 
 # The values, as they came, of the names in the list `code` that the source has.
 source_values <- function(code, source) {
-  code <- as.call(c(quote(list), unname(code)))
+  is_name <- vapply(code, is.symbol, NA)
+  calls <- as.call(c(quote(list), unname(code[!is_name])))
+  names <- vapply(code[is_name], as.character, "")
+  if (!all(is_name)) names <- c(names, intersect(all.vars(calls), names_used(calls)))
   look_up <- function(name) {
     if (name %in% names(source$data)) return(source$data[[name]])
     tryCatch(get0(name, source$place), error = function(error) NULL)
   }
-  values <- sapply(intersect(all.vars(code), names_used(code)), look_up, simplify = FALSE)
-  Filter(function(value) !is.null(value) && !is.function(value), values)
+  values <- lapply(stats::setNames(nm = unique(names)), look_up)
+  values[!vapply(values, function(value) is.null(value) || is.function(value), NA)]
 }
 
 check_source_values <- function(code, source) {
@@ -41,6 +44,7 @@ check_source_values <- function(code, source) {
 
 warn_if_times_differ <- function(values) {
   series <- Filter(function(x) inherits(x, c("ts", "zoo")), values)
+  if (length(series) < 2) return()
   times <- lapply(series, series_times)
   # A date and a time of day are in different units.
   kinds <- paste(lengths(times), vapply(series, inherits, NA, "xts"))
@@ -61,8 +65,8 @@ evaluate_variable <- function(code, source, values = source_values(list(code), s
   for (name in names(values)[is_classed]) {
     values[[name]] <- as_seen_by(readers[[name]], values[[name]], name, source$place)
   }
-  place <- list2env(source$data, parent = source$place)
-  if (is.call(code)) place <- list2env(formula_functions(source), parent = place)
+  if (!is.call(code)) return(eval(code, values, source$place))
+  place <- list2env(formula_functions(source), parent = list2env(source$data, parent = source$place))
   is_duration <- vapply(values, inherits, NA, "difftime")
   if (!any(is_duration)) return(eval(code, values, place))
   # R has no log or power of a duration, so those are of the number in its own units.
@@ -133,8 +137,9 @@ functions_around <- function(code, place) {
 
 # The model frame of `terms`, whose variables have these `values`.
 regression_frame <- function(terms, values, data, source, arg) {
-  labels <- vapply(variable_code(terms), deparse1, "")
-  column <- function(value, label) {
+  column <- function(value, code) {
+    if (!is.object(value) && is.atomic(value)) return(value)
+    label <- deparse1(code)
     if (is.list(value) && !inherits(value, "POSIXlt")) {
       numbers <- by_own_method(quote(as.double(x)), value, source$place)
       if (all(is.na(numbers)) || is.data.frame(value)) {
@@ -144,7 +149,8 @@ regression_frame <- function(terms, values, data, source, arg) {
     }
     bare_column(value, label, source$place)
   }
-  attr(terms, "predvars") <- as.call(c(quote(list), unname(Map(column, values, labels))))
+  columns <- Map(column, unname(values), variable_code(terms))
+  attr(terms, "predvars") <- as.call(c(quote(list), columns))
   frame <- reading(arg, stats::model.frame(terms, data, na.action = stats::na.pass))
   attr(attr(frame, "terms"), "predvars") <- NULL
   frame

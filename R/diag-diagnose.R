@@ -7,11 +7,17 @@
 #' under 100 per chain, its efficiency is under 1%, it never moves in some chain, or it cannot be
 #' diagnosed at all: because it is constant, is not finite, or has fewer than 6 draws in a chain.
 #' Whatever cannot be computed is `NA`. No diagnostic can prove convergence: chains that all miss a
-#' mode look healthy.
+#' mode look healthy. Chains that are copies of each other, as when each had the same seed, are
+#' reported too, and so are the warnings that a fit got while it was made.
+#'
+#' R-hat is noisy: one sound chain with an effective size of 100 passes 1.01 a third of the time. So
+#' where the size is enough, the halves of the chains must also differ, in location or in spread, by
+#' more than their autocorrelation explains. The level of that test is 0.5% for all variables
+#' together.
 #'
 #' From 1,000 draws up, a variable is also reported when a tail is so heavy that its mean may not
 #' exist, as for a ratio whose divisor can be near zero: when Hill's estimate of the tail index is
-#' above 0.7.
+#' above 0.7, and the very farthest draws do not lie close together, as they do near a bound.
 #'
 #' Batch means give the posterior mean and its standard error, but not the spread of the posterior.
 #' For them `sd`, `median`, the interval and `ess_tail` are `NA`, with a warning of class

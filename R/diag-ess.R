@@ -20,11 +20,20 @@
 #' are not affected. A chain needs at least 4 draws, and some methods need more. The units of a
 #' variable never matter: draws of size `1e-300` or `1e300` are diagnosed like any others.
 #'
+#' @section Layouts:
+#' The names of an array's dimensions say which is which, as in the arrays of coda, posterior, rjags
+#' and rstan. With none, a matrix is iteration by variable, and an array iteration by chain by
+#' variable; where its shape, labels or values speak against that, a warning of class
+#' `rmcmc_ambiguous_layout` says how to settle it.
+#'
+#' Columns called `.chain`, `.iteration` and `.draw` give each row's chain and place, whatever the
+#' order of the rows. So do `chain`, `iter`, `iteration` and `draw`, in any case, if their values fit.
+#' `rstan::extract()` shuffles the draws, so its list gets a warning.
+#'
 #' @param x Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-#'   array of iteration by chain by variable; an object of the coda or posterior package; the result
-#'   of any sampler of this package or of the mcmc package; or a list of these, one for each chain.
-#'   Chains must have the same length and variables. A data frame may label its chains in a column
-#'   `.chain`.
+#'   array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
+#'   result of any sampler of this package or of the mcmc package; or a list of these, one for each
+#'   chain. Chains must have the same length and variables. See Layouts in [diag_ess()].
 #' @param method The estimator; see Details.
 #' @param max_lag,tolerance For `"stata"`: autocorrelations are summed up to lag `max_lag` or half
 #'   the chain, stopping before the first that is smaller than `tolerance` in absolute value.

@@ -6,7 +6,7 @@
 #' reveal a missed mode. Chains that are stuck at different values give `Inf`.
 #'
 #' The columns of a matrix are variables, as in coda, whereas `posterior::rhat()` takes them for
-#' chains. Give chains as a list.
+#' chains. Give chains as a list, or name that dimension `chain`, as the posterior package does.
 #'
 #' @inheritParams diag_ess
 #' @inheritSection diag_ess Draws that cannot be diagnosed

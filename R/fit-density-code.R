@@ -3,9 +3,13 @@
 # The name of that density, or NULL.
 unlogged_density <- function(fn, depth = 0) {
   if (is.primitive(fn) || depth > 100) return(NULL)
+  called <- setdiff(all.names(body(fn)), all.vars(body(fn)))
+  # Base R has no densities, so most code written by hand needs no reading.
+  is_base <- vapply(called, exists, NA, baseenv(), inherits = FALSE) & called != "::"
+  if (all(is_base)) return(NULL)
   walk <- list2env(list(place = environment(fn), unlogged = list(), results = list()))
-  last <- unlogged_term(call("return", body(fn)), walk, depth)
-  in_all_branches(walk$results) %||% last
+  unlogged_term(call("return", body(fn)), walk, depth)
+  in_all_branches(walk$results)
 }
 
 # A branch that gives a constant, such as -Inf, is NA and does not count.

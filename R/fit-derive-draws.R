@@ -6,10 +6,15 @@
 #' Write each expression for one draw. It is evaluated for whole chains at once where that gives
 #' the same numbers, and otherwise draw by draw, as for `max(a, b)` or `rnorm(1, mu, sigma)`.
 #'
+#' Write a variable as the report prints it: `x:z`, `I(x^2)`, `(Intercept)` and `b[2]` all mean the
+#' variables of those names, and `b` is the vector of `b[1]`, `b[2]` and so on. A name that R cannot
+#' parse, such as `` `factor(g)2` `` or one with a space, goes in backquotes. So must `log(x)` if
+#' there is also a variable `x`. Other names come from the workspace, with a warning where one looks
+#' meant for a variable.
+#'
 #' @param .fit An [rmcmc_fit].
 #' @param ... Expressions that give one number or one logical value for each draw. They may use the
-#'   variables of the fit, in backquotes if need be, and the expressions before them. Their names
-#'   name the results.
+#'   variables of the fit and the expressions before them. Their names name the results.
 #' @return A [coda::mcmc.list()] of the derived quantities, with the chains and iterations of
 #'   `.fit`, ready for [diagnose()] and [plot_chains()].
 #' @examples

@@ -74,6 +74,9 @@ first_rows <- function(draws, rows) {
 #' `as.data.frame()` give every draw. The other methods need chains of one length, so they take the
 #' chains and the length that keep the most draws, and say so.
 #'
+#' `print()` and `summary()` repeat the warnings that were given while fitting. A generic that has
+#' no meaning for a fit, such as `model.frame()` or `deviance()`, is an error that says what to use.
+#'
 #' @section Fields:
 #' \describe{
 #'   \item{`draws`}{a list with one matrix for each chain: a row for each draw, and a column for
@@ -83,6 +86,7 @@ first_rows <- function(draws, rows) {
 #'   \item{`nan_count`}{how many proposals were rejected because the density was `NaN`.}
 #'   \item{`burnin`, `thin`}{the arguments. Draw `i` is iteration `burnin + i * thin`.}
 #'   \item{`engine`}{what [engine_used()] reports.}
+#'   \item{`warnings`}{those that were given about the `model` and about its `draws`.}
 #'   \item{`seconds`}{the time spent sampling.}
 #'   \item{`format_version`}{the version of the stored form. A fit saved by [saveRDS()] can be
 #'     continued by this release of rmcmc and by every later one.}
@@ -91,10 +95,15 @@ first_rows <- function(draws, rows) {
 #'
 #' @param x,object A fit.
 #' @param digits The number of significant digits to print.
-#' @param row.names,optional Not used.
+#' @param row.names,optional As for [as.data.frame()].
+#' @param parm The names or numbers of some variables. By default, all.
+#' @param level The probability of the credible interval.
+#' @param type Whether the interval has equal tails or the highest posterior density.
 #' @param ... For `summary()` and `print()`, arguments of [diagnose()]. For `plot()`, arguments of
-#'   [plot_chains()].
+#'   [plot_chains()]. For `window()`, the iterations `start` and `end`, and `thin`.
 #' @return
+#' * `coef()`, `vcov()` and `confint()`: the posterior means, covariance and intervals.
+#' * `window()`: some iterations, as a `coda::mcmc.list`.
 #' * `summary()`: the table of [diagnose()].
 #' * `as.matrix()`: the chains one below the other. `as.data.frame()` adds the columns `.chain` and
 #'   `.iteration`.

@@ -6,12 +6,20 @@
 #' is closed (recurrent) if the chain cannot leave it, and transient otherwise. Its period is the
 #' greatest common divisor of the numbers of steps in which a state can return to itself.
 #'
-#' @param P A square matrix or data frame: `P[i, j]` is the probability of a step from state `i` to
-#'   state `j`. Each row must sum to 1, to within 1e-6, and is rescaled to do so exactly.
-#' @param states Names for the states. The default is the row or column names of `P`, or else the
-#'   numbers from 1.
+#' Rows and columns that have names are matched by them, so `P` may be `proportions(table(from, to),
+#' 1)`. A state that nothing leads to needs no column, but every state needs a row.
+#'
+#' Each row must sum to 1, to within 1e-6, and is rescaled to do so exactly. One that is off only as
+#' far as its rounding allows, as 0.333 three times, is rescaled with a warning. What is left of a
+#' complement such as `1 - 0.7 - 0.3` counts as 0.
+#'
+#' @param P A square matrix, table or data frame: `P[i, j]` is the probability of a step from state
+#'   `i` to state `j`. A data frame may have the names of the states as its first column.
+#' @param states Names for the states. If `P` has these names already, they set its order. The
+#'   default is the row or column names of `P`, or else the numbers from 1.
 #' @param x A result of `markov_chain()`.
-#' @param ... Ignored.
+#' @param digits The number of significant digits to print.
+#' @param ... Not used.
 #' @return A list of class `rmcmc_markov_chain`:
 #'   * `P` and `states`;
 #'   * `classes`, a list of the states in each communicating class, ordered by their first states;

@@ -46,8 +46,10 @@ warn_if_ridge_flat <- function(fit, draws) {
   model <- fit$model
   walked <- walked_variables(model)
   if (!may_explore(model) || length(walked) < 2 || nrow(draws) < 10 * length(walked)) return()
-  rows <- unique(round(seq(1, nrow(draws), length.out = 100 + 3 * length(walked))))
-  standard <- scale(draws[rows, walked])
+  rows <- seq.int(1, nrow(draws), max(1, nrow(draws) %/% (100 + 3 * length(walked))))
+  centred <- t(draws[rows, walked]) - colMeans(draws[rows, walked])
+  sds <- sqrt(rowMeans(centred^2))
+  standard <- t(centred / sds)
   if (!all(is.finite(standard))) return()
   factor <- qr(standard, LAPACK = TRUE)
   last <- length(walked)
@@ -55,7 +57,7 @@ warn_if_ridge_flat <- function(fit, draws) {
   if (width > 1e-6) return()
   at <- walked[factor$pivot[last]]
   state <- stats::setNames(draws[nrow(draws), ], names(model$initial[[1]]))
-  step <- 3 * width * attr(standard, "scaled:scale")[[factor$pivot[last]]]
+  step <- 3 * width * sds[[factor$pivot[last]]]
   height <- forgiving_height(model_density(model), model$lower, model$upper)
   beside <- function(steps) height(replace(state, at, state[at] + steps * step))
   # Where the draws are as wide as a normal density, this is 9.
@@ -74,7 +76,8 @@ warn_if_mode_missed <- function(fit, draws, args) {
   model <- fit$model
   # The density need not have the terms of a variable that only Gibbs steps move.
   moved <- moved_variables(model, c("walk", "independent", "proposal"))
-  args$variables <- Filter(function(at) any(draws[, at] != round(draws[, at])), moved)
+  draws <- draws[seq.int(1, nrow(draws), 1 + (nrow(draws) > 1500)), , drop = FALSE]
+  args$variables <- moved[colSums(draws != floor(draws))[moved] > 0]
   if (!may_explore(model) || length(args$variables) == 0 || nrow(draws) < 100) return()
   args$draws <- t(draws)
   args$origins <- unlist(model$initial, use.names = FALSE)

@@ -7,7 +7,7 @@
 #' @section Starting points:
 #' A single `initial` is dispersed: the variables that random walks move are scattered twice as
 #' widely as the posterior around the mode that is reached from it. Other variables start at
-#' `initial` in every chain. Chains that start near one mode rarely find another, so if there may be
+#' `initial` in every chain. Chains that start near one mode rarely reach another, so if there may be
 #' several, give a list of states that lie far apart. Each chain then starts from its own, or near
 #' the mode above it if the burn-in would be spent getting there. With `burnin = 0`, the states in a
 #' list are used as they are, and so is a single one for the first chain.
@@ -27,7 +27,7 @@
 #' current [future::plan()], on either engine. The workers need rmcmc installed. They get the global
 #' variables, helper functions and packages that your functions name, but not S3 methods defined in
 #' the workspace or objects whose names are computed. A worker that dies costs only its own chain,
-#' with a warning.
+#' with a warning. An error on a worker keeps its class, and names the worker.
 #'
 #' After [set.seed()], the draws are the same whatever `parallel` and `cores` are.
 #'
@@ -41,11 +41,25 @@
 #' the draws so far, and `mh_sample(recover_run())` finishes the run. In an interactive session, a
 #' long run shows a progress bar; `options(rmcmc.progress = )` turns that on or off.
 #'
-#' @section The warning at the end:
-#' A run ends with a warning of class `rmcmc_convergence` if a variable has an R-hat above 1.01 or a
-#' bulk or tail effective sample size under 100 for each chain, or if it never moves. [diagnose()]
-#' has the details. A random walk needs draws in proportion to the number of variables: the default
-#' suits up to about 10.
+#' @section Warnings:
+#' A run ends with a warning of class `rmcmc_convergence` if, by the rules of [diagnose()], its
+#' chains disagree, are copies of each other, have too small an effective sample size or never move.
+#' A random walk needs draws in proportion to the number of variables: the default suits up to about
+#' 10. These other warnings are repeated when the fit is printed.
+#'
+#' | class | cause |
+#' |---|---|
+#' | `rmcmc_wrong_sign` | the density rises without bound, as a negative log-likelihood does |
+#' | `rmcmc_not_log_scale` | it is not a log, or adds a `dnorm()` that lacks `log = TRUE` |
+#' | `rmcmc_discrete_variable` | a random walk is to move a count |
+#' | `rmcmc_improper` | the draws keep to one line of a flat ridge |
+#' | `rmcmc_multimodal` | a second mode, with over 1% of the mass, that no chain has visited |
+#'
+#' For the last, a search climbs from points that are dispersed up to hundreds of standard
+#' deviations around the draws, in the continuous variables that Gibbs steps do not move alone, if
+#' there are at most 200. It spends about a tenth of the run's evaluations at most, and more only on
+#' a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points are
+#' ignored, and `adapt_control(find_mode = FALSE)` keeps the density from being called there.
 #'
 #' @param log_density The log of the unnormalized density: a function of the state, a numeric vector
 #'   with the names of `initial`, that returns one number, or `-Inf` outside the support. It may be

@@ -9,11 +9,10 @@
 #' have the heavier tails.
 #'
 #' @section When a few weights dominate:
-#' The effective size of the weights is \eqn{(\sum w)^2 / \sum w^2}. There is a warning if it is
-#' under 1% of `n`, or under both 100 and 10% of `n`. From 1,000 positive weights up, there is one
-#' also if Hill's estimate of their tail index is above 0.55, since their variance is infinite from
-#' 0.5. The estimate and its standard error are then not to be trusted, unless the plain estimate
-#' is used and `f` is zero wherever the weights are large, as for the probability of a rare event.
+#' The effective size of the weights is \eqn{(\sum w)^2 / \sum w^2}. The plain estimate is judged by
+#' its terms \eqn{w f}, as in [mc_integrate()], so large weights do no harm where `f` is zero, as for
+#' the probability of a rare event. The self-normalised one also gets a warning if the variance of
+#' the weights seems infinite, or if their effective size is under both 100 and 10% of `n`.
 #'
 #' @inheritParams mc_integrate
 #' @param f A vectorised function that returns one finite number, or logical, for each point. It is

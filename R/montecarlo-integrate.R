@@ -4,12 +4,16 @@
 #' `sampler`, estimates instead the expectation of `f` under the distribution that it draws from.
 #'
 #' The standard error assumes that `f` has a finite variance, and that the draws reach where it is
-#' large. There is a warning if fewer than about 10 of them make up the estimate. Functions are
-#' called on at most 100,000 points at a time.
+#' large. There is a warning, which `print()` repeats, if fewer than about 10 of them make up the
+#' estimate or its error, or if the largest values fall off so slowly that the variance seems
+#' infinite. That needs thousands of draws to be sure. There is one also if a value of `f` depends on
+#' the other points, as with `max()` in place of `pmax()`. Functions are called on at most 100,000
+#' points at a time.
 #'
 #' @param f A vectorised function that returns one finite number, or logical, for each point. It
 #'   gets a vector of points or, in several dimensions, a matrix with one point in each row.
-#' @param lower,upper Finite limits, one for each dimension. A single limit is recycled.
+#' @param lower,upper Finite limits, one for each dimension, in order or by name. A single limit
+#'   is recycled.
 #' @param n The number of draws, from 2 to 2,147,483,647 as memory allows.
 #' @param ... Further arguments of `f`.
 #' @param sampler A function of a count that returns so many independent draws, as a vector or as

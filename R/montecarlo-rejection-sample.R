@@ -5,7 +5,9 @@
 #'
 #' The envelope `bound * proposal(x)` must be at least `target(x)` everywhere. Every proposed point
 #' is checked, at least 1,000 of them, and one above the envelope is an error that gives the least
-#' bound that would have covered it. A gap where no proposal falls cannot be seen.
+#' bound that would have covered it. A gap where no proposal falls cannot be seen. The envelope may
+#' fall short by a ten-thousandth of itself, and less beyond 10,000 draws, so a bound from
+#' [optimize()] will do. The order in which `sampler` returns its draws does not matter.
 #'
 #' @inheritParams importance_sample
 #' @param target,proposal Vectorised densities, which need not integrate to 1. Each gets a vector

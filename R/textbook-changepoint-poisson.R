@@ -12,7 +12,9 @@
 #' means say nothing about them. Report their quantiles only.
 #'
 #' @param y The counts in order: a vector, or a matrix or data frame with one column. There must be
-#'   at least three, none missing, with a sum of at most 1e14.
+#'   at least three, none missing, with a sum of at most 1e14. A [table()] of years, months or days
+#'   gets a 0 for each that it leaves out, with a warning. Other labels that skip get the warning
+#'   alone.
 #' @param draws The number of draws to keep, from 1 to 2,147,483,647 as memory allows.
 #' @param burnin The number of sweeps to discard first, up to the same limit.
 #' @param method How `k` is updated.

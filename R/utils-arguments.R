@@ -5,12 +5,13 @@
 # `frame` where it was made. A function that is not the first of `functions`, where that is none,
 # has been pushed out of its place.
 warn_if_swallowed <- function(call, frame, sampler, functions, shared = NULL) {
+  is_function <- vapply(functions, is.function, NA)
+  if (!any(is_function)) return()
   given <- names(call)
   if (any(vapply(as.list(call), identical, NA, quote(...)))) {
     given <- names(match.call(function(...) NULL, call, envir = frame))
   }
   own <- names(formals(sampler))
-  is_function <- vapply(functions, is.function, NA)
   wanted <- unlist(lapply(functions[is_function], function(f) names(formals(f))[-1]))
   open <- setdiff(own[seq_len(match("...", own) - 1)], given)
   for (name in setdiff(given, c(own, ""))) {

@@ -33,8 +33,8 @@ bayesmh(
 \item{formula}{A model formula. Or a result of \code{bayesmh()}, to add \code{draws} draws to each of its
 chains: that gives the draws of one longer run, also after \code{\link[=saveRDS]{saveRDS()}} and \code{\link[=readRDS]{readRDS()}}.}
 
-\item{data}{A data frame, or a list, matrix or environment. Variables that it lacks are sought
-in the environment of \code{formula}.}
+\item{data}{A data frame of any kind, or a list, matrix or environment.
+Variables that it lacks are sought in the environment of \code{formula}.}
 
 \item{likelihood}{The name of a likelihood, your own function, or one of the families
 \code{gaussian()}, \code{binomial()}, \code{binomial("probit")} and \code{poisson()}.}
@@ -78,6 +78,8 @@ each row and a random outcome for it, as \link[=predict.rmcmc_bayesmh]{predict()
 need. They get any further arguments of \code{likelihood} that they name.}
 
 \item{parallel, cores}{Where the chains run, as for \code{\link[=mh_sample]{mh_sample()}}. The draws do not depend on it.}
+
+\item{contrasts}{The coding of some factors, as for \code{\link[=lm]{lm()}}: \code{list(g = "contr.sum")}.}
 }
 \value{
 An \link{rmcmc_fit} of class \code{rmcmc_bayesmh}, which also has the \link{bayesmh_methods}.
@@ -110,7 +112,8 @@ One in \code{...} that has an element or a row for each row of \code{data} loses
 and is looked up by its name in \code{newdata}. Pass all such data that way, each vector by itself.
 The prior of a parameter also sets its range, except that \code{sigma2} is always positive.
 The function is compiled when it can be, and \code{\link[=engine_used]{engine_used()}} says whether it was. A proposal at
-which it gives NaN is rejected and counted, with a warning if that is frequent.
+which it gives NaN is rejected and counted, with a warning if that is frequent. There is one also
+if it, or a \code{\link[=prior_density]{prior_density()}}, has the wrong sign or is not on the log scale.
 }
 
 \section{Priors}{
@@ -141,13 +144,30 @@ between which chains seldom move. There is a warning if a search from several st
 }
 
 \section{Data}{
+Each column is read by its class, in the formula and in \code{subset}, \code{weights}, \code{offset} and
+\code{newdata} alike.\tabular{ll}{
+   a column of \tab is read as \cr
+   text \tab a factor, in whatever encoding \cr
+   dates, times, durations \tab days, seconds, and numbers in their own units \cr
+   haven's labelled values \tab its codes, as in Stata; missing codes are \code{NA} \cr
+   \code{ts}, \code{zoo}, \code{xts}, plm's series \tab its values, row by row \cr
+   64-bit integers \tab numbers, or text if they differ only after 15 digits \cr
+   any other class \tab what its \code{as.double()} gives \cr
+}
+
+
+A function that needs the class still gets it, as \code{haven::as_factor(x)}, \code{time(x)} and plm's
+\code{lag(x)} do. Write that, or \code{factor(x)}, for Stata's \code{i.x}. A class with no \code{as.double()} that
+prints other numbers than it stores is refused.
+
 \code{L(x, k)} in a formula is \code{x} lagged by \code{k} rows, and \code{L(x, 1:3)} gives three columns. The rows
-must be in time order, with no gaps. Lags are taken before \code{subset} is applied.
+must be in time order, with no gaps. In a \code{pdata.frame} of plm, it is the same unit's value \code{k}
+periods before. Lags are taken before \code{subset} is applied.
 
 Rows with a missing value are dropped and counted in a message, and then so are the factor
-levels that no row has. Text is treated as a factor. A labelled column from haven stands for its
-codes, as in Stata: write \code{factor(x)} or \code{haven::as_factor(x)} for Stata's \code{i.x}. A model may
-have up to 1,000 coefficients, but beyond about 200 only Gibbs sampling is quick.
+levels that no row has. A model may have up to 1,000 coefficients, but beyond about 200 only
+Gibbs sampling is quick. Penalised smooths such as mgcv's \code{s(x)} are not supported: use
+\code{\link[splines:ns]{splines::ns()}} or \code{\link[splines:bs]{splines::bs()}}.
 }
 
 \examples{

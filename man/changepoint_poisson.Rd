@@ -13,7 +13,9 @@ changepoint_poisson(
 }
 \arguments{
 \item{y}{The counts in order: a vector, or a matrix or data frame with one column. There must be
-at least three, none missing, with a sum of at most 1e14.}
+at least three, none missing, with a sum of at most 1e14. A \code{\link[=table]{table()}} of years, months or days
+gets a 0 for each that it leaves out, with a warning. Other labels that skip get the warning
+alone.}
 
 \item{draws}{The number of draws to keep, from 1 to 2,147,483,647 as memory allows.}
 

@@ -15,8 +15,8 @@ dic(fit, draws = NULL)
 \arguments{
 \item{...}{Two or more results of \code{\link[=bayesmh]{bayesmh()}}, or one list of them. Names label the rows.}
 
-\item{prior}{The prior probabilities of the models, or numbers proportional to them. By default
-they are equal.}
+\item{prior}{The prior probabilities of the models, or numbers proportional to them, in order or
+by name. By default they are equal.}
 
 \item{method}{The estimator of \code{\link[=log_marginal]{log_marginal()}}.}
 
@@ -42,7 +42,8 @@ criteria of several models of the same observations, like Stata's \verb{bayessta
 \details{
 Bayes factors need proper priors, and are sensitive to their width; see \code{\link[=log_marginal]{log_marginal()}}. The DIC
 is the posterior mean of the deviance plus the effective number of parameters, which is that mean
-less the deviance at the posterior mean. Smaller is better.
+less the deviance at the posterior mean. Smaller is better. A negative number of parameters gets
+a warning, since the DIC then means nothing.
 
 Models with different lags or missing values may have dropped different rows. Fit them with the
 same \code{subset}. A model of counts or binary outcomes cannot be weighed against a continuous one.

@@ -10,8 +10,7 @@ derive_draws(.fit, ...)
 \item{.fit}{An \link{rmcmc_fit}.}
 
 \item{...}{Expressions that give one number or one logical value for each draw. They may use the
-variables of the fit, in backquotes if need be, and the expressions before them. Their names
-name the results.}
+variables of the fit and the expressions before them. Their names name the results.}
 }
 \value{
 A \code{\link[coda:mcmc.list]{coda::mcmc.list()}} of the derived quantities, with the chains and iterations of
@@ -24,6 +23,12 @@ that function of each draw.
 \details{
 Write each expression for one draw. It is evaluated for whole chains at once where that gives
 the same numbers, and otherwise draw by draw, as for \code{max(a, b)} or \code{rnorm(1, mu, sigma)}.
+
+Write a variable as the report prints it: \code{x:z}, \code{I(x^2)}, \code{(Intercept)} and \code{b[2]} all mean the
+variables of those names, and \code{b} is the vector of \code{b[1]}, \code{b[2]} and so on. A name that R cannot
+parse, such as \code{`factor(g)2`} or one with a space, goes in backquotes. So must \code{log(x)} if
+there is also a variable \code{x}. Other names come from the workspace, with a warning where one looks
+meant for a variable.
 }
 \examples{
 set.seed(1)

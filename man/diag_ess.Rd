@@ -13,10 +13,9 @@ diag_ess(
 }
 \arguments{
 \item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of the coda or posterior package; the result
-of any sampler of this package or of the mcmc package; or a list of these, one for each chain.
-Chains must have the same length and variables. A data frame may label its chains in a column
-\code{.chain}.}
+array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
+result of any sampler of this package or of the mcmc package; or a list of these, one for each
+chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
 
 \item{method}{The estimator; see Details.}
 
@@ -50,6 +49,18 @@ A variable that is constant, holds \code{NA}, \code{NaN} or an infinite value, o
 \code{NA}, and a warning of class \code{rmcmc_undefined} names it and gives the reason. The other variables
 are not affected. A chain needs at least 4 draws, and some methods need more. The units of a
 variable never matter: draws of size \code{1e-300} or \code{1e300} are diagnosed like any others.
+}
+
+\section{Layouts}{
+
+The names of an array's dimensions say which is which, as in the arrays of coda, posterior, rjags
+and rstan. With none, a matrix is iteration by variable, and an array iteration by chain by
+variable; where its shape, labels or values speak against that, a warning of class
+\code{rmcmc_ambiguous_layout} says how to settle it.
+
+Columns called \code{.chain}, \code{.iteration} and \code{.draw} give each row's chain and place, whatever the
+order of the rows. So do \code{chain}, \code{iter}, \code{iteration} and \code{draw}, in any case, if their values fit.
+\code{rstan::extract()} shuffles the draws, so its list gets a warning.
 }
 
 \examples{

@@ -14,10 +14,9 @@ diag_gelman(
 }
 \arguments{
 \item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of the coda or posterior package; the result
-of any sampler of this package or of the mcmc package; or a list of these, one for each chain.
-Chains must have the same length and variables. A data frame may label its chains in a column
-\code{.chain}.}
+array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
+result of any sampler of this package or of the mcmc package; or a list of these, one for each
+chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
 
 \item{confidence}{The coverage of the interval whose upper limit is given.}
 

@@ -8,10 +8,9 @@ diag_rhat(x)
 }
 \arguments{
 \item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of the coda or posterior package; the result
-of any sampler of this package or of the mcmc package; or a list of these, one for each chain.
-Chains must have the same length and variables. A data frame may label its chains in a column
-\code{.chain}.}
+array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
+result of any sampler of this package or of the mcmc package; or a list of these, one for each
+chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
 }
 \value{
 A numeric vector, named by variable.
@@ -24,7 +23,7 @@ reveal a missed mode. Chains that are stuck at different values give \code{Inf}.
 }
 \details{
 The columns of a matrix are variables, as in coda, whereas \code{posterior::rhat()} takes them for
-chains. Give chains as a list.
+chains. Give chains as a list, or name that dimension \code{chain}, as the posterior package does.
 }
 \section{Draws that cannot be diagnosed}{
 

@@ -8,10 +8,9 @@ diagnose(x, prob = 0.95, interval = c("equal-tailed", "hpd"))
 }
 \arguments{
 \item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of the coda or posterior package; the result
-of any sampler of this package or of the mcmc package; or a list of these, one for each chain.
-Chains must have the same length and variables. A data frame may label its chains in a column
-\code{.chain}.}
+array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
+result of any sampler of this package or of the mcmc package; or a list of these, one for each
+chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
 
 \item{prob}{The probability inside the credible interval.}
 
@@ -32,11 +31,17 @@ A variable is reported when its R-hat is above 1.01, its bulk or tail effective 
 under 100 per chain, its efficiency is under 1\%, it never moves in some chain, or it cannot be
 diagnosed at all: because it is constant, is not finite, or has fewer than 6 draws in a chain.
 Whatever cannot be computed is \code{NA}. No diagnostic can prove convergence: chains that all miss a
-mode look healthy.
+mode look healthy. Chains that are copies of each other, as when each had the same seed, are
+reported too, and so are the warnings that a fit got while it was made.
+
+R-hat is noisy: one sound chain with an effective size of 100 passes 1.01 a third of the time. So
+where the size is enough, the halves of the chains must also differ, in location or in spread, by
+more than their autocorrelation explains. The level of that test is 0.5\% for all variables
+together.
 
 From 1,000 draws up, a variable is also reported when a tail is so heavy that its mean may not
 exist, as for a ratio whose divisor can be near zero: when Hill's estimate of the tail index is
-above 0.7.
+above 0.7, and the very farthest draws do not lie close together, as they do near a bound.
 
 Batch means give the posterior mean and its standard error, but not the spread of the posterior.
 For them \code{sd}, \code{median}, the interval and \code{ess_tail} are \code{NA}, with a warning of class

@@ -46,11 +46,10 @@ have the heavier tails.
 }
 \section{When a few weights dominate}{
 
-The effective size of the weights is \eqn{(\sum w)^2 / \sum w^2}. There is a warning if it is
-under 1\% of \code{n}, or under both 100 and 10\% of \code{n}. From 1,000 positive weights up, there is one
-also if Hill's estimate of their tail index is above 0.55, since their variance is infinite from
-0.5. The estimate and its standard error are then not to be trusted, unless the plain estimate
-is used and \code{f} is zero wherever the weights are large, as for the probability of a rare event.
+The effective size of the weights is \eqn{(\sum w)^2 / \sum w^2}. The plain estimate is judged by
+its terms \eqn{w f}, as in \code{\link[=mc_integrate]{mc_integrate()}}, so large weights do no harm where \code{f} is zero, as for
+the probability of a rare event. The self-normalised one also gets a warning if the variance of
+the weights seems infinite, or if their effective size is under both 100 and 10\% of \code{n}.
 }
 
 \examples{

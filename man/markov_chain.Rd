@@ -10,15 +10,17 @@ markov_chain(P, states = NULL)
 \method{print}{rmcmc_markov_chain}(x, digits = 4, ...)
 }
 \arguments{
-\item{P}{A square matrix or data frame: \code{P[i, j]} is the probability of a step from state \code{i} to
-state \code{j}. Each row must sum to 1, to within 1e-6, and is rescaled to do so exactly.}
+\item{P}{A square matrix, table or data frame: \code{P[i, j]} is the probability of a step from state
+\code{i} to state \code{j}. A data frame may have the names of the states as its first column.}
 
-\item{states}{Names for the states. The default is the row or column names of \code{P}, or else the
-numbers from 1.}
+\item{states}{Names for the states. If \code{P} has these names already, they set its order. The
+default is the row or column names of \code{P}, or else the numbers from 1.}
 
 \item{x}{A result of \code{markov_chain()}.}
 
-\item{...}{Ignored.}
+\item{digits}{The number of significant digits to print.}
+
+\item{...}{Not used.}
 }
 \value{
 A list of class \code{rmcmc_markov_chain}:
@@ -37,6 +39,12 @@ Checks a transition matrix and classifies its states.
 Two states communicate if each can be reached from the other. A class of communicating states
 is closed (recurrent) if the chain cannot leave it, and transient otherwise. Its period is the
 greatest common divisor of the numbers of steps in which a state can return to itself.
+
+Rows and columns that have names are matched by them, so \code{P} may be \code{proportions(table(from, to), 1)}. A state that nothing leads to needs no column, but every state needs a row.
+
+Each row must sum to 1, to within 1e-6, and is rescaled to do so exactly. One that is off only as
+far as its rounding allows, as 0.333 three times, is rescaled with a warning. What is left of a
+complement such as \code{1 - 0.7 - 0.3} counts as 0.
 }
 \examples{
 weather <- markov_chain(rbind(c(0.75, 0.25), c(0.125, 0.875)), c("wet", "dry"))

@@ -10,7 +10,8 @@ mc_integrate(f, lower = 0, upper = 1, n = 10000, ..., sampler = NULL)
 \item{f}{A vectorised function that returns one finite number, or logical, for each point. It
 gets a vector of points or, in several dimensions, a matrix with one point in each row.}
 
-\item{lower, upper}{Finite limits, one for each dimension. A single limit is recycled.}
+\item{lower, upper}{Finite limits, one for each dimension, in order or by name. A single limit
+is recycled.}
 
 \item{n}{The number of draws, from 2 to 2,147,483,647 as memory allows.}
 
@@ -33,8 +34,11 @@ Estimates the integral of \code{f} over an interval or a box, by averaging it at
 }
 \details{
 The standard error assumes that \code{f} has a finite variance, and that the draws reach where it is
-large. There is a warning if fewer than about 10 of them make up the estimate. Functions are
-called on at most 100,000 points at a time.
+large. There is a warning, which \code{print()} repeats, if fewer than about 10 of them make up the
+estimate or its error, or if the largest values fall off so slowly that the variance seems
+infinite. That needs thousands of draws to be sure. There is one also if a value of \code{f} depends on
+the other points, as with \code{max()} in place of \code{pmax()}. Functions are called on at most 100,000
+points at a time.
 }
 \examples{
 set.seed(1)

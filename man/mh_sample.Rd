@@ -70,7 +70,7 @@ The density is compiled to run in Rust where that is possible: see \code{\link[=
 
 A single \code{initial} is dispersed: the variables that random walks move are scattered twice as
 widely as the posterior around the mode that is reached from it. Other variables start at
-\code{initial} in every chain. Chains that start near one mode rarely find another, so if there may be
+\code{initial} in every chain. Chains that start near one mode rarely reach another, so if there may be
 several, give a list of states that lie far apart. Each chain then starts from its own, or near
 the mode above it if the burn-in would be spent getting there. With \code{burnin = 0}, the states in a
 list are used as they are, and so is a single one for the first chain.
@@ -94,7 +94,7 @@ is a random walk, and otherwise take turns. With \code{"future"}, each chain goe
 current \code{\link[future:plan]{future::plan()}}, on either engine. The workers need rmcmc installed. They get the global
 variables, helper functions and packages that your functions name, but not S3 methods defined in
 the workspace or objects whose names are computed. A worker that dies costs only its own chain,
-with a warning.
+with a warning. An error on a worker keeps its class, and names the worker.
 
 After \code{\link[=set.seed]{set.seed()}}, the draws are the same whatever \code{parallel} and \code{cores} are.
 }
@@ -111,12 +111,26 @@ the draws so far, and \code{mh_sample(recover_run())} finishes the run. In an in
 long run shows a progress bar; \code{options(rmcmc.progress = )} turns that on or off.
 }
 
-\section{The warning at the end}{
+\section{Warnings}{
 
-A run ends with a warning of class \code{rmcmc_convergence} if a variable has an R-hat above 1.01 or a
-bulk or tail effective sample size under 100 for each chain, or if it never moves. \code{\link[=diagnose]{diagnose()}}
-has the details. A random walk needs draws in proportion to the number of variables: the default
-suits up to about 10.
+A run ends with a warning of class \code{rmcmc_convergence} if, by the rules of \code{\link[=diagnose]{diagnose()}}, its
+chains disagree, are copies of each other, have too small an effective sample size or never move.
+A random walk needs draws in proportion to the number of variables: the default suits up to about
+10. These other warnings are repeated when the fit is printed.\tabular{ll}{
+   class \tab cause \cr
+   \code{rmcmc_wrong_sign} \tab the density rises without bound, as a negative log-likelihood does \cr
+   \code{rmcmc_not_log_scale} \tab it is not a log, or adds a \code{dnorm()} that lacks \code{log = TRUE} \cr
+   \code{rmcmc_discrete_variable} \tab a random walk is to move a count \cr
+   \code{rmcmc_improper} \tab the draws keep to one line of a flat ridge \cr
+   \code{rmcmc_multimodal} \tab a second mode, with over 1\% of the mass, that no chain has visited \cr
+}
+
+
+For the last, a search climbs from points that are dispersed up to hundreds of standard
+deviations around the draws, in the continuous variables that Gibbs steps do not move alone, if
+there are at most 200. It spends about a tenth of the run's evaluations at most, and more only on
+a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points are
+ignored, and \code{adapt_control(find_mode = FALSE)} keeps the density from being called there.
 }
 
 \examples{

@@ -29,7 +29,8 @@ accuracy of out-of-sample prediction from it, one observation at a time, so that
 likelihoods they never hold the whole matrix.
 }
 \details{
-A row with a frequency weight counts as that many observations.
+A row with a frequency weight counts as that many observations, and one with no trials as none.
+The results carry the response, so \code{loo::loo_compare()} warns if two models differ in it.
 }
 \examples{
 fit <- bayesmh(extra ~ group, sleep, draws = 2000)

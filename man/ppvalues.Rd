@@ -26,6 +26,9 @@ with that of the observed response. The p-value is the share of replicates whose
 least the observed one. Near 0 or 1, it shows a feature of the data that the model misses.
 }
 \details{
+A statistic that many replicates only equal, as the least of binary outcomes, has a p-value near
+1 for no fault of the model. A message says so, and for the default \code{stats} it is then \code{NA}.
+
 A row with a frequency weight is repeated that often. Lagged responses keep their observed
 values.
 }

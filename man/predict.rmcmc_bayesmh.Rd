@@ -54,6 +54,12 @@ Rows of \code{newdata} with a missing predictor are predicted as NA. Lags are ta
 so it must begin with the earlier rows that they need; the predictions are then one step ahead.
 A binary outcome is 0 or 1, and a binomial one is the number of successes. A row is predicted
 once, whatever its weight.
+
+Apart from lags, a row's prediction does not depend on the other rows. In a term such as
+\code{I(x - mean(x))} or \code{cut(x, 3)}, the mean and the breaks are those of the fitted data, and so are
+the levels of factors, the labels of codes and the units of durations. A term that cannot be fixed
+so, such as \code{rank(x)}, \code{ave(x, g)} or your own function that centres, gets a warning of class
+\code{rmcmc_pooled_terms}: make it a column instead.
 }
 \examples{
 fit <- bayesmh(dist ~ speed, cars)

@@ -42,7 +42,9 @@ probability \code{target(x) / (bound * proposal(x))}.
 \details{
 The envelope \code{bound * proposal(x)} must be at least \code{target(x)} everywhere. Every proposed point
 is checked, at least 1,000 of them, and one above the envelope is an error that gives the least
-bound that would have covered it. A gap where no proposal falls cannot be seen.
+bound that would have covered it. A gap where no proposal falls cannot be seen. The envelope may
+fall short by a ten-thousandth of itself, and less beyond 10,000 draws, so a bound from
+\code{\link[=optimize]{optimize()}} will do. The order in which \code{sampler} returns its draws does not matter.
 }
 \examples{
 set.seed(1)

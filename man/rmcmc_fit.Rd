@@ -48,16 +48,24 @@
 }
 \arguments{
 \item{...}{For \code{summary()} and \code{print()}, arguments of \code{\link[=diagnose]{diagnose()}}. For \code{plot()}, arguments of
-\code{\link[=plot_chains]{plot_chains()}}.}
+\code{\link[=plot_chains]{plot_chains()}}. For \code{window()}, the iterations \code{start} and \code{end}, and \code{thin}.}
+
+\item{parm}{The names or numbers of some variables. By default, all.}
+
+\item{level}{The probability of the credible interval.}
+
+\item{type}{Whether the interval has equal tails or the highest posterior density.}
 
 \item{x, object}{A fit.}
 
 \item{digits}{The number of significant digits to print.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
 \itemize{
+\item \code{coef()}, \code{vcov()} and \code{confint()}: the posterior means, covariance and intervals.
+\item \code{window()}: some iterations, as a \code{coda::mcmc.list}.
 \item \code{summary()}: the table of \code{\link[=diagnose]{diagnose()}}.
 \item \code{as.matrix()}: the chains one below the other. \code{as.data.frame()} adds the columns \code{.chain} and
 \code{.iteration}.
@@ -76,6 +84,9 @@ it. The package's diagnostics, the posterior package and bayesplot all take a fi
 The chains of a run that did not finish may have unequal lengths. \code{as.matrix()} and
 \code{as.data.frame()} give every draw. The other methods need chains of one length, so they take the
 chains and the length that keep the most draws, and say so.
+
+\code{print()} and \code{summary()} repeat the warnings that were given while fitting. A generic that has
+no meaning for a fit, such as \code{model.frame()} or \code{deviance()}, is an error that says what to use.
 }
 \section{Fields}{
 
@@ -87,6 +98,7 @@ for each step.}
 \item{\code{nan_count}}{how many proposals were rejected because the density was \code{NaN}.}
 \item{\code{burnin}, \code{thin}}{the arguments. Draw \code{i} is iteration \code{burnin + i * thin}.}
 \item{\code{engine}}{what \code{\link[=engine_used]{engine_used()}} reports.}
+\item{\code{warnings}}{those that were given about the \code{model} and about its \code{draws}.}
 \item{\code{seconds}}{the time spent sampling.}
 \item{\code{format_version}}{the version of the stored form. A fit saved by \code{\link[=saveRDS]{saveRDS()}} can be
 continued by this release of rmcmc and by every later one.}
