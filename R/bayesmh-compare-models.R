@@ -91,9 +91,9 @@ dic_of <- function(fit, label, draws = NULL) {
     p_dic <- mean(deviance[-1]) - deviance[1]
     if (!isTRUE(p_dic >= 0)) {
       warn(
-        "The effective number of parameters of `", label, "` is ", signif(p_dic, 3), ", so its DIC ",
-        "is not to be trusted. That happens when the posterior mean is a poor summary, as of a ",
-        "skewed parameter. Use loo::loo() or loo::waic(), or estimate that parameter's log.",
+        "The effective number of parameters of `", label, "` is ", signif(p_dic, 3),
+        ", so its DIC is not to be trusted. That happens when the posterior mean is a poor ",
+        "summary, as of a skewed parameter. Use loo::loo() or loo::waic(), or estimate its log.",
         class = "rmcmc_negative_p_dic"
       )
     }

@@ -45,7 +45,9 @@ earlier_periods <- function(index, periods) {
     text_as_numbers(period)
   }
   times <- unique(time)
-  key <- function(time) (unit - 1) * as.double(length(times)) + match(time, times, incomparables = NA)
+  key <- function(time) {
+    (unit - 1) * as.double(length(times)) + match(time, times, incomparables = NA)
+  }
   function(count, k) {
     if (count != length(unit) || anyDuplicated(key(time), NA)) {
       abort("L() needs a panel with one row for each unit and period, but this has not.")
@@ -69,16 +71,22 @@ new_earlier_periods <- function(panel, newdata) {
 warn_if_lags_wrong <- function(code, source) {
   if (!is.call(code) || !"lag" %in% all.names(code)) return()
   for (part in as.list(code)[-1]) if (!missing(part)) warn_if_lags_wrong(part, source)
-  if (called_name(code) != "lag" || length(code) < 2) return()
-  numbers <- function(code) as.vector(bare_column(evaluate_variable(code, source), "x"))
-  pair <- tryCatch(suppressWarnings(lapply(c(code, code[[2]]), numbers)), error = function(e) NULL)
-  if (is.null(pair) || (length(code) == 3 && identical(code[[3]], 0))) return()
-  is_first <- is.na(source$earlier(NROW(pair[[2]]), 1))
-  crosses <- length(pair[[1]]) == length(is_first) && is.na(pair[[1]][1]) &&
-    identical(pair[[1]][-1], utils::head(pair[[2]], -1)) && !all(is.na(pair[[1]][is_first]))
-  if (identical(pair[[1]], pair[[2]])) {
+  if (called_name(code) == "lag" && length(code) > 1) warn_if_lag_wrong(code, source)
+}
+
+warn_if_lag_wrong <- function(code, source) {
+  numbers <- function(code) {
+    value <- function() as.vector(bare_column(evaluate_variable(code, source), "x"))
+    tryCatch(suppressWarnings(value()), error = function(error) NULL)
+  }
+  lagged <- numbers(code)
+  given <- numbers(code[[2]])
+  if (is.null(given) || identical(as.list(code)[-(1:2)], list(0))) return()
+  if (identical(lagged, given)) {
     warn("R's lag() does not shift the rows of a variable in `formula`. Write L(x, k) instead.")
-  } else if (crosses) {
+  }
+  by_row <- identical(lagged, given[c(NA, seq_along(given)[-length(given)])])
+  if (by_row && !all(is.na(lagged[is.na(source$earlier(length(given), 1))]))) {
     warn("This lag() crosses from one unit of the panel into the next. Write L(x, k) instead.")
   }
 }

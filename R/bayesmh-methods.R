@@ -121,7 +121,7 @@ terms.rmcmc_bayesmh <- function(x, ...) {
 
 #' @rdname bayesmh_methods
 #' @exportS3Method stats::weights rmcmc_bayesmh
-weights.rmcmc_bayesmh <- function(object, ...) {
+weights.rmcmc_bayesmh <- function(object, ...) { # nolint: object_name_linter.
   warn_if_unused("weights()", ...)
   if (any(object$model$weights != 1)) stats::setNames(object$model$weights, object$model$row_names)
 }

@@ -10,9 +10,9 @@
 #'
 #' Apart from lags, a row's prediction does not depend on the other rows. In a term such as
 #' `I(x - mean(x))` or `cut(x, 3)`, the mean and the breaks are those of the fitted data, and so are
-#' the levels of factors, the labels of codes and the units of durations. A term that cannot be fixed
-#' so, such as `rank(x)`, `ave(x, g)` or your own function that centres, gets a warning of class
-#' `rmcmc_pooled_terms`: make it a column instead.
+#' the levels of factors, the labels of codes and the units of durations. A term that cannot be
+#' fixed so, such as `rank(x)`, `ave(x, g)` or your own function that centres, gets a warning of
+#' class `rmcmc_pooled_terms`: make it a column instead.
 #'
 #' @param object A result of [bayesmh()].
 #' @param newdata A data frame with the predictors, and for `"resid"` the response. By default,

@@ -52,9 +52,9 @@ warn_if_times_differ <- function(values) {
   other <- Find(differs, seq_along(times))
   if (is.null(other)) return()
   warn(
-    "The series ", enumerate(names(times)[c(match(kinds[other], kinds), other)]), " have different ",
-    "times, but their rows are paired by position. Align them first, with merge() or ",
-    "ts.intersect().",
+    "The series ", enumerate(names(times)[c(match(kinds[other], kinds), other)]),
+    " have different times, but their rows are paired by position. Align them first, with merge() ",
+    "or ts.intersect().",
     class = "rmcmc_unaligned_series"
   )
 }
@@ -66,7 +66,9 @@ evaluate_variable <- function(code, source, values = source_values(list(code), s
     values[[name]] <- as_seen_by(readers[[name]], values[[name]], name, source$place)
   }
   if (!is.call(code)) return(eval(code, values, source$place))
-  place <- list2env(formula_functions(source), parent = list2env(source$data, parent = source$place))
+  place <- list2env(
+    formula_functions(source), parent = list2env(source$data, parent = source$place)
+  )
   is_duration <- vapply(values, inherits, NA, "difftime")
   if (!any(is_duration)) return(eval(code, values, place))
   # R has no log or power of a duration, so those are of the number in its own units.
@@ -95,7 +97,8 @@ as_seen_by <- function(readers, value, label, place) {
     }
     return(structure(value, class = classes %||% if (is_frame) "data.frame"))
   }
-  if (needs_class(readers, value)) decoded_column(value, label) else plain_column(value, label, place)
+  if (needs_class(readers, value)) return(decoded_column(value, label))
+  plain_column(value, label, place)
 }
 
 needs_class <- function(readers, value) {

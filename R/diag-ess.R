@@ -27,8 +27,8 @@
 #' `rmcmc_ambiguous_layout` says how to settle it.
 #'
 #' Columns called `.chain`, `.iteration` and `.draw` give each row's chain and place, whatever the
-#' order of the rows. So do `chain`, `iter`, `iteration` and `draw`, in any case, if their values fit.
-#' `rstan::extract()` shuffles the draws, so its list gets a warning.
+#' order of the rows. So do `chain`, `iter`, `iteration` and `draw`, in any case, if their values
+#' fit. `rstan::extract()` shuffles the draws, so its list gets a warning.
 #'
 #' @param x Draws: a numeric vector; a matrix or data frame with a column for each variable; an
 #'   array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the

@@ -4,20 +4,28 @@
 # `start + (i - 1) * thin`, and is the mean of `batch_length` states. A fit brings its `warnings`.
 as_chain_draws <- function(x, arg = "x") {
   if (inherits(x, "rmcmc_draws")) return(x)
-  if (inherits(x, "rmcmc_fit")) {
-    draws <- draws_from_chains(lapply(coda::as.mcmc.list(x), draws_from_numbers, arg), arg)
-    draws$warnings <- unlist(x[["warnings"]], use.names = FALSE)
-    return(draws)
-  }
-  if (inherits(x, "tempering") && is.list(x) && isFALSE(x[["parallel"]])) inform_of_mixture(arg)
-  if (is_batched_run(x) && any(startsWith(class(x), "rmcmc_"))) x <- coda::as.mcmc(x)
-  if (is_batched_run(x)) return(draws_from_run(x, arg))
+  if (inherits(x, "rmcmc_fit")) return(draws_from_fit(x, arg))
   if (inherits(x, c("draws", "rvar"))) return(draws_from_posterior(x, arg))
   if (inherits(x, c("stanfit", "stanreg", "brmsfit"))) x <- stan_array(x, arg)
+  if (is.list(x)) draws_from_list(x, arg) else draws_from_array(x, arg)
+}
+
+draws_from_fit <- function(fit, arg) {
+  draws <- draws_from_chains(lapply(coda::as.mcmc.list(fit), draws_from_numbers, arg), arg)
+  draws$warnings <- unlist(fit[["warnings"]], use.names = FALSE)
+  draws
+}
+
+draws_from_list <- function(x, arg) {
+  if (inherits(x, "tempering") && isFALSE(x[["parallel"]])) inform_of_mixture(arg)
+  if (is_batched_run(x)) {
+    is_ours <- any(startsWith(class(x), "rmcmc_"))
+    return(if (is_ours) draws_from_numbers(coda::as.mcmc(x), arg) else draws_from_run(x, arg))
+  }
   if (is.data.frame(x)) return(draws_from_frame(x, arg))
   if (is_list_of_variables(x)) return(draws_from_variables(x, arg))
-  if (is.list(x) && (!is.object(x) || coda::is.mcmc.list(x))) return(draws_from_chains(x, arg))
-  draws_from_array(x, arg)
+  is_chains <- !is.object(x) || coda::is.mcmc.list(x)
+  if (is_chains) draws_from_chains(x, arg) else draws_from_numbers(x, arg)
 }
 
 # A result of metrop(), morph.metrop() or temper(), ours or the mcmc package's.

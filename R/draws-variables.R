@@ -45,7 +45,8 @@ check_variables <- function(chosen, known, arg = "variables", written = NULL) {
 
 # NULL unless `written` is the name of a variable, or c() of such names.
 written_variables <- function(written, known) {
-  parts <- if (is.call(written) && called_name(written) == "c") as.list(written)[-1] else list(written)
+  is_several <- is.call(written) && called_name(written) == "c"
+  parts <- if (is_several) as.list(written)[-1] else list(written)
   if (length(parts) == 0 || !all(vapply(parts, is.language, NA))) return(NULL)
   at <- match_names(vapply(parts, deparse1, ""), known)
   if (!anyNA(at)) at

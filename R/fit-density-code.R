@@ -28,7 +28,9 @@ unlogged_term <- function(code, walk, depth) {
     "{" = Reduce(function(before, part) of(part), parts, NULL),
     "<-" = , "=" = note_assignment(parts[[1]], of(parts[[2]]), walk),
     "return" = {
-      if (length(parts) > 0) walk$results <- c(walk$results, list(of_branch(parts[[1]], walk, depth)))
+      if (length(parts) > 0) {
+        walk$results <- c(walk$results, list(of_branch(parts[[1]], walk, depth)))
+      }
       NULL
     },
     "if" = of_branches(parts[-1], walk, depth),

@@ -52,8 +52,8 @@ forgiving_height <- function(density, lower, upper) {
   }
 }
 
-# The `heights` at `steps` out to both ends of the support. NULL as soon as they are a log density's,
-# which for most takes a few evaluations.
+# The `heights` at `steps` out to both ends of the support. NULL as soon as they are a log
+# density's, which for most takes a few evaluations.
 scan_line <- function(height) {
   line <- list(steps = 0, heights = height(0))
   if (is.na(line$heights)) return(NULL)
@@ -128,7 +128,8 @@ warn_if_count_walks <- function(density, state, walked, remedy, lower = -Inf, up
   counts <- keeping_seed(if (!allows(0.01, whole)) Filter(is_count, utils::head(whole, 50)))
   if (length(counts) == 0) return(invisible())
   warn(
-    "The log density allows only whole numbers for ", enumerate(state_variable_names(state)[counts]),
+    "The log density allows only whole numbers for ",
+    enumerate(state_variable_names(state)[counts]),
     ", but a continuous random walk proposes fractions, so it cannot move there. ", remedy,
     class = "rmcmc_discrete_variable"
   )

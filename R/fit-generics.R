@@ -40,7 +40,8 @@ window.rmcmc_fit <- function(x, ...) {
   chains <- coda::as.mcmc.list(x)
   tryCatch(stats::window(chains, ...), error = function(error) {
     abort(
-      "`start` and `end` must lie within the iterations of `x`, ", format_count(stats::start(chains)),
+      "`start` and `end` must lie within the iterations of `x`, ",
+      format_count(stats::start(chains)),
       " to ", format_count(stats::end(chains)), ": ", conditionMessage(error)
     )
   })
@@ -84,7 +85,7 @@ vector_generics <- c(
 refuse_generic <- function(...) {
   generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
   instead <- switch(generic,
-    model.frame = "A fit does not keep its data. For a regression, model.matrix() gives the design.",
+    model.frame = "A fit keeps no data frame. For a regression, model.matrix() gives the design.",
     deviance = , logLik = "For a regression, see dic(), log_marginal() and pointwise_log_lik().",
     "as.matrix() gives its draws, coda::as.mcmc.list() its chains and summary() its estimates."
   )

@@ -3,7 +3,8 @@
 # A file has the names of the states in its first column.
 with_states_as_rows <- function(frame) {
   frame <- as.data.frame(frame)
-  has_labels <- ncol(frame) == nrow(frame) + 1 && (is.character(frame[[1]]) || is.factor(frame[[1]]))
+  has_labels <- ncol(frame) == nrow(frame) + 1 &&
+    (is.character(frame[[1]]) || is.factor(frame[[1]]))
   if (!has_labels || anyDuplicated(frame[[1]]) || anyNA(frame[[1]])) return(frame)
   data.frame(frame[-1], row.names = as.character(frame[[1]]), check.names = FALSE)
 }
@@ -17,8 +18,9 @@ check_rows_left <- function(x, arg) {
 
 abort_no_row <- function(states, arg) {
   abort(
-    "`", arg, "` says nothing of the steps from ", enumerate(states, "\""), ", as when an observed ",
-    "path ends there. Give each state a row; one that is never left has 1 in its own column."
+    "`", arg, "` says nothing of the steps from ", enumerate(states, "\""),
+    ", as when an observed path ends there. Give each state a row; one that is never left has 1 ",
+    "in its own column."
   )
 }
 

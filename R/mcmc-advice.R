@@ -6,8 +6,8 @@ warn_of_state_shape <- function(lud, initial) {
   # One row or column serves as a vector, unless the density asks for its shape.
   if (sum(dim(initial) > 1) < 2 && !asks_for_shape(body(lud), names(formals(lud))[1])) return()
   warn(
-    "`initial` is a matrix, but as in mcmc the density gets its elements as a plain vector. Restore ",
-    "the shape there, with matrix(state, ", nrow(initial), ").",
+    "`initial` is a matrix, but as in mcmc the density gets its elements as a plain vector. ",
+    "Restore the shape there, with matrix(state, ", nrow(initial), ").",
     class = "rmcmc_matrix_state"
   )
 }

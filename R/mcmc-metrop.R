@@ -25,10 +25,10 @@
 #'   density that runs in R several times slower, and a message then suggests `unname(initial)`.
 #' * There is a warning when partial matching takes an argument meant for the density, as when
 #'   `s = 3` becomes `scale`, and when a continued run ignores `initial`.
-#' * So there is for a matrix as `initial`, since the density gets a plain vector; for a `scale` that
-#'   is named in another order than `initial`; and for a density that has the wrong sign, is not on
-#'   the log scale or allows only whole numbers. To see those, the density is called a few more
-#'   times after a first run, if it was compiled or no proposal was accepted.
+#' * So there is for a matrix as `initial`, since the density gets a plain vector; for a `scale`
+#'   that is named in another order than `initial`; and for a density that has the wrong sign, is
+#'   not on the log scale or allows only whole numbers. To see those, the density is called a few
+#'   more times after a first run, if it was compiled or no proposal was accepted.
 #' * The result has the class `"rmcmc_metropolis"` in front of mcmc's two, so that it can be
 #'   printed, summarised, plotted and [converted to coda][summary.rmcmc_metropolis].
 #' * An empty `initial`, a `scale` that is not finite and `debug = NA` are errors.
@@ -115,7 +115,8 @@ metrop.metropolis <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale =
 }
 
 # `bind` makes a function of the state alone from `lud` or `outfun`.
-run_metrop <- function(lud, initial, nbatch, blen, nspac, scale, outfun, debug, bind, is_first = FALSE) {
+run_metrop <- function(lud, initial, nbatch, blen, nspac, scale, outfun, debug, bind,
+                       is_first = FALSE) {
   # Arguments that draw random numbers do so after this, as they do in mcmc.
   initial_seed <- current_seed()
   started <- proc.time()

@@ -97,8 +97,8 @@ morph.metrop.morph.metropolis <- function(obj, initial, nbatch, blen = 1, nspac 
 morphed_arguments <- function(...) {
   for (name in Filter(function(name) isTRUE(startsWith("state", name)), setdiff(...names(), ""))) {
     abort(
-      "`", name, "` would be taken as short for the `state` of the morph's functions, and not reach ",
-      "yours. Give that argument another name.",
+      "`", name, "` would be taken as short for the `state` of the morph's functions, and not ",
+      "reach yours. Give that argument another name.",
       class = "rmcmc_partial_match"
     )
   }

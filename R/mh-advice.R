@@ -64,9 +64,9 @@ warn_if_ridge_flat <- function(fit, draws) {
   bend <- keeping_seed(2 * beside(0) - beside(-1) - beside(1))
   if (!isTRUE(abs(bend) < 2)) return()
   warn(
-    "The draws of `", fit$variables[at], "` are a linear function of the other variables, although ",
-    "the density does not tie it so closely. That happens on a flat ridge, where the posterior is ",
-    "improper. Remove a redundant variable, or give it a proper prior.",
+    "The draws of `", fit$variables[at], "` are a linear function of the other variables, ",
+    "although the density does not tie it so closely. That happens on a flat ridge, where the ",
+    "posterior is improper. Remove a redundant variable, or give it a proper prior.",
     class = "rmcmc_improper"
   )
 }

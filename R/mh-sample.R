@@ -7,10 +7,10 @@
 #' @section Starting points:
 #' A single `initial` is dispersed: the variables that random walks move are scattered twice as
 #' widely as the posterior around the mode that is reached from it. Other variables start at
-#' `initial` in every chain. Chains that start near one mode rarely reach another, so if there may be
-#' several, give a list of states that lie far apart. Each chain then starts from its own, or near
-#' the mode above it if the burn-in would be spent getting there. With `burnin = 0`, the states in a
-#' list are used as they are, and so is a single one for the first chain.
+#' `initial` in every chain. Chains that start near one mode rarely reach another, so if there may
+#' be several, give a list of states that lie far apart. Each chain then starts from its own, or
+#' near the mode above it if the burn-in would be spent getting there. With `burnin = 0`, the states
+#' in a list are used as they are, and so is a single one for the first chain.
 #'
 #' @section Bounds:
 #' Write the density for the variables as they are. A random walk moves a variable with one bound
@@ -58,8 +58,8 @@
 #' For the last, a search climbs from points that are dispersed up to hundreds of standard
 #' deviations around the draws, in the continuous variables that Gibbs steps do not move alone, if
 #' there are at most 200. It spends about a tenth of the run's evaluations at most, and more only on
-#' a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points are
-#' ignored, and `adapt_control(find_mode = FALSE)` keeps the density from being called there.
+#' a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points
+#' are ignored, and `adapt_control(find_mode = FALSE)` keeps the density from being called there.
 #'
 #' @param log_density The log of the unnormalized density: a function of the state, a numeric vector
 #'   with the names of `initial`, that returns one number, or `-Inf` outside the support. It may be

@@ -10,9 +10,9 @@
 #'
 #' @section When a few weights dominate:
 #' The effective size of the weights is \eqn{(\sum w)^2 / \sum w^2}. The plain estimate is judged by
-#' its terms \eqn{w f}, as in [mc_integrate()], so large weights do no harm where `f` is zero, as for
-#' the probability of a rare event. The self-normalised one also gets a warning if the variance of
-#' the weights seems infinite, or if their effective size is under both 100 and 10% of `n`.
+#' its terms \eqn{w f}, as in [mc_integrate()], so large weights do no harm where `f` is zero, as
+#' for the probability of a rare event. The self-normalised one also gets a warning if the variance
+#' of the weights seems infinite, or if their effective size is under both 100 and 10% of `n`.
 #'
 #' @inheritParams mc_integrate
 #' @param f A vectorised function that returns one finite number, or logical, for each point. It is

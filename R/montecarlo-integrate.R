@@ -6,9 +6,9 @@
 #' The standard error assumes that `f` has a finite variance, and that the draws reach where it is
 #' large. There is a warning, which `print()` repeats, if fewer than about 10 of them make up the
 #' estimate or its error, or if the largest values fall off so slowly that the variance seems
-#' infinite. That needs thousands of draws to be sure. There is one also if a value of `f` depends on
-#' the other points, as with `max()` in place of `pmax()`. Functions are called on at most 100,000
-#' points at a time.
+#' infinite. That needs thousands of draws to be sure. There is one also if a value of `f` depends
+#' on the other points, as with `max()` in place of `pmax()`. Functions are called on at most
+#' 100,000 points at a time.
 #'
 #' @param f A vectorised function that returns one finite number, or logical, for each point. It
 #'   gets a vector of points or, in several dimensions, a matrix with one point in each row.

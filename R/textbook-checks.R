@@ -32,7 +32,9 @@ data_frame_numbers <- function(frame, arg) {
   }
   # A column may itself be a matrix, as scale() leaves it.
   widths <- vapply(frame, function(column) prod(dim(column)[-1]), 0)
-  data <- as.double(unlist(lapply(Map(read_column, frame, names(frame)), as.double), use.names = FALSE))
+  data <- as.double(
+    unlist(lapply(Map(read_column, frame, names(frame)), as.double), use.names = FALSE)
+  )
   dim(data) <- c(nrow(frame), sum(widths))
   colnames(data) <- rep(names(frame), widths)
   data

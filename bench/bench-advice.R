@@ -64,7 +64,8 @@ broken <- alist(
   "metrop, no burn-in from 100 sds out" = metrop(normal, c(100, 100), 4000)
 )
 
-# Whether the run has `enough` ESS, whether the plain rule fires, and whether any advice of ours does.
+# Whether the run has `enough` ESS, whether the plain rule fires, and whether any advice of ours
+# does.
 judge <- function(case, seed) {
   set.seed(seed)
   warned <- FALSE
@@ -83,9 +84,10 @@ judge <- function(case, seed) {
 
 report_set <- function(title, cases, counts, is_wrong, target) {
   cat(sprintf("\n%-48s %8s %12s %8s\n", title, "runs", "plain rule", "rmcmc"))
-  row <- function(name, tally) cat(sprintf("%-48s %8d %11.1f%% %7.1f%%\n", name, tally[1],
-    100 * tally[2] / tally[1], 100 * tally[3] / tally[1]
-  ))
+  row <- function(name, tally) {
+    shares <- 100 * tally[-1] / tally[1]
+    cat(sprintf("%-48s %8d %11.1f%% %7.1f%%\n", name, tally[1], shares[1], shares[2]))
+  }
   total <- 0
   for (name in names(cases)) {
     verdicts <- vapply(seq_len(runs), judge, logical(3), case = cases[[name]])

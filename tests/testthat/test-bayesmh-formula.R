@@ -1,6 +1,7 @@
 test_that("another package's special terms are refused, with what to use", {
   te <- mgcv::te
-  for (formula in c(mpg ~ s(wt), mpg ~ te(wt, hp), mpg ~ mgcv::s(wt), mpg ~ survival::pspline(wt))) {
+  smooth <- c(mpg ~ s(wt), mpg ~ te(wt, hp), mpg ~ mgcv::s(wt), mpg ~ survival::pspline(wt))
+  for (formula in smooth) {
     expect_refusal(described(formula, mtcars), "smooth terms are not supported.*splines::ns")
   }
   expect_refusal(described(mpg ~ survival::cluster(cyl), mtcars), "clusters")

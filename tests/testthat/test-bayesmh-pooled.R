@@ -1,5 +1,7 @@
 flat_fit <- function(formula, data = mtcars, ...) {
-  suppressMessages(suppressWarnings(bayesmh(formula, data, ..., draws = 10, burnin = 0, chains = 1)))
+  suppressMessages(
+    suppressWarnings(bayesmh(formula, data, ..., draws = 10, burnin = 0, chains = 1))
+  )
 }
 
 test_that("a row is predicted alone, or among any others, as it was fitted", {
@@ -10,7 +12,8 @@ test_that("a row is predicted alone, or among any others, as it was fitted", {
     cut(hp, quantile(hp), include.lowest = TRUE), as.numeric(factor(make)), ecdf(wt)(wt),
     relevel(factor(gear), "4"), factor(am, labels = c("a", "m")), poly(wt, hp, degree = 2),
     ifelse(is.na(gaps), mean(gaps, na.rm = TRUE), gaps), tapply(wt, make, mean)[make],
-    exp(poly(wt, 2)), splines::bs(wt - mean(wt), 4), I(wt - mean(mtcars$wt)), I(rep(2, length(wt)) * wt)
+    exp(poly(wt, 2)), splines::bs(wt - mean(wt), 4), I(wt - mean(mtcars$wt)),
+    I(rep(2, length(wt)) * wt)
   )
   for (term in terms) {
     fit <- flat_fit(eval(bquote(mpg ~ .(term))), d)

@@ -43,7 +43,8 @@ test_that("a column of any class gives the draws of its plain numbers, wherever 
 test_that("every kind of table is read as a data frame is", {
   tables <- list(
     tibble::as_tibble(counts), data.table::as.data.table(counts), as.matrix(counts), ts(counts),
-    zoo::zoo(counts, days), xts::xts(counts, days), plm::pdata.frame(cbind(id = 1, t = 1:10, counts))
+    zoo::zoo(counts, days), xts::xts(counts, days),
+    plm::pdata.frame(cbind(id = 1, t = 1:10, counts))
   )
   expected <- seeded_draws(y ~ L(x), counts, subset = x > 1)
   for (table in tables) expect_identical(seeded_draws(y ~ L(x), table, subset = x > 1), expected)
@@ -94,19 +95,21 @@ test_that("long identifiers keep their digits, and times their values", {
   expect_identical(described(y ~ factor(id), counts)$variables[2], "factor(id)110101199003070012")
   stay <- as.difftime(counts$x, units = "weeks")
   expect_identical(
-    seeded_draws(y ~ log(stay), counts, weights = stay), seeded_draws(y ~ log(x), counts, weights = x)
+    seeded_draws(y ~ log(stay), counts, weights = stay),
+    seeded_draws(y ~ log(x), counts, weights = x)
   )
   local <- as.POSIXlt(days)
   expect_equal(unname(model.matrix(described(y ~ local, counts))[, 2]), 86400 * as.double(days))
 })
 
-test_that("series of different times, and weights named in another order, are not paired in silence", {
+test_that("series of other times, and weights in another order, are not paired in silence", {
   y <- ts(counts$y, 2001)
   x <- ts(counts$x, 2002)
   expect_warning(described(y ~ x), "`y` and `x`", class = "rmcmc_unaligned_series")
   w <- setNames(mtcars$carb, rownames(mtcars))
   expect_identical(
-    seeded_draws(mpg ~ wt, mtcars, weights = sort(w)), seeded_draws(mpg ~ wt, mtcars, weights = carb)
+    seeded_draws(mpg ~ wt, mtcars, weights = sort(w)),
+    seeded_draws(mpg ~ wt, mtcars, weights = carb)
   )
 })
 

@@ -18,7 +18,8 @@ test_that("chains from one seed are noticed, whatever their starts and burn-in",
 test_that("independent chains are not, even if they are coarse or share a schedule", {
   withr::local_seed(1)
   makers <- list(
-    function() rbinom(500, 1, 0.02), function() round(rnorm(500), 3), function() signif(rexp(500), 6),
+    function() rbinom(500, 1, 0.02), function() round(rnorm(500), 3),
+    function() signif(rexp(500), 6),
     function() cbind(rnorm(500), 1:500, 1 / 1:500)
   )
   for (make in makers) {

@@ -10,7 +10,10 @@ faults_of <- function(code) {
 }
 
 both_samplers <- function(density, initial, ...) {
-  c(faults_of(mh_sample(density, initial, ..., draws = 200))[1], faults_of(metrop(density, initial, 200))[1])
+  c(
+    faults_of(mh_sample(density, initial, ..., draws = 200))[1],
+    faults_of(metrop(density, initial, 200))[1]
+  )
 }
 
 y <- c(4.1, 6.3, 5.2, 3.8, 7.4, 5.5)

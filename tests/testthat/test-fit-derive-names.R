@@ -12,7 +12,8 @@ test_that("a coefficient is read by the name that the report prints", {
   expect_equal(
     first_draws(fit, 2 * x:z, z:x, I(x^2), `a b`, (Intercept), L(g, 0), x^2),
     unname(cbind(
-      2 * draws[, "x:z"], draws[, c("x:z", "I(x^2)", "`a b`", "(Intercept)", "L(g, 0)")], draws[, "x"]^2
+      2 * draws[, "x:z"], draws[, c("x:z", "I(x^2)", "`a b`", "(Intercept)", "L(g, 0)")],
+      draws[, "x"]^2
     ))
   )
   expect_refusal(derive_draws(fit, -x:z), "backquotes")
@@ -30,7 +31,9 @@ test_that("indexed variables form their vector or matrix, before the workspace's
   i <- 2
   expect_equal(
     expect_silent(first_draws(fit, b[2] - b[1], sum(b), b[[i]], S[1, 2], sum(diag(S)))),
-    cbind(draws[, 1] - draws[, 2], draws[, 1] + draws[, 2], draws[, c(1, 5)], draws[, 3] + draws[, 6])
+    cbind(
+      draws[, 1] - draws[, 2], draws[, 1] + draws[, 2], draws[, c(1, 5)], draws[, 3] + draws[, 6]
+    )
   )
   expect_refusal(derive_draws(fit, b[3]), "only `b\\[2\\]` and `b\\[1\\]`")
   expect_warning(error <- first_draws(fit, `b[1]` - b[1]), "workspace")

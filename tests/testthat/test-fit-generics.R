@@ -18,8 +18,11 @@ test_that("no generic of stats or utils gives the insides of a fit, or nothing",
   exported <- c(getNamespaceExports("stats"), "head", "tail", "labels", "mean", "rev", "unique")
   generics <- Filter(function(name) is.function(get(name)) && is_generic(name), exported)
   # These draw, or refit.
-  generics <- setdiff(generics, c("update", "getCall", "qqnorm", "monthplot", "biplot", "screeplot"))
-  for (fit in list(described(dist ~ speed, cars, weights = speed), short_run(standard_normal, 0, draws = 9))) {
+  generics <- setdiff(
+    generics, c("update", "getCall", "qqnorm", "monthplot", "biplot", "screeplot")
+  )
+  regression <- described(dist ~ speed, cars, weights = speed)
+  for (fit in list(regression, short_run(standard_normal, 0, draws = 9))) {
     for (name in generics) {
       value <- tryCatch(suppressWarnings(get(name)(fit)), error = function(error) "refused")
       shows_insides <- length(value) == 0 || "format_version" %in% c(names(value), unlist(value[1]))

@@ -46,7 +46,9 @@ test_that("the search survives errors, changes no draw and can be turned off", {
 
 test_that("a chain that a flat ridge confines to a line is never passed", {
   warns <- function(seed) {
-    run <- function() withr::with_seed(seed, mh_sample(function(x) -sum(x)^2, c(0, 0), draws = 2000, chains = 1))
+    run <- function() {
+      withr::with_seed(seed, mh_sample(function(x) -sum(x)^2, c(0, 0), draws = 2000, chains = 1))
+    }
     inherits(tryCatch(run(), warning = identity), "rmcmc_warning")
   }
   expect_true(all(vapply(1:70, warns, NA)))

@@ -10,16 +10,25 @@ test_that("no method ignores an argument in silence", {
     step_walk(), markov_chain(diag(2)), mc_integrate(sin), compile_density(standard_normal, 0)
   )
   methods <- getNamespaceInfo("rmcmc", "S3methods")[, 1:2]
-  methods <- methods[startsWith(unlist(methods[, 2]), "rmcmc_") & !methods[, 1] %in% c("[", "runner_of"), ]
+  is_ours <- startsWith(unlist(methods[, 2]), "rmcmc_")
+  methods <- methods[is_ours & !methods[, 1] %in% c("[", "runner_of"), ]
   for (row in seq_len(nrow(methods))) {
     name <- methods[[row, 1]]
-    home <- Find(function(package) exists(name, asNamespace(package)), c("stats", "utils", "coda", "loo", "posterior"))
+    home <- Find(
+      function(package) exists(name, asNamespace(package)),
+      c("stats", "utils", "coda", "loo", "posterior")
+    )
     object <- Find(function(x) class(x)[1] == methods[[row, 2]], objects)
     said <- character()
     note <- function(condition) said <<- c(said, conditionMessage(condition))
     call <- function() capture.output(get(name, asNamespace(home))(object, nonsense = 1))
-    try(suppressWarnings(withCallingHandlers(suppressMessages(call()), warning = note, error = note)), TRUE)
-    expect_match(said, "nonsense|has no meaning|must be empty", all = FALSE, info = toString(methods[row, ]))
+    try(
+      suppressWarnings(withCallingHandlers(suppressMessages(call()), warning = note, error = note)),
+      TRUE
+    )
+    expect_match(
+      said, "nonsense|has no meaning|must be empty", all = FALSE, info = toString(methods[row, ])
+    )
   }
 })
 
@@ -32,18 +41,24 @@ test_that("an argument that another one makes idle gets a warning", {
     described(dist ~ 1, cars, prior = list(prior_flat(), `(Intercept)` = prior_flat())),
     described(dist ~ 1, cars, parallel = "none", cores = 2)
   )
-  for (call in idle) expect_warning(eval(call), class = "rmcmc_argument_ignored", info = deparse1(call))
+  for (call in idle) {
+    expect_warning(eval(call), class = "rmcmc_argument_ignored", info = deparse1(call))
+  }
 })
 
 test_that("an argument for the user's function that R gives to ours is reported", {
-  takes <- function(name) `formals<-`(function() 0, value = setNames(alist(, , 1), c("x", "eta", name)))
+  takes <- function(name) {
+    `formals<-`(function() 0, value = setNames(alist(, , 1), c("x", "eta", name)))
+  }
   refused <- alist(
     l = mh_sample(takes("l"), 0, l = 1:3), lo = mh_sample(function(x, ...) 0, 0, lo = 1:3),
     ob = metrop(takes("ob"), 0, 10, ob = 1:3), f = bayesmh(dist ~ 1, cars, takes("f"), f = 1),
     f = mcse_delta(1:9, takes("f"), f = 2), s = morph.metrop(takes("s"), 0, 10, scale = 1, s = 2)
   )
   for (k in seq_along(refused)) {
-    expect_error(eval(refused[[k]]), paste0("`", names(refused)[k], "`"), class = "rmcmc_partial_match")
+    expect_error(
+      eval(refused[[k]]), paste0("`", names(refused)[k], "`"), class = "rmcmc_partial_match"
+    )
   }
   expect_warning(metrop(function(x, scale = 1) -x^2, 0, 10, scale = 2), "did not reach")
   own <- function(y, eta, offset = 0) dnorm(y, eta, 15, log = TRUE)

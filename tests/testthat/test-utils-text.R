@@ -9,9 +9,13 @@ encodings <- list(
 test_that("text in any encoding is fitted, printed, plotted, predicted and named", {
   withr::local_pdf(NULL)
   for (text in encodings) {
-    d <- data.frame(y = sin(1:60), city = factor(rep(text, 20), text), won = factor(text[1:2], text[1:2]))
+    d <- data.frame(
+      y = sin(1:60), city = factor(rep(text, 20), text), won = factor(text[1:2], text[1:2])
+    )
     names <- names(coef(lm(y ~ city, d)))
-    fit <- quick_fit(y ~ city, d, prior = setNames(list(prior_normal(0, 2)), names[2]), draws = 2000)
+    fit <- quick_fit(
+      y ~ city, d, prior = setNames(list(prior_normal(0, 2)), names[2]), draws = 2000
+    )
     expect_identical(fit$variables[1:3], names)
     expect_output(print(fit), "No sign of trouble")
     expect_output(print(described(won ~ city, d, "logit", method = "mh")), "Acceptance")
