@@ -7,19 +7,31 @@
 prediction_code <- function(code, value, source, by_row) {
   given <- with_prediction_settings(code, value)
   if (is_rowwise(given, source$place)) return(list(code = given, is_pooled = FALSE))
-  fixed <- with_fit_settings(given, source, names(by_row), NROW(value))
-  for (candidate in unique(list(fixed, given))) {
-    is_pooled <- depends_on_other_rows(candidate, source, by_row, code)
-    if (isFALSE(is_pooled)) return(list(code = candidate, is_pooled = FALSE))
+  fix <- function(summaries) with_fit_settings(given, source, names(by_row), NROW(value), summaries)
+  # Anything else that is short, such as which(x > 0), is fixed only if the term needs that.
+  trials <- list(function() fix(summary_functions), function() given, function() fix(NULL))
+  is_pooled <- FALSE
+  for (trial in trials) {
+    candidate <- trial()
+    verdict <- depends_on_other_rows(candidate, source, by_row, code)
+    if (isFALSE(verdict)) return(list(code = candidate, is_pooled = FALSE))
+    if (identical(candidate, given)) is_pooled <- isTRUE(verdict)
   }
-  list(code = given, is_pooled = isTRUE(is_pooled))
+  list(code = given, is_pooled = is_pooled)
 }
+
+summary_functions <- c(
+  "mean", "weighted.mean", "median", "quantile", "min", "max", "range", "sd", "var", "mad", "IQR"
+)
 
 # R's own way to keep the centre of scale() or the knots of a spline. It looks at the outer call.
 with_prediction_settings <- function(code, value) {
   if (!is.call(code)) return(code)
   named <- code
-  if (called_name(code) == "scale") named[[1]] <- quote(scale)
+  if (called_name(code) == "scale") {
+    named <- tryCatch(match.call(scale, code), error = function(error) code)
+    named[[1]] <- quote(scale)
+  }
   settled <- tryCatch(stats::makepredictcall(value, named), error = function(error) named)
   settled[[1]] <- code[[1]]
   settled
@@ -37,7 +49,8 @@ is_rowwise <- function(code, place) {
 }
 
 # Replaces each summary of the rows by its value, and gives inner calls their knots and levels.
-with_fit_settings <- function(code, source, variables, count) {
+# `summaries` names the functions that count as such, or is NULL for all.
+with_fit_settings <- function(code, source, variables, count, summaries) {
   value_of <- function(code) {
     quietly <- function() suppressMessages(suppressWarnings(evaluate_variable(code, source)))
     tryCatch(list(keeping_seed(quietly())), error = function(error) NULL)
@@ -48,7 +61,11 @@ with_fit_settings <- function(code, source, variables, count) {
     found <- if (!is_elementwise_call(code, source$place)) value_of(code)
     if (is.null(found)) return(map_calls(code, settle))
     value <- found[[1]]
-    if (!is.language(value) && !holds_rows(value, count)) return(value)
+    if (!is.language(value) && !holds_rows(value, count)) {
+      name <- called_name(code)
+      is_summary <- name %in% (summaries %||% setdiff(name, "which")) && length(value) > 0
+      return(if (is_summary) value else map_calls(code, settle))
+    }
     code <- map_calls(with_fit_groups(with_prediction_settings(code, value), value_of), settle)
     if (is.factor(value)) call(".with_levels", code, value[0]) else code
   }
@@ -94,7 +111,8 @@ depends_on_other_rows <- function(code, source, by_row, original = code) {
   changing <- intersect(names(values), names(by_row))
   keeping_seed(for (rows in trial_stretches(c(list(whole), by_row), nrow(whole))) {
     alone <- attempt(code, replace(values, changing, lapply(by_row[changing], stretch_of, rows)))
-    if (is.null(alone)) next
+    # R drops the dimensions of one row, and prediction then says so.
+    if (is.null(alone) || (length(rows) == 1 && ncol(whole) > ncol(alone))) next
     verdict <- !agrees_where_known(alone, whole[rows, , drop = FALSE])
     if (verdict) break
   })

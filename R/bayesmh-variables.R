@@ -60,22 +60,32 @@ warn_if_times_differ <- function(values) {
 }
 
 evaluate_variable <- function(code, source, values = source_values(list(code), source)) {
-  is_classed <- vapply(values, function(x) is.object(x) || is.list(x), NA)
-  readers <- if (any(is_classed)) functions_around(code, source$place)
-  for (name in names(values)[is_classed]) {
-    values[[name]] <- as_seen_by(readers[[name]], values[[name]], name, source$place)
+  if (!is.call(code)) {
+    return(eval(code, Map(plain_column, values, names(values), list(source$place)), source$place))
   }
-  if (!is.call(code)) return(eval(code, values, source$place))
-  place <- list2env(
-    formula_functions(source), parent = list2env(source$data, parent = source$place)
-  )
-  is_duration <- vapply(values, inherits, NA, "difftime")
-  if (!any(is_duration)) return(eval(code, values, place))
-  # R has no log or power of a duration, so those are of the number in its own units.
-  tryCatch(eval(code, values, place), error = function(error) {
-    values[is_duration] <- lapply(values[is_duration], without_class)
-    eval(code, values, place)
-  })
+  columns <- list2env(source$data, parent = source$place)
+  place <- list2env(formula_functions(source), parent = columns)
+  if (!any(vapply(values, function(x) is.object(x) || is.list(x), NA))) {
+    return(eval(code, values, place))
+  }
+  attempt <- function(values) tryCatch(eval(code, values, place), error = identity)
+  has_failed <- function(result) {
+    inherits(result, "error") || (is.atomic(result) && all(is.na(result)))
+  }
+  seen <- as_seen_by(functions_around(code, source$place), values, source$place)
+  result <- attempt(seen)
+  if (has_failed(result)) {
+    # A series can be indexed by its times, and a duration has a log only as a number.
+    other <- attempt(Map(second_reading, seen, values, names(values)))
+    if (!has_failed(other)) return(other)
+  }
+  if (inherits(result, "error")) stop(result)
+  result
+}
+
+second_reading <- function(seen, given, label) {
+  if (inherits(given, series_classes)) return(decoded_column(given, label))
+  if (inherits(seen, "difftime")) without_class(seen) else seen
 }
 
 # Fits store code that calls these, so their names and meanings must stay.
@@ -84,58 +94,6 @@ formula_functions <- function(source) {
     L = function(x, k = 1) lagged(plain_column(x, "x", source$place), k, source$earlier),
     .with_levels = with_fit_levels
   )
-}
-
-# A column is plain, unless it goes to one of the `readers` that may need its labels or its times.
-as_seen_by <- function(readers, value, label, place) {
-  if (is.data.frame(value) || (is.list(value) && !is.object(value))) {
-    classes <- if (length(readers) > 0 && needs_class(readers, value)) oldClass(value)
-    is_frame <- is.data.frame(value)
-    value <- unclass(value)
-    for (j in which(vapply(value, is.object, NA))) {
-      value[[j]] <- as_seen_by(readers, value[[j]], label, place)
-    }
-    return(structure(value, class = classes %||% if (is_frame) "data.frame"))
-  }
-  if (needs_class(readers, value)) return(decoded_column(value, label))
-  plain_column(value, label, place)
-}
-
-needs_class <- function(readers, value) {
-  packages <- sub("::.*", "", readers)
-  if (any(readers %in% c("base::attr", "base::attributes"))) return(TRUE)
-  if (inherits(value, "haven_labelled")) {
-    return(any(packages %in% c("haven", "forcats", "labelled", "sjlabelled")))
-  }
-  if (inherits(value, series_classes) && "base::diff" %in% readers) return(TRUE)
-  is_stats_reader <- packages == "stats" & !readers %in% c("stats::offset", "stats::poly")
-  any(!packages %in% c("base", "splines", "utils", "stats")) ||
-    (any(is_stats_reader) && inherits(value, c(series_classes, "data.frame")))
-}
-
-# For each name in `code`, the functions whose arguments it is in, as "package::name". One of the
-# user's own stands for all that it calls.
-functions_around <- function(code, place) {
-  found <- list()
-  seen <- list()
-  functions_in <- function(call, place, deep) {
-    fn <- if (called_name(call) != "L") called_function(call, place)
-    own <- if (!is.null(fn) && nzchar(package_of(fn))) {
-      paste0(package_of(fn), "::", called_name(call))
-    } else if (!is.null(fn) && !any(vapply(seen, identical, NA, fn))) {
-      seen <<- c(seen, fn)
-      functions_in(call("{", body(fn)), environment(fn), TRUE)
-    }
-    c(own, if (deep) unlist(lapply(Filter(is.call, as.list(call)), functions_in, place, TRUE)))
-  }
-  visit <- function(code) {
-    seen <<- list()
-    own <- functions_in(code, place, FALSE)
-    for (name in all.vars(code)) found[[name]] <<- union(found[[name]], own)
-    for (part in Filter(is.call, as.list(code))) visit(part)
-  }
-  if (is.call(code)) visit(code)
-  found
 }
 
 # The model frame of `terms`, whose variables have these `values`.

@@ -119,18 +119,3 @@ lookup_dots <- function(scope) {
   items <- lapply(seq_along(labels), function(k) new_promise(as.name(paste0("..", k)), outside))
   stats::setNames(items, labels)
 }
-
-# The variables that `expr` sets in its own frame, or with `by = "<<-"` that it and the functions in
-# it set outside theirs.
-assigned_names <- function(expr, by = c("<-", "=", "for")) {
-  if (!is.call(expr) || !any(all.names(expr) %in% by)) return(NULL)
-  head <- if (is.name(expr[[1]])) as.character(expr[[1]]) else ""
-  if (head == "function" && !identical(by, "<<-")) return(NULL)
-  own <- if (head %in% by) target_name(expr[[2]])
-  unique(c(own, unlist(lapply(as.list(expr), assigned_names, by))))
-}
-
-target_name <- function(target) {
-  while (is.call(target)) target <- target[[2]]
-  as.character(target)
-}

@@ -13,7 +13,7 @@ has_label_columns <- function(x) {
 draws_from_frame <- function(frame, arg) {
   columns <- as.list(as.data.frame(frame))
   columns <- Map(read_column, columns, names(columns))
-  labels <- row_labels(columns, arg)
+  labels <- if (length(columns) > 1) row_labels(columns, arg)
   values <- frame_values(columns[setdiff(seq_along(columns), labels$columns)], nrow(frame), arg)
   values <- as_batch_means(values, attr(frame, "batch_length"))
   rows <- labels$order %||% seq_len(nrow(frame))
@@ -80,7 +80,8 @@ draw_order <- function(values, name, chain, arg) {
   }
   chain <- if (is.null(chain)) integer(length(numbers)) else match(chain, unique(chain))
   rows <- order(chain, numbers)
-  if (!any(diff(numbers[rows]) == 0 & diff(chain[rows]) == 0)) return(rows)
+  steps <- diff(numbers[rows])[diff(chain[rows]) == 0]
+  if (all(steps > 0)) return(if (is_certain || isTRUE(mean(steps == min(steps, Inf)) > 0.5)) rows)
   if (is_certain || mean(diff(numbers) == 1) > 0.9) {
     warn(
       "The column `", name, "` of `", arg, "` repeats a number within a chain, so it cannot give ",

@@ -15,6 +15,9 @@ dimension_roles <- function(x) {
       roles[grepl(role_patterns[[role]], printable(names), ignore.case = TRUE)] <- role
     }
   }
+  # A `sample` or a `draw` alone, after the first dimension, may be anything.
+  is_vague <- !grepl("iter", c(names(dimnames(x)), names(dim(x)))[seq_along(roles)], TRUE)
+  if (all(roles %in% c("", "iteration"))) roles[is_vague & seq_along(roles) > 1] <- ""
   if (anyDuplicated(roles, "")) character(length(roles)) else roles
 }
 
@@ -26,7 +29,8 @@ is_one_variable <- function(x) {
 }
 
 is_permuted <- function(x) {
-  "iterations" %in% names(dimnames(x)) && all(names(dimnames(x)) %in% c("iterations", ""))
+  "iterations" %in% names(dimnames(x)) && all(names(dimnames(x)) %in% c("iterations", "")) &&
+    all(lengths(dimnames(x)) == 0)
 }
 
 # `name` is that of the variable, if the array holds only one.

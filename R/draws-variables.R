@@ -17,9 +17,9 @@ state_variable_names <- function(initial) {
 check_variables <- function(chosen, known, arg = "variables", written = NULL) {
   named <- written_variables(written, known)
   if (!is.null(named)) {
-    value <- tryCatch(suppressWarnings(chosen), error = function(error) NULL)
-    is_usable <- (is.character(value) || is.numeric(value)) && length(value) > 0 &&
-      !anyNA(variable_positions(value, known))
+    value <- tryCatch(suppressWarnings(chosen), error = function(error) NA)
+    is_usable <- is.null(value) ||
+      ((is.character(value) || is.numeric(value)) && !anyNA(variable_positions(value, known)))
     if (!is_usable) return(named)
     if (is.numeric(value) && !identical(as.integer(value), named)) {
       warn(

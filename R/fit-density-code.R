@@ -8,6 +8,7 @@ unlogged_density <- function(fn, depth = 0) {
   is_base <- vapply(called, exists, NA, baseenv(), inherits = FALSE) & called != "::"
   if (all(is_base)) return(NULL)
   walk <- list2env(list(place = environment(fn), unlogged = list(), results = list()))
+  walk$local <- c(names(formals(fn)), assigned_names(body(fn)))
   unlogged_term(call("return", body(fn)), walk, depth)
   in_all_branches(walk$results)
 }
@@ -18,7 +19,8 @@ in_all_branches <- function(branches) {
   if (length(branches) > 0 && all(lengths(branches) > 0)) branches[[1]]
 }
 
-# `walk` has the variables that are `unlogged` so far, and the `results` that have been returned.
+# `walk` has the variables that are `unlogged` so far, the `results` that have been returned, and
+# the `local` names.
 unlogged_term <- function(code, walk, depth) {
   if (is.symbol(code)) return(if (nzchar(code)) walk$unlogged[[as.character(code)]])
   if (!is.call(code) || depth > 100) return(NULL)
@@ -34,11 +36,11 @@ unlogged_term <- function(code, walk, depth) {
       NULL
     },
     "if" = of_branches(parts[-1], walk, depth),
-    "for" = of(parts[[3]]),
+    "for" = , "while" = , "repeat" = of(parts[[length(parts)]]),
     "(" = , "+" = , "sum" = , "prod" = unlist(lapply(unname(parts), of))[1],
     "-" = if (length(parts) == 2) of(parts[[1]]),
     "*" = in_all_branches(lapply(parts, of_branch, walk, depth)),
-    unlogged_call(code, walk$place, depth)
+    if (!called_name(code) %in% walk$local) unlogged_call(code, walk$place, depth)
   )
 }
 

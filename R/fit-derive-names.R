@@ -5,19 +5,23 @@
 # as `b` built from its elements. `label` names it in messages.
 with_variable_names <- function(expression, label, variables, frame, others) {
   arrays <- indexed_variables(variables)
-  mirrored <- mirrored_arrays(expression, arrays, label, frame)
-  arrays <- arrays[setdiff(names(arrays), mirrored)]
+  # The expression's own variables come first.
+  own <- c(assigned_names(expression), workspace_arrays(expression, arrays, label, frame))
+  arrays <- arrays[setdiff(names(arrays), own)]
   read <- function(code) {
     if (!is.language(code)) return(code)
-    if (is.call(code) && called_name(code) == "[" && deparse1(code[[2]]) %in% mirrored) return(code)
+    if (is.call(code) && called_name(code) == "[" && deparse1(code[[2]]) %in% own) return(code)
     text <- if (is.symbol(code)) as.character(code) else deparse1(code)
     at <- if (nzchar(text)) match_names(text, variables) else NA
     if (!is.na(at) && !is_ambiguous_call(code, variables, label)) return(as.name(variables[at]))
-    if (is.symbol(code)) return(if (text %in% names(arrays)) arrays[[text]]$code else code)
+    if (is.symbol(code)) return(code)
     check_subscripts(code, arrays, label)
     read_arguments(code, read, variables)
   }
   expression <- read(expression)
+  for (name in intersect(names(arrays), all.vars(expression))) {
+    expression <- call("{", call("<-", as.name(name), arrays[[name]]$code), expression)
+  }
   warn_if_stands_in(expression, label, variables, frame, others)
   expression
 }
@@ -29,7 +33,7 @@ read_arguments <- function(code, read, variables) {
   # The function's own arguments hide the variables.
   if (name == "function" && any(names(code[[2]]) %in% sub("\\[.*", "", variables))) return(code)
   for (i in positions) code[i] <- list(read(code[[i]]))
-  if (name == ":") code[[1]] <- whole_range
+  if (name == ":" && any(all.vars(code) %in% variables)) code[[1]] <- whole_range
   code
 }
 
@@ -72,15 +76,32 @@ indexed_variables <- function(variables) {
   Filter(Negate(is.null), arrays[setdiff(names(arrays), variables)])
 }
 
-# In `b[1]` - b[1], the two spellings are meant to differ.
-mirrored_arrays <- function(expression, arrays, label, frame) {
+# The workspace has a `b` too. With a subscript, `b` means the variables, unless they are also
+# written in backquotes, as in `b[1]` - b[1]. A bare `b` means them if the two are of one length.
+workspace_arrays <- function(expression, arrays, label, frame) {
   used <- all.vars(expression)
-  is_mirrored <- function(name) {
-    any(arrays[[name]]$members %in% used) && is.numeric(get0(name, frame))
+  unsubscripted <- function(code) {
+    is_element <- called_name(code) %in% c("[", "[[") && is.symbol(code[[2]])
+    map_calls(if (is_element) code[-2] else code, unsubscripted)
   }
-  mirrored <- Filter(is_mirrored, intersect(names(arrays), used))
-  if (length(mirrored) > 0) warn_of_workspace(mirrored, label)
-  mirrored
+  bare <- all.vars(if (is.call(expression)) unsubscripted(expression) else expression)
+  is_outside <- function(name) {
+    value <- get0(name, frame)
+    if (!is.numeric(value) || name %in% assigned_names(expression)) return(FALSE)
+    members <- arrays[[name]]$members
+    if (any(members %in% used) || (name %in% bare && length(value) != length(members))) return(TRUE)
+    if (name %in% bare) {
+      warn(
+        "In `", label, "`, `", name, "` stands for ", enumerate(members), ", not for the `", name,
+        "` of the workspace.",
+        class = "rmcmc_ambiguous_name"
+      )
+    }
+    FALSE
+  }
+  outside <- Filter(is_outside, intersect(names(arrays), used))
+  if (length(outside) > 0) warn_of_workspace(outside, label)
+  outside
 }
 
 check_subscripts <- function(code, arrays, label) {
@@ -95,7 +116,9 @@ check_subscripts <- function(code, arrays, label) {
 # A name from the workspace that looks meant for a variable: one of the `others` that the model
 # knows, the stem of numbered variables, or any where the expression has no variable at all.
 warn_if_stands_in <- function(expression, label, variables, frame, others) {
-  used <- intersect(all.vars(expression), names_used(expression))
+  used <- setdiff(
+    intersect(all.vars(expression), names_used(expression)), assigned_names(expression)
+  )
   outside <- setdiff(used, variables)
   values <- Filter(is_numeric_like, sapply(outside, get0, frame, simplify = FALSE))
   if (length(values) == 0) return()

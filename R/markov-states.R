@@ -33,14 +33,17 @@ with_state_names <- function(transitions, x, arg) {
     identical(sub("^(V|X|[.]{3})", "", printable(columns)), paste(seq_along(columns)))
   if (!is.null(rows) && !is.null(columns) && !anyDuplicated(rows) && !anyDuplicated(columns)) {
     at <- match(columns, rows)
-    if (is.data.frame(x)) at[is.na(at)] <- match(columns[is.na(at)], make.names(printable(rows)))
+    if (is.data.frame(x) && !is_made_up) {
+      at[is.na(at)] <- match(columns[is.na(at)], make.names(printable(rows)))
+    }
     if (!anyNA(at)) {
       # A state that nothing leads to has no column in a table.
       square <- matrix(0, length(rows), length(rows), dimnames = list(rows, NULL))
       square[, at] <- transitions
       return(square)
     }
-    if (!is_made_up) check_unmatched_states(rows, columns, at, is.table(x), arg)
+    is_numbered <- is.data.frame(x) && is.integer(attr(x, "row.names"))
+    if (!is_made_up && !is_numbered) check_unmatched_states(rows, columns, at, is.table(x), arg)
   }
   if (ncol(transitions) != nrow(transitions)) abort_argument(arg, "a square matrix", x)
   rownames(transitions) <- rows %||% if (!is_made_up) columns
@@ -49,13 +52,14 @@ with_state_names <- function(transitions, x, arg) {
 
 # Rows such as "from a" and columns such as "to a" may well be in one order.
 check_unmatched_states <- function(rows, columns, at, is_table, arg) {
-  is_aligned <- length(rows) == length(columns) && all(at == seq_along(at), na.rm = TRUE)
-  if (!all(is.na(at)) && (is_table || !is_aligned)) abort_no_row(columns[is.na(at)], arg)
-  if (!is_aligned) return()
+  is_square <- length(rows) == length(columns)
+  if (!all(is.na(at)) && (is_table || !is_square)) abort_no_row(columns[is.na(at)], arg)
+  if (!is_square) return()
   warn(
-    "The rows of `", arg, "` name ", enumerate(rows[is.na(at)], "\""), " where its columns name ",
-    enumerate(columns[is.na(at)], "\""), ". They are taken for the same states, in the order ",
-    "given. If they are not, give each state a row and a column.",
+    "The rows of `", arg, "` name ", enumerate(rows[rows != columns], "\""),
+    " where its columns name ",
+    enumerate(columns[rows != columns], "\""), ". They are taken for the same states, in the ",
+    "order given. If they are not, give each state a row and a column.",
     class = "rmcmc_names_ignored"
   )
 }

@@ -5,11 +5,14 @@
 with_every_period <- function(counts, x, arg) {
   labels <- if (inherits(x, "zoo")) format(stats::time(x)) else if (is.array(x)) rownames(x)
   labels <- labels %||% if (!is.data.frame(x)) names(x)
-  places <- period_places(labels)
+  times <- period_times(labels)
+  places <- period_places(times %||% text_as_numbers(labels))
   if (is.null(places) || identical(places, as.double(seq_along(places)))) return(counts)
   absent <- max(places) - length(places)
   fault <- if (absent > 0) paste("skip", format_count(absent), "periods") else "are out of order"
-  if (!is.table(x) || max(places) > 1e7) {
+  # table() sorts text by its letters, but any other order is the user's own.
+  is_sorted <- !is.unsorted(places) || !is.unsorted(labels)
+  if (!is.table(x) || is.null(times) || !is_sorted || max(places) > 1e7) {
     warn(
       "The labels of `", arg, "` ", fault, ", but its counts are taken as those of one period ",
       "after another. Give every period a count, in order, or drop the labels.",
@@ -25,19 +28,28 @@ with_every_period <- function(counts, x, arg) {
   matrix(replace(double(max(places)), places, counts))
 }
 
-# The place of each label on the coarsest even scale that has them all, from 1. NULL if they are not
-# whole numbers, dates or months.
-period_places <- function(labels) {
-  times <- text_as_numbers(labels)
-  if (anyNA(times) && all(grepl("^[0-9]{4}-[0-9]{2}(-[0-9]{2})?$", printable(labels)))) {
-    dates <- as.POSIXlt(substr(paste0(labels, "-01"), 1, 10), "UTC", format = "%Y-%m-%d")
-    is_monthly <- isTRUE(all(dates$mday == dates$mday[1]) || all(dates$mday >= 28))
-    times <- if (is_monthly) 12 * dates$year + dates$mon else as.double(as.Date(dates))
-  }
-  if (length(times) < 2 || !all(is.finite(times)) || anyDuplicated(times)) return(NULL)
-  steps <- (times - min(times)) / min(diff(sort(times)))
-  if (all(times == round(times))) {
-    steps <- (times - min(times)) / Reduce(common_divisor, unique(diff(sort(times))))
-  }
-  if (all(abs(steps - round(steps)) < 0.05)) round(steps) + 1
+# Labels that are surely years or small counts, months or days, as numbers that step by 1. Or NULL.
+period_times <- function(labels) {
+  labels <- printable(labels)
+  if (length(labels) == 0) return(NULL)
+  if (all(grepl("^-?[0-9]{1,4}$", labels))) return(as.double(labels))
+  if (!all(grepl("^[0-9]{4}[-/]?[0-9]{2}([-/]?[0-9]{2})?$", labels))) return(NULL)
+  dates <- as.POSIXlt(
+    substr(paste0(gsub("[-/]", "", labels), "01"), 1, 8), "UTC", format = "%Y%m%d"
+  )
+  if (anyNA(dates)) return(NULL)
+  if (all(dates$mday == dates$mday[1]) || all(dates$mday >= 28)) return(12 * dates$year + dates$mon)
+  # Day 4 is a Monday. Working days have no weekends to put back.
+  days <- as.double(as.Date(dates)) - 4
+  if (length(days) >= 10 && all(days %% 7 < 5)) days %/% 7 * 5 + days %% 7 else days
+}
+
+# The place of each time on the coarsest even scale that has them all, from 1. NULL unless they are
+# whole numbers, quarters or twelfths.
+period_places <- function(times) {
+  if (length(times) < 2 || !all(is.finite(times))) return(NULL)
+  if (any(abs(12 * times - round(12 * times)) > 0.02)) return(NULL)
+  times <- round(12 * times)
+  if (anyDuplicated(times)) return(NULL)
+  (times - min(times)) / Reduce(common_divisor, unique(diff(sort(times)))) + 1
 }

@@ -6,7 +6,8 @@ column_classes <- c("factor", "Date", "POSIXt", "difftime")
 series_classes <- c("zoo", "zooreg", "xts", "ts", "mts", "pseries")
 # These say nothing about what is stored.
 transparent_classes <- c(
-  "AsIs", "table", "xtabs", "matrix", "array", "numeric", "integer", "logical", "character", "mcmc"
+  "AsIs", "table", "xtabs", "matrix", "array", "numeric", "integer", "logical", "character", "mcmc",
+  "hexmode", "octmode"
 )
 
 read_column <- function(x, label, place = globalenv()) {
@@ -108,7 +109,10 @@ by_own_method <- function(call, x, place) {
 check_column_class <- function(x, label, place = globalenv()) {
   class <- unknown_classes(x)
   is_settled <- length(class) == 0 || inherits(x, "integer64") || !is.null(dim(x))
+  has_method <- function(class) !is.null(utils::getS3method("as.double", class, TRUE, place))
   if (is_settled || !is.null(own_numbers(x, place))) return(invisible())
+  converts <- !is.null(by_own_method(quote(as.double(x)), x, place))
+  if (converts && any(vapply(class, has_method, NA))) return(invisible())
   stored <- as.double(without_class(x))
   at <- utils::head(which(!is.na(stored)), 20)
   for (method in c(quote(format(x)), quote(as.character(x)))) {

@@ -54,3 +54,15 @@ test_that("terms that are no function of the other rows, and lags, get none", {
   expect_silent(fitted(flat_fit(sound), mtcars[1:5, ]))
   expect_silent(fitted(flat_fit(y ~ time(y), NULL), list(y = window(y, 2000))))
 })
+
+test_that("a choice of rows inside a term is not taken for a summary", {
+  new <- data.frame(wt = c(2, 9, NA))
+  terms <- alist(
+    replace(wt, which(wt > 6), 6), replace(wt, which(is.na(wt)), 0), I(wt %in% wt[wt > 3]),
+    replace(wt, which(wt > 5.3), wt[which(wt > 5.3)] / 2)
+  )
+  for (term in terms) {
+    fit <- flat_fit(eval(bquote(mpg ~ .(term))))
+    expect_equal(unname(fitted(fit, new)), coef(fit)[[1]] + coef(fit)[[2]] * c(eval(term, new)))
+  }
+})

@@ -63,6 +63,26 @@ test_that("a function that knows a class still gets it", {
   expect_identical(nobs(described(y ~ 1, subset = by_label(g) == "a")), 5L)
 })
 
+test_that("a series or a table is indexed and aligned by its own methods", {
+  expected <- seeded_draws(y ~ x, counts)
+  for (table in list(zoo::zoo(counts, days), xts::xts(counts, days), tibble::as_tibble(counts))) {
+    expect_identical(seeded_draws(table$y ~ rowMeans(table[, "x", drop = FALSE])), expected)
+  }
+  table <- data.table::as.data.table(counts)
+  formula <- as.formula(
+    "table[, y] ~ table[, x]", list2env(list(table = table), parent = globalenv())
+  )
+  expect_identical(seeded_draws(formula), expected)
+  y <- zoo::zoo(counts$y, days)
+  x <- zoo::zoo(counts$x, days)
+  expect_identical(seeded_draws(y[days] ~ merge(y, x)[, 2]), expected)
+  expect_identical(seeded_draws(I(y[] - x) ~ 1), seeded_draws(I(y - x) ~ 1, counts))
+  late <- y[6:10]
+  expect_identical(seeded_draws(I(late - x) ~ 1), seeded_draws(I(y - x) ~ 1, counts[6:10, ]))
+  shown <- list(tibble::num(counts$x, label = "%", scale = 100), as.hexmode(counts$x))
+  for (x in shown) expect_identical(seeded_draws(counts$y ~ x), expected)
+})
+
 test_that("missing codes are missing, with their labels or without", {
   codes <- c(-9, 98, rep(1:2, 4))
   labels <- c(refused = -9, a = 1, b = 2, gone = 98)

@@ -29,8 +29,14 @@ test_that("indexed variables form their vector or matrix, before the workspace's
   fit <- short_run(standard_normal, setNames(double(6), names), draws = 50)
   draws <- unname(as.matrix(fit)[1:5, ])
   i <- 2
+  expect_warning(first_draws(fit, sum(b)), "not for the `b` of the workspace")
+  squares <- first_draws(fit, {
+    b <- `b[1]`
+    b^2
+  })
+  expect_equal(squares, draws[, 2]^2)
   expect_equal(
-    expect_silent(first_draws(fit, b[2] - b[1], sum(b), b[[i]], S[1, 2], sum(diag(S)))),
+    expect_silent(first_draws(fit, b[2] - b[1], sum(b[1:2]), b[[i]], S[1, 2], sum(diag(S)))),
     cbind(
       draws[, 1] - draws[, 2], draws[, 1] + draws[, 2], draws[, c(1, 5)], draws[, 3] + draws[, 6]
     )

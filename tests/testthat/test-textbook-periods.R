@@ -11,6 +11,12 @@ test_that("a table gets back the periods that it left out", {
     expect_identical(draws, run(counts))
     expect_identical(expect_silent(run(setNames(counts, periods))), draws)
   }
+  complete <- list(
+    c(201908:201912, 202001:202005), first + c(2:6, 9:13), 2001 + c(1:4, 11:14, 21:22) / 10
+  )
+  for (periods in complete) {
+    expect_identical(expect_silent(run(table(rep(periods, counts + 1)))), run(counts + 1))
+  }
   named <- setNames(counts, c(1:9, 12))
   for (y in list(named, zoo::zoo(counts, first + c(1:9, 12)))) {
     expect_warning(expect_identical(run(y), run(counts)), class = "rmcmc_missing_periods")
