@@ -45,7 +45,7 @@ regression_data <- function(formula, data, calls, contrasts, caller, kind) {
 # The model `frame` of all rows, the values of the `arguments`, and the `sources` for prediction.
 read_variables <- function(formula, data, calls, caller, kind) {
   given <- data
-  data <- as_regression_data(data, "data")
+  data <- as_regression_data(data, "data", c(list(formula), calls))
   source <- new_source(data, environment(formula))
   # Only `.` needs the columns, and only their names.
   columns <- if (is.list(data)) list2DF(lapply(unclass(data), is.null))

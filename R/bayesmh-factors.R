@@ -6,6 +6,7 @@ settle_factors <- function(frame, contrasts) {
     column <- frame[[name]]
     if (is.character(column)) {
       warn_if_numbers_as_text(column, name)
+      if ("" %in% column) inform_of_empty_text(name)
       column <- factor(column)
     }
     if (!is.factor(column)) next
@@ -25,6 +26,14 @@ settle_factors <- function(frame, contrasts) {
     frame[[name]] <- column
   }
   frame
+}
+
+inform_of_empty_text <- function(name) {
+  inform(
+    "`", name, "` has empty text, which counts as a level. If that means missing, as it does in ",
+    "Stata, set it to NA.",
+    class = "rmcmc_empty_text"
+  )
 }
 
 without_empty_levels <- function(column, name, is_coded) {

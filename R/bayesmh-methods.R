@@ -14,7 +14,7 @@
 #' @param x,object A result of [bayesmh()].
 #' @param digits How many significant digits to print.
 #' @param ... For `print()`, arguments of [diagnose()]: `prob` and `interval`. For `fitted()` and
-#'   `residuals()`, arguments of `predict()`.
+#'   `residuals()`, `newdata`, `rows`, `draws` and `trials`, as for `predict()`.
 #' @return What the generic gives for a result of [lm()]. `weights()` is `NULL` if all are 1.
 #' @examples
 #' fit <- bayesmh(dist ~ speed, cars)

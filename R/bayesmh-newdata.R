@@ -2,7 +2,7 @@
 # Rows with missing values stay, and are predicted as NA.
 regression_newdata <- function(model, newdata, type) {
   if (is.environment(newdata)) abort_argument("newdata", "a data frame", newdata)
-  data <- as_regression_data(newdata, "newdata")
+  data <- as_regression_data(newdata, "newdata", model$row_code)
   code <- stored_row_code(model)
   has_response <- check_new_variables(model, code, data, needs_response = type == "resid")
   terms <- if (has_response) model$terms else stats::delete.response(model$terms)
@@ -13,7 +13,9 @@ regression_newdata <- function(model, newdata, type) {
   columns <- seq_along(variable_code(terms))
   frame <- regression_frame(terms, values[columns], data, source, "newdata")
   if (is.data.frame(data) && nrow(frame) != nrow(data)) {
-    abort("`newdata` lacks ", enumerate(setdiff(variables_in(code), names(data))), ".")
+    absent <- setdiff(variables_in(code), names(data))
+    if (length(absent) > 0) abort("`newdata` lacks ", enumerate(absent), ".")
+    abort("The terms of the fit give ", nrow(frame), " rows, but `newdata` has ", nrow(data), ".")
   }
   if (!is.null(model$offset_call)) {
     offset <- bare_column(values[[length(values)]], "offset")

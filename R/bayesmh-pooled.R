@@ -112,7 +112,7 @@ depends_on_other_rows <- function(code, source, by_row, original = code) {
   keeping_seed(for (rows in trial_stretches(c(list(whole), by_row), nrow(whole))) {
     alone <- attempt(code, replace(values, changing, lapply(by_row[changing], stretch_of, rows)))
     # R drops the dimensions of one row, and prediction then says so.
-    if (is.null(alone) || (length(rows) == 1 && ncol(whole) > ncol(alone))) next
+    if (all(is.na(alone)) || (length(rows) == 1 && ncol(whole) > ncol(alone))) next
     verdict <- !agrees_where_known(alone, whole[rows, , drop = FALSE])
     if (verdict) break
   })
@@ -152,6 +152,10 @@ trial_stretches <- function(columns, count) {
 stretch_of <- function(x, rows) {
   if (is.list(x) && !is.data.frame(x) && !is.object(x)) {
     return(lapply(x, function(part) if (NROW(part) >= max(rows)) stretch_of(part, rows) else part))
+  }
+  if (inherits(x, "pseries")) {
+    index <- droplevels(attr(x, "index")[rows, ])
+    return(structure(without_series(x)[rows], index = index, class = class(x)))
   }
   if (!stats::is.ts(x)) return(take_rows(x, rows))
   stats::ts(take_rows(x, rows), stats::time(x)[rows[1]], frequency = stats::frequency(x))

@@ -13,13 +13,25 @@ new_source <- function(data, place) {
   )
 }
 
-as_regression_data <- function(data, arg) {
+# `code` is a list of what will be evaluated in it.
+as_regression_data <- function(data, arg, code) {
   if (is.null(data) || is.environment(data)) return(data)
   if (inherits(data, "zoo")) requireNamespace(class(data)[1], quietly = TRUE)
+  given <- data
   if (is.matrix(data) || is.table(data) || is.data.frame(data)) data <- as.data.frame(data)
+  if (inherits(given, c("ts", "zoo")) && is.matrix(given)) {
+    timed <- intersect(unlist(lapply(code, asked_for_times)), colnames(given))
+    for (name in timed) data[[name]] <- given[, name]
+  }
   if (!is.list(data)) abort_argument(arg, "a data frame", data)
   if (is.data.frame(data) && nrow(data) == 0) abort("`", arg, "` must have rows, but has none.")
   data
+}
+
+asked_for_times <- function(code) {
+  if (!is.call(code)) return(NULL)
+  if (called_name(code) %in% c("time", "cycle", "frequency", "index")) return(all.vars(code))
+  unlist(lapply(Filter(is.call, as.list(code)), asked_for_times))
 }
 
 # The values, as they came, of the names in the list `code` that the source has.

@@ -16,6 +16,11 @@ with_variable_names <- function(expression, label, variables, frame, others) {
     if (!is.na(at) && !is_ambiguous_call(code, variables, label)) return(as.name(variables[at]))
     if (is.symbol(code)) return(code)
     check_subscripts(code, arrays, label)
+    warn_if_misread(code, variables, label)
+    # R reads -x:z as (-x):z.
+    if (is_negated_interaction(code, variables)) {
+      return(call("-", read(call(":", code[[2]][[2]], code[[3]]))))
+    }
     read_arguments(code, read, variables)
   }
   expression <- read(expression)
@@ -24,6 +29,25 @@ with_variable_names <- function(expression, label, variables, frame, others) {
   }
   warn_if_stands_in(expression, label, variables, frame, others)
   expression
+}
+
+is_negated_interaction <- function(code, variables) {
+  is_negated <- called_name(code) == ":" && is.call(code[[2]]) && length(code[[2]]) == 2 &&
+    called_name(code[[2]]) == "-"
+  is_negated && !is.na(match_names(deparse1(call(":", code[[2]][[2]], code[[3]])), variables))
+}
+
+# Calls that are valid for one draw, but were surely written for the formula or for the data.
+warn_if_misread <- function(code, variables, label) {
+  if (length(code) != 2 || !any(all.vars(code) %in% variables)) return()
+  is_summary <- called_name(code) %in% c("mean", "median", "sd", "var") && is.symbol(code[[2]])
+  if (!is_summary && called_name(code) != "I") return()
+  warn(
+    "In `", label, "`, ", deparse1(code), " is no variable of the fit, so it is computed from one ",
+    "draw of ", enumerate(intersect(all.vars(code), variables)), " at a time.",
+    if (is_summary) " For a summary of the data, name their table, as in mean(d$x).",
+    class = "rmcmc_ambiguous_name"
+  )
 }
 
 read_arguments <- function(code, read, variables) {
@@ -39,8 +63,10 @@ read_arguments <- function(code, read, variables) {
 
 whole_range <- function(from, to) {
   if (any(c(from, to) != round(c(from, to)))) {
-    stop("`:` joins no variable's name here, so it would count from one fraction to another. ",
-         "Put the name of an interaction in backquotes.", call. = FALSE)
+    abort(
+      "what `:` joins here is no variable's name, so R would count from one fraction to another. ",
+      "Put the name of an interaction in backquotes."
+    )
   }
   from:to
 }

@@ -81,6 +81,9 @@ vector_generics <- c(
   "mean", "rev", "sort", "t", "unique", "subset", "stats::median", "stats::quantile"
 )
 
+# These would take the variables for chains.
+posterior_generics <- paste0("posterior::", c("ess_bulk", "ess_tail", "mcse_mean", "rhat"))
+
 #' @evalNamespace refusal_registrations()
 refuse_generic <- function(...) {
   generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
@@ -98,7 +101,7 @@ refusal_registrations <- function() {
   }
   of_runs <- c(model_generics, "stats::coef")
   c(
-    register(c(model_generics, series_generics, vector_generics), "rmcmc_fit"),
+    register(c(model_generics, series_generics, vector_generics, posterior_generics), "rmcmc_fit"),
     register(of_runs, "rmcmc_metropolis"), register(of_runs, "rmcmc_tempering")
   )
 }

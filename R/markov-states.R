@@ -3,9 +3,10 @@
 # A file has the names of the states in its first column.
 with_states_as_rows <- function(frame) {
   frame <- as.data.frame(frame)
-  has_labels <- ncol(frame) == nrow(frame) + 1 &&
-    (is.character(frame[[1]]) || is.factor(frame[[1]]))
-  if (!has_labels || anyDuplicated(frame[[1]]) || anyNA(frame[[1]])) return(frame)
+  if (ncol(frame) != nrow(frame) + 1) return(frame)
+  labels <- lapply(list(as.character(frame[[1]]), names(frame)[-1]), printable)
+  is_number <- is.numeric(frame[[1]]) && !setequal(make.names(labels[[1]]), make.names(labels[[2]]))
+  if (is_number || anyDuplicated(frame[[1]]) || anyNA(frame[[1]])) return(frame)
   data.frame(frame[-1], row.names = as.character(frame[[1]]), check.names = FALSE)
 }
 

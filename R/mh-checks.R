@@ -123,7 +123,8 @@ check_same_settings <- function(fit, given, arguments) {
   for (i in seq_along(arguments)) {
     name <- names(arguments)[i] %||% ""
     earlier <- if (nzchar(name)) stored[[name]] else if (i <= length(stored)) stored[[i]]
-    if (!is_same_value(arguments[[i]], earlier)) changed <- c(changed, sub("^$", "...", name))
+    values <- lapply(list(arguments[[i]], earlier), decoded_column, "...")
+    if (!is_same_value(values[[1]], values[[2]])) changed <- c(changed, sub("^$", "...", name))
   }
   if (length(changed) > 0) {
     abort(

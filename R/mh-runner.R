@@ -10,7 +10,7 @@ mh_runner <- function(model, compile) {
   only_walks <- all(vapply(model$steps, `[[`, "", "kind") == "walk")
   list(
     start = function(seeds) start_mh_chains(model, args, seeds),
-    run = function(work) with_nan_advice(.Call(wrap__mh_run_chains, args, work)),
+    run = function(work) with_advice(.Call(wrap__mh_run_chains, args, work)),
     check_states = function(states) check_same_density(density$fn, model, states),
     check_draws = function(fit) {
       draws <- spaced_draws(fit, 2000)
@@ -88,9 +88,13 @@ calling <- function(fn, described) {
   described
 }
 
-with_nan_advice <- function(result) {
+with_advice <- function(result) {
   if (identical(result$failure$message, "The log density returned NaN or NA")) {
     advice <- "(set `lower` and `upper`, or `nan = \"reject\"`, if that means \"impossible\")"
+    result$failure$message <- paste(result$failure$message, advice)
+  }
+  if (identical(result$failure$message, "The log density returned +Inf")) {
+    advice <- "(as it may if a log-likelihood in it has the wrong sign)"
     result$failure$message <- paste(result$failure$message, advice)
   }
   result

@@ -133,7 +133,7 @@ mh_sample <- function(log_density, initial, ..., draws = 10000, burnin = 2500, t
   model <- list(
     sampler = "mh_sample",
     log_density = check_log_density(log_density, steps),
-    arguments = list(...),
+    arguments = lapply(list(...), decoded_column, "..."),
     initial = starts,
     disperse = !is.list(initial),
     has_burnin = size$burnin > 0,

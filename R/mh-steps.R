@@ -161,11 +161,21 @@ describe_step <- function(step, model) {
 # Puts the result of `draw` in the order of `wanted`, if it has those names.
 in_order_of <- function(wanted, draw) {
   if (length(wanted) < 2) return(draw)
+  has_warned <- FALSE
   function(state) {
     values <- draw(state)
     if (is.null(names(values)) || length(values) != length(wanted)) return(values)
     at <- match(wanted, names(values))
-    if (anyNA(at)) values else values[at]
+    if (!anyNA(at)) return(values[at])
+    if (!has_warned && is_misplaced(names(values), wanted)) {
+      has_warned <<- TRUE
+      warn(
+        "A step's `draw` returns ", enumerate(names(values)), " for ", enumerate(wanted), ", so ",
+        "its values are taken in the order given. Correct their names, or drop them.",
+        class = "rmcmc_names_ignored"
+      )
+    }
+    values
   }
 }
 

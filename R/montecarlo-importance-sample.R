@@ -23,6 +23,7 @@
 #'   a vector or as the rows of a matrix.
 #' @param normalise Whether to give the self-normalised estimate rather than the plain one.
 #' @param log Whether `target` and `proposal` both return log densities, which cannot underflow.
+#'   One given as it is, such as `dnorm`, is asked for its log.
 #' @return A list of class [rmcmc_estimate], as from [mc_integrate()], which also holds the
 #'   effective size `ess`, the `draws`, and their `weights` scaled to sum to 1.
 #' @family plain Monte Carlo

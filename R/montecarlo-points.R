@@ -121,7 +121,11 @@ weighted_point_source <- function(target, proposal, sampler, log) {
   check_function(sampler)
   check_flag(log)
   log_density <- function(fn, arg) {
-    if (log) return(at_points(fn, arg, function(v) !is.na(v) & v < Inf, "finite or -Inf"))
+    if (log) {
+      warn_if_code_unlogged(fn, paste0("With `log = TRUE`, `", arg, "`"))
+      logged <- do.call(with_arguments, with_log_scale(fn, list()))(fn)
+      return(at_points(logged, arg, function(v) !is.na(v) & v < Inf, "finite or -Inf"))
+    }
     wanted <- "finite and not negative (set `log = TRUE` for log densities)"
     density <- at_points(fn, arg, function(v) is.finite(v) & v >= 0, wanted)
     function(points) base::log(density(points))

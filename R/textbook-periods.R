@@ -5,6 +5,11 @@
 with_every_period <- function(counts, x, arg) {
   labels <- if (inherits(x, "zoo")) format(stats::time(x)) else if (is.array(x)) rownames(x)
   labels <- labels %||% if (!is.data.frame(x)) names(x)
+  if (is.table(x) && anyNA(labels)) {
+    warn("The count of NA in `", arg, "` is left out.", class = "rmcmc_missing_periods")
+    known <- as.table(x[!is.na(labels)])
+    return(with_every_period(check_data_counts(known, 3, arg), known, arg))
+  }
   times <- period_times(labels)
   places <- period_places(times %||% text_as_numbers(labels))
   if (is.null(places) || identical(places, as.double(seq_along(places)))) return(counts)
@@ -32,6 +37,8 @@ with_every_period <- function(counts, x, arg) {
 period_times <- function(labels) {
   labels <- printable(labels)
   if (length(labels) == 0) return(NULL)
+  months <- (match(labels, c(month.abb, month.name)) - 1) %% 12
+  if (!anyNA(months) && !is.unsorted(labels)) return(months)
   if (all(grepl("^-?[0-9]{1,4}$", labels))) return(as.double(labels))
   if (!all(grepl("^[0-9]{4}[-/]?[0-9]{2}([-/]?[0-9]{2})?$", labels))) return(NULL)
   dates <- as.POSIXlt(

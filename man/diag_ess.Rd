@@ -59,8 +59,8 @@ variable; where its shape, labels or values speak against that, a warning of cla
 \code{rmcmc_ambiguous_layout} says how to settle it.
 
 Columns called \code{.chain}, \code{.iteration} and \code{.draw} give each row's chain and place, whatever the
-order of the rows. So do \code{chain}, \code{iter}, \code{iteration} and \code{draw}, in any case, if their values fit.
-\code{rstan::extract()} shuffles the draws, so its list gets a warning.
+order of the rows. So do \code{chain}, \code{iter}, \code{iteration} and \code{draw}, in any case, if their values
+fit. \code{rstan::extract()} shuffles the draws, so its list gets a warning.
 }
 
 \examples{

@@ -28,7 +28,8 @@ a vector or as the rows of a matrix.}
 
 \item{normalise}{Whether to give the self-normalised estimate rather than the plain one.}
 
-\item{log}{Whether \code{target} and \code{proposal} both return log densities, which cannot underflow.}
+\item{log}{Whether \code{target} and \code{proposal} both return log densities, which cannot underflow.
+One given as it is, such as \code{dnorm}, is asked for its log.}
 }
 \value{
 A list of class \link{rmcmc_estimate}, as from \code{\link[=mc_integrate]{mc_integrate()}}, which also holds the
@@ -47,9 +48,9 @@ have the heavier tails.
 \section{When a few weights dominate}{
 
 The effective size of the weights is \eqn{(\sum w)^2 / \sum w^2}. The plain estimate is judged by
-its terms \eqn{w f}, as in \code{\link[=mc_integrate]{mc_integrate()}}, so large weights do no harm where \code{f} is zero, as for
-the probability of a rare event. The self-normalised one also gets a warning if the variance of
-the weights seems infinite, or if their effective size is under both 100 and 10\% of \code{n}.
+its terms \eqn{w f}, as in \code{\link[=mc_integrate]{mc_integrate()}}, so large weights do no harm where \code{f} is zero, as
+for the probability of a rare event. The self-normalised one also gets a warning if the variance
+of the weights seems infinite, or if their effective size is under both 100 and 10\% of \code{n}.
 }
 
 \examples{

@@ -36,9 +36,9 @@ Estimates the integral of \code{f} over an interval or a box, by averaging it at
 The standard error assumes that \code{f} has a finite variance, and that the draws reach where it is
 large. There is a warning, which \code{print()} repeats, if fewer than about 10 of them make up the
 estimate or its error, or if the largest values fall off so slowly that the variance seems
-infinite. That needs thousands of draws to be sure. There is one also if a value of \code{f} depends on
-the other points, as with \code{max()} in place of \code{pmax()}. Functions are called on at most 100,000
-points at a time.
+infinite. That needs thousands of draws to be sure. There is one also if a value of \code{f} depends
+on the other points, as with \code{max()} in place of \code{pmax()}. Functions are called on at most
+100,000 points at a time.
 }
 \examples{
 set.seed(1)

@@ -108,10 +108,10 @@ no seed holds.
 density that runs in R several times slower, and a message then suggests \code{unname(initial)}.
 \item There is a warning when partial matching takes an argument meant for the density, as when
 \code{s = 3} becomes \code{scale}, and when a continued run ignores \code{initial}.
-\item So there is for a matrix as \code{initial}, since the density gets a plain vector; for a \code{scale} that
-is named in another order than \code{initial}; and for a density that has the wrong sign, is not on
-the log scale or allows only whole numbers. To see those, the density is called a few more
-times after a first run, if it was compiled or no proposal was accepted.
+\item So there is for a matrix as \code{initial}, since the density gets a plain vector; for a \code{scale}
+that is named in another order than \code{initial}; and for a density that has the wrong sign, is
+not on the log scale or allows only whole numbers. To see those, the density is called a few
+more times after a first run, if it was compiled or no proposal was accepted.
 \item The result has the class \code{"rmcmc_metropolis"} in front of mcmc's two, so that it can be
 printed, summarised, plotted and \link[=summary.rmcmc_metropolis]{converted to coda}.
 \item An empty \code{initial}, a \code{scale} that is not finite and \code{debug = NA} are errors.

@@ -70,10 +70,10 @@ The density is compiled to run in Rust where that is possible: see \code{\link[=
 
 A single \code{initial} is dispersed: the variables that random walks move are scattered twice as
 widely as the posterior around the mode that is reached from it. Other variables start at
-\code{initial} in every chain. Chains that start near one mode rarely reach another, so if there may be
-several, give a list of states that lie far apart. Each chain then starts from its own, or near
-the mode above it if the burn-in would be spent getting there. With \code{burnin = 0}, the states in a
-list are used as they are, and so is a single one for the first chain.
+\code{initial} in every chain. Chains that start near one mode rarely reach another, so if there may
+be several, give a list of states that lie far apart. Each chain then starts from its own, or
+near the mode above it if the burn-in would be spent getting there. With \code{burnin = 0}, the states
+in a list are used as they are, and so is a single one for the first chain.
 }
 
 \section{Bounds}{
@@ -129,8 +129,8 @@ A random walk needs draws in proportion to the number of variables: the default 
 For the last, a search climbs from points that are dispersed up to hundreds of standard
 deviations around the draws, in the continuous variables that Gibbs steps do not move alone, if
 there are at most 200. It spends about a tenth of the run's evaluations at most, and more only on
-a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points are
-ignored, and \code{adapt_control(find_mode = FALSE)} keeps the density from being called there.
+a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points
+are ignored, and \code{adapt_control(find_mode = FALSE)} keeps the density from being called there.
 }
 
 \examples{

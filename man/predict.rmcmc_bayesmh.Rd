@@ -57,9 +57,9 @@ once, whatever its weight.
 
 Apart from lags, a row's prediction does not depend on the other rows. In a term such as
 \code{I(x - mean(x))} or \code{cut(x, 3)}, the mean and the breaks are those of the fitted data, and so are
-the levels of factors, the labels of codes and the units of durations. A term that cannot be fixed
-so, such as \code{rank(x)}, \code{ave(x, g)} or your own function that centres, gets a warning of class
-\code{rmcmc_pooled_terms}: make it a column instead.
+the levels of factors, the labels of codes and the units of durations. A term that cannot be
+fixed so, such as \code{rank(x)}, \code{ave(x, g)} or your own function that centres, gets a warning of
+class \code{rmcmc_pooled_terms}: make it a column instead.
 }
 \examples{
 fit <- bayesmh(dist ~ speed, cars)

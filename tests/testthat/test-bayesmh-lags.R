@@ -28,3 +28,11 @@ test_that("lag() gets a warning just where it does not shift each unit", {
   expect_silent(run(mpg ~ lag(wt), mtcars))
   expect_warning(run(inv ~ lag(value), panel), "crosses from one unit")
 })
+
+test_that("in `newdata`, plm's lag is a lag, and its group means are pooled", {
+  run <- function(formula) suppressMessages(described(formula, panel, prior = prior_flat()))
+  expect_silent(fitted(run(inv ~ stats::lag(value) + diff(capital)), panel))
+  expect_warning(
+    fitted(run(inv ~ plm::Within(value)), panel[19:22, ]), class = "rmcmc_pooled_terms"
+  )
+})

@@ -54,6 +54,8 @@ test_that("a function that knows a class still gets it", {
   design <- function(...) unname(model.matrix(suppressMessages(described(...)))[, -1])
   y <- ts(counts$y, c(2001, 2), frequency = 4)
   expect_equal(design(y ~ time(y) + cycle(y)), cbind(c(time(y)), c(cycle(y))))
+  monthly <- described(law ~ time(kms), Seatbelts, prior = prior_flat(), subset = cycle(kms) == 1)
+  expect_equal(unname(model.matrix(monthly)[, 2]), 1969:1984)
   x <- xts::xts(counts$x, days)
   expect_silent(own <- design(counts$y ~ stats::lag(x) + diff(x)))
   expect_equal(own, cbind(counts$x[-10], diff(counts$x)))

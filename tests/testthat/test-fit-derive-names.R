@@ -16,7 +16,10 @@ test_that("a coefficient is read by the name that the report prints", {
       draws[, "x"]^2
     ))
   )
-  expect_refusal(derive_draws(fit, -x:z), "backquotes")
+  expect_equal(first_draws(fit, -x:z), -draws[, "x:z"])
+  expect_refusal(derive_draws(fit, x:z^2), "backquotes")
+  expect_warning(derive_draws(fit, I(z^2)), "no variable of the fit")
+  expect_warning(derive_draws(fit, x + x:z * mean(z)), "summary of the data")
   g <- 4
   expect_warning(derive_draws(fit, x * g), "`g` is taken from the workspace")
   both <- described(y ~ x + exp(x), d, prior = prior_flat())

@@ -8,6 +8,7 @@ test_that("rows, columns and `states` are matched by name", {
   expect_equal(sunny(weather, c("dry", "wet"), state = "dry"), 5 / 6)
   expect_equal(sunny(tibble::as_tibble(weather[2:1, ], rownames = "from")), 5 / 6)
   expect_equal(sunny(data.frame(`dimnames<-`(weather, list(1:0, 1:0))[, 2:1]), state = "1"), 5 / 6)
+  expect_equal(sunny(read.csv(text = "s,1,2\n1,.9,.1\n2,.5,.5"), state = "1"), 5 / 6)
   expect_warning(markov_chain(weather, c("rain", "snow")), class = "rmcmc_names_ignored")
   expect_warning(markov_chain(`colnames<-`(weather, c("sun", "Rain"))), "\"Rain\"")
 })

@@ -19,7 +19,7 @@ test_that("standard errors match the spread of repeated estimates about the trut
   withr::local_seed(1)
   for (normalise in c(FALSE, TRUE)) {
     scores <- replicate(200, {
-      result <- heavy_tailed(function(x) x^2 + 5, dnorm, n = 500, normalise = normalise)
+      result <- heavy_tailed(function(x) x^2 + 5, dnorm, n = 1500, normalise = normalise)
       (result$estimate - 6) / result$se
     })
     expect_equal(sqrt(mean(scores^2)), 1, tolerance = 0.15)

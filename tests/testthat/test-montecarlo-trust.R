@@ -41,3 +41,10 @@ test_that("a function that is not vectorised is named, and one that draws is not
   expect_silent(mc_integrate(function(x) x + rnorm(length(x))))
   expect_silent(mc_integrate(function(x) rowSums(x[, 1:2]), double(3), rep(1, 3)))
 })
+
+test_that("with `log = TRUE`, R's densities are asked for their logs, and others must be logs", {
+  run <- function(...) withr::with_seed(1, importance_sample(abs, ..., dcauchy, rcauchy))
+  expect_equal(run(dnorm, log = TRUE)$estimate, run(dnorm)$estimate)
+  first <- tryCatch(run(function(x) dnorm(x), log = TRUE), warning = identity)
+  expect_s3_class(first, "rmcmc_not_log_scale")
+})

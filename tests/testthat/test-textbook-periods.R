@@ -17,6 +17,10 @@ test_that("a table gets back the periods that it left out", {
   for (periods in complete) {
     expect_identical(expect_silent(run(table(rep(periods, counts + 1)))), run(counts + 1))
   }
+  expect_warning(draws <- run(table(rep(month.abb[1:10], counts + 1))), "out of order")
+  expect_identical(draws, run(counts + 1))
+  expect_warning(draws <- run(table(c(NA, rep(1:10, counts + 1)), useNA = "ifany")), "NA")
+  expect_identical(draws, run(counts + 1))
   named <- setNames(counts, c(1:9, 12))
   for (y in list(named, zoo::zoo(counts, first + c(1:9, 12)))) {
     expect_warning(expect_identical(run(y), run(counts)), class = "rmcmc_missing_periods")

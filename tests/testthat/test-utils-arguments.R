@@ -71,6 +71,8 @@ test_that("an argument with names follows them, or says that it does not", {
   expect_identical(order_by_names(c("", "a", ""), c("a", "b", "c"), "x", "y"), c(2L, 1L, 3L))
   start <- c(a = 0, b = 0)
   expect_warning(metrop(standard_normal, start, 9, scale = c(b = 1, a = 2)), "another order")
+  gibbs <- step_gibbs(draw = function(state) c(beta = rnorm(1), a = rnorm(1)))
+  expect_warning(short_run(NULL, start, steps = gibbs, draws = 9), "in the order given")
   walk <- step_walk(scale = c(b = 1, c = 2))
   expect_warning(short_run(standard_normal, start, steps = walk, draws = 9), "not those of")
 })
