@@ -25,6 +25,9 @@ as_regression_data <- function(data, arg, code) {
   }
   if (!is.list(data)) abort_argument(arg, "a data frame", data)
   if (is.data.frame(data) && nrow(data) == 0) abort("`", arg, "` must have rows, but has none.")
+  # As the symbols of a formula are.
+  marked <- which(Encoding(as.character(names(data))) != "unknown")
+  if (length(marked) > 0) names(data)[marked] <- enc2native(names(data)[marked])
   data
 }
 

@@ -24,7 +24,7 @@ without_backquotes <- function(names) {
 name_key <- function(names) {
   parts <- strsplit(gsub(" *([][(),:+*/^=-]) *", "\\1", without_backquotes(names)), ":")
   is_interaction <- lengths(parts) > 1 & !grepl("[[(][^])]*:", printable(names))
-  parts[is_interaction] <- lapply(parts[is_interaction], sort, method = "radix")
+  parts[is_interaction] <- lapply(parts[is_interaction], sort)
   vapply(parts, paste, "", collapse = ":")
 }
 

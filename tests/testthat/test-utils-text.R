@@ -32,6 +32,16 @@ test_that("text in any encoding is fitted, printed, plotted, predicted and named
   }
 })
 
+test_that("so it is in a locale that cannot show the text", {
+  withr::local_locale(c(LC_CTYPE = "C"))
+  d <- data.frame(y = sin(1:60), x = cos(1:60), city = encodings$gbk)
+  names(d)[2] <- cities[1]
+  fit <- suppressWarnings(quick_fit(y ~ .^2, d, draws = 2000))
+  expect_output(print(fit), "No sign of trouble")
+  expect_equal(suppressWarnings(fitted(fit, d[2, ])), fitted(fit)[2])
+  expect_refusal(confint(fit, "no"), "must be among")
+})
+
 test_that("R's options change nothing but the print", {
   results <- function() {
     withr::local_seed(1)
