@@ -64,6 +64,12 @@ broken <- alist(
   "metrop, no burn-in from 100 sds out" = metrop(normal, c(100, 100), 4000)
 )
 
+# Hardly larger than the Monte Carlo error, so no rule with few false alarms can catch them all.
+slight <- alist(
+  "1 chain drifts by 1 sd, ESS 300" = series(1, 5, 300, function(x, k) x + progress(x)),
+  "1 of 4 chains is a quarter of an sd off" = series(4, 5, 300, function(x, k) x + (k == 1) / 4)
+)
+
 # Whether the run has `enough` ESS, whether the plain rule fires, and whether any advice of ours
 # does.
 judge <- function(case, seed) {
@@ -82,7 +88,7 @@ judge <- function(case, seed) {
   )
 }
 
-report_set <- function(title, cases, counts, is_wrong, target) {
+report_set <- function(title, cases, counts, is_wrong, target = NULL) {
   cat(sprintf("\n%-48s %8s %12s %8s\n", title, "runs", "plain rule", "rmcmc"))
   row <- function(name, tally) {
     shares <- 100 * tally[-1] / tally[1]
@@ -97,8 +103,10 @@ report_set <- function(title, cases, counts, is_wrong, target) {
     total <- total + tally
   }
   row("all", total)
+  if (is.null(target)) return(invisible())
   cat(if (total[3] <= target * total[1]) "meets" else "MISSES", paste0(100 * target, "%\n"))
 }
 
 report_set("Alarms on healthy runs with enough ESS", healthy, function(v) v[1, ], identity, 0.02)
 report_set("Broken runs that the plain rule catches, passed", broken, function(v) v[2, ], `!`, 0)
+report_set("Slight faults that the plain rule flags, passed", slight, function(v) v[2, ], `!`)

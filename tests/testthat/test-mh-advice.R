@@ -53,3 +53,9 @@ test_that("a chain that a flat ridge confines to a line is never passed", {
   }
   expect_true(all(vapply(1:70, warns, NA)))
 })
+
+test_that("a call that a compiled density leaves to R may fail far away too", {
+  density <- function(x) -x^2 / 2 + 1e-3 * uniroot(function(z) z - x, c(-30, 30))$root
+  fit <- expect_silent(short_run(density, 0, draws = 1500, chains = 1))
+  expect_identical(c(engine_used(fit)), "native")
+})

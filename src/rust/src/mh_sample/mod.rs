@@ -5,7 +5,7 @@ pub mod steps;
 use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_function, load_program};
 use crate::jobs;
 use extendr_api::prelude::*;
-use rmcmc_core::density::NativeFunction;
+use rmcmc_core::density::{NativeFunction, Unchecked};
 use rmcmc_core::run::{HostFunctions, Stream};
 use rmcmc_core::sampler::tuning::probe::Probe;
 use rmcmc_core::sampler::tuning::rival::find_rival;
@@ -70,7 +70,7 @@ fn mh_find_rival(args: Robj) -> Robj {
         let args = Fields::new(&args)?;
         let bounds = steps::read_bounds(&args)?;
         let block = Block::new(steps::read_positions(&args, "variables")?, &bounds)?;
-        let mut target = load_function(args.get("density")?)?;
+        let mut target = Unchecked(load_function(args.get("density")?)?);
         let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_default());
         let states = |name| -> Result<Vec<_>> {
             Ok(args.doubles(name)?.chunks_exact(bounds.len()).collect())

@@ -4,7 +4,7 @@ mod native;
 mod schedule;
 mod state_program;
 
-pub use native::{NativeFunction, only_value};
+pub use native::{NativeFunction, Unchecked, only_value};
 pub use state_program::StateProgram;
 
 use crate::Result;

@@ -2,7 +2,7 @@
 
 use super::schedule::Schedule;
 use super::{LogDensity, Purpose, StateFunction, StateProgram};
-use crate::program::Program;
+use crate::program::{Exit, Program};
 use crate::{Error, Result};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -137,6 +137,24 @@ impl<F: StateFunction> LogDensity for NativeFunction<F> {
     #[inline]
     fn log_density(&mut self, state: &[f64]) -> Result<f64> {
         only_value(self.evaluate(state)?, state)
+    }
+}
+
+/// A density for a search that makes no draws. Far from the posterior, a program may overflow
+/// otherwise than its original, so it is not held to that, and an invalid state has no density.
+pub struct Unchecked<F>(pub NativeFunction<F>);
+
+impl<F: StateFunction> LogDensity for Unchecked<F> {
+    fn log_density(&mut self, state: &[f64]) -> Result<f64> {
+        let NativeFunction { native, reference, .. } = &mut self.0;
+        if let Some(native) = native {
+            match native.run(state, reference)? {
+                None => return only_value(native.value(), state),
+                Some(Exit::Invalid) => return Ok(f64::NEG_INFINITY),
+                Some(_) => {}
+            }
+        }
+        only_value(reference.evaluate(state)?, state)
     }
 }
 

@@ -13,9 +13,11 @@ use nalgebra::{DMatrix, DVector};
 
 /// A mode with less of the mass than this is not reported.
 const LEAST_SHARE: f64 = 0.01;
-/// How widely points are dispersed: in posterior sds, and in multiples of 1 + |mean|.
-const IN_SDS: [f64; 6] = [16.0, 6.0, 40.0, 10.0, 100.0, 400.0];
-const IN_SIZES: [f64; 3] = [1.5, 6.0, 30.0];
+/// How widely points are dispersed, in posterior sds or in multiples of 1 + |mean|, and of how many
+/// tries the most promising is taken. Far out no number of them would hit a small basin.
+const IN_SDS: [(f64, usize); 8] =
+    [(16.0, 16), (6.0, 16), (40.0, 1), (10.0, 16), (100.0, 1), (16.0, 1), (400.0, 1), (30.0, 8)];
+const IN_SIZES: [(f64, usize); 3] = [(1.5, 8), (6.0, 1), (30.0, 1)];
 const MOST_CLIMBS: usize = 6;
 
 type Point = DVector<f64>;
@@ -75,10 +77,10 @@ pub fn find_rival<T: LogDensity>(
         if spent.get() > budget {
             break;
         }
-        let spread = &spreads[turn / 2 % spreads.len()];
+        let (spread, tries) = &spreads[turn % spreads.len()];
         let start = match suggested.pop() {
             Some(start) => start,
-            None => cloud.disperse(surface, spread, [1, 16][turn % 2], home.1, &mut stream)?,
+            None => cloud.disperse(surface, spread, *tries, home.1, &mut stream)?,
         };
         if let Some(found) = cloud.approach(surface, start)?
             && has_valley(surface, &found, &home)?
@@ -130,11 +132,13 @@ impl Cloud {
         origins.into_iter().take(4).flat_map(mirrored).chain([reversed, -&self.mean]).collect()
     }
 
-    fn spreads(&self) -> Vec<WalkProposal> {
+    fn spreads(&self) -> Vec<(WalkProposal, usize)> {
         let sizes = DMatrix::from_diagonal(&self.mean.map(|x| 1.0 + x.abs()));
-        let spread = |factor: &DMatrix<f64>, scale| WalkProposal { factor: factor.clone(), scale };
-        let in_sds = IN_SDS.map(|scale| spread(&self.factor, scale));
-        in_sds.into_iter().chain(IN_SIZES.map(|scale| spread(&sizes, scale))).collect()
+        let spread = |factor: &DMatrix<f64>, (scale, tries)| {
+            (WalkProposal { factor: factor.clone(), scale }, tries)
+        };
+        let in_sds = IN_SDS.map(|plan| spread(&self.factor, plan));
+        in_sds.into_iter().chain(IN_SIZES.map(|plan| spread(&sizes, plan))).collect()
     }
 
     /// Of so many `tries`, the point that is least below `peak` for its distance. That favours
@@ -151,6 +155,9 @@ impl Cloud {
         for attempt in 0..tries {
             let mut point = self.mean.clone();
             spread.add_step(point.as_mut_slice(), stream);
+            if tries == 1 {
+                return Ok(point);
+            }
             let distance = distance(&point, &self.mean, &self.factor);
             let fall = (peak - surface(point.as_slice())?) / distance.powi(2);
             if attempt == 0 || (fall < best.1 && !is_near(&point, &self.mean, &self.factor)) {
