@@ -31,15 +31,17 @@ warn_if_names_misplaced <- function(x, variables, arg) {
   )
 }
 
-# After a first run. Only a density that compiled is known to be safe to call once more.
-warn_of_run_faults <- function(run, lud, density, initial) {
-  state <- stats::setNames(as.double(initial), names(initial))
+# After a `first` run. Only a density that compiled is known to be safe to call once more.
+warn_of_run_faults <- function(run, steps, first, bind) {
+  # A few steps at a time, as inside a Gibbs loop, would cost less than these checks.
+  if (steps < 100) return()
+  state <- stats::setNames(as.double(first$initial), names(first$initial))
   if (run$accept == 0) {
     remedy <- "Round it inside the density, or use mh_sample() with a step_proposal()."
-    warn_if_count_walks(density, state, seq_along(state), remedy)
+    warn_if_count_walks(bind(first$lud), state, seq_along(state), remedy)
   }
-  if (!warn_if_code_unlogged(lud, "`obj`") && engine_used(run) == "native") {
-    warn_if_misshapen(interpreted_at_first(density), state, "`obj`")
-  }
-  run
+  if (warn_if_code_unlogged(first$lud, "`obj`") || run$engine != "native") return()
+  # One call in R costs as much as dozens of native steps, which shows only on large data.
+  if (steps < 5000 && sum(rapply(run$program, length)) > 1e4) return()
+  warn_if_misshapen(interpreted_at_first(bind(first$lud)), state, "`obj`")
 }

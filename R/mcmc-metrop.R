@@ -27,8 +27,9 @@
 #'   `s = 3` becomes `scale`, and when a continued run ignores `initial`.
 #' * So there is for a matrix as `initial`, since the density gets a plain vector; for a `scale`
 #'   that is named in another order than `initial`; and for a density that has the wrong sign, is
-#'   not on the log scale or allows only whole numbers. To see those, the density is called a few
-#'   more times after a first run, if it was compiled or no proposal was accepted.
+#'   not on the log scale or allows only whole numbers. Those three are sought after a first run of
+#'   100 steps or more (5,000 on large data), and may take a few more calls of a density that was
+#'   compiled or never moved.
 #' * The result has the class `"rmcmc_metropolis"` in front of mcmc's two, so that it can be
 #'   printed, summarised, plotted and [converted to coda][summary.rmcmc_metropolis].
 #' * An empty `initial`, a `scale` that is not finite and `debug = NA` are errors.
@@ -95,8 +96,8 @@ metrop.function <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale = 1
   warn_if_swallowed(sys.call(), parent.frame(), metrop, list(obj, outfun))
   check_given(c("initial", "nbatch"))
   bind <- with_arguments(...)
-  run <- run_metrop(obj, initial, nbatch, blen, nspac, scale, outfun, debug, bind, is_first = TRUE)
-  warn_of_run_faults(run, obj, bind(obj), run$initial)
+  first <- list(lud = obj, initial = initial)
+  run_metrop(obj, initial, nbatch, blen, nspac, scale, outfun, debug, bind, first)
 }
 
 #' @rdname metrop
@@ -114,9 +115,10 @@ metrop.metropolis <- function(obj, initial, nbatch, blen = 1, nspac = 1, scale =
   )
 }
 
-# `bind` makes a function of the state alone from `lud` or `outfun`.
+# `bind` makes a function of the state alone from `lud` or `outfun`. A `first` run has the
+# user's own `lud` and `initial` there, for advice on them.
 run_metrop <- function(lud, initial, nbatch, blen, nspac, scale, outfun, debug, bind,
-                       is_first = FALSE) {
+                       first = NULL) {
   # Arguments that draw random numbers do so after this, as they do in mcmc.
   initial_seed <- current_seed()
   started <- proc.time()
@@ -125,7 +127,7 @@ run_metrop <- function(lud, initial, nbatch, blen, nspac, scale, outfun, debug, 
   steps <- prod(unlist(settings))
   settings$initial <- initial
   settings$scale <- check_scale(scale, length(initial))
-  if (is_first) warn_of_state_shape(lud, initial)
+  if (!is.null(first)) warn_of_state_shape(first$lud, first$initial)
   warn_if_names_misplaced(scale, names(initial), "scale")
   settings$debug_steps <- if (check_debug(debug)) steps else 0
   settings$check_columns <- function(columns) {
@@ -139,6 +141,7 @@ run_metrop <- function(lud, initial, nbatch, blen, nspac, scale, outfun, debug, 
   functions <- list(lud = lud, outfun = outfun, debug = debug)
   call_rust <- function(settings, progress) .Call(wrap__run_metropolis, settings, progress)
   run <- run_mcmc_sampler(call_rust, settings, steps, functions, bind, initial)
+  if (!is.null(first)) warn_of_run_faults(run, steps, first, bind)
 
   final <- initial
   final[] <- run$state

@@ -64,11 +64,9 @@ morph.metrop.function <- function(obj, initial, nbatch, blen = 1, nspac = 1, sca
   settings <- list(
     nbatch = nbatch, blen = blen, nspac = nspac, scale = scale, outfun = outfun, debug = debug
   )
-  warn_of_state_shape(obj, initial)
   warn_if_names_misplaced(morph$center, names(initial), "center")
-  bind <- morphed_arguments(...)
-  run <- run_morphed(morph$lud(obj), obj, start, morph, settings, bind)
-  warn_of_run_faults(run, obj, bind(obj), morph$inverse(start))
+  first <- list(lud = obj, initial = initial)
+  run_morphed(morph$lud(obj), obj, start, morph, settings, morphed_arguments(...), first)
 }
 
 #' @rdname morph.metrop
@@ -130,12 +128,12 @@ original_lud <- function(induced, morph) {
 }
 
 # `induced` is what `morph` makes of `lud`, and `start` is on its scale.
-run_morphed <- function(induced, lud, start, morph, settings, bind) {
+run_morphed <- function(induced, lud, start, morph, settings, bind, first = NULL) {
   outfun <- settings$outfun
   if (!is.null(outfun) && !is.function(outfun)) check_outfun_index(outfun, length(start))
   run <- run_metrop(
     induced, start, settings$nbatch, settings$blen, settings$nspac, settings$scale,
-    morph$outfun(outfun), settings$debug, bind
+    morph$outfun(outfun), settings$debug, bind, first
   )
   transformed_final <- run$final
   run$final <- morph$inverse(transformed_final)

@@ -21,7 +21,8 @@ run_mcmc_sampler <- function(call_rust, settings, steps, arguments, bind, first_
     if (density$engine == "R" || run$in_r[2] > steps / 2) {
       advise_unname(arguments$lud, first_point, proc.time()[["elapsed"]] - started, steps)
     }
-    c(run, list(engine = engine_after(density$engine, handed, steps), outfun = outfun))
+    engine <- engine_after(density$engine, handed, steps)
+    c(run, list(engine = engine, outfun = outfun, program = density$program))
   })
 }
 

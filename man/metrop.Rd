@@ -110,8 +110,9 @@ density that runs in R several times slower, and a message then suggests \code{u
 \code{s = 3} becomes \code{scale}, and when a continued run ignores \code{initial}.
 \item So there is for a matrix as \code{initial}, since the density gets a plain vector; for a \code{scale}
 that is named in another order than \code{initial}; and for a density that has the wrong sign, is
-not on the log scale or allows only whole numbers. To see those, the density is called a few
-more times after a first run, if it was compiled or no proposal was accepted.
+not on the log scale or allows only whole numbers. Those three are sought after a first run of
+100 steps or more (5,000 on large data), and may take a few more calls of a density that was
+compiled or never moved.
 \item The result has the class \code{"rmcmc_metropolis"} in front of mcmc's two, so that it can be
 printed, summarised, plotted and \link[=summary.rmcmc_metropolis]{converted to coda}.
 \item An empty \code{initial}, a \code{scale} that is not finite and \code{debug = NA} are errors.
