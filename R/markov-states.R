@@ -32,7 +32,7 @@ with_state_names <- function(transitions, x, arg) {
   # These are the names that a data frame makes up for columns that had none.
   is_made_up <- is.data.frame(x) &&
     identical(sub("^(V|X|[.]{3})", "", printable(columns)), paste(seq_along(columns)))
-  if (!is.null(rows) && !is.null(columns) && !anyDuplicated(rows) && !anyDuplicated(columns)) {
+  if (are_distinct_names(rows) && are_distinct_names(columns)) {
     at <- match(columns, rows)
     if (is.data.frame(x) && !is_made_up) {
       at[is.na(at)] <- match(columns[is.na(at)], make.names(printable(rows)))
@@ -49,6 +49,10 @@ with_state_names <- function(transitions, x, arg) {
   if (ncol(transitions) != nrow(transitions)) abort_argument(arg, "a square matrix", x)
   rownames(transitions) <- rows %||% if (!is_made_up) columns
   transitions
+}
+
+are_distinct_names <- function(names) {
+  !is.null(names) && !anyDuplicated(names)
 }
 
 # Rows such as "from a" and columns such as "to a" may well be in one order.

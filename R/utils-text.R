@@ -1,10 +1,11 @@
 # Text in any encoding, and numbers as text under any of R's options.
 
-# Bytes that are not valid here, as from a GBK file, become escapes, as when R prints them.
+# Text that is not valid here, as from a GBK file, shows its bytes, as <b1><b1>. Some pairs of them
+# are valid by chance, and would show as unrelated letters.
 printable <- function(text) {
   if (!is.character(text)) return(text)
   invalid <- !is.na(text) & (!validEnc(text) | Encoding(text) == "bytes")
-  text[invalid] <- encodeString(text[invalid])
+  text[invalid] <- iconv(text[invalid], "latin1", "ASCII", sub = "byte")
   text
 }
 

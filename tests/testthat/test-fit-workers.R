@@ -73,7 +73,7 @@ test_that("the sequential plan gives the same draws and leaves R's generator alo
   expect_identical(run(parallel = "future"), run())
 })
 
-test_that("an error names its worker, and a size limit is not taken for a death", {
+test_that("an error keeps its class and names its worker", {
   local_workers()
   here <- Sys.getpid()
   failing <- function(x) {
@@ -83,8 +83,11 @@ test_that("an error names its worker, and a size limit is not taken for a death"
   error <- expect_error(short_run(failing, 0, parallel = "future"), class = "own_error")
   expect_match(conditionMessage(error), paste0("^No such file.*", Sys.info()[["nodename"]]))
   expect_false(grepl(paste0("process ", here, ")"), conditionMessage(error), fixed = TRUE))
+})
 
+test_that("a size limit is not taken for a death", {
   withr::local_options(future.globals.maxSize = 1e5)
+  local_workers()
   large <- function(x, y) -x^2 / 2
   error <- expect_refusal(
     short_run(large, 0, y = runif(1e5), parallel = "future"), "raise .*future.globals.maxSize"

@@ -8,6 +8,8 @@ encodings <- list(
 
 test_that("text in any encoding is fitted, printed, plotted, predicted and named", {
   withr::local_pdf(NULL)
+  # R CMD check makes an error of a glyph that the PDF device lacks.
+  withr::local_envvar(`_R_CHECK_MBCS_CONVERSION_FAILURE_` = NA)
   for (text in encodings) {
     d <- data.frame(
       y = sin(1:60), city = factor(rep(text, 20), text), won = factor(text[1:2], text[1:2])
