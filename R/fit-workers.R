@@ -87,8 +87,8 @@ refused_by_future <- function(error) {
       if (is_size_limit(error)) {
         paste(
           " The model and its data are larger than it will send: raise",
-          "`options(future.globals.maxSize = )` before `future::plan()`, or use `parallel = ",
-          "\"threads\"`."
+          "`options(future.globals.maxSize = )` before `future::plan()`, or use",
+          "`parallel = \"threads\"`."
         )
       },
       " It said: ", conditionMessage(error)
