@@ -43,7 +43,7 @@ loo.rmcmc_bayesmh <- function(x, ...) { # nolint: object_name_linter.
     values <- input$x(input$data[i, , drop = FALSE], input$draws)
     chains <- array(exp(values - max(values)), c(length(values) / input$chains, input$chains, 1))
     # An observation whose likelihood never changes has no effective sample size.
-    ess <- suppressWarnings(diag_ess(draws_from_numbers(chains, "x"), "spectral"))
+    ess <- suppressWarnings(precision_of(draws_from_numbers(chains, "x"), "ess", "spectral"))
     if (is.na(ess)) 1 else ess / length(values)
   }
   run <- function(r_eff = vapply(seq_len(nrow(input$data)), efficiency, 0), ...) {

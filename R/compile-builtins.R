@@ -37,7 +37,7 @@ keeping_integers <- function(entry) {
 find_builtin <- function(fn, name = NULL) {
   if (isS4(fn)) fn <- generic_default(fn)
   home <- environment(fn) %||% .BaseNamespaceEnv
-  package <- if (isNamespace(home)) environmentName(home) else ""
+  package <- package_of(fn)
   candidates <- c(names(compiled_functions[[package]]), data_functions[[package]])
   for (candidate in c(intersect(name, candidates), candidates)) {
     if (identical(fn, home[[candidate]])) return(builtin_entry(package, candidate, fn))

@@ -39,7 +39,8 @@ disagree <- function(table, draws) {
   chance <- draws_statistic(draws, "chance", ifelse(is_tested, NA, "not needed"))
   # An estimate of autocorrelation has about a third as many degrees of freedom as the ESS.
   p <- stats::pf(chance[, c(1, 3)], 2 * draws$chains - 1, chance[, c(2, 4)] / 3, lower.tail = FALSE)
-  p <- pmin(matrix(p, ncol = 2)[, 1], matrix(p, ncol = 2)[, 2], na.rm = TRUE)
+  dim(p) <- c(nrow(chance), 2)
+  p <- pmin(p[, 1], p[, 2], na.rm = TRUE)
   is_high & !(p > false_alarm_level / (2 * draws$stored_variables)) %in% TRUE
 }
 

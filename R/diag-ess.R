@@ -55,5 +55,6 @@ diag_ess <- function(x, method = c("bulk", "tail", "spectral", "stata"), max_lag
   stata <- check_stata_settings(max_lag, tolerance)
   if (method != "stata") warn_if_given(c("max_lag", "tolerance"), "`method = \"stata\"`")
   if (method == "tail") warn_if_batch_means(draws, "Their tails are not those of the posterior.")
+  warn_if_copies(draws)
   precision_of(draws, "ess", method, max_lag = stata$max_lag, tolerance = stata$tolerance)
 }

@@ -36,6 +36,7 @@ diag_mcse <- function(x, method = c("ess", "spectral", "batch", "initseq", "stat
   size <- check_batch_size(batch_size, draws)
   stata <- check_stata_settings(max_lag, tolerance)
   if (method != "stata") warn_if_given(c("max_lag", "tolerance"), "`method = \"stata\"`")
+  warn_if_copies(draws)
   precision_of(
     draws, "mcse", method,
     size = size, max_lag = stata$max_lag, tolerance = stata$tolerance

@@ -104,7 +104,6 @@ precision_of <- function(draws, value, method, ...) {
   # Each half of a split chain needs three draws.
   problem <- draws_problems(draws, least_rows = if (method %in% c("bulk", "tail", "ess")) 6 else 4)
   result <- draws_statistic(draws, method, problem, ...)
-  warn_if_copies(draws)
   otherwise <- switch(method,
     tail = "too many draws tie with the 5% or the 95% quantile",
     batch = "the batch means do not vary",

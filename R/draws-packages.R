@@ -1,15 +1,19 @@
 # Reads the objects of posterior, rstan and rjags.
 
 draws_from_posterior <- function(x, arg) {
-  if (!requireNamespace("posterior", quietly = TRUE)) {
-    abort("`", arg, "` was made by the posterior package, which must be installed to read it.")
-  }
+  check_maker_installed("posterior", arg)
   if (inherits(x, "rvar")) x <- posterior::draws_rvars(var = x)
   in_order <- function() posterior::as_draws_array(posterior::repair_draws(x, order = TRUE))
   x <- tryCatch(in_order(), error = function(error) {
     abort("`", arg, "` cannot be read as chains of one length: ", conditionMessage(error))
   })
   without_weights(draws_from_numbers(x, arg), arg)
+}
+
+check_maker_installed <- function(package, arg) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort("`", arg, "` was made by the ", package, " package, which must be installed to read it.")
+  }
 }
 
 without_weights <- function(draws, arg) {
@@ -20,9 +24,7 @@ without_weights <- function(draws, arg) {
 
 stan_array <- function(fit, arg) {
   package <- if (isS4(fit)) "rstan" else if (inherits(fit, "stanreg")) "rstanarm" else "brms"
-  if (!requireNamespace(package, quietly = TRUE)) {
-    abort("`", arg, "` was made by the ", package, " package, which must be installed to read it.")
-  }
+  check_maker_installed(package, arg)
   tryCatch(as.array(fit), error = function(error) {
     abort("`", arg, "` cannot be read as chains: ", conditionMessage(error))
   })

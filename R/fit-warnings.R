@@ -3,7 +3,7 @@
 warn_if_untrustworthy <- function(fit, calls_r) {
   chains <- even_chains(fit, quietly = TRUE)
   draws <- draws_of_chains(chains)
-  doubtful <- select_variables(draws, uncleared_variables(chains))
+  doubtful <- select_variables(draws, uncleared_variables(draws))
   is_sound <- !has_doubtful_variable(doubtful) && (!calls_r || is.null(advise_on_copies(draws)))
   if (is_sound) return(TRUE)
   warn(
@@ -24,14 +24,15 @@ draws_of_chains <- function(chains) {
 
 # The full check has one thread, and would cost as much as the sampling. A variable is cleared of it
 # by a rough R-hat, and by the ESS of a thinned sample, each with room to spare.
-uncleared_variables <- function(chains) {
+uncleared_variables <- function(draws) {
+  chains <- draws$blocks
   rows <- max(400, 1000 %/% length(chains))
   spacing <- nrow(chains[[1]]) %/% rows
   if (spacing < 2) return(seq_len(ncol(chains[[1]])))
   thinned <- draws_of_chains(lapply(chains, take_rows, spacing * seq_len(rows)))
   problem <- draws_problems(thinned, least_rows = 6)
   table <- draws_statistic(thinned, "summary", problem, inside = 0.95)
-  rhat <- draws_statistic(draws_of_chains(chains), "rough_rhat", problem)[, 1]
+  rhat <- draws_statistic(draws, "rough_rhat", problem)[, 1]
   limits <- convergence_limits(thinned)
   is_clear <- rhat - 1 <= (limits$rhat - 1) / 2 & least_ess(table) >= 1.25 * limits$ess
   which(!is_clear %in% TRUE)

@@ -4,17 +4,15 @@ warn_of_density_faults <- function(model) {
   if (is.null(model$log_density)) return()
   density <- model_density(model)
   state <- model$initial[[1]]
-  # A variable that another step moves may rest on its bound.
-  others <- setdiff(seq_along(state), walked_variables(model))
-  lower <- replace(model$lower, others, -Inf)
-  upper <- replace(model$upper, others, Inf)
+  walked <- walked_variables(model)
+  bounds <- walk_bounds(model)
   remedy <- paste(
     "Give it a step of its own, such as step_proposal(\"n\", function(state) state[[\"n\"]] +",
     "sample(c(-1, 1), 1), symmetric = TRUE)."
   )
-  warn_if_count_walks(density, state, walked_variables(model), remedy, lower, upper)
+  warn_if_count_walks(density, state, walked, remedy, bounds$lower, bounds$upper)
   if (warn_if_code_unlogged(model$log_density, "`log_density`") || !may_explore(model)) return()
-  warn_if_misshapen(density, state, "`log_density`", lower, upper, walked_variables(model))
+  warn_if_misshapen(density, state, "`log_density`", bounds$lower, bounds$upper, walked)
 }
 
 # Whether the density may be called far from the draws, and gives values worth comparing.
@@ -33,10 +31,13 @@ moved_variables <- function(model, kinds) {
 }
 
 # Only a random walk cannot reach a bound; a discrete variable may well sit on one.
+walk_bounds <- function(model) {
+  others <- setdiff(seq_along(model$lower), walked_variables(model))
+  list(lower = replace(model$lower, others, -Inf), upper = replace(model$upper, others, Inf))
+}
+
 warn_if_walk_piles_up <- function(fit, draws) {
-  others <- setdiff(seq_along(fit$variables), walked_variables(fit$model))
-  fit$model$lower[others] <- -Inf
-  fit$model$upper[others] <- Inf
+  fit$model[c("lower", "upper")] <- walk_bounds(fit$model)
   if (any(is.finite(c(fit$model$lower, fit$model$upper)))) warn_if_piled_at_bound(fit, draws)
 }
 

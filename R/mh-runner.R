@@ -88,14 +88,16 @@ calling <- function(fn, described) {
   described
 }
 
+failure_advice <- c(
+  "The log density returned NaN or NA" =
+    "(set `lower` and `upper`, or `nan = \"reject\"`, if that means \"impossible\")",
+  "The log density returned +Inf" = "(as it may if a log-likelihood in it has the wrong sign)"
+)
+
 with_advice <- function(result) {
-  if (identical(result$failure$message, "The log density returned NaN or NA")) {
-    advice <- "(set `lower` and `upper`, or `nan = \"reject\"`, if that means \"impossible\")"
-    result$failure$message <- paste(result$failure$message, advice)
-  }
-  if (identical(result$failure$message, "The log density returned +Inf")) {
-    advice <- "(as it may if a log-likelihood in it has the wrong sign)"
-    result$failure$message <- paste(result$failure$message, advice)
+  message <- result$failure$message
+  if (isTRUE(message %in% names(failure_advice))) {
+    result$failure$message <- paste(message, failure_advice[[message]])
   }
   result
 }

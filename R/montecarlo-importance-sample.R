@@ -69,7 +69,7 @@ importance_sample <- function(f, target, proposal, sampler, n = 10000, normalise
     }
     new_monte_carlo_estimate(weights * drawn$values, "Importance sampling", multiplier = exp(peak))
   }
-  result$ess <- sum(weights)^2 / sum(weights^2)
+  result$ess <- effective_count(weights)
   result$draws <- drawn$points
   result$weights <- weights / sum(weights)
   remedy <- "Use a `proposal` with heavier tails, nearer to where `f` times `target` is large."
