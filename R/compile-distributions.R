@@ -65,7 +65,7 @@ trace_require_within <- function(x, least, most, valid_from = NULL, valid_to = k
 tail_probability <- function(operation) {
   eager(function(args, original) {
     options <- length(args) - 1:0
-    parameters <- vapply(args[options], function(x) is_taken(pin(x)), NA)
-    emit_elementwise(operation, args[-options], parameters = parameters)
+    bits <- c(vapply(args[options], function(x) is_taken(pin(x)), NA), !compilation$for_gradient)
+    emit_elementwise(operation, args[-options], parameters = sum(bits * c(1L, 2L, 4L)))
   })
 }

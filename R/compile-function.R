@@ -11,9 +11,10 @@ compilation <- new.env(parent = emptyenv())
 compile_cache <- list2env(list(entries = list()), parent = emptyenv())
 
 # Gives the `program` for `fn`, a function of the state alone, with the `host_calls` that it leaves
-# to R, or else the `reason` why it has none. `evaluations` is how often it will be needed.
-compile_function <- function(fn, initial, evaluations = Inf) {
-  signature <- list(length(initial), names(initial))
+# to R, or else the `reason` why it has none. `evaluations` is how often it will be needed. A
+# program `for_gradient` gives one number and its gradient.
+compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALSE) {
+  signature <- list(length(initial), names(initial), for_gradient)
   for (entry in compile_cache$entries) {
     values <- if (identical(entry$signature, signature)) replay_journal(entry$journal, fn)
     if (!is.null(values)) return(bind_data(entry, values))
@@ -26,6 +27,7 @@ compile_function <- function(fn, initial, evaluations = Inf) {
   })
   begin_compilation(fn, initial)
   compilation$evaluations <- evaluations
+  compilation$for_gradient <- for_gradient
   entry <- tryCatch(trace_function(initial), error = function(error) {
     is_stable <- inherits(error, "rmcmc_decline") && !inherits(error, "rmcmc_short_run")
     list(reason = decline_reason(error), is_stable = is_stable)
@@ -68,6 +70,7 @@ trace_function <- function(initial) {
     if (!is_numeric_value(x)) decline("the function does not return a plain number or vector")
     reshape_value(as_operand(x))
   })
+  if (compilation$for_gradient) result <- emit("copy", list(result))
   if (sum(compilation$capacities) > compile_limits$numbers) decline("the data are too large")
   program <- list(
     operations = paste(unlist(compilation$operations), collapse = " "),
@@ -77,7 +80,8 @@ trace_function <- function(initial) {
     constant_registers = compilation$constant_registers,
     constants = lapply(compilation$constants, without_data),
     inputs = state$register,
-    outputs = result$register
+    outputs = result$register,
+    gradient = if (compilation$for_gradient) TRUE
   )
   list(program = program, host_calls = compilation$host_calls, is_stable = TRUE)
 }
@@ -86,7 +90,9 @@ trace_function <- function(initial) {
 bind_data <- function(entry, values) {
   program <- entry$program
   if (!is.null(program)) program$constants <- journal_arguments(program$constants, values)
-  host_calls <- lapply(entry$host_calls, host_function, values)
+  host_calls <- lapply(entry$host_calls, function(plan) {
+    if (is.null(plan$slopes)) host_function(plan, values) else host_slopes(plan, values)
+  })
   names(host_calls) <- vapply(entry$host_calls, `[[`, "", "label")
   list(program = program, host_calls = host_calls, reason = entry$reason)
 }

@@ -47,19 +47,24 @@ host_caller <- function(plan, values) {
 
 # The code that cuts each part from `numbers`.
 part_expressions <- function(parts) {
+  cut_out <- function(part, positions) {
+    code <- call("[", quote(numbers), positions)
+    if (part$type %in% c("logical", "integer")) code <- call(paste0("as.", part$type), code)
+    if (is.null(part$attrs)) code else call("attributes<-", code, part$attrs)
+  }
+  mapply(cut_out, parts, part_positions(parts), SIMPLIFY = FALSE)
+}
+
+# The code for the positions of each part in `numbers`.
+part_positions <- function(parts) {
   is_ragged <- vapply(parts, `[[`, NA, "ragged")
   sizes <- ifelse(is_ragged, 1, vapply(parts, `[[`, 0, "size"))
   starts <- numeric(length(parts))
   starts[order(is_ragged)] <- preceding_totals(sizes[order(is_ragged)])
   lapply(seq_along(parts), function(k) {
-    part <- parts[[k]]
     positions <- starts[k] + seq_len(sizes[k])
-    if (part$ragged) {
-      earlier <- starts[is_ragged & seq_along(parts) < k] + 1
-      positions <- bquote(.(sum(sizes)) + sum(numbers[.(earlier)]) + seq_len(numbers[.(positions)]))
-    }
-    code <- call("[", quote(numbers), positions)
-    if (part$type %in% c("logical", "integer")) code <- call(paste0("as.", part$type), code)
-    if (is.null(part$attrs)) code else call("attributes<-", code, part$attrs)
+    if (!is_ragged[k]) return(positions)
+    earlier <- starts[is_ragged & seq_along(parts) < k] + 1
+    bquote(.(sum(sizes)) + sum(numbers[.(earlier)]) + seq_len(numbers[.(positions)]))
   })
 }

@@ -4,15 +4,21 @@
 # Table entries ------------------------------------------------------------------------------------
 
 # With `jumps`, rounding could change the result, so the arguments must be R's to the last bit.
-on_host <- function(jumps = FALSE) {
+on_host <- function(jumps = FALSE, is_each = FALSE) {
   operation <- if (jumps) "call_host_exactly" else "call_host"
-  eager(function(args, original) emit_host_call(original, args, operation), is_pure_on_data)
+  trace <- function(args, original) emit_host_call(original, args, operation, is_each = is_each)
+  eager(trace, is_pure_on_data)
+}
+
+# A function that works element by element, so that one difference gives the slopes of all.
+each_on_host <- function(jumps = FALSE) {
+  on_host(jumps, is_each = TRUE)
 }
 
 # An `entry` whose call goes to R where it has options that cannot be compiled.
 or_on_host <- function(entry, jumps = FALSE) {
   natively <- entry$trace
-  in_r <- on_host(jumps)$trace
+  in_r <- on_host(jumps, isTRUE(entry$is_elementwise))$trace
   entry$trace <- function(args, original) {
     first_that_compiles(
       new.env(), function() natively(args, original), function() in_r(args, original)
@@ -58,7 +64,7 @@ is_interpolator <- function(fn) {
 interpolator_callee <- function(value) {
   # Only a spline is sure to be continuous, at the ends too.
   jumps <- ".approxfun" %in% all.names(body(pin(value)))
-  c(on_host(jumps), kind = "builtin", name = "", original = value$value)
+  c(each_on_host(jumps), kind = "builtin", name = "", original = value$value)
 }
 
 # Tracing ------------------------------------------------------------------------------------------
@@ -105,7 +111,8 @@ decides_without <- function(register, position) {
 
 # The result has the shape of `model`, or else of a trial call. Of a list, only `fields` are kept.
 # The arguments must take along the local functions that are `needed`.
-emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL, needed = NULL) {
+emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL, needed = NULL,
+                           is_each = FALSE) {
   quoted <- quote_call(compilation$call)
   parcel <- list2env(list(parts = list()), parent = emptyenv())
   plan <- list(fn = fn, args = lapply(args, pack, parcel), fields = fields, label = quoted)
@@ -124,12 +131,19 @@ emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL, nee
   # The 0 stands in where no argument is traced, and a function is all that R gets.
   parts <- c(parcel$parts[!is_ragged], lapply(ragged, value_length), ragged)
   input <- concatenate(if (length(parts) > 0) parts else list(known(0)))
-  compilation$host_calls <- c(compilation$host_calls, list(plan))
   cells <- emit(
     operation, list(input), sum(lengths(results)),
-    ragged = any(is_ragged), parameters = length(compilation$host_calls) - 1L, failure = "host"
+    ragged = any(is_ragged), parameters = length(compilation$host_calls), failure = "host"
   )
+  slopes <- list(is_each = is_each, jumps = operation == "call_host_exactly")
+  add_host_plan(plan, slopes)
   unpack_result(cells, model, is_partial = !is.null(fields))
+}
+
+# A gradient takes the slopes of each call from the next.
+add_host_plan <- function(plan, slopes) {
+  plans <- c(list(plan), if (compilation$for_gradient) list(c(plan, list(slopes = slopes))))
+  compilation$host_calls <- c(compilation$host_calls, plans)
 }
 
 unpack_result <- function(cells, model, is_partial) {

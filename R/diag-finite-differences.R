@@ -50,26 +50,3 @@ project_on_own_axes <- function(deviations, change) {
   is_steady <- isTRUE(max(abs(slopes(0.4) - coarse)) <= 0.1 * max(abs(coarse)))
   drop(axes %*% coarse) * if (is_steady) nrow(axes) else NaN
 }
-
-# The derivatives of the vector f() at one point. The step shrinks until two differences agree,
-# since the first may leave the domain of f() or span much of its curvature.
-central_slopes <- function(f, at, step) {
-  difference <- function(step) {
-    ends <- at + c(-1, 1) * max(step, 4 * .Machine$double.eps * abs(at))
-    (f(ends[2]) - f(ends[1])) / (ends[2] - ends[1])
-  }
-  coarse <- difference(step)
-  best <- rep(NA_real_, length(coarse))
-  least_change <- rep(Inf, length(coarse))
-  for (shrinking in 4^-(1:12)) {
-    fine <- difference(step * shrinking)
-    change <- ifelse(fine == coarse, 0, abs(fine / coarse - 1))
-    # Once the change is small, a smaller one is only luck in the rounding.
-    better <- which(is.finite(fine) & change < least_change & least_change > 1e-3)
-    best[better] <- fine[better] + (fine[better] - coarse[better]) / 15
-    least_change[better] <- change[better]
-    if (all(least_change <= 1e-3)) break
-    coarse <- fine
-  }
-  best
-}

@@ -68,10 +68,7 @@ compile_density <- function(log_density, initial, ...) {
   if (!isTRUE(all.equal(as.double(fn(initial)), suppressWarnings(fast(initial)), 1e-6))) {
     abort_not_compiled("its native form differs from it at `initial`")
   }
-  calls <- unique(names(compiled$host_calls))
-  reason <- if (length(calls) > 0) paste("R evaluates", paste(calls, collapse = " and "))
-  engine <- structure("native", reason = reason)
-  structure(fast, engine = engine, class = c("rmcmc_compiled", "function"))
+  structure(fast, engine = native_engine(compiled), class = c("rmcmc_compiled", "function"))
 }
 
 abort_not_compiled <- function(reason) {
@@ -109,22 +106,32 @@ revive_evaluator <- function(fn, state) {
 
 # If `fn` fails or differs in a check, the evaluator leaves every state to R from then on.
 new_evaluator <- function(compiled, fn, state, globals) {
-  force(globals)
-  with_data <- function(fn) {
-    force(fn)
-    function(numbers) {
-      local_globals(globals, quietly = TRUE)
-      fn(numbers)
-    }
-  }
-  checking <- function(state) tryCatch(as.double(fn(state)), error = function(error) NaN)
-  compiled$host_calls <- lapply(compiled$host_calls, with_data)
-  described <- describe_function(with_data(checking), compiled["host_calls"], state)
-  # The evaluator has its own copy of the data, and keeps `described`.
-  program <- compiled$program
+  on.exit(compiled <- NULL)
+  described <- describe_with_data(nan_on_error(fn), compiled, state, globals)
+  from_rust(.Call(wrap__new_evaluator, compiled["program"], described))
+}
+
+nan_on_error <- function(fn) {
+  force(fn)
+  function(state) tryCatch(as.double(fn(state)), error = function(error) NaN)
+}
+
+# Describes `fn` and its host calls for an evaluator, which has its own copy of the data and keeps
+# the description. So nothing here may keep the program.
+describe_with_data <- function(fn, compiled, state, globals) {
+  calls <- list(host_calls = lapply(compiled$host_calls, with_data, globals))
   compiled <- NULL
-  on.exit(program <- NULL)
-  from_rust(.Call(wrap__new_evaluator, list(program = program), described))
+  describe_function(with_data(fn, globals), calls, state)
+}
+
+# A function that sees the data as they were when `globals` were found.
+with_data <- function(fn, globals) {
+  force(fn)
+  force(globals)
+  function(numbers) {
+    local_globals(globals, quietly = TRUE)
+    fn(numbers)
+  }
 }
 
 check_state <- function(state, size) {

@@ -3,16 +3,19 @@
 # the reason why not. Once `fn` has run, `seen$names` holds the names of its result.
 state_function <- function(fn, initial, label = "The log density", compile = TRUE,
                            evaluations = Inf) {
-  compiled <- if (isFALSE(getOption("rmcmc.compile"))) {
-    list(reason = "`options(rmcmc.compile = FALSE)` is set")
-  } else if (isTRUE(compile)) {
-    compile_function(fn, initial, evaluations)
+  compiled <- if (isTRUE(compile) || isFALSE(getOption("rmcmc.compile"))) {
+    compile_unless_off(fn, initial, evaluations)
   } else if (isFALSE(compile)) {
     list(reason = "the native program differed from the R function by more than rounding")
   } else {
     list(reason = compile)
   }
   describe_function(fn, compiled, initial, label)
+}
+
+compile_unless_off <- function(...) {
+  if (!isFALSE(getOption("rmcmc.compile"))) return(compile_function(...))
+  list(reason = "`options(rmcmc.compile = FALSE)` is set")
 }
 
 describe_function <- function(fn, compiled, initial, label = "The function") {
@@ -87,4 +90,20 @@ with_native_fallback <- function(run) {
     set_current_seed(seed)
     run(FALSE)
   })
+}
+
+# A `state_function()` that keeps its native program, but calls `fn` where it would call R.
+calling <- function(fn, described) {
+  described$fn <- fn
+  described$first_fn <- NULL
+  described
+}
+
+without_nan_warnings <- function(fn) {
+  force(fn)
+  expected <- c("NaNs produced", gettext("NaNs produced", domain = "R"))
+  muffle <- function(warning) {
+    if (conditionMessage(warning) %in% expected) invokeRestart("muffleWarning")
+  }
+  function(state) withCallingHandlers(fn(state), warning = muffle)
 }

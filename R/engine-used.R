@@ -20,21 +20,28 @@
 #'
 #' `options(rmcmc.compile = FALSE)` makes every function run in R.
 #'
-#' @param x The result of a sampler, or of [compile_density()].
+#' @param x The result of a sampler, or of [compile_density()] or [compile_gradient()].
 #' @return `"native"` or `"R"`. For `"R"`, the attribute `"reason"` says why, and quotes the call
 #'   at fault. For `"native"`, it names any calls that were left to R, and says if many whole states
 #'   were. A run then has the attribute `"handed"` too, with a count for each. Work on future's
-#'   workers is not counted.
+#'   workers is not counted. For a gradient, `"R"` means that it is taken by differences.
 #' @examples
 #' engine_used(metrop(function(x) -x^2, 0, nbatch = 100))
 #' engine_used(metrop(function(x) -besselI(abs(x), 0), 0, nbatch = 100))
 #' engine_used(metrop(function(x) -(x - runif(1))^2, 0, nbatch = 100))
 #' @export
 engine_used <- function(x) {
+  if (inherits(x, "rmcmc_gradient")) return(gradient_engine(environment(x)$evaluator))
   engine <- attr(x, "engine", exact = TRUE) %||% if (is.list(x)) x[["engine"]]
   if (is.character(engine)) return(engine)
   if (is.list(x) && inherits(x, "mcmc")) return(r_engine("the mcmc package made this run"))
   abort_argument("x", "the result of a sampler that takes a log density", x)
+}
+
+native_engine <- function(compiled) {
+  calls <- unique(names(compiled$host_calls))
+  reason <- if (length(calls) > 0) paste("R evaluates", paste(calls, collapse = " and "))
+  structure("native", reason = reason)
 }
 
 r_engine <- function(reason) {

@@ -74,19 +74,22 @@ start_mh_chains <- function(model, args, seeds) {
   args <- with_forgiving_density(args)
   args$seeds <- unlist(seeds)
   args$staying <- which(vapply(model$steps, function(step) isFALSE(step$adapt$find_mode), NA))
+  args$gradient <- gradient_for_search(model, args$density)
   args$progress <- progress_reporter(mode_search_evaluations, "Finding the mode")
   from_rust(.Call(wrap__mh_start_chains, c(args, model[c("initial", "disperse", "has_burnin")])))
 }
 
+# The search asks for gradients where they save more than it costs to compile them. It has no way
+# to make the calls that they would leave to R.
+gradient_for_search <- function(model, density) {
+  initial <- model$initial[[1]]
+  if (density$engine != "native" || length(initial) < 30) return(NULL)
+  compiled <- compile_function(density$bare_fn, initial, for_gradient = TRUE)
+  if (length(compiled$host_calls) == 0) compiled["program"]
+}
+
 # About the most that the search takes.
 mode_search_evaluations <- 60000
-
-# A `state_function()` that keeps its native program, but calls `fn` where it would call R.
-calling <- function(fn, described) {
-  described$fn <- fn
-  described$first_fn <- NULL
-  described
-}
 
 failure_advice <- c(
   "The log density returned NaN or NA" =
@@ -100,15 +103,6 @@ with_advice <- function(result) {
     result$failure$message <- paste(message, failure_advice[[message]])
   }
   result
-}
-
-without_nan_warnings <- function(fn) {
-  force(fn)
-  expected <- c("NaNs produced", gettext("NaNs produced", domain = "R"))
-  muffle <- function(warning) {
-    if (conditionMessage(warning) %in% expected) invokeRestart("muffleWarning")
-  }
-  function(state) withCallingHandlers(fn(state), warning = muffle)
 }
 
 # Draws from two different densities must not end up in one fit.

@@ -55,12 +55,15 @@ prelude_identity <- function(x) x
 prelude_lbeta <- function(a, b) {
   defer_unless_shape(a)
   defer_unless_shape(b)
-  lgamma(a) + lgamma(b) - lgamma(a + b)
+  if (is_matching()) return(lgamma(a) + lgamma(b) - lgamma(a + b))
+  least <- lesser_of(a, b)
+  lgamma(least) - log_rising(greater_of(a, b), least)
 }
 
 prelude_lchoose <- function(n, k) {
-  defer_outside(n, 0, 1e7)
+  defer_outside(n, 0, matched_to(1e7))
   defer_unless_whole(k)
+  if (!is_matching()) return(log_rising(n - k + 1, k) - lgamma(k + 1))
   lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)
 }
 

@@ -6,22 +6,43 @@ defer_unless_finite <- function(x) defer_outside(x, -1e290, 1e290)
 defer_unless_probability <- function(x) defer_outside(x, 0, 1, valid_from = 0, valid_to = 1)
 defer_unless_chance <- function(x) defer_outside(x, 1e-290, 1, valid_from = 0, valid_to = 1)
 
+# A limit that only the formulas for matching R have.
+matched_to <- function(limit) if (is_matching()) limit else 1e290
+
 # Beyond this, differences of lgamma() lose too many digits.
-defer_unless_shape <- function(x) defer_outside(x, 1e-290, 1e7, valid_from = 0)
+defer_unless_shape <- function(x) defer_outside(x, 1e-290, matched_to(1e7), valid_from = 0)
+
+# For a size that R lets be infinite. Past this the density is at its limit.
+capped <- function(size) {
+  if (is_matching() || holds_always(size < 1e150)) size else lesser_of(size, 1e150)
+}
+
+keeps_digits <- function(size) is_matching() || holds_always(size <= 1e4)
+
+gamma_form <- function(size, plain, rest, x, shape) {
+  if (keeps_digits(size)) plain else refined_gamma(size, plain, rest, x, shape)
+}
+
+beta_form <- function(size, plain, rest, x, y, a, b) {
+  if (keeps_digits(size)) plain else refined_beta(size, plain, rest, x, y, a, b)
+}
+
+# lgamma(x + y) - lgamma(x).
+lgamma_rise <- function(x, y) if (is_matching()) lgamma(x + y) - lgamma(x) else log_rising(x, y)
 
 # R takes a number that is nearly whole as whole, so a fraction is for R to judge.
 defer_unless_whole <- function(x) {
-  defer_outside(x, -1e9, 1e9)
+  defer_outside(x, -matched_to(1e9), matched_to(1e9))
   defer_outside(x - floor(x), 0, 0)
 }
 
-defer_unless_count <- function(x) {
+defer_unless_count <- function(x, most = matched_to(1e7)) {
   defer_unless_whole(x)
-  defer_outside(x, 0, 1e7, valid_from = 0)
+  defer_outside(x, 0, most, valid_from = 0)
 }
 
-# x * y, where a zero x wins over an infinite y.
-times_log <- function(x, y) where(x == 0, 0, x * y)
+# x * y, where a zero x wins over an infinite y. The test for that has no slope in x.
+times_log <- function(x, y) if (is_matching()) where(x == 0, 0, x * y) else zero_wins(x, y)
 
 # One division and many products are quicker than many divisions.
 divided <- function(x, by) if (holds_always(length(by) < length(x))) x * (1 / by) else x / by
@@ -69,7 +90,8 @@ prelude_dgamma <- function(x, shape, rate = 1, scale, log = FALSE) {
   defer_unless_positive(rate)
   defer_unless_finite(x)
   constant <- shape * log(rate) - lgamma(shape)
-  on_support(x < 0, times_log(shape - 1, log(abs(x))) - rate * x + constant, constant, log)
+  value <- times_log(shape - 1, log(abs(x))) - rate * x + constant
+  on_support(x < 0, gamma_form(shape, value, -log(abs(x)), rate * x, shape), constant, log)
 }
 
 require_central <- function(ncp) {
@@ -85,24 +107,35 @@ prelude_dbeta <- function(x, shape1, shape2, ncp = 0, log = FALSE) {
   require_central(ncp)
   inside <- lesser_of(abs(x), 1)
   value <- times_log(shape1 - 1, log(inside)) + times_log(shape2 - 1, log1p(-inside))
-  on_support(x < 0 | x - 1 > 0, value - lbeta(shape1, shape2), shape1 + shape2, log)
+  value <- beta_form(
+    shape1 + shape2, value - lbeta(shape1, shape2), -log(inside) - log1p(-inside),
+    inside, 1 - inside, shape1, shape2
+  )
+  on_support(x < 0 | x - 1 > 0, value, shape1 + shape2, log)
 }
 
 prelude_dt <- function(x, df, ncp = 0, log = FALSE) {
   require_central(ncp)
   if (length(df) == 1 && holds_always(df == Inf)) return(prelude_dnorm(x, log = log))
+  df <- capped(df)
   defer_unless_shape(df)
   defer_outside(x, -1e140, 1e140)
-  constant <- lgamma((df + 1) / 2) - lgamma(df / 2) - 0.5 * log(df * pi)
+  constant <- lgamma_rise(df / 2, 0.5) - 0.5 * log(df * pi)
   log_or_not(constant - (df + 1) / 2 * log1p(divided(x^2, df)), log)
 }
 
 prelude_df <- function(x, df1, df2, ncp = 0, log = FALSE) {
   require_central(ncp)
   defer_unless_finite(x)
+  df1 <- capped(df1)
+  df2 <- capped(df2)
   ratio <- df1 / df2
   value <- times_log(df1 / 2 - 1, log(abs(x))) - (df1 + df2) / 2 * log1p(ratio * abs(x))
-  on_support(x < 0, value + (df1 / 2 * log(ratio) - lbeta(df1 / 2, df2 / 2)), df1 + df2, log)
+  value <- beta_form(
+    df1, value + (df1 / 2 * log(ratio) - lbeta(df1 / 2, df2 / 2)), -log(abs(x)),
+    ratio * x / (1 + ratio * x), 1 / (1 + ratio * x), df1 / 2, df2 / 2
+  )
+  on_support(x < 0, value, df1 + df2, log)
 }
 
 prelude_dcauchy <- function(x, location = 0, scale = 1, log = FALSE) {
@@ -131,7 +164,8 @@ prelude_dweibull <- function(x, shape, scale = 1, log = FALSE) {
 prelude_dpois <- function(x, lambda, log = FALSE) {
   defer_unless_whole(x)
   defer_outside(lambda, 0, 1e290, valid_from = 0)
-  on_support(x < 0, times_log(x, log(lambda)) - lambda - lgamma(x + 1), lambda, log)
+  value <- times_log(x, log(lambda)) - lambda - lgamma(x + 1)
+  on_support(x < 0, gamma_form(x, value, -log(abs(x)), lambda, x), lambda, log)
 }
 
 prelude_dbinom <- function(x, size, prob, log = FALSE) {
@@ -143,6 +177,7 @@ prelude_dbinom <- function(x, size, prob, log = FALSE) {
     return(if (log) log(chance) else chance)
   }
   value <- lchoose(size, x) + times_log(x, log(prob)) + times_log(size - x, log1p(-prob))
+  value <- beta_form(size, value, log(abs(1 / x + 1 / (size - x))), prob, 1 - prob, x, size - x)
   on_support(x < 0 | x - size > 0, missing_with(value, prob), size + prob, log)
 }
 
@@ -155,22 +190,27 @@ prelude_dgeom <- function(x, prob, log = FALSE) {
 prelude_dnbinom <- function(x, size, prob, mu, log = FALSE) {
   if (missing(prob) == missing(mu)) unsupported("both `prob` and `mu`, or neither")
   defer_unless_whole(x)
+  size <- capped(size)
   defer_unless_shape(size)
   if (missing(mu)) {
     defer_unless_chance(prob)
     value <- size * log(prob) + times_log(x, log1p(-prob))
   } else {
-    defer_outside(mu, 0, 1e100, valid_from = 0)
+    defer_outside(mu, 0, matched_to(1e100), valid_from = 0)
     value <- times_log(x, log(mu / (size + mu))) - size * log1p(mu / size)
   }
-  value <- value + (lgamma(abs(x) + size) - lgamma(size)) - lgamma(x + 1)
+  value <- beta_form(
+    x, value + lgamma_rise(size, abs(x)) - lgamma(x + 1), -log(abs(x)),
+    if (missing(mu)) prob else size / (size + mu), if (missing(mu)) 1 - prob else mu / (size + mu),
+    size, x
+  )
   on_support(x < 0, value, size + if (missing(mu)) prob else mu, log)
 }
 
 prelude_dhyper <- function(x, m, n, k, log = FALSE) {
-  defer_unless_count(m)
-  defer_unless_count(n)
-  defer_unless_count(k)
+  defer_unless_count(m, 1e7)
+  defer_unless_count(n, 1e7)
+  defer_unless_count(k, 1e7)
   defer_outside(m + n - k, 0, Inf, valid_from = 0)
   log_or_not(lchoose(m, x) + lchoose(n, k - x) - lchoose(m + n, k), log)
 }
@@ -197,9 +237,10 @@ prelude_dmvt <- function(x, delta = rep(0, p), sigma = diag(p), df = 1, log = TR
                          type = "shifted", checkSymmetry = TRUE) {
   if (!identical(type, "shifted")) unsupported("this type")
   p <- if (is.matrix(x)) ncol(x) else length(x)
+  df <- capped(df)
   defer_unless_shape(df)
   parts <- standardise_rows(x, delta, sigma, p, checkSymmetry)
-  constant <- lgamma((p + df) / 2) - lgamma(df / 2) - parts$log_root_det - p / 2 * log(pi * df)
+  constant <- lgamma_rise(df / 2, p / 2) - parts$log_root_det - p / 2 * log(pi * df)
   log_or_not(constant - (df + p) / 2 * log1p(parts$squares / df), log)
 }
 # nolint end

@@ -27,6 +27,10 @@ holds_always <- function(test) {
   is_always(test)
 }
 
+# Whether the program must have R's values to their rounding errors. A gradient's need not, and takes
+# formulas that hold over the whole range and have the right slope everywhere.
+is_matching <- function() TRUE
+
 # Declines to compile the call.
 unsupported <- function(what) {
   stop("cannot be compiled with ", what)
@@ -47,9 +51,22 @@ gamma_cdf <- function(x, shape, lower, log) {
   stats::pgamma(x, shape, lower.tail = lower, log.p = log)
 }
 
-beta_cdf <- function(x, a, b, lower, log) {
+# `y` is 1 - `x`, to its own last digits.
+beta_cdf <- function(x, y, a, b, lower, log) {
   stats::pbeta(x, a, b, lower.tail = lower, log.p = log)
 }
+
+student_cdf <- function(q, df, lower, log) {
+  stats::pt(q, df, lower.tail = lower, log.p = log)
+}
+
+zero_wins <- function(x, y) ifelse(x == 0 | y == 0, 0, x * y)
+log_rising <- function(x, y) lgamma(x + y) - lgamma(x)
+
+# A `plain` log density loses digits where `size` is large. These then give the same number as
+# `rest` plus the log density of a gamma variable's log, or of a beta variable's logit.
+refined_gamma <- function(size, plain, rest, x, shape) plain
+refined_beta <- function(size, plain, rest, x, y, a, b) plain
 
 # The logarithm of the determinant's modulus, and its sign.
 signed_log_det <- function(x) {

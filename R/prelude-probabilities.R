@@ -18,7 +18,7 @@ prelude_plnorm <- function(q, meanlog = 0, sdlog = 1, lower.tail = TRUE, log.p =
 
 prelude_plogis <- function(q, location = 0, scale = 1, lower.tail = TRUE, log.p = FALSE) {
   z <- standardised(q, location, scale, lower.tail)
-  if (log.p) lesser_of(z, 0) - log1p(exp(-abs(z))) else 1 / (1 + exp(-z))
+  if (log.p) lesser_of(0, z) - log1p(exp(-abs(z))) else 1 / (1 + exp(-z))
 }
 
 prelude_pcauchy <- function(q, location = 0, scale = 1, lower.tail = TRUE, log.p = FALSE) {
@@ -77,27 +77,25 @@ prelude_pchisq <- function(q, df, ncp, lower.tail = TRUE, log.p = FALSE) {
 
 prelude_pbeta <- function(q, shape1, shape2, ncp, lower.tail = TRUE, log.p = FALSE) {
   if (!missing(ncp)) unsupported("`ncp`")
-  beta_cdf(q, shape1, shape2, lower.tail, log.p)
+  beta_cdf(q, 1 - q, shape1, shape2, lower.tail, log.p)
 }
 
 prelude_pt <- function(q, df, ncp, lower.tail = TRUE, log.p = FALSE) {
   if (!missing(ncp)) unsupported("`ncp`")
-  defer_outside(q, -1e140, 1e140)
+  df <- capped(df)
   defer_unless_shape(df)
-  # Near zero, the other ratio keeps more digits.
-  is_near <- abs(q) - 0.1 < 0
-  ratio <- where(is_near, q^2, df) / (df + q^2)
-  area <- beta_cdf(ratio, where(is_near, 0.5, df / 2), where(is_near, df / 2, 0.5), TRUE, FALSE)
-  from_smaller_tail(where(is_near, 1 - area, area) / 2, (q < 0) == lower.tail, log.p)
+  student_cdf(q, df, lower.tail, log.p)
 }
 
 prelude_pf <- function(q, df1, df2, ncp, lower.tail = TRUE, log.p = FALSE) {
   if (!missing(ncp)) unsupported("`ncp`")
+  df1 <- capped(df1)
+  df2 <- capped(df2)
   defer_unless_shape(df1)
   defer_unless_shape(df2)
   odds <- greater_of(q, 0) * df1 / df2
-  defer_outside(where(odds == 0, 1, odds), 1e-100, 1e5)
-  beta_cdf(odds / (1 + odds), df1 / 2, df2 / 2, lower.tail, log.p)
+  if (is_matching()) defer_outside(where(odds == 0, 1, odds), 1e-100, 1e100)
+  beta_cdf(1 / (1 + 1 / odds), 1 / (1 + odds), df1 / 2, df2 / 2, lower.tail, log.p)
 }
 
 prelude_ppois <- function(q, lambda, lower.tail = TRUE, log.p = FALSE) {
@@ -111,17 +109,20 @@ prelude_pbinom <- function(q, size, prob, lower.tail = TRUE, log.p = FALSE) {
   defer_unless_probability(prob)
   k <- whole_part(q)
   x <- missing_with(where(k < 0, 1, where(k - size >= 0, 0, prob)), prob)
-  beta_cdf(x, greater_of(lesser_of(k, size), 0) + 1, greater_of(size - k, 1), !lower.tail, log.p)
+  successes <- greater_of(lesser_of(k, size), 0) + 1
+  beta_cdf(x, 1 - x, successes, greater_of(size - k, 1), !lower.tail, log.p)
 }
 
 prelude_pnbinom <- function(q, size, prob, mu, lower.tail = TRUE, log.p = FALSE) {
   if (missing(prob) == missing(mu)) unsupported("both `prob` and `mu`, or neither")
+  size <- capped(size)
   defer_unless_shape(size)
-  if (!missing(mu)) defer_outside(mu / size, 1e-5, 1e100, valid_from = 0)
+  if (!missing(mu)) defer_outside(mu, 0, matched_to(1e100), valid_from = 0)
   chance <- if (missing(mu)) prob else size / (size + mu)
   defer_unless_chance(chance)
   x <- missing_with(where(q < 0, 0, chance), chance)
-  beta_cdf(x, size, greater_of(whole_part(q), 0) + 1, lower.tail, log.p)
+  y <- where(q < 0, 1, if (missing(mu)) 1 - prob else mu / (size + mu))
+  beta_cdf(x, y, size, greater_of(whole_part(q), 0) + 1, lower.tail, log.p)
 }
 
 # The quantile functions take plain probabilities only.

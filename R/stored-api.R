@@ -9,5 +9,8 @@ stored_api <- list(
   # wrap__run_evaluator(pointer, state) gives the value, NULL to ask R, or FALSE for a lost pointer.
   compile_density = c(
     "%||%", "check_state", "from_rust", "local_globals", "revive_evaluator", "wrap__run_evaluator"
-  )
+  ),
+  # Its first argument has the fields that gradient_evaluator() gives it.
+  compile_gradient = "gradient_at",
+  as_objective = "gradient_at"
 )

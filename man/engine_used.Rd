@@ -7,13 +7,13 @@
 engine_used(x)
 }
 \arguments{
-\item{x}{The result of a sampler, or of \code{\link[=compile_density]{compile_density()}}.}
+\item{x}{The result of a sampler, or of \code{\link[=compile_density]{compile_density()}} or \code{\link[=compile_gradient]{compile_gradient()}}.}
 }
 \value{
 \code{"native"} or \code{"R"}. For \code{"R"}, the attribute \code{"reason"} says why, and quotes the call
 at fault. For \code{"native"}, it names any calls that were left to R, and says if many whole states
 were. A run then has the attribute \code{"handed"} too, with a count for each. Work on future's
-workers is not counted.
+workers is not counted. For a gradient, \code{"R"} means that it is taken by differences.
 }
 \description{
 A log density runs in the native engine, which is written in Rust, when it can be compiled.

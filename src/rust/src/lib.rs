@@ -3,6 +3,7 @@
 pub mod boundary;
 mod compiled;
 mod diagnostics;
+mod gradient;
 mod jobs;
 mod mcmc;
 mod mh_sample;
@@ -16,6 +17,7 @@ extendr_module! {
     mod rmcmc;
     use jump;
     use compiled;
+    use gradient;
     use diagnostics;
     use mcmc;
     use mh_sample;

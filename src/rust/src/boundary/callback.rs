@@ -26,6 +26,16 @@ pub fn call(function: &Robj, arguments: &[&Robj]) -> Result<Robj> {
     }
 }
 
+/// Fails if the user has pressed Ctrl-C.
+pub fn check_interrupt() -> Result<()> {
+    // SAFETY: `protect` runs this on R's thread and catches the interrupt's jump.
+    let checked = protect(|| unsafe {
+        R_CheckUserInterrupt();
+        R_NilValue
+    });
+    checked.map(drop)
+}
+
 /// An R function of the state, as R's `state_function()` describes it.
 pub struct RFunction {
     function: Robj,
@@ -157,6 +167,7 @@ impl StateFunction for RFunction {
             Purpose::Instead => &self.bare_function,
             Purpose::Check => &self.quiet_function,
             Purpose::Call(index) => &self.host_calls[index],
+            Purpose::Pause => return check_interrupt().map(|()| &[][..]),
         };
         self.apply(sexp(function), numbers, !matches!(purpose, Purpose::Call(_)))
     }

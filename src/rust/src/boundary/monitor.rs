@@ -1,8 +1,6 @@
 //! Lets R see Ctrl-C and draw a progress bar while Rust works.
 
-use super::api::*;
-use super::callback::call;
-use super::jump::protect;
+use super::callback::{call, check_interrupt};
 use extendr_api::prelude::*;
 use rmcmc_core::Result;
 use rmcmc_core::run::chain::Monitor;
@@ -12,11 +10,7 @@ pub struct RMonitor(pub Robj);
 
 impl Monitor for RMonitor {
     fn poll(&mut self, iterations_done: u64) -> Result<()> {
-        // SAFETY: `protect` runs this on R's thread and catches the interrupt's jump.
-        protect(|| unsafe {
-            R_CheckUserInterrupt();
-            R_NilValue
-        })?;
+        check_interrupt()?;
         if !self.0.is_null() {
             call(&self.0, &[&Robj::from(iterations_done as f64)])?;
         }

@@ -7,6 +7,7 @@ use extendr_api::prelude::*;
 use rmcmc_core::error::try_zeros;
 use rmcmc_core::program::{
     Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo, fingerprint_only, optimise,
+    optimise_with_gradient,
 };
 use rmcmc_core::simd::Level;
 use rmcmc_core::{Error, Result};
@@ -32,7 +33,9 @@ pub fn load_fingerprint(description: &Robj) -> Result<Arc<Program>> {
 /// A test may set the fields `simd`, which picks the kernels, and `verify`.
 pub fn optimised_code(fields: &Fields) -> Result<Code> {
     let mut code = read_code(fields)?;
-    optimise(&mut code, fields.optional("verify").is_some())?;
+    let passes =
+        if fields.optional("gradient").is_some() { optimise_with_gradient } else { optimise };
+    passes(&mut code, fields.optional("verify").is_some())?;
     Ok(code)
 }
 

@@ -5,7 +5,7 @@ pub mod steps;
 use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_function, load_program};
 use crate::jobs;
 use extendr_api::prelude::*;
-use rmcmc_core::density::{NativeFunction, Unchecked};
+use rmcmc_core::density::{GradientProgram, NativeFunction, Unchecked, WithSlopes};
 use rmcmc_core::run::{HostFunctions, Stream};
 use rmcmc_core::sampler::tuning::probe::Probe;
 use rmcmc_core::sampler::tuning::rival::find_rival;
@@ -21,7 +21,9 @@ fn mh_start_chains(args: Robj) -> Robj {
         let args = Fields::new(&args)?;
         let steps = steps::read_steps(&args, &mut Vec::new())?;
         let walks: Vec<_> = steps.iter().filter_map(StepPlan::walk).cloned().collect();
-        let mut target = load_function(args.get("density")?)?;
+        let program = args.optional("gradient").map(load_program).transpose()?.flatten();
+        let program = program.map(GradientProgram::new).transpose()?;
+        let mut target = WithSlopes { density: load_function(args.get("density")?)?, program };
         let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_default());
         let staying: Vec<_> = args.integers("staying")?.iter().map(|&i| i as usize - 1).collect();
         let mut scout = Scout::new(&mut target, &walks, &mut monitor)

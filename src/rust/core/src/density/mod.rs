@@ -1,9 +1,14 @@
 //! What a sampler draws from: a native program, a built-in model or the user's own function.
 
+mod differences;
+mod gradient;
+mod gradient_program;
 mod native;
 mod schedule;
 mod state_program;
 
+pub use gradient::{Gradient, WithSlopes};
+pub use gradient_program::GradientProgram;
 pub use native::{NativeFunction, Unchecked, only_value};
 pub use state_program::StateProgram;
 
@@ -13,6 +18,11 @@ use crate::Result;
 pub trait LogDensity {
     /// -Inf means "reject this state"; an error means "stop".
     fn log_density(&mut self, state: &[f64]) -> Result<f64>;
+
+    /// A finite gradient, if one is to be had for about the cost of a value.
+    fn gradient(&mut self, _state: &[f64]) -> Result<Option<&[f64]>> {
+        Ok(None)
+    }
 }
 
 impl<F: FnMut(&[f64]) -> Result<f64>> LogDensity for F {
@@ -32,6 +42,8 @@ pub enum Purpose {
     Check,
     /// For one of the calls in it that its program leaves to R. A failure gives no numbers.
     Call(usize),
+    /// For nothing but the host's chance to interrupt a long evaluation.
+    Pause,
 }
 
 /// A function from a state to numbers, written by the user.

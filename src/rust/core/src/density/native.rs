@@ -175,7 +175,7 @@ pub fn only_value(values: &[f64], state: &[f64]) -> Result<f64> {
 }
 
 /// The largest difference between two results that agree up to rounding.
-fn difference(native: &[f64], reference: &[f64]) -> Result<f64> {
+pub(super) fn difference(native: &[f64], reference: &[f64]) -> Result<f64> {
     if native.len() != reference.len() {
         return Err(Error::Mismatch);
     }

@@ -14,10 +14,25 @@ pub struct StateProgram {
 }
 
 /// Passes a program's calls on, and keeps the error that ends them.
-struct Relay<'a, F> {
+pub(super) struct Relay<'a, F> {
     original: &'a mut F,
     count: &'a mut u64,
+    is_patient: bool,
     error: Option<Error>,
+}
+
+impl<'a, F> Relay<'a, F> {
+    /// A long loop goes on only for one that `is_patient`.
+    #[inline]
+    pub fn new(original: &'a mut F, count: &'a mut u64, is_patient: bool) -> Self {
+        Self { original, count, is_patient, error: None }
+    }
+
+    /// The `outcome` of the run, unless a call failed.
+    #[inline]
+    pub fn finish<T>(self, outcome: T) -> Result<T> {
+        self.error.map_or(Ok(outcome), Err)
+    }
 }
 
 impl<F: StateFunction> HostCalls for Relay<'_, F> {
@@ -27,6 +42,13 @@ impl<F: StateFunction> HostCalls for Relay<'_, F> {
             self.error = Some(error);
             &[]
         })
+    }
+
+    fn lets_go_on(&mut self) -> bool {
+        if self.is_patient {
+            self.error = self.original.evaluate_for(Purpose::Pause, &[]).err();
+        }
+        self.is_patient && self.error.is_none()
     }
 }
 
@@ -42,10 +64,10 @@ impl StateProgram {
         state: &[f64],
         original: &mut impl StateFunction,
     ) -> Result<Option<Exit>> {
-        let mut relay = Relay { original, count: &mut self.host_calls, error: None };
+        let mut relay = Relay::new(original, &mut self.host_calls, false);
         match self.evaluator.run(&[state], &mut self.outputs, &mut relay) {
             Ok(()) => Ok(None),
-            Err(exit) => relay.error.map_or(Ok(Some(exit)), Err),
+            Err(exit) => relay.finish(Some(exit)),
         }
     }
 
@@ -61,9 +83,9 @@ impl StateProgram {
         state: &[f64],
         original: &mut impl StateFunction,
     ) -> Result<Option<u64>> {
-        let mut relay = Relay { original, count: &mut self.host_calls, error: None };
+        let mut relay = Relay::new(original, &mut self.host_calls, false);
         let outcome = self.evaluator.run(&[state], &mut [], &mut relay);
         let fingerprint = self.evaluator.take_fingerprint();
-        relay.error.map_or(Ok(outcome.ok().map(|()| fingerprint)), Err)
+        relay.finish(outcome.ok().map(|()| fingerprint))
     }
 }

@@ -17,4 +17,4 @@ pub use form::properties::Shape;
 pub use interpreter::evaluator::{Evaluator, HostCalls};
 pub use interpreter::plan::Program;
 pub use kernels::number::NA;
-pub use passes::{fingerprint_only, optimise};
+pub use passes::{fingerprint_only, optimise, optimise_with_gradient};

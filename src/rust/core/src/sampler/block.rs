@@ -58,6 +58,15 @@ impl Bounds {
         }
     }
 
+    /// That of the log Jacobian.
+    pub fn jacobian_slope(self, free: f64) -> f64 {
+        match (self.lower.is_finite(), self.upper.is_finite()) {
+            (false, false) => 0.0,
+            (true, true) => -libm::tanh(free / 2.0),
+            _ => 1.0,
+        }
+    }
+
     pub fn contains(self, value: f64) -> bool {
         self.lower <= value && value <= self.upper
     }

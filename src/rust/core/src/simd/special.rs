@@ -1,8 +1,9 @@
-//! The log gamma function and the normal distribution function, in the style of [`lane`].
+//! The log gamma function and the normal distribution function, with their slopes, in the style of
+//! [`lane`].
 
 use super::lane::{self, EXP_RANGE, mul_add, polynomial};
 
-const HALF_LN_2PI: f64 = 0.918_938_533_204_672_8;
+pub const HALF_LN_2PI: f64 = 0.918_938_533_204_672_8;
 
 /// Stirling's series in 1/y²: the Bernoulli numbers B(2k) over 2k(2k - 1).
 const STIRLING: [f64; 8] = [
@@ -16,13 +17,91 @@ const STIRLING: [f64; 8] = [
     -3617.0 / 122_400.0,
 ];
 
+/// From here on, [`STIRLING`] is good to the last digit. Smaller numbers step up by as much.
+pub const LEAST_STIRLING: f64 = 8.0;
+
+/// The coefficients of that series' derivative, without its sign.
+const STIRLING_SLOPE: [f64; 8] = {
+    let (mut terms, mut k) = (STIRLING, 0);
+    while k < terms.len() {
+        terms[k] *= (2 * k + 1) as f64;
+        k += 1;
+    }
+    terms
+};
+
+/// x (x + 1) ... (x + 7), which is Γ(x + 8) / Γ(x).
+#[inline(always)]
+fn rising_eight(x: f64) -> f64 {
+    let outer = x * (x + 7.0);
+    (outer * (outer + 6.0)) * ((outer + 10.0) * (outer + 12.0))
+}
+
+/// The slope of its logarithm, for x up to 1e30.
+#[inline(always)]
+fn harmonic_eight(x: f64) -> f64 {
+    let outer = x * (x + 7.0);
+    let (first, second) = (outer * (outer + 6.0), (outer + 10.0) * (outer + 12.0));
+    (4.0 * x + 14.0) * ((outer + 3.0) * second + (outer + 11.0) * first) / (first * second)
+}
+
+/// log Γ(y) less (y - 1/2) log y - y + log(2π) / 2, for y >= 8.
+#[inline(always)]
+pub fn stirling_error<const FMA: bool>(y: f64) -> f64 {
+    let inverse = 1.0 / y;
+    inverse * polynomial::<FMA, 8>(inverse * inverse, &STIRLING)
+}
+
+/// Minus its slope, given 1 / y.
+#[inline(always)]
+fn stirling_fall<const FMA: bool>(inverse: f64) -> f64 {
+    inverse * inverse * polynomial::<FMA, 8>(inverse * inverse, &STIRLING_SLOPE)
+}
+
+/// log y - ψ(y), for y >= 8.
+#[inline(always)]
+pub fn digamma_shortfall<const FMA: bool>(y: f64) -> f64 {
+    let inverse = 1.0 / y;
+    mul_add::<FMA>(0.5, inverse, stirling_fall::<FMA>(inverse))
+}
+
+/// ψ(x) for 1e-299 <= x <= 1e299.
+#[inline(always)]
+pub fn digamma<const FMA: bool>(x: f64) -> f64 {
+    let (y, steps) = if x < LEAST_STIRLING { (x + 8.0, harmonic_eight(x)) } else { (x, 0.0) };
+    lane::log::<FMA>(y) - digamma_shortfall::<FMA>(y) - steps
+}
+
+/// Whether [`log_rising`] and [`digamma_gap`] hold here.
+#[inline(always)]
+pub fn is_moderate_rise(a: f64, k: f64) -> bool {
+    (1e-30..=1e290).contains(&a) & ((1e-3..=1e30).contains(&k) | (k == 0.0))
+}
+
+/// log Γ(a + k) - log Γ(a), which keeps its digits however large a is.
+#[inline(always)]
+pub fn log_rising<const FMA: bool>(a: f64, k: f64) -> f64 {
+    let steps = rising_eight(a + k) / rising_eight(a);
+    let (from, steps) = if a < LEAST_STIRLING { (a + 8.0, steps) } else { (a, 1.0) };
+    let errors = stirling_error::<FMA>(from + k) - stirling_error::<FMA>(from);
+    let ends = mul_add::<FMA>(k, lane::log::<FMA>(from + k) - 1.0, errors);
+    mul_add::<FMA>(from - 0.5, lane::log1p::<FMA>(k / from), ends) - lane::log::<FMA>(steps)
+}
+
+/// ψ(a + k) - ψ(a), in the same way.
+#[inline(always)]
+pub fn digamma_gap<const FMA: bool>(a: f64, k: f64) -> f64 {
+    let steps = harmonic_eight(a) - harmonic_eight(a + k);
+    let (from, steps) = if a < LEAST_STIRLING { (a + 8.0, steps) } else { (a, 0.0) };
+    let (near, far) = (1.0 / from, 1.0 / (from + k));
+    let errors = stirling_fall::<FMA>(near) - stirling_fall::<FMA>(far);
+    lane::log1p::<FMA>(k * near) + mul_add::<FMA>(0.5 * k * near, far, errors) + steps
+}
+
 /// log Γ(x) for 1e-300 <= x <= 1e300, within 1e-14 or a few units in the last place.
 #[inline(always)]
 pub fn ln_gamma<const FMA: bool>(x: f64) -> f64 {
-    // Below 8, step up by Γ(x + 8) = Γ(x) x (x + 1) ... (x + 7).
-    let outer = x * (x + 7.0);
-    let rising = (outer * (outer + 6.0)) * ((outer + 10.0) * (outer + 12.0));
-    let (y, factor) = if x < 8.0 { (x + 8.0, rising) } else { (x, 1.0) };
+    let (y, factor) = if x < LEAST_STIRLING { (x + 8.0, rising_eight(x)) } else { (x, 1.0) };
     let inverse = 1.0 / y;
     let series = polynomial::<FMA, 8>(inverse * inverse, &STIRLING);
     let correction = mul_add::<FMA>(series, inverse, HALF_LN_2PI - 0.5);
@@ -100,4 +179,15 @@ pub fn log_normal_cdf_given<const FMA: bool>(x: f64, tail: f64) -> f64 {
     // On the right, the second term restores the bits that `1 - tail` lost.
     let (argument, rest) = if x < 0.0 { (tail, -0.5 * x * x) } else { (body, (1.0 - body) - tail) };
     lane::log::<FMA>(argument) + rest
+}
+
+/// The standard normal density at 0.
+pub const NORMAL_PEAK: f64 = 0.398_942_280_401_432_7;
+
+/// φ(x) / Φ(x), the slope of log Φ, for |x| <= 1e300.
+#[inline(always)]
+pub fn normal_hazard<const FMA: bool>(x: f64) -> f64 {
+    let (tail, bell) = (scaled_normal_tail::<FMA>(x), bell::<FMA>(x));
+    let (above, below) = if x < 0.0 { (1.0, tail) } else { (bell, 1.0 - tail * bell) };
+    NORMAL_PEAK * above / below
 }

@@ -4,7 +4,7 @@
 //! Where paths join, a block takes parameters, and each jump to it gives their values.
 
 use super::operation::Op;
-use super::properties::{Edge, Effect, Precision, Properties, Shape, ShapeRule};
+use super::properties::{Adjoint, Edge, Effect, Precision, Properties, Shape, ShapeRule};
 use crate::program::exit::Exit;
 
 /// An index into [`Code::values`].
@@ -72,6 +72,11 @@ impl Instruction {
         }
     }
 
+    /// Whether the result has a slope in this input.
+    pub fn has_slope(&self, which: usize) -> bool {
+        !matches!(self.properties().adjoint, Adjoint::Zero | Adjoint::Never) && self.carries(which)
+    }
+
     pub fn carried_inputs(&self) -> Vec<Value> {
         (0..self.inputs.len())
             .filter(|&which| self.carries(which))
@@ -92,6 +97,10 @@ impl Instruction {
     /// Whether its result starts as its first input.
     pub fn is_update(&self) -> bool {
         self.properties().shape == ShapeRule::Updated
+    }
+
+    pub fn is_ordered(&self) -> bool {
+        self.properties().effect == Effect::Ordered
     }
 
     /// Records that it now runs where R might not have run it.

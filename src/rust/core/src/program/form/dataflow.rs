@@ -23,7 +23,7 @@ fn whole(pass: impl Fn(&Instruction) -> bool) -> impl Fn(&Instruction, usize) ->
 }
 
 /// Pairs of a value and one that is made from it, in the order of the program.
-fn links(code: &Code, pass: impl Fn(&Instruction, usize) -> bool) -> Vec<(Value, Value)> {
+pub fn links(code: &Code, pass: impl Fn(&Instruction, usize) -> bool) -> Vec<(Value, Value)> {
     let mut links = Vec::new();
     for block in &code.blocks {
         for instruction in &block.instructions {

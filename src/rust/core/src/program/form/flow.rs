@@ -87,6 +87,15 @@ impl Flow {
         self.dominated[first].contains(&self.dominated[block].start)
     }
 
+    /// For each block, the entry of the outermost loop that it is in, or else the block itself.
+    pub fn outermost_entries(&self) -> Vec<BlockId> {
+        let mut entries = Vec::from_iter(0..self.parents.len());
+        for found in &self.loops {
+            found.blocks.iter().for_each(|&block| entries[block] = found.entry);
+        }
+        entries
+    }
+
     /// For each block, whether a path from it gives the outputs.
     pub fn may_return(&self, code: &Code) -> Vec<bool> {
         let mut may_return = vec![false; code.blocks.len()];

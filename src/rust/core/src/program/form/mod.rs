@@ -10,5 +10,5 @@ pub mod operation;
 pub mod parse;
 pub mod print;
 pub mod properties;
-mod rename;
+pub mod rename;
 pub mod verify;

@@ -12,6 +12,7 @@ pub struct Properties {
     pub precision: Precision,
     pub response: Response,
     pub edge: Edge,
+    pub adjoint: Adjoint,
     pub kernel: Kernel,
 }
 
@@ -97,6 +98,8 @@ pub enum Effect {
     MayFail,
     /// It runs a pure function in R, which may fail.
     CallsHost,
+    /// It uses the stack, so it runs just where and as often as it is written.
+    Ordered,
 }
 
 impl Effect {
@@ -109,7 +112,7 @@ impl Effect {
     pub fn may_be_dropped(self) -> bool {
         match self {
             Self::Pure | Self::MayLeave => true,
-            Self::MayFail | Self::CallsHost => false,
+            Self::MayFail | Self::CallsHost | Self::Ordered => false,
         }
     }
 }
@@ -177,4 +180,22 @@ pub enum Edge {
     /// The second input only ends a range, and R allows it more slack than rounding takes.
     Limit,
     Anywhere,
+}
+
+/// Which rules of `passes::differentiate` take the adjoint of the result back to the inputs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Adjoint {
+    /// The result is flat wherever it has a slope.
+    Zero,
+    /// A formula gives the slope, element by element.
+    Slopes,
+    /// The kernel gives its slope in input `k` if its second parameter is `k + 1`.
+    ByKernel,
+    Moves,
+    Reduction,
+    Algebra,
+    /// The host's next call gives the adjoint of the input.
+    Host,
+    /// Only a gradient has the operation, and that is not differentiated again.
+    Never,
 }

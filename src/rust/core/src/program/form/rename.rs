@@ -22,6 +22,8 @@ struct Assignments {
 struct Renamer<'a> {
     code: &'a mut Code,
     flow: Flow,
+    /// For each block, the entry of its outermost loop, or else itself.
+    entries: Vec<BlockId>,
     assignments: Vec<Option<Assignments>>,
     /// What a register holds at the end of a block, or so far in the current one.
     latest: HashMap<(BlockId, Register), Value>,
@@ -29,7 +31,7 @@ struct Renamer<'a> {
     unfilled: VecDeque<(BlockId, Register)>,
 }
 
-pub(super) fn assign_once(code: &mut Code) {
+pub fn assign_once(code: &mut Code) {
     let mut assignments: Vec<Option<Assignments>> = vec![None; code.values.len()];
     for (at, block) in code.blocks.iter().enumerate() {
         for register in block.assigned() {
@@ -40,7 +42,8 @@ pub(super) fn assign_once(code: &mut Code) {
         }
     }
     let (flow, latest, unfilled) = (Flow::new(code), HashMap::new(), VecDeque::new());
-    let mut renamer = Renamer { code, flow, assignments, latest, unfilled };
+    let entries = flow.outermost_entries();
+    let mut renamer = Renamer { code, flow, entries, assignments, latest, unfilled };
     for input in renamer.code.inputs().to_vec() {
         renamer.latest.insert((0, input), input);
     }
@@ -87,7 +90,7 @@ impl Renamer<'_> {
                 return value;
             }
             match self.flow.predecessors[block][..] {
-                _ if block <= first => break,
+                _ if block <= self.entries[first] => break,
                 [only] => block = only,
                 _ => return self.add_parameter(block, register),
             }

@@ -5,21 +5,29 @@ use super::plan::Program;
 use super::step::{Destination, Operation, Step};
 use super::tiles::run_tiled;
 use crate::program::exit::Exit;
+use crate::program::kernels::call::Outcome;
 use crate::program::kernels::elementwise::choose;
 use crate::program::kernels::index::missed_store;
 use crate::program::kernels::notes::Notes;
-use crate::program::kernels::number::{position, vet};
+use crate::program::kernels::number::{position, share, times, vet};
+use crate::program::kernels::observe::tie_count;
+use crate::program::kernels::stack::make_room;
 use std::hash::Hasher;
 use std::sync::Arc;
 
-/// A loop leaves after this many steps and vector elements: a fraction of a second. R, which can
-/// be interrupted, then takes over.
+/// A loop pauses after this many steps and vector elements: a fraction of a second. Unless the host
+/// lets it go on, R, which can be interrupted, then takes over.
 const MOST_WORK: usize = 100_000_000;
 
 /// Makes the calls that a program leaves to R.
 pub trait HostCalls {
     /// The numbers that call `index` gives for `arguments`, or none if it fails.
     fn call(&mut self, index: usize, arguments: &[f64]) -> &[f64];
+
+    /// Whether a loop that has run for long may go on.
+    fn lets_go_on(&mut self) -> bool {
+        false
+    }
 }
 
 /// No host at all.
@@ -42,6 +50,13 @@ impl Evaluator {
         Ok(Self { memory: Memory::new(&program.layout)?, program, notes })
     }
 
+    /// One that goes on past a guard that finds it inexact, and is then [`Self::in_doubt`].
+    pub fn lenient(program: Arc<Program>) -> crate::Result<Self> {
+        let mut evaluator = Self::new(program)?;
+        evaluator.notes.doubts = Some(false);
+        Ok(evaluator)
+    }
+
     /// Fills each of the caller's `outputs`, at the length that this run gives it. After an exit
     /// they are as they were. Inputs that do not fit the program are an [`Exit::Capacity`].
     pub fn run(
@@ -56,10 +71,7 @@ impl Evaluator {
         for (&register, input) in program.inputs.iter().zip(inputs) {
             memory.set(register, input)?;
         }
-        self.notes.warns = false;
-        if self.notes.has_fresh_arms() {
-            self.notes.close_fresh_arms(false);
-        }
+        self.notes.begin_run();
         execute(program, &mut memory, &mut self.notes, host)?;
         Exit::Capacity.unless(outputs.len() == program.outputs.len())?;
         for (&register, output) in program.outputs.iter().zip(outputs) {
@@ -74,6 +86,16 @@ impl Evaluator {
     /// Whether R might have warned during the last run.
     pub fn would_warn(&self) -> bool {
         self.notes.warns
+    }
+
+    /// Whether the outputs of the last run are right only if R agrees.
+    pub fn in_doubt(&self) -> bool {
+        self.notes.doubts == Some(true)
+    }
+
+    /// How many kinks the last run of a gradient was at, and how many tests of equality held.
+    pub fn ties(&self) -> [usize; 2] {
+        self.notes.ties
     }
 
     /// Whether the last run took an arm of a branch that no checked run has taken.
@@ -115,7 +137,9 @@ fn execute(
     macro_rules! jump {
         ($to:expr) => {{
             work += $to.work as usize;
-            Exit::Capacity.unless(work < MOST_WORK)?;
+            if work >= MOST_WORK {
+                work = pause(notes, host)?;
+            }
             rest = from($to);
         }};
     }
@@ -125,6 +149,8 @@ fn execute(
             Step::Subtract([out, x, y]) => at!(out) = at!(x) - at!(y),
             Step::Multiply([out, x, y]) => at!(out) = at!(x) * at!(y),
             Step::Divide([out, x, y]) => at!(out) = at!(x) / at!(y),
+            Step::Times([out, x, y]) => at!(out) = times(at!(x), at!(y)),
+            Step::Share([out, x, y]) => at!(out) = share(at!(x), at!(y)),
             Step::Unary(function, [out, x]) => {
                 at!(out) = attempt!(vet(function(at!(x)), [at!(x), 0.0], &mut notes.warns));
             }
@@ -134,10 +160,14 @@ fn execute(
             }
             Step::Copy([out, x]) => at!(out) = at!(x),
             Step::Select([out, test, yes, no]) => at!(out) = choose(at!(test), at!(yes), at!(no)),
-            Step::Require(test) => attempt!(Exit::Invalid.unless(at!(test) != 0.0)),
+            Step::Require(test) => {
+                if at!(test) == 0.0 {
+                    notes.doubt_or_leave(failure(program, rest.len()))?;
+                }
+            }
             Step::RequireWithin([x, least, most], ref whole) => {
                 if at!(x) < at!(least) || at!(x) > at!(most) {
-                    return Err(exit_of(whole, program, memory));
+                    run_whole(whole, program, memory, notes)?;
                 }
             }
             Step::Pick { out, vector, subscript } => {
@@ -153,6 +183,23 @@ fn execute(
                     return Err(missed_store(at!(subscript)));
                 };
                 at!(vector.start as usize + offset) = at!(value);
+            }
+            Step::AddAt { vector, subscript, value } => {
+                if let Some(offset) = position(at!(subscript), vector.length as usize) {
+                    at!(vector.start as usize + offset) += at!(value);
+                }
+            }
+            Step::NoteTie { kind, sides: [x, y] } => {
+                notes.ties[kind as usize] += tie_count(at!(x), at!(y));
+            }
+            Step::Push(ref places) => {
+                make_room(&mut notes.stack, places.len())?;
+                notes.stack.extend(places.iter().map(|&place| at!(place)));
+            }
+            Step::Pop(ref places) => {
+                let start = notes.stack.len().checked_sub(places.len()).ok_or(Exit::Capacity)?;
+                places.iter().zip(&notes.stack[start..]).for_each(|(&place, &x)| at!(place) = x);
+                notes.stack.truncate(start);
             }
             Step::Jump(to) => jump!(to),
             Step::JumpUnless { test, fork, to } => match at!(test) {
@@ -213,6 +260,17 @@ fn failure(program: &Program, steps_after: usize) -> Exit {
 }
 
 #[cold]
-fn exit_of(guard: &Operation, program: &Program, memory: &mut View) -> Exit {
-    guard.run(program.level, memory, &mut Notes::default()).err().unwrap_or(Exit::Inexact)
+fn run_whole(
+    guard: &Operation,
+    program: &Program,
+    memory: &mut View,
+    notes: &mut Notes,
+) -> Outcome {
+    guard.run(program.level, memory, notes)
+}
+
+/// Gives the count of work from which to go on. A loop that is in doubt may end only in R.
+#[cold]
+fn pause(notes: &Notes, host: &mut dyn HostCalls) -> Outcome {
+    Exit::Capacity.unless(notes.doubts != Some(true) && host.lets_go_on()).map(|()| 0)
 }

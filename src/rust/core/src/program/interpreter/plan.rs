@@ -5,11 +5,11 @@ use super::step::{Destination, Operation, Step, TiledRun};
 use crate::program::exit::Exit;
 use crate::program::form::code::{Block, BlockId, Code, End, Instruction, Value, ValueInfo};
 use crate::program::form::operation::Op;
-use crate::program::form::properties::{Shape, ShapeRule};
+use crate::program::form::properties::Shape;
 use crate::program::kernels::call::Span;
 use crate::program::passes::coalesce::coalesce;
 use crate::program::passes::precision::is_exact;
-use crate::program::passes::tile::TILE;
+use crate::program::passes::tile::{TILE, is_total};
 use crate::simd::Level;
 use crate::{Error, Result};
 use std::collections::HashSet;
@@ -126,7 +126,7 @@ impl Planner {
             for run in block.instructions.chunk_by(|one, other| one.tiling == other.tiling) {
                 match run[0].tiling {
                     Some(tiling) => self.tiled(run, tiling.length),
-                    None => run.iter().for_each(|instruction| self.instruction(instruction)),
+                    None => self.untiled(run),
                 }
             }
             self.end(block, blocks, &mut bypassed);
@@ -223,6 +223,27 @@ impl Planner {
         Instruction { inputs, out, parameters, ..*instruction }
     }
 
+    /// Numbers that go to the stack together, or come from it, take one step.
+    fn untiled(&mut self, mut rest: &[Instruction]) {
+        while let Some(first) = rest.first() {
+            let alike = rest.iter().take_while(|next| next.is_ordered() && next.op == first.op);
+            let moved = alike.map(|next| next.out.unwrap_or_else(|| next.inputs[0]));
+            let numbers =
+                Vec::from_iter(moved.take_while(|&at| self.values[at].shape == Shape::NUMBER));
+            let places = numbers.iter().map(|&number| self.place(number));
+            let step = match first.op {
+                _ if numbers.is_empty() => None,
+                Op::Push => Some(Step::Push(places.collect())),
+                _ => Some(Step::Pop(places.rev().collect())),
+            };
+            match step {
+                Some(step) => self.push(step, first.failure),
+                None => self.instruction(first),
+            }
+            rest = &rest[numbers.len().max(1)..];
+        }
+    }
+
     fn instruction(&mut self, instruction: &Instruction) {
         let instruction = self.on_registers(instruction);
         if instruction.is_update()
@@ -243,7 +264,7 @@ impl Planner {
         let mut tiled = TiledRun { length, body, windows, locals, totals };
         let read: Vec<Value> = run.iter().flat_map(|step| &step.inputs).copied().collect();
         for instruction in run {
-            let is_total = instruction.properties().shape == ShapeRule::Total;
+            let is_total = is_total(instruction);
             let local = instruction.out.filter(|&out| {
                 !is_total && read.iter().filter(|&&at| at == out).count() == self.readings[out]
             });
@@ -251,7 +272,8 @@ impl Planner {
             let instruction = self.on_registers(instruction);
             let mut out = instruction.out.unwrap_or(self.nowhere);
             if is_total {
-                let part = self.layout.add(ValueInfo::variable(Shape::NUMBER));
+                let shape = Shape::fixed(self.layout.spans[out].capacity);
+                let part = self.layout.add(ValueInfo::variable(shape));
                 tiled.totals.push((std::mem::replace(&mut out, part), part));
             } else if local.is_some() {
                 tiled.locals.push(out);

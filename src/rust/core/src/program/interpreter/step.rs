@@ -4,19 +4,21 @@ use super::memory::{At, Layout, Register, Stretch, View};
 use crate::program::exit::Exit;
 use crate::program::form::code::Instruction;
 use crate::program::form::operation::Op;
-use crate::program::form::properties::{Edge, Effect};
+use crate::program::form::properties::{Edge, Effect, ShapeRule};
 use crate::program::kernels::call::{Call, OnNumbers, Outcome};
 use crate::program::kernels::notes::Notes;
 use crate::simd::Level;
 
 /// `RequireWithin` runs its whole operation only to say why the number is out of range. A count sets
 /// its first place to one more than its second. `CountOut` then jumps if that exceeds the third, and
-/// `CountBack` if it does not.
+/// `CountBack` if it does not. `Push` and `Pop` list their places with the top of the stack last.
 pub enum Step {
     Add([At; 3]),
     Subtract([At; 3]),
     Multiply([At; 3]),
     Divide([At; 3]),
+    Times([At; 3]),
+    Share([At; 3]),
     Unary(fn(f64) -> f64, [At; 2]),
     Binary(fn(f64, f64) -> f64, [At; 3]),
     Copy([At; 2]),
@@ -26,6 +28,10 @@ pub enum Step {
     Pick { out: At, vector: Stretch, subscript: At },
     PickFromAny { out: At, register: u32, subscript: At },
     Store { vector: Stretch, subscript: At, value: At },
+    AddAt { vector: Stretch, subscript: At, value: At },
+    NoteTie { kind: u32, sides: [At; 2] },
+    Push(Box<[At]>),
+    Pop(Box<[At]>),
     Jump(Destination),
     JumpUnless { test: At, fork: u32, to: Destination },
     Watch { test: At, fork: u32 },
@@ -54,6 +60,7 @@ pub struct Operation {
     failure: Exit,
     /// The register whose length measures the work.
     measure: Register,
+    is_guard: bool,
 }
 
 pub struct TiledRun {
@@ -75,10 +82,12 @@ impl Operation {
         // Reading or writing a few elements does not cost the whole vector.
         let measure = match instruction.properties().edge {
             Edge::Subscript => inputs[1],
+            _ if instruction.is_update() => inputs[1],
             _ if matches!(instruction.op, Op::Slice | Op::Length) => out,
             _ => inputs.first().copied().unwrap_or(out),
         };
-        Self { run, out, inputs: inputs.clone(), parameters, failure, measure }
+        let is_guard = instruction.properties().shape == ShapeRule::Guard;
+        Self { run, out, inputs: inputs.clone(), parameters, failure, measure, is_guard }
     }
 
     /// Gives a measure of the work done.
@@ -88,7 +97,10 @@ impl Operation {
         let length = memory.spans[self.out].length;
         let (out, sources) = memory.split(self.out);
         let mut call = Call { level, sources, inputs, parameters, out, length, notes };
-        let length = run(&mut call).map_err(|exit| exit.counted_as(failure))?;
+        let length = match run(&mut call).map_err(|exit| exit.counted_as(failure)) {
+            Err(exit) if self.is_guard => notes.doubt_or_leave(exit).map(|()| 0)?,
+            outcome => outcome?,
+        };
         memory.set_length(self.out, length)?;
         Ok(memory.spans[self.measure].length / 2)
     }
@@ -124,6 +136,8 @@ fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Opti
         (Op::Subtract, _) => Step::Subtract(pair()?),
         (Op::Multiply, _) => Step::Multiply(pair()?),
         (Op::Divide, _) => Step::Divide(pair()?),
+        (Op::Times, _) => Step::Times(pair()?),
+        (Op::Share, _) => Step::Share(pair()?),
         (_, Some(OnNumbers::Unary(function))) => Step::Unary(function, [result?, input(0)?]),
         (_, Some(OnNumbers::Binary(function))) => Step::Binary(function, pair()?),
         (Op::Watch, _) => Step::Watch { test: input(0)?, fork: instruction.parameters[0] as u32 },
@@ -151,6 +165,16 @@ fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Opti
         }
         (Op::Store, _) => {
             Step::Store { vector: layout.stretch(out)?, subscript: input(1)?, value: input(2)? }
+        }
+        (Op::AddAt, _) => {
+            Step::AddAt { vector: layout.stretch(out)?, subscript: input(1)?, value: input(2)? }
+        }
+        (Op::AddFrom, _) => {
+            let total = layout.stretch(out)?.start + instruction.parameters[0] as At;
+            Step::Add([total, total, input(1)?])
+        }
+        (Op::NoteTies, _) => {
+            Step::NoteTie { kind: instruction.parameters[0] as u32, sides: [input(0)?, input(1)?] }
         }
         _ => return None,
     })

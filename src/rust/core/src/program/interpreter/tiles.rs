@@ -15,8 +15,11 @@ pub fn run_tiled(
     memory: &mut View,
     notes: &mut Notes,
 ) -> Outcome<()> {
-    let place = |register: usize| layout.spans[register].start;
-    tiled.totals.iter().for_each(|&(total, _)| memory.arena[place(total)] = 0.0);
+    let places = |register: usize| {
+        let span = &layout.spans[register];
+        span.start..span.start + span.capacity
+    };
+    tiled.totals.iter().for_each(|&(total, _)| memory.arena[places(total)].fill(0.0));
     let outcome = (0..tiled.length).step_by(TILE).try_for_each(|offset| {
         let count = TILE.min(tiled.length - offset);
         for &register in &tiled.windows {
@@ -32,7 +35,9 @@ pub fn run_tiled(
             operation.run(level, memory, notes)?;
         }
         for &(total, part) in &tiled.totals {
-            memory.arena[place(total)] += memory.arena[place(part)];
+            for (total, part) in places(total).zip(places(part)) {
+                memory.arena[total] += memory.arena[part];
+            }
         }
         Ok(())
     });

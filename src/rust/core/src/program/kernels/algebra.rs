@@ -5,7 +5,7 @@ use super::condition::{growing_solution, inverse_norm, largest_size};
 use crate::program::exit::Exit::{Inexact, Invalid};
 use crate::simd::{dot, matrix_times_vector};
 use crate::vectorize;
-use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
+use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, Dyn, SymmetricEigen};
 
 /// A pivot this small, relative to its scale, is left for LAPACK to judge.
 const SMALLEST_PIVOT: f64 = 1e-9;
@@ -48,14 +48,15 @@ pub fn varying_product(call: &mut Call) -> Outcome {
     Ok(out.len())
 }
 
-/// `t(left) %*% right`, with the parameters of [`matrix_product`].
+/// `t(left) %*% right`, with the parameters of [`matrix_product`]. A tile may have fewer terms.
 pub fn cross_product(call: &mut Call) -> Outcome {
     let (left, right) = (call.input(0), call.input(1));
     let [rows, inner, columns] = call.parameters;
     let out = &mut *call.out;
+    let terms = if columns == 1 { right.len() } else { inner };
     vectorize!(call.level, FMA => for column in 0..columns {
         for row in 0..rows {
-            let (x, y) = (&left[row * inner..][..inner], &right[column * inner..][..inner]);
+            let (x, y) = (&left[row * inner..][..terms], &right[column * inner..][..terms]);
             out[column * rows + row] = dot::<FMA>(x, y);
         }
     });
@@ -116,7 +117,7 @@ fn all_finite(values: &[f64]) -> bool {
     values.iter().all(|value| value.is_finite())
 }
 
-type Lu = nalgebra::LU<f64, nalgebra::Dyn, nalgebra::Dyn>;
+type Lu = nalgebra::LU<f64, Dyn, Dyn>;
 
 fn pivots(lu: &Lu) -> impl Iterator<Item = f64> {
     let factors = lu.lu_internal();
@@ -154,14 +155,18 @@ pub fn determinant(call: &mut Call) -> Outcome {
 
 /// Those of a symmetric matrix, from its lower triangle, in decreasing order.
 pub fn eigenvalues(call: &mut Call) -> Outcome {
+    let mut values = symmetric_eigen(call)?.eigenvalues;
+    values.as_mut_slice().sort_by(|x, y| y.total_cmp(x));
+    call.collect(values.iter().copied().map(Ok))
+}
+
+pub(super) fn symmetric_eigen(call: &Call) -> Outcome<SymmetricEigen<f64, Dyn>> {
     let (matrix, size) = (call.input(0), call.parameters[0]);
     Invalid.unless(all_finite(matrix))?;
     Inexact.unless(matrix.iter().all(|entry| entry.abs() < 1e100))?;
     let matrix = DMatrix::from_column_slice(size, size, matrix);
-    let mut values =
-        matrix.try_symmetric_eigen(f64::EPSILON, 100 * size).ok_or(Inexact)?.eigenvalues;
+    let eigen = matrix.try_symmetric_eigen(f64::EPSILON, 100 * size).ok_or(Inexact)?;
     // Rounding decides the digits of a small one, and perhaps its sign.
-    Inexact.unless(values.amin() > 1e-6 * values.amax() && values.amax() > 1e-100)?;
-    values.as_mut_slice().sort_by(|x, y| y.total_cmp(x));
-    call.collect(values.iter().copied().map(Ok))
+    let (least, most) = (eigen.eigenvalues.amin(), eigen.eigenvalues.amax());
+    Inexact.unless(least > 1e-6 * most && most > 1e-100).map(|()| eigen)
 }

@@ -1,12 +1,15 @@
 //! Functions of two numbers, with R's values at the edges.
 
 use super::elementwise::{Formula, formula};
-use super::number::{INEXACT, NA, greater, is_moderate, lesser};
+use super::gamma_functions::log_rising;
+use super::number::{INEXACT, NA, greater, is_moderate, lesser, times};
 use crate::simd::lane::{self, EXP_RANGE};
+use crate::simd::special::{self, is_moderate_rise};
 
 formula!(Add, |x, y| x + y, everywhere);
 formula!(Subtract, |x, y| x - y, everywhere);
 formula!(Multiply, |x, y| x * y, everywhere);
+formula!(Times, |x, y| times(x, y), everywhere);
 formula!(Divide, |x, y| x / y, everywhere);
 formula!(
     Power, |x, y| power(x, y),
@@ -28,6 +31,10 @@ formula!(
 formula!(
     SoftplusOfNegative, |x, y| softplus(-x, y),
     FMA => if x < 0.0 { y - x } else { y }, if x >= -EXP_RANGE
+);
+formula!(
+    LogRising, |x, y| log_rising(x, y),
+    FMA => special::log_rising::<FMA>(x, y), if is_moderate_rise(x, y)
 );
 formula!(Modulo, |x, y| divide_whole(x, y).map_or(INEXACT, |(_, rest)| rest));
 formula!(Quotient, |x, y| divide_whole(x, y).map_or(INEXACT, |(whole, _)| whole));

@@ -1,5 +1,6 @@
 //! What a run finds out besides its outputs.
 
+use crate::program::exit::Exit;
 use std::hash::DefaultHasher;
 
 #[derive(Default)]
@@ -8,6 +9,12 @@ pub struct Notes {
     pub warns: bool,
     /// Takes in the numbers of each `fingerprint` instruction.
     pub fingerprint: DefaultHasher,
+    /// With `Some`, a guard that would leave as inexact sets it instead, and the run goes on.
+    pub doubts: Option<bool>,
+    /// How many ties the run has met, of each kind that `note_ties` tells apart.
+    pub ties: [usize; 2],
+    /// What the way back of a gradient will need.
+    pub stack: Vec<f64>,
     /// Whether any run has taken each arm. Those of fork `k` are `2 k` and `2 k + 1`.
     taken: Vec<bool>,
     /// The arms that the last run was the first to take.
@@ -17,6 +24,22 @@ pub struct Notes {
 impl Notes {
     pub fn with_forks(count: usize) -> Self {
         Self { taken: vec![false; 2 * count], ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub fn begin_run(&mut self) {
+        (self.warns, self.doubts, self.ties) = (false, self.doubts.map(|_| false), [0; 2]);
+        self.stack.clear();
+        if self.has_fresh_arms() {
+            self.close_fresh_arms(false);
+        }
+    }
+
+    /// What becomes of a guard's exit.
+    #[cold]
+    pub fn doubt_or_leave(&mut self, exit: Exit) -> Result<(), Exit> {
+        *self.doubts.as_mut().filter(|_| exit == Exit::Inexact).ok_or(exit)? = true;
+        Ok(())
     }
 
     #[inline(always)]

@@ -29,6 +29,18 @@ pub fn lesser(x: f64, y: f64) -> f64 {
     if y < x { y } else { x }
 }
 
+/// A product in which a zero wins, even against an infinity or NaN.
+#[inline(always)]
+pub fn times(x: f64, y: f64) -> f64 {
+    if (x == 0.0) | (y == 0.0) { 0.0 } else { x * y }
+}
+
+/// A quotient in which a zero on top wins.
+#[inline(always)]
+pub fn share(x: f64, y: f64) -> f64 {
+    if x == 0.0 { 0.0 } else { x / y }
+}
+
 /// Vets the result of a kernel for one number. A NaN made from numbers is worth R's warning.
 #[inline(always)]
 pub fn vet(result: f64, inputs: [f64; 2], warns: &mut bool) -> Result<f64, Exit> {

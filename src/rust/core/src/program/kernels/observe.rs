@@ -1,6 +1,6 @@
 //! Kernels that give nothing, and only take note.
 
-use super::call::{Call, Outcome};
+use super::call::{Call, Outcome, recycled_length};
 use crate::vectorize;
 use std::hash::Hasher;
 
@@ -16,6 +16,22 @@ pub fn watch(call: &mut Call) -> Outcome {
         }
     }
     Ok(0)
+}
+
+/// Counts the finite elements at which the two inputs are equal, as ties of the parameter's kind.
+pub fn note_ties(call: &mut Call) -> Outcome {
+    let (x, y) = (call.input(0), call.input(1));
+    call.notes.ties[call.parameters[0]] += vectorize!(call.level, FMA => match (x, y) {
+        (all, &[one]) | (&[one], all) => all.iter().map(|&x| tie_count(x, one)).sum::<usize>(),
+        _ if x.len() == y.len() => x.iter().zip(y).map(|(&x, &y)| tie_count(x, y)).sum(),
+        _ => (0..recycled_length(&[x, y])).map(|k| tie_count(x[k % x.len()], y[k % y.len()])).sum(),
+    });
+    Ok(0)
+}
+
+#[inline(always)]
+pub fn tie_count(x: f64, y: f64) -> usize {
+    usize::from(x - y == 0.0)
 }
 
 pub fn fingerprint(call: &mut Call) -> Outcome {

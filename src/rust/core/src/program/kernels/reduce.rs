@@ -1,7 +1,7 @@
 //! Sums, extremes and running totals.
 
 use super::call::{Call, Outcome};
-use super::number::{NA, greater, is_na, lesser};
+use super::number::{NA, greater, is_na, lesser, times};
 use crate::program::exit::Exit;
 use crate::{simd, vectorize};
 
@@ -31,13 +31,12 @@ fn give_total(call: &mut Call, total: f64, terms: [&[f64]; 2]) -> Outcome {
     if doubtful { Err(Exit::Inexact) } else { call.give(total) }
 }
 
-/// An inner product in which an element of weight zero counts for nothing, even if it is not finite.
+/// An inner product in which a zero on either side wins, even against an infinity or NaN.
 pub fn weighted_sum(call: &mut Call) -> Outcome {
     let (x, weights) = (call.input(0), call.input(1));
     let mut total = vectorize!(call.level, FMA => simd::dot::<FMA>(x, weights));
     if total.is_nan() {
-        let counted = x.iter().zip(weights).filter(|(_, weight)| **weight != 0.0);
-        total = counted.map(|(x, weight)| x * weight).sum();
+        total = x.iter().zip(weights).map(|(&x, &weight)| times(x, weight)).sum();
     }
     give_total(call, total, [x, x])
 }

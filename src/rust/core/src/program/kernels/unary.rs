@@ -1,10 +1,11 @@
 //! Functions of one number, with R's values at the edges.
 
 use super::elementwise::{Formula, formula};
+use super::gamma_functions::{digamma, polygamma};
 use super::number::{INEXACT, INVALID, NA, is_moderate, is_na};
 use crate::simd::lane::{self, EXP_RANGE, SINE_RANGE};
 use crate::simd::special;
-use statrs::function::{erf, gamma};
+use statrs::function::erf;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 formula!(Negate, |x| -x, everywhere);
@@ -52,12 +53,16 @@ formula!(IsNan, |x| f64::from(x.is_nan() && !is_na(x)));
 formula!(IsFinite, |x| f64::from(x.is_finite()), everywhere);
 formula!(IsInfinite, |x| f64::from(x.is_infinite()), everywhere);
 formula!(
-    Lgamma, |x| ln_gamma(x),
+    Lgamma, |x| ln_gamma(x, LARGEST_LN_GAMMA),
     FMA => special::ln_gamma::<FMA>(x), if (1e-299..=LARGEST_LN_GAMMA).contains(&x)
 );
+formula!(WideLgamma, |x| ln_gamma(x, 1e299), FMA => special::ln_gamma::<FMA>(x), if is_moderate(x));
 formula!(Gamma, |x| off_poles(x.abs() < 170.0 && !is_near_pole(x), x, libm::tgamma));
-formula!(Digamma, |x| off_poles(is_moderate(x), x, digamma));
-formula!(Trigamma, |x| exact_if(x > 1e-100 && x < 1e100, x, trigamma));
+formula!(
+    Digamma, |x| off_poles(is_moderate(x), x, digamma),
+    FMA => special::digamma::<FMA>(x), if is_moderate(x)
+);
+formula!(Trigamma, |x| exact_if(x > 1e-100 && x < 1e100, x, |x| polygamma(x, 1)));
 formula!(
     NormalCdf, |x| normal_cdf(x),
     FMA => special::normal_cdf::<FMA>(x), if (x > -37.0) & (x < 1e150)
@@ -118,24 +123,11 @@ fn is_near_pole(x: f64) -> bool {
 /// Beyond this, a difference of two values is largely rounding error, which must be R's own.
 const LARGEST_LN_GAMMA: f64 = 1e9;
 
-fn ln_gamma(x: f64) -> f64 {
+fn ln_gamma(x: f64, largest: f64) -> f64 {
     if x == 0.0 || x.is_infinite() || (x < 0.0 && x == x.floor()) {
         return f64::INFINITY;
     }
-    exact_if(!is_near_pole(x) && x <= LARGEST_LN_GAMMA, x, libm::lgamma)
-}
-
-/// The library's series is accurate only well away from zero, so step up first.
-fn digamma(x: f64) -> f64 {
-    gamma::digamma(x + 30.0) - (0..30).map(|step| 1.0 / (x + f64::from(step))).sum::<f64>()
-}
-
-fn trigamma(x: f64) -> f64 {
-    let inverse = 1.0 / (x + 30.0);
-    let bernoulli = [1.0 / 6.0, -1.0 / 30.0, 1.0 / 42.0, -1.0 / 30.0];
-    let series = lane::polynomial::<false, 4>(inverse * inverse, &bernoulli);
-    let tail = inverse * (1.0 + inverse * (0.5 + inverse * series));
-    tail + (0..30).map(|step| (x + f64::from(step)).powi(-2)).sum::<f64>()
+    exact_if(!is_near_pole(x) && x <= largest, x, libm::lgamma)
 }
 
 /// R rounds the tail to zero from here on.
@@ -149,8 +141,7 @@ fn log_normal_cdf(x: f64) -> f64 {
     match x {
         _ if x > 0.0 => (-0.5 * libm::erfc(x * FRAC_1_SQRT_2)).ln_1p(),
         _ if x > -1e150 => special::scaled_normal_tail::<false>(x).ln() - 0.5 * x * x,
-        f64::NEG_INFINITY => x,
-        _ => keep_nan(x, |_| INEXACT),
+        _ => keep_nan(x, |x| -0.5 * x * x),
     }
 }
 

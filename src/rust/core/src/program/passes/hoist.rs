@@ -16,6 +16,7 @@ fn hoist_from(code: &mut Code, found: &Loop) {
     for &at in &found.blocks {
         for mut instruction in std::mem::take(&mut code.blocks[at].instructions) {
             let may_move = (!is_conditional || instruction.properties().effect.may_run_early())
+                && !instruction.is_ordered()
                 && !instruction.inputs.iter().any(|input| varying.contains(input));
             if may_move {
                 instruction.out.inspect(|out| _ = varying.remove(out));

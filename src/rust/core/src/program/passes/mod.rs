@@ -4,6 +4,7 @@ mod aliases;
 pub mod coalesce;
 mod counted;
 mod decisions;
+mod differentiate;
 mod fingerprint;
 mod hoist;
 pub mod precision;
@@ -14,43 +15,65 @@ pub mod tile;
 mod vectorise;
 
 use super::form::code::Code;
+use super::form::operation::Op;
 use super::form::verify::verify;
 use crate::{Error, Result};
 
-/// With `verifies`, which is for tests, the verifier runs before the first pass and after each.
-/// Nothing else fails.
+/// Runs a pass, and with `verifies`, which is for tests, the verifier after it.
+macro_rules! run {
+    ($pass:path, $code:ident, $verifies:ident) => {{
+        let outcome = $pass($code);
+        verify_after(stringify!($pass), $code, $verifies)?;
+        outcome
+    }};
+}
+
+fn verify_after(pass: &str, code: &Code, verifies: bool) -> Result<()> {
+    let verdict = if verifies { verify(code) } else { Ok(()) };
+    verdict.map_err(|fault| Error::invalid(format!("After {pass}: {fault}.\n{code}")))
+}
+
+/// Only the verifier fails.
 pub fn optimise(code: &mut Code, verifies: bool) -> Result<()> {
-    let after = |pass: &str, code: &Code| {
-        let verdict = if verifies { verify(code) } else { Ok(()) };
-        verdict.map_err(|fault| Error::invalid(format!("After {pass}: {fault}.\n{code}")))
-    };
-    macro_rules! run {
-        ($pass:path) => {{
-            let outcome = $pass(code);
-            after(stringify!($pass), code)?;
-            outcome
-        }};
+    improve(code, verifies)?;
+    run!(tile::tile, code, verifies);
+    Ok(())
+}
+
+/// Makes code that gives one number give its gradient in the first input too, and optimises both.
+pub fn optimise_with_gradient(code: &mut Code, verifies: bool) -> Result<()> {
+    let instructions = code.blocks.iter_mut().flat_map(|block| &mut block.instructions);
+    instructions.filter(|step| step.op == Op::Lgamma).for_each(|step| step.op = Op::WideLgamma);
+    improve(code, verifies)?;
+    run!(differentiate::differentiate, code, verifies);
+    run!(tidy::tidy, code, verifies);
+    run!(simplify::simplify, code, verifies);
+    run!(prune::prune, code, verifies);
+    run!(hoist::hoist, code, verifies);
+    run!(tile::tile, code, verifies);
+    Ok(())
+}
+
+fn improve(code: &mut Code, verifies: bool) -> Result<()> {
+    verify_after("tracing", code, verifies)?;
+    run!(tidy::tidy, code, verifies);
+    run!(prune::keep_unused_checks, code, verifies);
+    run!(precision::mark_totals, code, verifies);
+    run!(simplify::simplify, code, verifies);
+    run!(hoist::hoist, code, verifies);
+    if run!(vectorise::vectorise, code, verifies) {
+        run!(precision::mark_totals, code, verifies);
+        run!(simplify::simplify, code, verifies);
+        run!(hoist::hoist, code, verifies);
     }
-    after("tracing", code)?;
-    run!(tidy::tidy);
-    run!(prune::keep_unused_checks);
-    run!(precision::mark_totals);
-    run!(simplify::simplify);
-    run!(hoist::hoist);
-    if run!(vectorise::vectorise) {
-        run!(precision::mark_totals);
-        run!(simplify::simplify);
-        run!(hoist::hoist);
+    run!(prune::prune, code, verifies);
+    while run!(prune::drop_empty_loops, code, verifies) {
+        run!(tidy::tidy, code, verifies);
+        run!(prune::prune, code, verifies);
     }
-    run!(prune::prune);
-    while run!(prune::drop_empty_loops) {
-        run!(tidy::tidy);
-        run!(prune::prune);
-    }
-    run!(decisions::guard_decisions);
-    run!(prune::prune);
-    run!(decisions::guard_tail_differences);
-    run!(tile::tile);
+    run!(decisions::guard_decisions, code, verifies);
+    run!(prune::prune, code, verifies);
+    run!(decisions::guard_tail_differences, code, verifies);
     Ok(())
 }
 

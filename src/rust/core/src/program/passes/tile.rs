@@ -17,7 +17,9 @@ pub fn tile(code: &mut Code) {
     let moved = coalesce(code).into_iter().enumerate().filter(|(value, home)| value != home);
     let sharing: HashSet<Value> = moved.flat_map(<[Value; 2]>::from).collect();
     let is_fixed = |instruction: &Instruction| {
-        instruction.is_update() || instruction.out.is_some_and(|out| sharing.contains(&out))
+        instruction.is_update()
+            || instruction.is_ordered()
+            || instruction.out.is_some_and(|out| sharing.contains(&out))
     };
     let mut runs = 0;
     for at in 0..code.blocks.len() {
@@ -53,7 +55,7 @@ fn schedule(
                 && !uses(&after_run)
                 && *length.get_or_insert(extent) == extent
             {
-                let is_total = instruction.properties().shape == ShapeRule::Total;
+                let is_total = is_total(&instruction);
                 (if is_total { &mut after_run } else { &mut in_tiles }).extend(instruction.out);
                 instruction.tiling = Some(Tiling { run: *runs, length: extent });
                 &mut body
@@ -75,6 +77,11 @@ fn schedule(
     }
 }
 
+/// Whether the result of a tiled instruction is the sum of those for its tiles.
+pub fn is_total(instruction: &Instruction) -> bool {
+    instruction.properties().shape == ShapeRule::Total || instruction.op == Op::CrossProduct
+}
+
 /// The length over which an instruction can be tiled.
 fn extent(code: &Code, instruction: &Instruction) -> Option<usize> {
     let (inputs, rule) = (&instruction.inputs, instruction.properties().shape);
@@ -87,6 +94,10 @@ fn extent(code: &Code, instruction: &Instruction) -> Option<usize> {
         Op::MatrixProduct => {
             let [rows, inner, columns] = instruction.parameters;
             (columns == 1 && (1..SHORTEST_TILED).contains(&inner)).then_some(rows)?
+        }
+        Op::CrossProduct => {
+            let [rows, inner, columns] = instruction.parameters;
+            (columns == 1 && rows < SHORTEST_TILED).then_some(inner)?
         }
         _ if rule == ShapeRule::Total => longest,
         _ if rule.is_elementwise() => {

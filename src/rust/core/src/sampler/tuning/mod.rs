@@ -1,5 +1,6 @@
 //! Chooses where random walks start, and tunes their proposals during the burn-in.
 
+mod ascent;
 pub mod mode;
 pub mod probe;
 mod ridge;

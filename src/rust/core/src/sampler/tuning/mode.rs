@@ -1,4 +1,4 @@
-//! Finds the mode of a log density, and its spread there, from values alone.
+//! Finds the mode of a log density, and its spread there, from values and any gradients.
 //!
 //! Newton's method takes its differences along the axes of the last iteration's curvature, so
 //! neither the units of the variables nor their correlations matter.
@@ -6,7 +6,7 @@
 use crate::Result;
 use nalgebra::{DMatrix, DVector};
 
-/// A Hessian costs the square of the size in evaluations, so larger problems go without.
+/// Larger problems go without a Hessian, which costs the cube of the size to use.
 pub const LARGEST_SEARCH: usize = 200;
 const EVALUATION_BUDGET: usize = 60_000;
 /// The second difference at which derivatives are taken: a step of a tenth of an sd.
@@ -28,6 +28,21 @@ pub struct Approximation {
 /// A log density that is finite or -Inf.
 pub type Surface<'a> = dyn FnMut(&[f64]) -> Result<f64> + 'a;
 
+/// The same, with its gradient where that is cheap.
+pub trait Terrain {
+    fn height(&mut self, point: &[f64]) -> Result<f64>;
+
+    fn slopes(&mut self, _point: &[f64]) -> Result<Option<DVector<f64>>> {
+        Ok(None)
+    }
+}
+
+impl Terrain for &mut Surface<'_> {
+    fn height(&mut self, point: &[f64]) -> Result<f64> {
+        self(point)
+    }
+}
+
 /// The spread of the density along each axis through `centre`, where it must be finite.
 pub fn measure_axes(surface: &mut Surface, centre: &[f64]) -> Result<Approximation> {
     let size = centre.len();
@@ -43,7 +58,12 @@ pub fn measure_axes(surface: &mut Surface, centre: &[f64]) -> Result<Approximati
 
 /// Climbs from the result of [`measure_axes`]. Where no mode can be found, as on a ridge, an edge
 /// or the neck of a funnel, gives the point on the way with the most probability around it.
-pub fn find_mode(surface: &mut Surface, start: Approximation) -> Result<Approximation> {
+pub fn find_mode(mut surface: &mut Surface, start: Approximation) -> Result<Approximation> {
+    find_mode_on(&mut surface, start)
+}
+
+/// The same, where gradients may give the curvature.
+pub fn find_mode_on(terrain: &mut dyn Terrain, start: Approximation) -> Result<Approximation> {
     let size = start.centre.len();
     if size > LARGEST_SEARCH {
         return Ok(start);
@@ -51,7 +71,8 @@ pub fn find_mode(surface: &mut Surface, start: Approximation) -> Result<Approxim
     let mut best = start.clone();
     let mut here = start;
     for _ in 0..(EVALUATION_BUDGET / (size * size + size)).clamp(4, 200) {
-        let Some(newton) = here.take_curvature(surface)? else { break };
+        let Some(newton) = here.take_curvature(terrain)? else { break };
+        let surface: &mut Surface = &mut |point| terrain.height(point);
         if newton.at_mode {
             here.climb(surface, &newton.step)?;
             best = Approximation { is_mode: true, ..here };
@@ -65,7 +86,7 @@ pub fn find_mode(surface: &mut Surface, start: Approximation) -> Result<Approxim
         }
     }
     best.factor = triangular(&best.factor);
-    best.fit_axes(surface)?;
+    best.fit_axes(&mut |point| terrain.height(point))?;
     Ok(best)
 }
 
@@ -122,6 +143,11 @@ impl Approximation {
         self.log_density + pivots.iter().map(|pivot| pivot.abs().ln()).sum::<f64>()
     }
 
+    /// The same for a diagonal factor, of any size.
+    pub(super) fn log_mass_of_axes(&self) -> f64 {
+        self.log_density + self.factor.diagonal().iter().map(|sd| sd.abs().ln()).sum::<f64>()
+    }
+
     fn at_offset(&self, surface: &mut Surface, offset: &DVector<f64>) -> Result<f64> {
         surface((&self.centre + offset).as_slice())
     }
@@ -171,18 +197,40 @@ impl Approximation {
         Ok(())
     }
 
+    /// The change in the gradient along an axis, if there is one at both its ends.
+    fn fall_along(
+        &self,
+        terrain: &mut dyn Terrain,
+        axis: DVector<f64>,
+    ) -> Result<Option<DVector<f64>>> {
+        let Some(ahead) = terrain.slopes((&self.centre + &axis).as_slice())? else {
+            return Ok(None);
+        };
+        Ok(terrain.slopes((&self.centre - axis).as_slice())?.map(|behind| (behind - ahead) / 2.0))
+    }
+
     /// Replaces the factor by that of the curvature at the centre, if it can be measured.
-    fn take_curvature(&mut self, surface: &mut Surface) -> Result<Option<NewtonStep>> {
+    fn take_curvature(&mut self, terrain: &mut dyn Terrain) -> Result<Option<NewtonStep>> {
         let size = self.centre.len();
         let wanted = self.visible(PROBE_BEND);
         let mut axes = self.factor.clone();
         let mut gradient = DVector::zeros(size);
         let mut curvature = DMatrix::zeros(size, size);
         for i in 0..size {
-            let Some(probe) = self.probe(surface, i, wanted)? else { return Ok(None) };
+            let probe = self.probe(&mut |point| terrain.height(point), i, wanted)?;
+            let Some(probe) = probe else { return Ok(None) };
             axes.column_mut(i).scale_mut(probe.length);
             gradient[i] = (probe.ahead - probe.behind) / 2.0;
             curvature[(i, i)] = 2.0 * self.log_density - probe.ahead - probe.behind;
+            // Two gradients give a whole row. At a kink or a jump they disagree with the values.
+            let is_smooth = |fall: &DVector<f64>| {
+                (fall.dot(&axes.column(i)) - curvature[(i, i)]).abs() < 0.05 * wanted
+            };
+            if let Some(fall) = self.fall_along(terrain, axes.column(i).into())?.filter(is_smooth) {
+                (0..i).for_each(|j| curvature[(i, j)] = fall.dot(&axes.column(j)));
+                continue;
+            }
+            let surface: &mut Surface = &mut |point| terrain.height(point);
             for j in 0..i {
                 let offset = axes.column(i) + axes.column(j);
                 let sides =

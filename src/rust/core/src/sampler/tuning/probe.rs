@@ -1,11 +1,12 @@
 //! What every sampler does before its first step: it tries out the density, and scatters starts.
 
+use super::mode::Terrain;
 use crate::density::LogDensity;
 use crate::run::Stream;
 use crate::run::chain::{Monitor, Pacer};
 use crate::sampler::{Block, WalkProposal};
 use crate::{Error, Result};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 /// Starts are spread this many sds wide, so that R-hat has a difference to detect.
 const OVERDISPERSION: f64 = 2.0;
@@ -47,6 +48,32 @@ impl<'a, T: LogDensity> Probe<'a, T> {
             Some(log_jacobian) => Ok(self.at(state)? + log_jacobian),
             None => Ok(f64::NEG_INFINITY),
         }
+    }
+}
+
+/// The log density of a block's free coordinates, given the rest of a state.
+pub struct BlockTerrain<'p, 'a, T> {
+    pub probe: &'p mut Probe<'a, T>,
+    pub block: &'p Block,
+    pub state: Vec<f64>,
+}
+
+impl<T: LogDensity> Terrain for BlockTerrain<'_, '_, T> {
+    fn height(&mut self, free: &[f64]) -> Result<f64> {
+        self.probe.at_free(self.block, free, &mut self.state)
+    }
+
+    fn slopes(&mut self, free: &[f64]) -> Result<Option<DVector<f64>>> {
+        if self.block.write_free(free, &mut self.state).is_none() {
+            return Ok(None);
+        }
+        self.probe.pacer.begin_step(&mut self.probe.evaluations)?;
+        let members = self.block.variables().zip(self.block.maps()).zip(free);
+        Ok(self.probe.density.gradient(&self.state)?.map(|natural| {
+            let slopes = members
+                .map(|((at, map), &free)| natural[at] * map.slope(free) + map.jacobian_slope(free));
+            DVector::from_iterator(free.len(), slopes)
+        }))
     }
 }
 

@@ -1,10 +1,11 @@
 //! Turns the user's initial states into the records from which chains of random walks begin.
 
 use super::Adaptation;
+use super::ascent::ascend;
 use super::mode::{
-    Approximation, LARGEST_SEARCH, Surface, climb_axis_by_axis, find_mode, measure_axes,
+    Approximation, LARGEST_SEARCH, Terrain, climb_axis_by_axis, find_mode_on, measure_axes,
 };
-use super::probe::{Probe, Reach};
+use super::probe::{BlockTerrain, Probe, Reach};
 use super::ridge::{Shape, straighten};
 use crate::Result;
 use crate::density::LogDensity;
@@ -179,23 +180,32 @@ impl<'a, T: LogDensity> Scout<'a, T> {
     ) -> Result<Option<Approximation>> {
         let mut free = vec![0.0; block.size()];
         block.read_free(state, &mut free);
-        let mut trial = state.to_vec();
-        let surface: &mut Surface = &mut |free| self.probe.at_free(block, free, &mut trial);
-        let axes = measure_axes(surface, &free)?;
+        let terrain = &mut BlockTerrain { probe: &mut self.probe, block, state: state.to_vec() };
+        let axes = measure_axes(&mut |free| terrain.height(free), &free)?;
         if !axes.log_density.is_finite() {
             return Ok(None);
         }
         if !seeks_mode {
             return Ok(Some(axes));
         }
-        let found = find_mode(surface, axes)?;
+        if block.size() > LARGEST_SEARCH {
+            let Some(peak) = ascend(terrain, &axes)? else { return Ok(Some(axes)) };
+            let peak = measure_axes(&mut |free| terrain.height(free), peak.centre.as_slice())?;
+            // The peak of a hierarchical model may be a spike that holds no probability.
+            return Ok(Some(if peak.log_mass_of_axes() > axes.log_mass_of_axes() {
+                peak
+            } else {
+                axes
+            }));
+        }
+        let found = find_mode_on(terrain, axes)?;
         let is_transformed = block.maps().any(|map| map != Bounds::NONE);
-        if found.is_mode || !is_transformed || block.size() > LARGEST_SEARCH {
+        if found.is_mode || !is_transformed {
             return Ok(Some(found));
         }
         // Far from the mode, Newton's method can send a log or a logit off to infinity.
-        let nearer = climb_axis_by_axis(surface, &free)?;
-        let other = find_mode(surface, nearer)?;
+        let nearer = climb_axis_by_axis(&mut |free| terrain.height(free), &free)?;
+        let other = find_mode_on(terrain, nearer)?;
         Ok(Some(if other.is_mode && other.log_density > found.log_density { other } else { found }))
     }
 

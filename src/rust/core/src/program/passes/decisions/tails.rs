@@ -16,7 +16,7 @@ pub fn guard_tail_differences(code: &mut Code) {
     let mut is_logged = is_probability.clone();
     for instruction in code.instructions() {
         match (instruction.op, instruction.out) {
-            (GammaCdf | BetaCdf, Some(out)) => is_probability[out] = true,
+            (GammaCdf | BetaCdf | StudentCdf, Some(out)) => is_probability[out] = true,
             (Log | SumOfLog, _) => is_logged[instruction.inputs[0]] = true,
             _ => {}
         }

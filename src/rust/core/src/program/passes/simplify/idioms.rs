@@ -6,14 +6,23 @@ use super::simplifier::{Simplifier, softplus};
 use super::sums::cheaper_sum;
 use crate::program::form::code::{Code, Value};
 use crate::program::form::operation::Op::{self, *};
+use crate::program::kernels::distribution::LARGEST_PLAIN;
 use crate::program::kernels::number::position;
 use crate::simd::lane::EXP_RANGE;
 
 pub fn rewrite(s: &mut Simplifier, op: Op, inputs: &[Value], out: Value) -> Option<Rewrite> {
     let is = |at: Value, number: f64| s.code.number(at).map(f64::to_bits) == Some(number.to_bits());
+    // Against these, a zero wins of itself.
+    let is_plain = |at| s.code.constant(at).is_some_and(|all| all.iter().all(|x| x.is_normal()));
     Some(match (op, inputs) {
         (Multiply | Divide | Power, &[x, y]) if is(y, 1.0) => Same(x),
         (Multiply, &[x, y]) if is(x, 1.0) => Same(y),
+        (Times, &[x, y]) if is_plain(x) || is_plain(y) => Instead(Multiply, vec![x, y]),
+        (Share, &[x, y]) if is_plain(x) || is_plain(y) => Instead(Divide, vec![x, y]),
+        (RefinedGamma | RefinedBeta, &[size, plain, ..]) => {
+            let is_small = s.code.constant(size)?.iter().all(|&size| size <= LARGEST_PLAIN);
+            (is_small && s.code.length(plain)? == s.code.length(out)?).then_some(Same(plain))?
+        }
         (Subtract, &[x, y]) if is(y, 0.0) => Same(x),
         (Power, &[x, y]) if is(y, 2.0) => Instead(Multiply, vec![x, x]),
         (Power, &[x, y]) if is(y, 3.0) => Instead(Cube, vec![x]),

@@ -54,6 +54,7 @@ impl<'a> Simplifier<'a> {
             Some(Rewrite::Same(value)) => return Some(value),
             Some(Rewrite::Instead(op, inputs)) => (op, inputs, [0; 3]),
             Some(Rewrite::Part(vector, offset)) => (Op::Slice, vec![vector], [offset, 0, 0]),
+            None if instruction.is_ordered() => return self.append(instruction),
             None if self.fold(&instruction).is_some() => return out,
             None => return self.share(instruction),
         };
@@ -138,6 +139,11 @@ impl<'a> Simplifier<'a> {
             return earlier;
         }
         self.computed.insert(term, (self.block, out));
+        self.append(instruction)
+    }
+
+    fn append(&mut self, instruction: Instruction) -> Option<Value> {
+        let out = instruction.out;
         let instructions = &mut self.code.blocks[self.block].instructions;
         self.definitions.extend(out.map(|out| (out, (self.block, instructions.len()))));
         instructions.push(instruction);

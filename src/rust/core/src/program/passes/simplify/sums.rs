@@ -22,6 +22,12 @@ pub fn cheaper_sum(s: &mut Simplifier, terms: Value) -> Option<Rewrite> {
             require_moderate(s, factor, made.op == Divide, is_long)?;
             Instead(made.op, vec![s.compute(Sum, &[x]), factor])
         }
+        (Times, &[x, y]) if s.code.length(x) == s.code.length(y) => {
+            Instead(WeightedSum, vec![x, y])
+        }
+        (Times, &[factor, x] | &[x, factor]) if s.code.is_number(factor) => {
+            Instead(Times, vec![s.compute(Sum, &[x]), factor])
+        }
         (Log, &[x]) if is_long => Instead(SumOfLog, vec![x]),
         (Log1p, &[x]) if is_long => Instead(SumOfLog1p, vec![x]),
         (Add | Subtract, &[x, y]) => Instead(made.op, totals(s, terms, [x, y])?.into()),

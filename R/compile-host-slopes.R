@@ -1,0 +1,43 @@
+# The slopes of a call that a program leaves to R, by differences of that call alone.
+
+# Gives a function of the count of the call's numbers, those numbers, and the adjoints of its result.
+# That gives the adjoints of the numbers, with NaN where differences find none.
+host_slopes <- function(plan, values) {
+  call <- host_caller(plan, values)
+  function(given) {
+    numbers <- given[1 + seq_len(given[1])]
+    adjoints <- given[-seq_len(1 + given[1])]
+    results <- function(numbers) {
+      value <- tryCatch(suppressWarnings(unlist(call(numbers))), error = function(error) NULL)
+      if (length(value) == length(adjoints)) as.double(value) else NaN * adjoints
+    }
+    groups <- moving_positions(plan, numbers)
+    slopes <- numeric(length(numbers))
+    for (group in if (plan$slopes$is_each) groups else unlist(groups)) {
+      along <- function(part) results(replace(numbers, group, part))
+      terms <- adjoints * slopes_near(along, numbers[group], plan$slopes$jumps)
+      terms[adjoints %in% 0] <- 0
+      slopes[group] <- rowSums(matrix(c(terms, numeric(-length(terms) %% length(group))), length(group)))
+    }
+    slopes
+  }
+}
+
+# The positions in `numbers` of each part that the result may have a slope in.
+moving_positions <- function(plan, numbers) {
+  if (isTRUE(plan$shape[[1]] %in% c("integer", "logical")) && !is.list(plan$shape[[1]])) return(NULL)
+  is_double <- vapply(plan$parts, function(part) part$type %in% c("double", "either"), NA)
+  positions <- lapply(part_positions(plan$parts)[is_double], eval, list(numbers = numbers), baseenv())
+  positions[lengths(positions) > 0]
+}
+
+# A slope that does not settle is that across a jump, in a function that `jumps`.
+slopes_near <- function(f, at, jumps) {
+  most_change <- if (jumps) 0.5 else Inf
+  slopes <- central_slopes(f, at, 1e-4 * pmax(abs(at), 0.1), most_change)
+  lost <- which(is.na(slopes))
+  if (length(lost) == 0) return(slopes)
+  # A number that is very near the end of its range at zero needs steps of its own size.
+  slopes[lost] <- central_slopes(f, at, 1e-4 * abs(at), most_change)[lost]
+  if (jumps) replace(slopes, is.na(slopes), 0) else slopes
+}

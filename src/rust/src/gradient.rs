@@ -1,0 +1,92 @@
+//! The entry points of `compile_gradient()`.
+
+use crate::boundary::{OwnedFunction, RFunction, doubles, entry, load_program};
+use extendr_api::prelude::*;
+use rmcmc_core::density::{Gradient, GradientProgram};
+use rmcmc_core::{Error, Result};
+
+type Evaluator = Gradient<OwnedFunction>;
+
+/// `compiled` may have the program of the function in `description`.
+#[extendr]
+fn new_gradient(compiled: Robj, description: Robj) -> Robj {
+    entry(|| {
+        let program = load_program(&compiled)?;
+        OwnedFunction::behind_pointer(&description, |original| Evaluator::new(program, original))
+    })
+}
+
+/// Gives FALSE if the pointer came from a saved file.
+fn with_evaluator(pointer: Robj, work: impl FnOnce(&mut Evaluator) -> Result<Robj>) -> Robj {
+    entry(|| {
+        let mut pointer = ExternalPtr::<Evaluator>::try_from(pointer).ok();
+        let evaluator = pointer.as_mut().and_then(|pointer| pointer.try_addr_mut().ok());
+        evaluator.map_or(Ok(false.into()), work)
+    })
+}
+
+/// Whether the evaluator keeps its program, after a trial at `state`.
+#[extendr]
+fn vet_gradient(pointer: Robj, state: Robj) -> Robj {
+    with_evaluator(pointer, |evaluator| Ok(evaluator.vet(doubles(&state)?)?.into()))
+}
+
+/// The log density with the attribute "gradient" if `part` is 0. A `part` of 1 is the negated log
+/// density alone and 2 its gradient, which share an evaluation.
+#[extendr]
+fn run_gradient(pointer: Robj, state: Robj, part: i32) -> Robj {
+    with_evaluator(pointer, |evaluator| {
+        let state = doubles(&state)?;
+        let remembered = if part > 0 { evaluator.remembered(state) } else { None };
+        let value = remembered.map_or_else(|| evaluator.value_at(state), Ok)?;
+        Ok(match part {
+            0 => with_gradient(value, evaluator.slopes()?),
+            1 => (-value).into(),
+            _ => Vec::from_iter(evaluator.slopes()?.iter().map(|slope| 0.0 - slope)).into(),
+        })
+    })
+}
+
+fn with_gradient(value: f64, slopes: &[f64]) -> Robj {
+    let mut value = Robj::from(value);
+    value.set_attrib("gradient", slopes).expect("a number can take an attribute");
+    value
+}
+
+/// How many gradients the evaluator has taken by differences.
+#[extendr]
+fn count_differenced(pointer: Robj) -> Robj {
+    with_evaluator(pointer, |evaluator| Ok((evaluator.differenced as f64).into()))
+}
+
+/// For tests: the program's own answer at each column of `states`, or the name of its exit. One that
+/// is in doubt counts as inexact.
+#[extendr]
+fn run_gradient_program(description: Robj, states: Robj) -> Robj {
+    entry(|| {
+        let program = load_program(&description)?.ok_or(Error::invalid("There is no program."))?;
+        let (mut native, mut original) =
+            (GradientProgram::new(program)?, RFunction::new(&description)?);
+        native.is_patient = false;
+        let values = doubles(&states)?.chunks(states.nrows().max(1)).map(|state| {
+            Ok(match native.run(state, &mut original)? {
+                _ if native.in_doubt() => "inexact".into(),
+                Err(exit) => exit.name().into(),
+                Ok(value) => {
+                    native.settle_ties(state, &mut original)?;
+                    with_gradient(value, native.gradient())
+                }
+            })
+        });
+        Ok(List::from_values(values.collect::<Result<Vec<Robj>>>()?))
+    })
+}
+
+extendr_module! {
+    mod gradient;
+    fn new_gradient;
+    fn vet_gradient;
+    fn run_gradient;
+    fn count_differenced;
+    fn run_gradient_program;
+}
