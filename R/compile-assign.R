@@ -117,7 +117,8 @@ may_grow <- function(x, index) {
   if (!is.null(x$attrs$dim) || !is.null(index$negates) || identical(index$type, "logical")) {
     return(FALSE)
   }
-  x$ragged || (index$kind != "known" && (index$most %||% 2) > x$size)
+  most <- index$most %||% if (compilation$is_roomy) Inf else 2
+  x$ragged || (index$kind != "known" && most > x$size)
 }
 
 trace_set_diagonal <- function(args, original) {

@@ -12,9 +12,11 @@ compile_cache <- list2env(list(entries = list()), parent = emptyenv())
 
 # Gives the `program` for `fn`, a function of the state alone, with the `host_calls` that it leaves
 # to R, or else the `reason` why it has none. `evaluations` is how often it will be needed. A
-# program `for_gradient` gives one number and its gradient.
-compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALSE) {
-  signature <- list(length(initial), names(initial), for_gradient)
+# program `for_gradient` gives one number and its gradient. One that `is_roomy` is slower, but lets
+# any vector grow, and further.
+compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALSE,
+                             is_roomy = FALSE) {
+  signature <- list(length(initial), names(initial), for_gradient, is_roomy)
   for (entry in compile_cache$entries) {
     values <- if (identical(entry$signature, signature)) replay_journal(entry$journal, fn)
     if (!is.null(values)) return(bind_data(entry, values))
@@ -28,6 +30,7 @@ compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALS
   begin_compilation(fn, initial)
   compilation$evaluations <- evaluations
   compilation$for_gradient <- for_gradient
+  compilation$is_roomy <- is_roomy
   entry <- tryCatch(trace_function(initial), error = function(error) {
     is_stable <- inherits(error, "rmcmc_decline") && !inherits(error, "rmcmc_short_run")
     list(reason = decline_reason(error), is_stable = is_stable)

@@ -105,7 +105,7 @@ trace_while <- function(expr, scope) {
     first_that_compiles(
       scope,
       roll(NULL),
-      function() unroll(1, roll(compilation$longest)),
+      function() unroll(1, roll(varying_capacity())),
       function() {
         setback <- compilation$setback
         # Only a known count could end the unrolling, and only in one of these ways.

@@ -176,7 +176,7 @@ trace_rep <- function(args, original) {
 
 # Room for a vector whose length depends on the state. If it needs more, R takes that evaluation.
 varying_capacity <- function() {
-  compilation$longest + 2
+  if (compilation$is_roomy) max(4 * compilation$longest, 1e4) else compilation$longest + 2
 }
 
 trace_colon <- function(from, to) {

@@ -121,6 +121,7 @@ nan_on_error <- function(fn) {
 describe_with_data <- function(fn, compiled, state, globals) {
   calls <- list(host_calls = lapply(compiled$host_calls, with_data, globals))
   compiled <- NULL
+  force(state)
   describe_function(with_data(fn, globals), calls, state)
 }
 

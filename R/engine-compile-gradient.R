@@ -86,6 +86,7 @@ compile_gradient <- function(log_density, initial, ...) {
   check_value_at_initial(fn, layout$flat)
   evaluator <- gradient_evaluator(fn, layout, find_globals(list(log_density, ...)))
   if (evaluator$engine != "native") report_differences(evaluator)
+  if (evaluator$verdict %in% names(handover_causes)) report_handover(evaluator)
   structure(gradient_closure(evaluator), class = c("rmcmc_gradient", "rmcmc_compiled", "function"))
 }
 
@@ -127,12 +128,11 @@ report_differences <- function(evaluator) {
   at_initial <- function() suppressWarnings(as.double(evaluator$fn(evaluator$layout$flat)))
   started <- Sys.time()
   is_random <- keeping_seed(!identical(at_initial(), at_initial()))
-  calls <- 1 + c(2, 4) * evaluator$layout$size
-  seconds <- as.double(Sys.time() - started, units = "secs") / 2 * calls[2]
+  seconds <- as.double(Sys.time() - started, units = "secs") * 2 * evaluator$layout$size
   inform(
     "`log_density` runs in R, because ", attr(evaluator$engine, "reason"), ". Each gradient is ",
-    "taken by differences, at a cost of ", format_count(calls[1]), " to ", format_count(calls[2]),
-    " calls", if (seconds > 0.5) paste0(", or up to ", signif(seconds, 2), " seconds"), ".",
+    "taken by differences, at a cost of ", cost_of_differences(evaluator),
+    if (seconds > 0.5) paste0(", or up to ", signif(seconds, 2), " seconds"), ".",
     class = "rmcmc_differences"
   )
   if (is_random) {
@@ -142,6 +142,26 @@ report_differences <- function(evaluator) {
       class = "rmcmc_random_density"
     )
   }
+}
+
+handover_causes <- c(
+  inexact = "it meets something unusual, such as a subscript out of range or a singular matrix",
+  capacity = "a vector outgrows the room that it was given",
+  host = "it prints, warns or catches an error"
+)
+
+report_handover <- function(evaluator) {
+  inform(
+    "`log_density` is compiled, but R must evaluate it at `initial`, where ",
+    handover_causes[[evaluator$verdict]], ". At such states the gradient is taken by differences, ",
+    "at a cost of ", cost_of_differences(evaluator), ". `engine_used()` counts them.",
+    class = "rmcmc_differences"
+  )
+}
+
+cost_of_differences <- function(evaluator) {
+  calls <- 1 + c(2, 4) * evaluator$layout$size
+  paste(format_count(calls[1]), "to", format_count(calls[2]), "calls")
 }
 
 #' @export

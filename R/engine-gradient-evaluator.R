@@ -12,16 +12,26 @@ gradient_evaluator <- function(fn, layout, globals) {
 # Compiles the function for states with the names of `initial`.
 load_gradient <- function(evaluator, initial = evaluator$layout$flat) {
   local_globals(evaluator$globals, quietly = TRUE)
-  compiled <- compile_unless_off(evaluator$fn, initial, for_gradient = TRUE)
-  on.exit(compiled <- NULL)
+  loaded <- try_gradient(evaluator, initial)
+  # A state that is left to R costs a value one call, but a gradient several for each variable.
+  if (loaded$verdict == "capacity") {
+    roomy <- try_gradient(evaluator, initial, is_roomy = TRUE)
+    if (roomy$verdict == "answered") loaded <- roomy
+  }
+  list2env(c(loaded, list(labels = names(initial))), evaluator)
+}
+
+# The `verdict` is that of Rust's vet_gradient() at `initial`.
+try_gradient <- function(evaluator, initial, ...) {
+  compiled <- compile_unless_off(evaluator$fn, initial, for_gradient = TRUE, ...)
   described <- describe_with_data(nan_on_error(evaluator$fn), compiled, initial, evaluator$globals)
   described <- calling(with_data(warning_of_error(evaluator$fn), evaluator$globals), described)
   pointer <- from_rust(.Call(wrap__new_gradient, compiled["program"], described))
-  is_native <- !is.null(compiled$program) && from_rust(.Call(wrap__vet_gradient, pointer, initial))
+  verdict <- "dropped"
+  if (!is.null(compiled$program)) verdict <- from_rust(.Call(wrap__vet_gradient, pointer, initial))
   reason <- compiled$reason %||% "its native form differs from it near `initial`"
-  evaluator$engine <- if (is_native) native_engine(compiled) else r_engine(reason)
-  evaluator$labels <- names(initial)
-  evaluator$pointer <- pointer
+  engine <- if (verdict == "dropped") r_engine(reason) else native_engine(compiled)
+  list(pointer = pointer, verdict = verdict, engine = engine)
 }
 
 # An error that the program did not foresee may be a fault, so the first is reported.

@@ -13,7 +13,9 @@ structured_data <- list(
   sheet = data.frame(u = c(1, 2, 4), v = c(-0.5, 0, 3)), head = utils::head, tail = utils::tail,
   tall = matrix(c(1:6, 2, -1, 0, 4, 0.5, 3), 4), eight = 1:8, big = 2000000000L,
   distances = outer(1:24, 1:24, "-")^2, median = stats::median, dnorm = stats::dnorm,
-  qbinom = stats::qbinom, pbinom = stats::pbinom,
+  qbinom = stats::qbinom, pbinom = stats::pbinom, plogis = stats::plogis, pnorm = stats::pnorm,
+  dgamma = stats::dgamma, pt = stats::pt, pbeta = stats::pbeta, dnbinom = stats::dnbinom,
+  sd = stats::sd,
   keeper = function(value) function() value,
   later = function(test, value) if (test) value else 0
 )
@@ -111,24 +113,24 @@ random_forms <- lapply(list(
 ), parse_all)
 
 # How many of each symbol's first forms serve at the greatest depth.
-simple_forms <- c(S = 8, Q = 4, I = 9, V = 3, B = 13, G = 7, M = 6, R = 7)
+simple_forms <- c(S = 8, Q = 4, I = 9, V = 3, B = 13, G = 7, M = 6, R = 7, P = 1)
 
-random_piece <- function(symbol, depth) {
+random_piece <- function(symbol, depth, grammar = random_forms) {
   if (symbol == "E" && (depth < 0 || runif(1) < 0.25)) {
     return(as.name(pick_one(c("x", "x", "a", "b", "i", names(program_data)))))
   }
-  forms <- random_forms[[symbol]]
+  forms <- grammar[[symbol]]
   if (depth < 0) forms <- forms[seq_len(simple_forms[[symbol]])]
-  pieces <- lapply(names(random_forms), function(inner) {
-    function() random_piece(inner, depth - 1 - (runif(1) < 0.4))
+  pieces <- lapply(names(grammar), function(inner) {
+    function() random_piece(inner, depth - 1 - (runif(1) < 0.4), grammar)
   })
-  fill_in(pick_one(forms), stats::setNames(pieces, names(random_forms)))
+  fill_in(pick_one(forms), stats::setNames(pieces, names(grammar)))
 }
 
-random_program <- function() {
+random_program <- function(grammar = random_forms, depth = 1) {
   count <- sample(0:2, 1, prob = c(2, 2, 1))
-  statements <- replicate(count, random_piece("B", 1), simplify = FALSE)
-  result <- call("c", random_piece("E", 1), quote(a), quote(b))
+  statements <- replicate(count, random_piece("B", depth, grammar), simplify = FALSE)
+  result <- call("c", random_piece("E", depth, grammar), quote(a), quote(b))
   body <- as.call(c(as.name("{"), parse_all("a <- x[1]; b <- six; i <- 1"), statements, result))
   function_of_x(body, list2env(c(program_data, structured_data), parent = baseenv()))
 }

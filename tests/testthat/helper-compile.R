@@ -7,7 +7,9 @@ native_values <- function(fn, states, simd = NULL,
   compiled$program$verify <- TRUE
   described <- rmcmc:::describe_function(fn, compiled, states[[1]])
   columns <- matrix(as.double(unlist(states)), ncol = length(states))
-  rmcmc:::from_rust(.Call(rmcmc:::wrap__run_program, described, columns))
+  has_gradient <- isTRUE(compiled$program$gradient)
+  run <- if (has_gradient) rmcmc:::wrap__run_gradient_program else rmcmc:::wrap__run_program
+  rmcmc:::from_rust(.Call(run, described, columns))
 }
 
 is_answered <- function(values) vapply(values, is.double, NA)

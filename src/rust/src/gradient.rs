@@ -3,6 +3,7 @@
 use crate::boundary::{OwnedFunction, RFunction, doubles, entry, load_program};
 use extendr_api::prelude::*;
 use rmcmc_core::density::{Gradient, GradientProgram};
+use rmcmc_core::program::Exit;
 use rmcmc_core::{Error, Result};
 
 type Evaluator = Gradient<OwnedFunction>;
@@ -25,10 +26,13 @@ fn with_evaluator(pointer: Robj, work: impl FnOnce(&mut Evaluator) -> Result<Rob
     })
 }
 
-/// Whether the evaluator keeps its program, after a trial at `state`.
+/// Tries the program at `state`. Gives "answered", the name of its exit, or "dropped".
 #[extendr]
 fn vet_gradient(pointer: Robj, state: Robj) -> Robj {
-    with_evaluator(pointer, |evaluator| Ok(evaluator.vet(doubles(&state)?)?.into()))
+    with_evaluator(pointer, |evaluator| {
+        let is_kept = evaluator.vet(doubles(&state)?)?;
+        Ok(if is_kept { evaluator.exit.map_or("answered", Exit::name) } else { "dropped" }.into())
+    })
 }
 
 /// The log density with the attribute "gradient" if `part` is 0. A `part` of 1 is the negated log

@@ -29,6 +29,8 @@ pub struct Gradient<F> {
     value: f64,
     source: Source,
     slopes: Vec<f64>,
+    /// The one that the program took at the last state.
+    pub exit: Option<Exit>,
     /// How many gradients have been taken by differences.
     pub differenced: u64,
 }
@@ -45,6 +47,7 @@ impl<F: StateFunction> Gradient<F> {
             value: f64::NAN,
             source: Source::Differences,
             slopes: Vec::new(),
+            exit: None,
             differenced: 0,
         })
     }
@@ -74,7 +77,9 @@ impl<F: StateFunction> Gradient<F> {
         self.state.clear();
         self.source = Source::Differences;
         let outcome = self.native.as_mut().map(|native| native.run(state, &mut self.reference));
-        self.value = match outcome.transpose()? {
+        let outcome = outcome.transpose()?;
+        self.exit = outcome.and_then(|outcome| outcome.err());
+        self.value = match outcome {
             Some(Ok(value)) if value < f64::INFINITY => self.checked(value, state)?,
             // R may only warn there, and go on to a good value.
             Some(Ok(_) | Err(Exit::Invalid)) => ask(&mut self.reference, Purpose::Check, state)?,

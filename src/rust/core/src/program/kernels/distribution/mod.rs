@@ -161,7 +161,7 @@ impl Options {
         let range = if self.is_matching { 1e-3..=1e6 } else { 1e-290..=1e290 };
         Inexact.unless(shapes.iter().all(|shape| range.contains(shape)))?;
         let tail = tail().ok_or(Inexact)?;
-        Inexact.unless(!self.is_matching || tail.log.value > -660.0)?;
+        Inexact.unless(!self.is_matching || tail.log.value > -500.0)?;
         let slope_of = |tail: Tail<N>| match wanted {
             Wanted::Shape(which) => tail.log.slopes[which],
             _ => tail.slope,

@@ -17,6 +17,14 @@ pub fn rewrite(s: &mut Simplifier, op: Op, inputs: &[Value], out: Value) -> Opti
     Some(match (op, inputs) {
         (Multiply | Divide | Power, &[x, y]) if is(y, 1.0) => Same(x),
         (Multiply, &[x, y]) if is(x, 1.0) => Same(y),
+        (Times, &[x, by] | &[by, x]) if s.code.is_number(by) && s.scaled(x).is_some() => {
+            let (x, factor) = s.scaled(x)?;
+            Instead(Times, vec![x, s.compute(Times, &[factor, by])])
+        }
+        (Negate, &[x]) if s.made_by::<2>(Times, x).is_some() && s.scaled(x).is_some() => {
+            let (x, factor) = s.scaled(x)?;
+            Instead(Times, vec![x, s.compute(Negate, &[factor])])
+        }
         (Times, &[x, y]) if is_plain(x) || is_plain(y) => Instead(Multiply, vec![x, y]),
         (Share, &[x, y]) if is_plain(x) || is_plain(y) => Instead(Divide, vec![x, y]),
         (RefinedGamma | RefinedBeta, &[size, plain, ..]) => {

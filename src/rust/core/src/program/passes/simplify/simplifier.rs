@@ -97,6 +97,13 @@ impl<'a> Simplifier<'a> {
         self.made_by(Op::Negate, value).map_or((value, false), |[x]| (x, true))
     }
 
+    /// The vector and the number of which `value` is the product.
+    pub fn scaled(&self, value: Value) -> Option<(Value, Value)> {
+        let [x, y] = self.made_by(Op::Multiply, value).or(self.made_by(Op::Times, value))?;
+        let is_split = |&(x, y): &(Value, Value)| !self.code.is_number(x) && self.code.is_number(y);
+        [(x, y), (y, x)].into_iter().find(is_split)
+    }
+
     pub fn signed(&mut self, value: Value, negated: bool) -> Value {
         if negated { self.compute(Op::Negate, &[value]) } else { value }
     }

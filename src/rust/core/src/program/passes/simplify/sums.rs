@@ -22,9 +22,10 @@ pub fn cheaper_sum(s: &mut Simplifier, terms: Value) -> Option<Rewrite> {
             require_moderate(s, factor, made.op == Divide, is_long)?;
             Instead(made.op, vec![s.compute(Sum, &[x]), factor])
         }
-        (Times, &[x, y]) if s.code.length(x) == s.code.length(y) => {
-            Instead(WeightedSum, vec![x, y])
-        }
+        (Times, &[x, y]) if s.code.length(x) == s.code.length(y) => match s.scaled(x) {
+            Some((x, factor)) => Instead(Times, vec![s.compute(WeightedSum, &[x, y]), factor]),
+            None => Instead(WeightedSum, vec![x, y]),
+        },
         (Times, &[factor, x] | &[x, factor]) if s.code.is_number(factor) => {
             Instead(Times, vec![s.compute(Sum, &[x]), factor])
         }
