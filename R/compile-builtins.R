@@ -38,8 +38,9 @@ find_builtin <- function(fn, name = NULL) {
   if (isS4(fn)) fn <- generic_default(fn)
   home <- environment(fn) %||% .BaseNamespaceEnv
   package <- package_of(fn)
-  candidates <- c(names(compiled_functions[[package]]), data_functions[[package]])
-  for (candidate in c(intersect(name, candidates), candidates)) {
+  is_listed <- !is.null(name) && !is.null(compiled_functions[[package]][[name]])
+  if (is_listed && identical(fn, home[[name]])) return(builtin_entry(package, name, fn))
+  for (candidate in c(names(compiled_functions[[package]]), data_functions[[package]])) {
     if (identical(fn, home[[candidate]])) return(builtin_entry(package, candidate, fn))
   }
   NULL

@@ -137,7 +137,8 @@ as_inlined <- function(value) {
     decline("calls a function that cannot be compiled")
   }
   if (inherits(fn, "rmcmc_compiled")) {
-    decline("calls a result of `compile_density()`, where a sampler wants the original function")
+    maker <- if (inherits(fn, "rmcmc_gradient")) "compile_gradient()" else "compile_density()"
+    decline("calls a result of `", maker, "`, where a sampler wants the original function")
   }
   if (is_interpolator(fn)) return(interpolator_callee(value))
   if (is_vectorized(fn)) return(vectorized_callee(value))

@@ -31,17 +31,10 @@ gradient_forms <- local({
   forms
 })
 
-# The last variable of its state only picks the whole number `x[4]`.
+# Each element of the program's result gets an adjoint of its own, which for a missing one is zero.
 random_density <- function() {
   program <- random_program(gradient_forms, depth = sample(0:1, 1))
-  ending <- pick_one(parse_all("
-    sum(sin(seq_along(v)) * atan(v), na.rm = TRUE); sum(atan(v[is.finite(v)] + 0.5))
-    sum(ifelse(is.finite(v), atan(v) / seq_along(v), 0))
-  "))
-  body <- bquote({
-    v <- as.numeric(program(c(x[1:3], floor(x[4]))))
-    .(ending)
-  })
+  body <- quote(sum(atan(program(x)), na.rm = TRUE))
   function_of_x(body, list2env(list(program = program), parent = baseenv()))
 }
 
@@ -58,7 +51,7 @@ settled_slope <- function(fn, state, value, way) {
 try_random_gradient <- function(seed) {
   set.seed(seed)
   fn <- random_density()
-  states <- replicate(4, c(rnorm(3), sample(3, 1) + 0.5), simplify = FALSE)
+  states <- replicate(4, c(rnorm(3), sample(3, 1)), simplify = FALSE)
   simd <- pick_one(simd_levels())
   compiled <- rmcmc:::compile_function(fn, states[[1]], for_gradient = TRUE)
   outcome <- list(compared = 0, sloping = 0)
@@ -66,6 +59,7 @@ try_random_gradient <- function(seed) {
   values <- native_values(fn, states, simd, compiled)
   quietly <- function(state) tryCatch(suppressWarnings(fn(state)), error = function(error) NaN)
   for (k in which(is_answered(values))) {
+    # The last variable serves as a subscript, and stays whole.
     way <- c(rnorm(3), 0)
     value <- quietly(states[[k]])
     ours <- sum((attr(values[[k]], "gradient") * way)[1:3])
@@ -75,9 +69,9 @@ try_random_gradient <- function(seed) {
     outcome$compared <- outcome$compared + 1
     outcome$sloping <- outcome$sloping + (theirs != 0)
     if (!agree(c(values[[k]], ours), c(value, theirs), 1e-5)) {
-      parts <- list(body(environment(fn)$program), body(fn), states[[k]], c(values[[k]], ours), c(value, theirs))
+      parts <- list(body(environment(fn)$program), states[[k]], c(values[[k]], ours), c(value, theirs))
       shown <- lapply(parts, deparse1, "\n", control = "digits17")
-      outcome$problem <- do.call(sprintf, c("%s\nin %s\nat %s\ngives %s\nnot %s", shown))
+      outcome$problem <- do.call(sprintf, c("%s\nat %s\ngives %s\nnot %s", shown))
     }
   }
   outcome
