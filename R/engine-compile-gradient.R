@@ -13,26 +13,34 @@
 #' The data are read when the function is compiled. If they change, compile it again. The result
 #' survives [saveRDS()].
 #'
+#' @section Optimisers:
+#' Give further arguments to `compile_gradient()`, and not to the optimiser. `optim()`'s
+#' `"L-BFGS-B"` stops at an infinite value, so it needs bounds that keep it inside the support. Use
+#' `as_objective()` to minimise: `-g(state)` would negate the value, but not its attribute.
+#'
 #' @section States:
 #' A state is a numeric vector, or a named list of numbers, vectors, matrices and arrays. Your
 #' function gets it in the form of `initial`, and the gradient has the form of the state that you
 #' give. A function that was compiled for a list also takes the vector that `unlist()` makes of one,
-#' which is what an optimiser passes. [utils::relist()] turns that back into a list.
+#' which is what an optimiser passes. [utils::relist()] turns that back into a list, though it may
+#' drop the dimensions of an array.
 #'
 #' Each number is a variable of its own, so a symmetric matrix gets its slopes in the cells that
-#' your function reads: [chol()] reads only the upper triangle.
+#' your function reads: [chol()] reads only the upper triangle. An optimiser knows nothing of
+#' symmetry, so it is best given a Cholesky factor, from which your function builds the matrix.
 #'
 #' @section Outside the support:
 #' The value is `-Inf`, and the gradient zero, wherever your function gives `-Inf`, `NaN` or `NA`, or
 #' stops: at a negative standard deviation, say, or a matrix that is not positive definite. An error
 #' that the compiler did not foresee also gives a warning, the first time. A state with `NA` or
-#' `NaN` in it, or of the wrong size, is an error.
+#' `NaN` in it, or of the wrong size, is an error. A value of `Inf` has a zero gradient too.
 #'
 #' @section Kinks and jumps:
 #' At a kink you get the slope from the right: that of `abs(x)` at 0 is 1. With several variables it
 #' is the gradient just beside the state, where each is a little larger, and an earlier one the more
-#' so. The gradient of `max(x)` at `c(2, 2)` is thus `c(1, 0)`. At the edge of the support the slope
-#' is from inside. A jump, as in `floor(x)` or between the arms of an `if`, adds nothing to the slope.
+#' so. The gradient of `max(x)` at `c(2, 2)` is thus `c(1, 0)`. A slope may be infinite, as that of
+#' `sqrt(x)` is at 0. At the edge of the support the slope is from inside. At a jump, as in
+#' `floor(x)` or between the arms of an `if`, it is that of the piece that the state is on.
 #'
 #' A special case that only fills a hole, as `if (lambda == 0) log(y) else (y^lambda - 1) / lambda`
 #' does, gets the slope of the formula around it. One that covers a range, such as
@@ -42,8 +50,8 @@
 #' A function that cannot be compiled still works. Its gradient is taken by differences, at two to
 #' four calls for each variable and to about six digits, and a message gives the reason and the cost.
 #' A compiled function takes differences too at a state that its program cannot evaluate, such as
-#' one with a nearly singular matrix. [engine_used()] tells which kind you have, and counts those
-#' states.
+#' one with a nearly singular matrix, or at which a call that is left to R jumps, as the vectors of
+#' `eigen()` and `svd()` may. [engine_used()] tells which kind you have, and counts those states.
 #'
 #' The value is compared with that of your R function as [engine_used()] describes. If they ever
 #' differ, R gives every value from then on. The gradient is compared with differences near
@@ -94,6 +102,7 @@ compile_gradient <- function(log_density, initial, ...) {
 #' @export
 as_objective <- function(gradient) {
   if (!inherits(gradient, "rmcmc_gradient")) {
+    if (is.function(gradient)) abort("`gradient` has no gradient yet. Call `compile_gradient()` first.")
     abort_argument("gradient", "the result of `compile_gradient()`", gradient)
   }
   evaluator <- environment(gradient)$evaluator
@@ -119,6 +128,7 @@ check_value_at_initial <- function(fn, initial) {
   if (!is.finite(value)) {
     warn(
       "`log_density` is ", value, " at `initial`, so an optimiser cannot start there.",
+      if (is.na(value) && !is.nan(value)) " Does it read a name or a position that `initial` lacks?",
       class = "rmcmc_initial_outside"
     )
   }

@@ -29,7 +29,7 @@ try_gradient <- function(evaluator, initial, ...) {
   pointer <- from_rust(.Call(wrap__new_gradient, compiled["program"], described))
   verdict <- "dropped"
   if (!is.null(compiled$program)) verdict <- from_rust(.Call(wrap__vet_gradient, pointer, initial))
-  reason <- compiled$reason %||% "its native form differs from it near `initial`"
+  reason <- compiled$reason %||% "its native value or gradient failed a check near `initial`"
   engine <- if (verdict == "dropped") r_engine(reason) else native_engine(compiled)
   list(pointer = pointer, verdict = verdict, engine = engine)
 }
@@ -61,11 +61,23 @@ gradient_at <- function(evaluator, state, part) {
     if (isFALSE(from_rust(value, names(flat)))) reload_gradient(evaluator, names(flat))
     value <- from_rust(.Call(wrap__run_gradient, evaluator$pointer, flat, part), names(flat))
   }
+  if (part == 2L) warn_if_outside(evaluator, flat)
   if (is_ready || part == 1L) return(value)
   if (part == 2L) return(stats::setNames(value, if (is.list(state)) NULL else names(state)))
-  slopes <- shaped_like(attr(value, "gradient"), state, evaluator$layout)
+  slopes <- in_form_of(attr(value, "gradient"), state, evaluator$layout)
   if (!is.list(state) && !is.array(state)) names(slopes) <- names(state) %||% names(flat)
   `attr<-`(value, "gradient", slopes)
+}
+
+# An optimiser that started there would take the zero gradient for an optimum.
+warn_if_outside <- function(evaluator, flat) {
+  objective <- from_rust(.Call(wrap__run_gradient, evaluator$pointer, flat, 1L))
+  if (is.finite(objective)) return()
+  warn(
+    "`gr` was called at ", format_state(flat), ", where the log density is ", -objective, ", and ",
+    "gave zeros. If an optimiser stops there, start it where the density is finite.",
+    class = "rmcmc_initial_outside"
+  )
 }
 
 # The function may read its state by name or by position, so other names need another program.

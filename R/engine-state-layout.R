@@ -16,7 +16,7 @@ state_layout <- function(initial) {
     shapes = lapply(initial, function(x) array_attributes(x) %||% list(names = names(x))),
     positions = Map(function(size, before) before + seq_len(size), sizes, cumsum(sizes) - sizes)
   )
-  check_variables(layout$flat, is.finite(layout$flat), "finite", layout, "initial")
+  check_each_variable(layout$flat, is.finite(layout$flat), "finite", layout, "initial")
   layout
 }
 
@@ -41,7 +41,7 @@ check_numeric_element <- function(x, name, arg) {
   }
 }
 
-check_variables <- function(flat, is_good, wanted, layout, arg) {
+check_each_variable <- function(flat, is_good, wanted, layout, arg) {
   if (all(is_good)) return(invisible())
   at <- which(!is_good)[1]
   name <- variable_labels(layout, names(flat))[at]
@@ -92,7 +92,7 @@ flat_state <- function(state, layout) {
   } else {
     abort_argument("state", paste("a list like `initial`, or its", layout$size, "numbers"), state)
   }
-  if (anyNA(flat)) check_variables(flat, !is.na(flat), "numbers", layout, "state")
+  if (anyNA(flat)) check_each_variable(flat, !is.na(flat), "numbers", layout, "state")
   flat
 }
 
@@ -140,7 +140,7 @@ check_same_names <- function(given, wanted) {
 }
 
 # Gives `numbers`, one for each variable, the form that `state` has.
-shaped_like <- function(numbers, state, layout) {
+in_form_of <- function(numbers, state, layout) {
   keep_shape <- function(x, model) {
     attributes(x) <- array_attributes(model) %||% list(names = names(model))
     x

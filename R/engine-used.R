@@ -35,7 +35,7 @@ engine_used <- function(x) {
   engine <- attr(x, "engine", exact = TRUE) %||% if (is.list(x)) x[["engine"]]
   if (is.character(engine)) return(engine)
   if (is.list(x) && inherits(x, "mcmc")) return(r_engine("the mcmc package made this run"))
-  abort_argument("x", "the result of a sampler that takes a log density", x)
+  abort_argument("x", "the result of a sampler that takes a log density, or a compiled function", x)
 }
 
 native_engine <- function(compiled) {

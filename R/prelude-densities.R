@@ -249,6 +249,8 @@ standardise_rows <- function(x, centre, sigma, p, must_be_symmetric) {
   if (is.data.frame(x)) x <- as.matrix(x)
   if (length(centre) != p || !is.matrix(sigma) || ncol(sigma) != p) unsupported("these shapes")
   if (must_be_symmetric) defer_outside(abs(sigma - t(sigma)) - 1e-10 * abs(sigma), -Inf, 0)
+  # So that a step along the gradient keeps the matrix symmetric.
+  if (must_be_symmetric && !is_matching()) sigma <- (sigma + t(sigma)) / 2
   # mvtnorm catches the error, and gives a density of zero.
   root <- try(chol(sigma))
   if (!is.matrix(x)) x <- t(x)

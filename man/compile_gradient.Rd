@@ -42,15 +42,24 @@ values, however many variables there are. A call that the program leaves to R, s
 The data are read when the function is compiled. If they change, compile it again. The result
 survives \code{\link[=saveRDS]{saveRDS()}}.
 }
+\section{Optimisers}{
+
+Give further arguments to \code{compile_gradient()}, and not to the optimiser. \code{optim()}'s
+\code{"L-BFGS-B"} stops at an infinite value, so it needs bounds that keep it inside the support. Use
+\code{as_objective()} to minimise: \code{-g(state)} would negate the value, but not its attribute.
+}
+
 \section{States}{
 
 A state is a numeric vector, or a named list of numbers, vectors, matrices and arrays. Your
 function gets it in the form of \code{initial}, and the gradient has the form of the state that you
 give. A function that was compiled for a list also takes the vector that \code{unlist()} makes of one,
-which is what an optimiser passes. \code{\link[utils:relist]{utils::relist()}} turns that back into a list.
+which is what an optimiser passes. \code{\link[utils:relist]{utils::relist()}} turns that back into a list, though it may
+drop the dimensions of an array.
 
 Each number is a variable of its own, so a symmetric matrix gets its slopes in the cells that
-your function reads: \code{\link[=chol]{chol()}} reads only the upper triangle.
+your function reads: \code{\link[=chol]{chol()}} reads only the upper triangle. An optimiser knows nothing of
+symmetry, so it is best given a Cholesky factor, from which your function builds the matrix.
 }
 
 \section{Outside the support}{
@@ -58,15 +67,16 @@ your function reads: \code{\link[=chol]{chol()}} reads only the upper triangle.
 The value is \code{-Inf}, and the gradient zero, wherever your function gives \code{-Inf}, \code{NaN} or \code{NA}, or
 stops: at a negative standard deviation, say, or a matrix that is not positive definite. An error
 that the compiler did not foresee also gives a warning, the first time. A state with \code{NA} or
-\code{NaN} in it, or of the wrong size, is an error.
+\code{NaN} in it, or of the wrong size, is an error. A value of \code{Inf} has a zero gradient too.
 }
 
 \section{Kinks and jumps}{
 
 At a kink you get the slope from the right: that of \code{abs(x)} at 0 is 1. With several variables it
 is the gradient just beside the state, where each is a little larger, and an earlier one the more
-so. The gradient of \code{max(x)} at \code{c(2, 2)} is thus \code{c(1, 0)}. At the edge of the support the slope
-is from inside. A jump, as in \code{floor(x)} or between the arms of an \code{if}, adds nothing to the slope.
+so. The gradient of \code{max(x)} at \code{c(2, 2)} is thus \code{c(1, 0)}. A slope may be infinite, as that of
+\code{sqrt(x)} is at 0. At the edge of the support the slope is from inside. At a jump, as in
+\code{floor(x)} or between the arms of an \code{if}, it is that of the piece that the state is on.
 
 A special case that only fills a hole, as \code{if (lambda == 0) log(y) else (y^lambda - 1) / lambda}
 does, gets the slope of the formula around it. One that covers a range, such as
@@ -78,8 +88,8 @@ does, gets the slope of the formula around it. One that covers a range, such as
 A function that cannot be compiled still works. Its gradient is taken by differences, at two to
 four calls for each variable and to about six digits, and a message gives the reason and the cost.
 A compiled function takes differences too at a state that its program cannot evaluate, such as
-one with a nearly singular matrix. \code{\link[=engine_used]{engine_used()}} tells which kind you have, and counts those
-states.
+one with a nearly singular matrix, or at which a call that is left to R jumps, as the vectors of
+\code{eigen()} and \code{svd()} may. \code{\link[=engine_used]{engine_used()}} tells which kind you have, and counts those states.
 
 The value is compared with that of your R function as \code{\link[=engine_used]{engine_used()}} describes. If they ever
 differ, R gives every value from then on. The gradient is compared with differences near

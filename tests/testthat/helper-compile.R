@@ -90,3 +90,32 @@ expect_chain_of_mcmc <- function(...) {
   expect_identical(runs[[2]]$final.seed, runs[[1]]$final.seed)
   runs[[2]]
 }
+
+slopes_of <- function(value) unlist(attr(value, "gradient"), use.names = FALSE)
+
+# Central differences at two steps, with Richardson's extrapolation.
+differences_of <- function(fn, state, step = 1e-4) {
+  chord <- function(k, step) {
+    (fn(replace(state, k, state[k] + step)) - fn(replace(state, k, state[k] - step))) / (2 * step)
+  }
+  vapply(seq_along(state), function(k) (4 * chord(k, step / 2) - chord(k, step)) / 3, 0)
+}
+
+# The value is R's, the gradient is `truth`, and no difference of the whole function was taken.
+expect_native_gradient <- function(fn, state, truth = differences_of(fn, state), initial = state,
+                                   tolerance = 1e-6) {
+  gradient <- compile_gradient(fn, initial)
+  value <- gradient(state)
+  engine <- engine_used(gradient)
+  ours <- c(value, slopes_of(value))
+  expect(
+    engine == "native" && is.null(attr(engine, "handed")) &&
+      agree(ours, c(as.double(fn(state)), truth), tolerance),
+    paste(deparse1(body(fn)), "gives", toString(ours), "not", toString(truth), "on", engine)
+  )
+}
+
+# The same for each line of `text`, the body of a function of `x`.
+expect_bodies_differentiated <- function(text, state, ..., env = parent.frame()) {
+  for (body in parse_all(text)) expect_native_gradient(function_of_x(body, env), state, ...)
+}

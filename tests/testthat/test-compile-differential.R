@@ -12,3 +12,16 @@ test_that("random programs give R's results or hand over to R", {
   }
   expect_gt(answered, 4 * count)
 })
+
+test_that("the gradients of random programs are the slopes of R's results", {
+  count <- as.integer(Sys.getenv("RMCMC_RANDOM_PROGRAMS", "1000"))
+  level <- compiler::enableJIT(0)
+  withr::defer(compiler::enableJIT(level))
+  sloping <- 0
+  for (seed in seq_len(count)) {
+    outcome <- try_random_gradient(seed)
+    if (!is.null(outcome$problem)) fail(paste0("Seed ", seed, ": ", outcome$problem))
+    sloping <- sloping + outcome$sloping
+  }
+  expect_gt(sloping, 2 * count)
+})

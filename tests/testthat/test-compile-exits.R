@@ -15,7 +15,7 @@ test_that("a parameter is invalid outside R's range, and inexact outside only ou
     dnorm(1, 0, x), c(-1, 0),
     dnbinom(3, size = x, mu = 2), c(-1, exp(20)),
     dnbinom(3, size = 2, mu = x), c(-1, 1e200),
-    pgamma(x, x), c(-1, 6000),
+    pgamma(x, x), c(-1, 2e6),
     pbeta(0.5, x, 2), c(-1, 1e-5),
     dbeta(0.5, 2, x), c(-1, 1e8),
     dt(1, x), c(-1, Inf),

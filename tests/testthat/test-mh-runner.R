@@ -56,3 +56,13 @@ test_that("draws from a program that disagrees with its function are thrown away
   expect_identical(c(engine_used(continued)), "R")
   expect_identical(continued$draws, short_run(standard_normal, 0, draws = 5010)$draws)
 })
+
+test_that("the search for a mode takes gradients, and so reaches that of many variables", {
+  for (size in c(40, 400)) {
+    centres <- 1000 + seq_len(size)
+    fn <- function(x) -sum(diff(c(0, x - centres))^2 + (x - centres)^2) / 2
+    withr::local_seed(1)
+    fit <- suppressWarnings(mh_sample(fn, rep(1, size), draws = 10, burnin = 10, lower = 0))
+    expect_lt(max(abs(colMeans(as.matrix(fit)) - centres)), 5)
+  }
+})

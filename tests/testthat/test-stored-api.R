@@ -68,3 +68,17 @@ test_that("a stored compiled density works on every path, with the data that it 
   expect_error(fast(1), "length 2", class = "rmcmc_error")
   expect_false(exists("stored_centre", globalenv()))
 })
+
+test_that("a stored gradient and its objective work on every path, with the data that they had", {
+  saved <- read_fixture("gradient-format-1.rds")
+  expect_identical(c(engine_used(saved$native)), "native")
+  value <- saved$native(list(sd = 2, x = 6))
+  expect_equal(c(value), dnorm(6, 2, 2, log = TRUE))
+  expect_equal(attr(value, "gradient"), list(sd = 1.5, x = -1))
+  expect_equal(saved$objective$gr(c(6, 2)), c(1, -1.5))
+  expect_identical(saved$objective$fn(c(6, -2)), Inf)
+  expect_error(saved$native(list(x = 1)), "`sd`", class = "rmcmc_error")
+  expect_equal(attr(saved$in_r(c(a = 5)), "gradient"), c(a = -6))
+  expect_identical(c(engine_used(saved$in_r)), "R")
+  expect_false(exists("stored_centre", globalenv()))
+})

@@ -38,7 +38,7 @@ pub fn slope(mut f: impl FnMut(f64) -> Result<f64>, at: f64, centre: f64) -> Res
     let noise = 16.0 * f64::EPSILON * centre.abs();
     let (mut step, mut coarse) = (1e-5 * at.abs().max(1.0), None::<Chords>);
     let (mut best, mut least_change) = (f64::NAN, f64::INFINITY);
-    for _ in 0..MOST_STEPS {
+    for tries in 0..MOST_STEPS {
         let (above, below) = (at + step, at - step);
         let ahead = (f(above)? - centre) / (above - at);
         let fine = Chords { ahead, behind: (centre - f(below)?) / (at - below) };
@@ -58,6 +58,10 @@ pub fn slope(mut f: impl FnMut(f64) -> Result<f64>, at: f64, centre: f64) -> Res
             return Ok(fine.middle());
         }
         (step, coarse) = (step / SHRINKAGE, Some(fine));
+        if tries == 3 && !fine.bend().is_finite() && (1e-300..step).contains(&at.abs()) {
+            // The support seems to end at zero, and the function to have the scale of the gap.
+            (step, coarse) = (1e-5 * at.abs(), None);
+        }
         if least_change < 1e-4 || step < 100.0 * f64::EPSILON * at.abs() {
             break;
         }
@@ -79,6 +83,7 @@ mod tests {
     fn the_step_finds_the_scale_of_the_function() {
         for scale in [1e-9, 1e-4, 1.0, 1e6] {
             assert_slope(|x| 3.0 * x.ln() - x / scale, scale, 2.0 / scale);
+            assert_slope(f64::ln, 1e-40 * scale, 1e40 / scale);
             assert_slope(|x| 1e3 - (x / scale).exp(), scale, -1f64.exp() / scale);
         }
     }

@@ -100,7 +100,10 @@ impl GradientProgram {
                 return Ok(Some(pairs.map(|(x, y)| (x + y) / 2.0).collect()));
             }
         }
-        let is_continuous = (nearest.value - value).abs() <= 1e-6 * (1.0 + value.abs());
+        let steepness: f64 =
+            directions(state).zip(&nearest.gradient).map(|(x, y)| x * y.abs()).sum();
+        let reach = NUDGE * (4.0 * steepness + 1.0 + value.abs());
+        let is_continuous = (nearest.value - value).abs() <= reach;
         Ok((nearest.ties != ties && is_continuous).then_some(nearest.gradient))
     }
 

@@ -34,7 +34,7 @@ fn kernels_give_their_reasons() {
         ("y = gamma x else host", -2.0, Host),
         ("y = gamma x", 171.0, Inexact),
         ("y = gamma_cdf 1, x", -1.0, Invalid),
-        ("y = gamma_cdf x, x", 6000.0, Inexact),
+        ("y = gamma_cdf x, x {4}", 1e7, Inexact),
         ("y = cholesky x {1}", -1.0, Invalid),
         ("y = pick [5 3], x", 0.0, Inexact),
         ("y:2 = store [5 3], x, 0", 3.0, Capacity),

@@ -1,5 +1,7 @@
 //! Whole programs, through every pass and the interpreter.
 
+mod adjoints;
+mod distributions;
 mod exits;
 mod random;
 
@@ -11,6 +13,11 @@ use std::sync::Arc;
 fn evaluator(mut code: Code, level: Level) -> Evaluator {
     optimise(&mut code, true).unwrap();
     Evaluator::new(Arc::new(Program::new(code, level).unwrap())).unwrap()
+}
+
+fn gradient_evaluator(mut code: Code, level: Level) -> Evaluator {
+    optimise_with_gradient(&mut code, true).unwrap();
+    Evaluator::lenient(Arc::new(Program::new(code, level).unwrap())).unwrap()
 }
 
 fn evaluate(code: Code, level: Level, inputs: &[&[f64]]) -> Result<Vec<Vec<f64>>, Exit> {

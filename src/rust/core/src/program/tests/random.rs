@@ -1,6 +1,6 @@
 //! Holds random listings, with loops, branches and stores, to a plain reading of the same code.
 
-use super::evaluate;
+use super::{evaluate, gradient_evaluator};
 use crate::program::{Code, Exit, Line, Listing, Shape, ValueInfo};
 use crate::simd::Level;
 use proptest::prelude::*;
@@ -104,14 +104,29 @@ const fn whole(number: usize) -> usize {
 
 impl Writer {
     fn code(statements: &[Statement], inputs: &[Vec<f64>]) -> Code {
+        let all = Vec::from_iter(0..VARIABLES);
+        let mut writer = Self::new(inputs, &all);
+        writer.write(statements, whole(1));
+        writer.listing.finish(&all).unwrap()
+    }
+
+    /// The sum of all the variables, as a function of the first vector.
+    fn density(statements: &[Statement], inputs: &[Vec<f64>]) -> Code {
+        let mut writer = Self::new(inputs, &Vec::from_iter((NUMBERS..VARIABLES).chain(0..NUMBERS)));
+        writer.write(statements, whole(1));
+        let total = (0..VARIABLES).fold(whole(1), |total, variable| {
+            let part = writer.number("sum", &[variable]);
+            writer.number("add", &[total, part])
+        });
+        writer.listing.finish(&[total]).unwrap()
+    }
+
+    fn new(inputs: &[Vec<f64>], order: &[usize]) -> Self {
         let variables = inputs.iter().map(|input| ValueInfo::variable(Shape::fixed(input.len())));
         let constants = CONSTANTS.map(|number| ValueInfo::constant(vec![number]));
         let others = vec![ValueInfo::variable(Shape::NUMBER); 2000];
-        let (registers, all) = (VARIABLES + CONSTANTS.len(), Vec::from_iter(0..VARIABLES));
-        let listing = Listing::new(variables.chain(constants).chain(others).collect(), &all);
-        let mut writer = Self { listing: listing.unwrap(), registers, labels: 0 };
-        writer.write(statements, whole(1));
-        writer.listing.finish(&all).unwrap()
+        let listing = Listing::new(variables.chain(constants).chain(others).collect(), order);
+        Self { listing: listing.unwrap(), registers: VARIABLES + CONSTANTS.len(), labels: 0 }
     }
 
     fn line(&mut self, name: &str, out: Option<usize>, inputs: &[usize], parameters: &[usize]) {
@@ -164,6 +179,14 @@ impl Writer {
     }
 }
 
+fn inputs(length: usize) -> Vec<Vec<f64>> {
+    let input = |which: usize| {
+        let count = if which < NUMBERS { 1 } else { length };
+        Vec::from_iter((0..count).map(|at| ((7 * at + which + 1) as f64).sin() / 2.0))
+    };
+    (0..VARIABLES).map(input).collect()
+}
+
 proptest! {
     #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(2), ..Config::default() })]
 
@@ -172,11 +195,7 @@ proptest! {
         length in prop_oneof![4 => 4usize..40, 1 => 2040usize..2700],
         statements in statements(),
     ) {
-        let input = |which: usize| {
-            let count = if which < NUMBERS { 1 } else { length };
-            Vec::from_iter((0..count).map(|at| ((7 * at + which + 1) as f64).sin() / 2.0))
-        };
-        let inputs = Vec::from_iter((0..VARIABLES).map(input));
+        let inputs = inputs(length);
         let mut expected = inputs.clone();
         run_plainly(&statements, 1, &mut expected);
         let given = Vec::from_iter(inputs.iter().map(Vec::as_slice));
@@ -187,5 +206,31 @@ proptest! {
             prop_assert_eq!(found.len(), expected.len());
             prop_assert!(found.iter().zip(expected).all(|(x, y)| (x - y).abs() < 1e-9 * scale));
         }
+    }
+
+    #[test]
+    fn a_random_listing_has_the_slope_of_its_plain_reading(
+        length in prop_oneof![4 => 4usize..40, 1 => 2040usize..2700],
+        statements in statements(),
+    ) {
+        let mut inputs = inputs(length);
+        let way = Vec::from_iter((0..length).map(|at| ((at * at + 1) as f64).cos()));
+        let [behind, here, ahead] = [-1e-7, 0.0, 1e-7].map(|step| {
+            let mut values = inputs.clone();
+            values[NUMBERS].iter_mut().zip(&way).for_each(|(x, way)| *x += step * way);
+            run_plainly(&statements, 1, &mut values);
+            values.concat()
+        });
+        let chord = |to: &[f64], from: &[f64]| to.iter().zip(from).map(|(x, y)| x - y).sum::<f64>() / 1e-7;
+        let (right, left) = (chord(&ahead, &here), chord(&here, &behind));
+        let scale = 1.0 + right.abs() + 1e-2 * here.iter().map(|x| x.abs()).sum::<f64>();
+        // Otherwise `greater` has a kink on the way.
+        prop_assume!((right - left).abs() < 1e-5 * scale);
+        let mut evaluator = gradient_evaluator(Writer::density(&statements, &inputs), Level::best());
+        inputs.rotate_left(NUMBERS);
+        let (given, mut outputs) = (Vec::from_iter(inputs.iter().map(Vec::as_slice)), vec![vec![]; 2]);
+        prop_assert_eq!(evaluator.run(&given, &mut outputs, &mut ()), Ok(()));
+        let ours: f64 = outputs[1].iter().zip(&way).map(|(slope, way)| slope * way).sum();
+        prop_assert!((ours - right).abs() < 1e-4 * scale, "{ours} is not {right}");
     }
 }

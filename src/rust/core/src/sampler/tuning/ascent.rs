@@ -85,3 +85,57 @@ fn search_line(
     }
     Ok(None)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sampler::tuning::mode::{find_mode_on, measure_axes};
+
+    /// A random walk that starts at 0 and drifts by 1, in units from 1e-3 to 1e3.
+    struct Walk {
+        heights: usize,
+    }
+
+    fn unit(at: usize) -> f64 {
+        10f64.powi(at as i32 % 7 - 3)
+    }
+
+    fn shock(point: &[f64], at: usize) -> f64 {
+        let before = at.checked_sub(1).map_or(0.0, |at| point[at] / unit(at));
+        point.get(at).map_or(0.0, |x| x / unit(at) - before - 1.0)
+    }
+
+    impl Terrain for Walk {
+        fn height(&mut self, point: &[f64]) -> Result<f64> {
+            self.heights += 1;
+            Ok((0..point.len()).map(|at| -0.5 * shock(point, at).powi(2)).sum())
+        }
+
+        fn slopes(&mut self, point: &[f64]) -> Result<Option<DVector<f64>>> {
+            let slope = |at: usize, _| (shock(point, at + 1) - shock(point, at)) / unit(at);
+            Ok(Some(DVector::from_fn(point.len(), slope)))
+        }
+    }
+
+    fn start(walk: &mut Walk, size: usize) -> Approximation {
+        measure_axes(&mut |point| walk.height(point), &vec![0.0; size]).unwrap()
+    }
+
+    #[test]
+    fn the_climb_reaches_the_mode_of_many_correlated_variables() {
+        let walk = &mut Walk { heights: 0 };
+        let from = start(walk, 210);
+        let peak = ascend(walk, &from).unwrap().unwrap();
+        assert!(peak.log_density > -0.01, "{}", peak.log_density);
+    }
+
+    #[test]
+    fn gradients_give_the_covariance_for_fewer_values_than_it_has_cells() {
+        let walk = &mut Walk { heights: 0 };
+        let from = start(walk, 40);
+        let peak = find_mode_on(walk, from).unwrap();
+        let covariance = &peak.factor * peak.factor.transpose();
+        assert!(peak.is_mode && walk.heights < 40 * 40, "{} values", walk.heights);
+        assert!((covariance[(39, 9)] / (unit(39) * unit(9)) - 10.0).abs() < 0.01);
+    }
+}
