@@ -49,6 +49,7 @@
 #' @param ... Further arguments for `log_density`.
 #' @return A function of the state, which returns a plain numeric vector. If `log_density` cannot be
 #'   compiled, an error of class `rmcmc_not_compiled` quotes the call at fault.
+#' @seealso [compile_gradient()], which gives the gradient too.
 #' @examples
 #' log_likelihood <- function(p, y) sum(dgamma(y, exp(p[1]), exp(p[2]), log = TRUE))
 #' fast <- compile_density(log_likelihood, c(0, 0), y = precip)

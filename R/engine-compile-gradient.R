@@ -30,10 +30,10 @@
 #' symmetry, so it is best given a Cholesky factor, from which your function builds the matrix.
 #'
 #' @section Outside the support:
-#' The value is `-Inf`, and the gradient zero, wherever your function gives `-Inf`, `NaN` or `NA`, or
-#' stops: at a negative standard deviation, say, or a matrix that is not positive definite. An error
-#' that the compiler did not foresee also gives a warning, the first time. A state with `NA` or
-#' `NaN` in it, or of the wrong size, is an error. A value of `Inf` has a zero gradient too.
+#' The value is `-Inf`, and the gradient zero, wherever your function gives `-Inf`, `NaN` or `NA`,
+#' or stops: at a negative standard deviation, say, or a matrix that is not positive definite. An
+#' error that the compiler did not foresee also gives a warning, the first time. A state with `NA`
+#' or `NaN` in it, or of the wrong size, is an error. A value of `Inf` has a zero gradient too.
 #'
 #' @section Kinks and jumps:
 #' At a kink you get the slope from the right: that of `abs(x)` at 0 is 1. With several variables it
@@ -48,10 +48,10 @@
 #'
 #' @section When R takes over:
 #' A function that cannot be compiled still works. Its gradient is taken by differences, at two to
-#' four calls for each variable and to about six digits, and a message gives the reason and the cost.
-#' A compiled function takes differences too at a state that its program cannot evaluate, such as
-#' one with a nearly singular matrix, or at which a call that is left to R jumps, as the vectors of
-#' `eigen()` and `svd()` may. [engine_used()] tells which kind you have, and counts those states.
+#' four calls for each variable and to about six digits, and a message gives the reason and the
+#' cost. A compiled function takes differences too at a state that its program cannot evaluate, such
+#' as one with a nearly singular matrix, or at which a call that is left to R jumps, as the vectors
+#' of `eigen()` and `svd()` may. [engine_used()] tells which kind you have, and counts those states.
 #'
 #' The value is compared with that of your R function as [engine_used()] describes. If they ever
 #' differ, R gives every value from then on. The gradient is compared with differences near
@@ -102,7 +102,7 @@ compile_gradient <- function(log_density, initial, ...) {
 #' @export
 as_objective <- function(gradient) {
   if (!inherits(gradient, "rmcmc_gradient")) {
-    if (is.function(gradient)) abort("`gradient` has no gradient yet. Call `compile_gradient()` first.")
+    if (is.function(gradient)) abort("`gradient` must go through `compile_gradient()` first.")
     abort_argument("gradient", "the result of `compile_gradient()`", gradient)
   }
   evaluator <- environment(gradient)$evaluator
@@ -118,17 +118,20 @@ gradient_closure <- function(evaluator) {
 }
 
 check_value_at_initial <- function(fn, initial) {
-  value <- tryCatch(without_nan_warnings(interpreted_at_first(fn))(initial), error = function(error) {
+  quiet <- without_nan_warnings(interpreted_at_first(fn))
+  value <- tryCatch(quiet(initial), error = function(error) {
     abort("`log_density` stopped at `initial`: ", conditionMessage(error))
   })
   if (!is_numeric_like(value) || length(value) != 1) {
     hint <- if (is.numeric(value) && length(value) > 1) " Did you leave out `sum()`?"
-    abort("`log_density` must return one number, but at `initial` it gave ", describe(value), ".", hint)
+    abort(
+      "`log_density` must return one number, but at `initial` gave ", describe(value), ".", hint
+    )
   }
   if (!is.finite(value)) {
     warn(
       "`log_density` is ", value, " at `initial`, so an optimiser cannot start there.",
-      if (is.na(value) && !is.nan(value)) " Does it read a name or a position that `initial` lacks?",
+      if (is.na(value) && !is.nan(value)) " Does it read a name or a place that `initial` lacks?",
       class = "rmcmc_initial_outside"
     )
   }

@@ -1,5 +1,5 @@
 # The life of a compiled gradient. Its evaluator is an environment, which stored closures hold: the
-# `pointer` to Rust's evaluator and its `engine` are made anew from the other fields when it is lost.
+# `pointer` to Rust's evaluator and its `engine` are made anew from the other fields once lost.
 
 # `fn` is a function of the flat state.
 gradient_evaluator <- function(fn, layout, globals) {

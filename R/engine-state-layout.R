@@ -28,7 +28,7 @@ check_element_names <- function(state, arg) {
   labels <- names(state) %||% character(length(state))
   unnamed <- which(is.na(labels) | labels == "")
   if (length(unnamed) > 0) {
-    abort("Each element of the list `", arg, "` needs a name, but element ", unnamed[1], " has none.")
+    abort("Each element of `", arg, "` needs a name, but element ", unnamed[1], " has none.")
   }
   twice <- anyDuplicated(labels)
   if (twice > 0) abort("`", arg, "` has two elements named `", labels[twice], "`.")
@@ -121,7 +121,8 @@ flatten_list <- function(state, layout) {
     if (!is.numeric(x)) check_numeric_element(x, wanted[k], "state")
     size <- length(layout$positions[[k]])
     if (length(x) != size || (is.array(x) && !is.null(dims) && !identical(dim(x), dims))) {
-      shape <- if (is.null(dims)) paste("length", size) else paste("size", paste(dims, collapse = " x "))
+      extents <- paste(dims, collapse = " x ")
+      shape <- if (is.null(dims)) paste("length", size) else paste("size", extents)
       abort("`", wanted[k], "` must have ", shape, ", as in `initial`, but is ", describe(x), ".")
     }
     labels <- layout$shapes[[k]]$names
@@ -146,5 +147,5 @@ in_form_of <- function(numbers, state, layout) {
     x
   }
   if (!is.list(state)) return(keep_shape(numbers, state))
-  Map(function(x, positions) keep_shape(numbers[positions], x), state, layout$positions[names(state)])
+  Map(function(x, at) keep_shape(numbers[at], x), state, layout$positions[names(state)])
 }

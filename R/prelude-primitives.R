@@ -27,8 +27,8 @@ holds_always <- function(test) {
   is_always(test)
 }
 
-# Whether the program must have R's values to their rounding errors. A gradient's need not, and takes
-# formulas that hold over the whole range and have the right slope everywhere.
+# Whether the program must have R's values to their rounding errors. A gradient's need not, and
+# takes formulas that hold over the whole range and have the right slope everywhere.
 is_matching <- function() TRUE
 
 # Declines to compile the call.

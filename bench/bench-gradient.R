@@ -72,7 +72,9 @@ report("R's own allocation of 10,000 numbers", 1e6 * allocation, 1e6 * value, un
 
 # In a process of its own: the seconds to compile, those of a gradient, and the rise in peak memory.
 measure_size <- function(models, name, size, seconds_a_call) {
-  peak <- function() as.numeric(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
+  peak <- function() {
+    as.numeric(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
+  }
   set.seed(1)
   model <- models()[[name]](size)
   rmcmc::compile_gradient(sum, 1)

@@ -14,7 +14,8 @@ smooth_forms <- lapply(list(
   S = "sum(E); prod(cos(E)); mean(E); sum(E * E); log(det(P)); sin(S); x[3] * S; sd(c(x, E))",
   B = "
     a <- sin(a) + x[2]; b[I] <- b[2] * cos(S); b <- b * cos(S); V[c(1, 1, 2)] <- S * x[1:3]
-    b[i + 1] <- tanh(b[i]) * x[3]; { k <- 0; repeat { k <- k + 1; B; if (k > 2) break; if (Q) break } }
+    b[i + 1] <- tanh(b[i]) * x[3]
+    { k <- 0; repeat { k <- k + 1; B; if (k > 2) break; if (Q) break } }
     for (i in 1:17) { for (j in seq_len(I)) { if (Q) break; if (Q) return(E); B }; B }
     { k <- 0; while (k < 3) { k <- k + 1; if (Q) next; B } }
   ",
@@ -26,7 +27,8 @@ gradient_forms <- local({
   forms <- random_forms
   for (symbol in names(smooth_forms)) {
     smooth <- smooth_forms[[symbol]]
-    forms[[symbol]] <- c(forms[[symbol]], rep(smooth, max(1, length(forms[[symbol]]) / length(smooth))))
+    times <- max(1, length(forms[[symbol]]) / length(smooth))
+    forms[[symbol]] <- c(forms[[symbol]], rep(smooth, times))
   }
   forms
 })
@@ -69,7 +71,8 @@ try_random_gradient <- function(seed) {
     outcome$compared <- outcome$compared + 1
     outcome$sloping <- outcome$sloping + (theirs != 0)
     if (!agree(c(values[[k]], ours), c(value, theirs), 1e-5)) {
-      parts <- list(body(environment(fn)$program), states[[k]], c(values[[k]], ours), c(value, theirs))
+      program <- body(environment(fn)$program)
+      parts <- list(program, states[[k]], c(values[[k]], ours), c(value, theirs))
       shown <- lapply(parts, deparse1, "\n", control = "digits17")
       outcome$problem <- do.call(sprintf, c("%s\nat %s\ngives %s\nnot %s", shown))
     }

@@ -166,7 +166,8 @@ test_that("an optimiser that starts outside the support is warned", {
 
 test_that("the data are those at compiling, after a change and after saving", {
   centre <- 2
-  g <- compile_gradient(function(x) if (x > 9) besselI(x, 0) * 0 + centre * x else -(x - centre)^2, 0)
+  fn <- function(x) if (x > 9) besselI(x, 0) * 0 + centre * x else -(x - centre)^2
+  g <- compile_gradient(fn, 0)
   centre <- 100
   for (fn in list(g, unserialize(serialize(g, NULL)))) {
     expect_equal(c(slopes_of(fn(3)), slopes_of(fn(10))), c(-2, 2))
