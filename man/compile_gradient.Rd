@@ -64,10 +64,10 @@ symmetry, so it is best given a Cholesky factor, from which your function builds
 
 \section{Outside the support}{
 
-The value is \code{-Inf}, and the gradient zero, wherever your function gives \code{-Inf}, \code{NaN} or \code{NA}, or
-stops: at a negative standard deviation, say, or a matrix that is not positive definite. An error
-that the compiler did not foresee also gives a warning, the first time. A state with \code{NA} or
-\code{NaN} in it, or of the wrong size, is an error. A value of \code{Inf} has a zero gradient too.
+The value is \code{-Inf}, and the gradient zero, wherever your function gives \code{-Inf}, \code{NaN} or \code{NA},
+or stops: at a negative standard deviation, say, or a matrix that is not positive definite. An
+error that the compiler did not foresee also gives a warning, the first time. A state with \code{NA}
+or \code{NaN} in it, or of the wrong size, is an error. A value of \code{Inf} has a zero gradient too.
 }
 
 \section{Kinks and jumps}{
@@ -86,10 +86,10 @@ does, gets the slope of the formula around it. One that covers a range, such as
 \section{When R takes over}{
 
 A function that cannot be compiled still works. Its gradient is taken by differences, at two to
-four calls for each variable and to about six digits, and a message gives the reason and the cost.
-A compiled function takes differences too at a state that its program cannot evaluate, such as
-one with a nearly singular matrix, or at which a call that is left to R jumps, as the vectors of
-\code{eigen()} and \code{svd()} may. \code{\link[=engine_used]{engine_used()}} tells which kind you have, and counts those states.
+four calls for each variable and to about six digits, and a message gives the reason and the
+cost. A compiled function takes differences too at a state that its program cannot evaluate, such
+as one with a nearly singular matrix, or at which a call that is left to R jumps, as the vectors
+of \code{eigen()} and \code{svd()} may. \code{\link[=engine_used]{engine_used()}} tells which kind you have, and counts those states.
 
 The value is compared with that of your R function as \code{\link[=engine_used]{engine_used()}} describes. If they ever
 differ, R gives every value from then on. The gradient is compared with differences near

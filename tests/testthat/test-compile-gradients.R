@@ -30,6 +30,7 @@ test_that("a special value of a parameter keeps its slope", {
     sum(c(0, data)^x[1]); sum(dpois(counts, counts * x[1], log = TRUE)); prod(x - 1:0)
     sum(pweibull(c(0, 1, Inf), x[1], x[2])); sum(pnorm(c(-Inf, 0, Inf), x[1], x[2]))
     sum(ifelse(x[1] > 0, x, log(-x))); sum(cbind(c(NA, 1), 2) %*% x, na.rm = TRUE)
+    sum(dgamma(x * 2, if (x[1] < 5) 1.25 else x[2], log = TRUE))
     sum(exp(-sqrt(outer(data * x[1], data * x[1], '-')^2)))
   ")
 })

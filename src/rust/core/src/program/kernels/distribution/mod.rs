@@ -55,7 +55,7 @@ fn pace(x: f64, y: f64, input: usize) -> f64 {
 }
 
 /// Up to this size, a log density that subtracts log gamma functions keeps ten digits.
-pub const LARGEST_PLAIN: f64 = 1e4;
+const LARGEST_PLAIN: f64 = 1e4;
 
 /// The inputs are a size, the `plain` log density, a `rest`, a point and the shape. It gives the
 /// plain one, unless the size is large: then the rest plus the log density of the point's log.

@@ -6,7 +6,6 @@ use super::simplifier::{Simplifier, softplus};
 use super::sums::cheaper_sum;
 use crate::program::form::code::{Code, Value};
 use crate::program::form::operation::Op::{self, *};
-use crate::program::kernels::distribution::LARGEST_PLAIN;
 use crate::program::kernels::number::position;
 use crate::simd::lane::EXP_RANGE;
 
@@ -27,10 +26,6 @@ pub fn rewrite(s: &mut Simplifier, op: Op, inputs: &[Value], out: Value) -> Opti
         }
         (Times, &[x, y]) if is_plain(x) || is_plain(y) => Instead(Multiply, vec![x, y]),
         (Share, &[x, y]) if is_plain(x) || is_plain(y) => Instead(Divide, vec![x, y]),
-        (RefinedGamma | RefinedBeta, &[size, plain, ..]) => {
-            let is_small = s.code.constant(size)?.iter().all(|&size| size <= LARGEST_PLAIN);
-            (is_small && s.code.length(plain)? == s.code.length(out)?).then_some(Same(plain))?
-        }
         (Subtract, &[x, y]) if is(y, 0.0) => Same(x),
         (Power, &[x, y]) if is(y, 2.0) => Instead(Multiply, vec![x, x]),
         (Power, &[x, y]) if is(y, 3.0) => Instead(Cube, vec![x]),
