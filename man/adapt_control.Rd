@@ -46,6 +46,8 @@ Newton's method first climbs from \code{initial} to the mode, and the curvature 
 proposal. Its differences are taken along the axes of the curvature itself, so the units of the
 variables do not matter. Where there is no mode, as in a funnel, it keeps the point on its way
 with the most probability around it. Errors and warnings at the points that it tries are ignored.
+A compiled density of 30 variables or more lends the search its gradient. A walk of over 200
+variables gets no curvature, only a scale for each, and climbs only if it has that gradient.
 Each Newton step costs about \eqn{d^2} evaluations for \eqn{d} variables, so a block of more than
 200 is only measured along each axis.
 

@@ -6,12 +6,12 @@ use crate::program::exit::Exit;
 /// Two gigabytes. A loop that needs more leaves, as one that never ends must.
 const DEEPEST: usize = 1 << 28;
 
-/// Makes sure that pushing `count` numbers cannot abort the process.
+/// Makes sure that pushing `count` numbers cannot abort the process. A full stack is given back.
 #[inline(always)]
 pub fn make_room(stack: &mut Vec<f64>, count: usize) -> Outcome<()> {
     let has_room = stack.capacity() - stack.len() >= count
         || (stack.len() + count <= DEEPEST && stack.try_reserve(count).is_ok());
-    Exit::Capacity.unless(has_room)
+    Exit::Capacity.unless(has_room).inspect_err(|_| *stack = Vec::new())
 }
 
 /// With a parameter of 1, for a ragged value, its length goes on top.

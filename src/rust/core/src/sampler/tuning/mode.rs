@@ -9,6 +9,8 @@ use nalgebra::{DMatrix, DVector};
 /// Larger problems go without a Hessian, which costs the cube of the size to use.
 pub const LARGEST_SEARCH: usize = 200;
 const EVALUATION_BUDGET: usize = 60_000;
+/// So many cells of the curvature cost as much by values as a whole row does by gradients.
+const CELLS_FOR_TWO_GRADIENTS: usize = 3;
 /// The second difference at which derivatives are taken: a step of a tenth of an sd.
 const PROBE_BEND: f64 = 0.01;
 /// The search has converged within this distance of the mode, in sds.
@@ -226,7 +228,10 @@ impl Approximation {
             let is_smooth = |fall: &DVector<f64>| {
                 (fall.dot(&axes.column(i)) - curvature[(i, i)]).abs() < 0.05 * wanted
             };
-            if let Some(fall) = self.fall_along(terrain, axes.column(i).into())?.filter(is_smooth) {
+            if i > CELLS_FOR_TWO_GRADIENTS
+                && let Some(fall) =
+                    self.fall_along(terrain, axes.column(i).into())?.filter(is_smooth)
+            {
                 (0..i).for_each(|j| curvature[(i, j)] = fall.dot(&axes.column(j)));
                 continue;
             }
