@@ -1,6 +1,7 @@
 //! The beta distribution at any point and shapes, and Student's, which follows from it.
 
 use super::dual::Dual;
+use super::memo::remembered;
 use super::sums::{
     LEAST_INTEGRATED, continued_fraction, divergence, expm1_gap, falling_integral, log1p_gap,
     series,
@@ -44,7 +45,8 @@ pub fn front<const N: usize>(point: Point, shapes: [f64; 2]) -> Dual<N> {
     let ([a, b], logs) = (shapes, point.logs);
     let (least, most, total) = (a.min(b), a.max(b), a + b);
     if least < LEAST_STIRLING {
-        let value = a * logs[0] + b * logs[1] + log_rising(most, least) - libm::lgamma(least);
+        let log_beta = remembered!(shapes, libm::lgamma(least) - log_rising(most, least));
+        let value = a * logs[0] + b * logs[1] - log_beta;
         return Dual::new(value, |k| logs[k] + digamma_gap(shapes[k], shapes[1 - k]));
     }
     let gaps = [-point.pull(shapes), point.pull(shapes)];
@@ -122,11 +124,12 @@ fn lower_tail<const N: usize>(
         power = power * ((b - n) * (-x / n));
         power / (a + n)
     })?;
-    let ways =
-        Dual::new(log_rising(b.value, a.value) - log_rising(1.0, a.value), |k| match a.slopes[k] {
-            0.0 => digamma_gap(b.value, a.value),
-            _ => digamma(a.value + b.value) - digamma(1.0 + a.value),
-        });
+    let log_ways =
+        remembered!([a.value, b.value], log_rising(b.value, a.value) - log_rising(1.0, a.value));
+    let ways = Dual::new(log_ways, |k| match a.slopes[k] {
+        0.0 => digamma_gap(b.value, a.value),
+        _ => digamma(a.value + b.value) - digamma(1.0 + a.value),
+    });
     let log = a * point.logs[0] + ways + (a * rest).ln_1p();
     Some(Tail { is_lower: true, log, slope: (front.value - log.value).exp() })
 }

@@ -1,6 +1,7 @@
 //! The gamma distribution of rate 1, at any point and shape.
 
 use super::dual::Dual;
+use super::memo::remembered;
 use super::sums::{
     LEAST_INTEGRATED, continued_fraction, divergence, expm1_gap, falling_integral, series,
 };
@@ -11,7 +12,8 @@ use crate::simd::special::{HALF_LN_2PI, LEAST_STIRLING, digamma_shortfall, stirl
 /// The log density of log x: a log x - x - log Γ(a).
 pub fn front<const N: usize>(x: f64, a: f64) -> Dual<N> {
     if a < LEAST_STIRLING {
-        return Dual::new(a * x.ln() - x - libm::lgamma(a), |_| x.ln() - digamma(a));
+        let log_gamma = remembered!([a; 2], libm::lgamma(a));
+        return Dual::new(a * x.ln() - x - log_gamma, |_| x.ln() - digamma(a));
     }
     let (fall, log_ratio) = divergence(a, x - a, || x.ln() - a.ln());
     let peak = 0.5 * a.ln() - HALF_LN_2PI - stirling_error::<false>(a);
@@ -53,7 +55,8 @@ fn tail_in_log<const N: usize>(x: f64, shape: f64) -> Option<Tail<N>> {
             power *= -x / n;
             Dual::from(power) / (a + n)
         })?;
-        let factorial = Dual::new(log_rising(1.0, shape), |_| digamma(1.0 + shape));
+        let factorial =
+            Dual::new(remembered!([shape; 2], log_rising(1.0, shape)), |_| digamma(1.0 + shape));
         let log = a * x.ln() - factorial + (a * rest).ln_1p();
         Some(Tail { is_lower: true, log, slope: (front.value - log.value).exp() })
     }

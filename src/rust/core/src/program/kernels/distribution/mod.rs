@@ -5,6 +5,7 @@
 mod beta;
 mod dual;
 mod gamma;
+mod memo;
 mod sums;
 mod tail;
 
