@@ -54,10 +54,12 @@ warning_of_error <- function(fn) {
 # `part` is as for Rust's run_gradient().
 gradient_at <- function(evaluator, state, part) {
   is_bare <- is.double(state) && is.null(attributes(state)) && is.null(evaluator$labels)
-  is_ready <- is_bare && length(state) == evaluator$layout$size && !anyNA(state)
+  is_ready <- is_bare && length(state) == evaluator$layout$size
   flat <- if (is_ready) state else prepare_state(evaluator, state)
   value <- .Call(wrap__run_gradient, evaluator$pointer, flat, part)
   if (!is.double(value)) {
+    # This stops at a NaN, which Rust has found sooner than R would.
+    flat_state(state, evaluator$layout)
     if (isFALSE(from_rust(value, names(flat)))) reload_gradient(evaluator, names(flat))
     value <- from_rust(.Call(wrap__run_gradient, evaluator$pointer, flat, part), names(flat))
   }

@@ -49,8 +49,11 @@ prelude_mahalanobis <- function(x, center, cov, inverted = FALSE) {
 }
 
 prelude_outer_product <- function(X, Y, FUN = "*", ...) {
+  is_product <- is.character(FUN) && FUN == "*"
   FUN <- match.fun(FUN)
   values <- FUN(rep(X, times = length(Y)), rep(Y, each = length(X)), ...)
+  # R takes this one as a matrix product, whose zeros have no sign.
+  if (is_product) values <- values + 0
   dim(values) <- c(extents_of(X), extents_of(Y))
   labels <- c(all_labels(X), all_labels(Y))
   if (!is.null(unlist(labels))) dimnames(values) <- labels

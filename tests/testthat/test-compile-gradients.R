@@ -35,6 +35,10 @@ test_that("a special value of a parameter keeps its slope", {
   ")
 })
 
+test_that("the zeros of an outer product have no sign, as in R", {
+  expect_native_gradient(function(x) sum(atan(1 / outer(0:1, x))), -2)
+})
+
 test_that("slopes hold in far tails and at huge sizes", {
   expect_native_gradient(function(x) pnorm(x, log.p = TRUE), -1e5, 1e5 + 1e-5)
   expect_native_gradient(function(x) pt(x, 3, log.p = TRUE) * 1e100, -1e100, 3)

@@ -1,9 +1,12 @@
 //! The entry points of `compile_gradient()`.
 
-use crate::boundary::{OwnedFunction, RFunction, doubles, entry, load_program};
+use crate::boundary::{
+    OwnedFunction, RFunction, doubles, draws_mut, entry, load_program, new_vector,
+};
 use extendr_api::prelude::*;
 use rmcmc_core::density::{Gradient, GradientProgram};
 use rmcmc_core::program::Exit;
+use rmcmc_core::simd::has_nan;
 use rmcmc_core::{Error, Result};
 
 type Evaluator = Gradient<OwnedFunction>;
@@ -36,25 +39,29 @@ fn vet_gradient(pointer: Robj, state: Robj) -> Robj {
 }
 
 /// The log density with the attribute "gradient" if `part` is 0. A `part` of 1 is the negated log
-/// density alone and 2 its gradient, which share an evaluation.
+/// density alone and 2 its gradient, which share an evaluation. NULL refuses a state with a NaN.
 #[extendr]
 fn run_gradient(pointer: Robj, state: Robj, part: i32) -> Robj {
     with_evaluator(pointer, |evaluator| {
         let state = doubles(&state)?;
+        if has_nan(state) {
+            return Ok(().into());
+        }
         let remembered = if part > 0 { evaluator.remembered(state) } else { None };
         let value = remembered.map_or_else(|| evaluator.value_at(state), Ok)?;
         Ok(match part {
-            0 => with_gradient(value, evaluator.slopes()?),
+            0 => with_gradient(value, evaluator.slopes()?)?,
             1 => (-value).into(),
             _ => Vec::from_iter(evaluator.slopes()?.iter().map(|slope| 0.0 - slope)).into(),
         })
     })
 }
 
-fn with_gradient(value: f64, slopes: &[f64]) -> Robj {
-    let mut value = Robj::from(value);
-    value.set_attrib("gradient", slopes).expect("a number can take an attribute");
-    value
+fn with_gradient(value: f64, slopes: &[f64]) -> Result<Robj> {
+    let (mut value, mut gradient) = (Robj::from(value), new_vector(slopes.len())?);
+    draws_mut(&mut gradient).copy_from_slice(slopes);
+    value.set_attrib("gradient", gradient).expect("a number can take an attribute");
+    Ok(value)
 }
 
 /// How many gradients the evaluator has taken by differences.
@@ -78,7 +85,7 @@ fn run_gradient_program(description: Robj, states: Robj) -> Robj {
                 Err(exit) => exit.name().into(),
                 Ok(value) => {
                     native.settle_ties(state, &mut original)?;
-                    with_gradient(value, native.gradient())
+                    with_gradient(value, native.gradient())?
                 }
             })
         });

@@ -7,6 +7,7 @@ use super::schedule::Schedule;
 use super::{LogDensity, Purpose, StateFunction};
 use crate::Result;
 use crate::program::{Exit, Program};
+use crate::simd::has_nan;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -123,16 +124,15 @@ impl<F: StateFunction> Gradient<F> {
     }
 
     fn work_out_slopes(&mut self, state: &[f64]) -> Result<()> {
-        self.slopes.clear();
         match &mut self.native {
-            _ if !self.value.is_finite() => self.slopes.resize(state.len(), 0.0),
+            _ if !self.value.is_finite() => self.slopes = vec![0.0; state.len()],
             Some(native) if self.source == Source::Program => {
                 native.settle_ties(state, &mut self.reference)?;
-                self.slopes.extend(native.gradient());
+                native.swap_gradient(&mut self.slopes);
             }
-            _ => self.slopes.resize(state.len(), f64::NAN),
+            _ => self.slopes = vec![f64::NAN; state.len()],
         }
-        if !self.slopes.iter().fold(false, |any, slope| any | slope.is_nan()) {
+        if !has_nan(&self.slopes) {
             return Ok(());
         }
         self.differenced += 1;

@@ -56,6 +56,11 @@ impl GradientProgram {
         &self.outputs[1]
     }
 
+    /// Hands the gradient over without a copy, and keeps `room` for the next.
+    pub fn swap_gradient(&mut self, room: &mut Vec<f64>) {
+        std::mem::swap(&mut self.outputs[1], room);
+    }
+
     /// Mends the gradient of the last run, which was at `state`, if that met a tie.
     ///
     /// Slopes from different sides need not add up: `pmax(x, 0) + pmin(x, 0)` would get 2 at 0. So a

@@ -88,6 +88,11 @@ macro_rules! vectorize {
     };
 }
 
+/// A sum is the quickest look at every element, and is NaN if one is.
+pub fn has_nan(x: &[f64]) -> bool {
+    vectorize!(Level::best(), FMA => sum(x)).is_nan() && x.iter().any(|x| x.is_nan())
+}
+
 /// Ends each pass of a loop over blocks. Without it the compiler may vectorise across the blocks,
 /// with slow gathers, and not within them.
 #[inline(always)]
