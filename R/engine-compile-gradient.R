@@ -6,7 +6,7 @@
 #'
 #' The derivatives are exact, by reverse-mode differentiation of all that [compile_density()] takes:
 #' branches, loops, subscripts and assignments, matrix algebra, and R's densities and distribution
-#' functions in all their continuous parameters. A gradient costs about as much as two to four
+#' functions in all their continuous parameters. A gradient costs about as much as two or three
 #' values, however many variables there are. A call that the program leaves to R, such as
 #' `besselI()` or `integrate()`, gets its slopes from differences of that call alone.
 #'

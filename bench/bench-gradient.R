@@ -87,18 +87,20 @@ measure_size <- function(models, name, size, seconds_a_call) {
   c(compiling = compiling[["elapsed"]], gradient = 1e3 * time, memory = memory)
 }
 
-heading("Ten times the size, where linear is 10x", "largest", "a tenth")
+heading("Growth against a tenth of the size", "larger", "smaller")
 largest <- c(regression = 1e6, groups = 1e5, recursion = 1e6)
 nouns <- c(regression = "rows", groups = "parameters", recursion = "steps")
 units <- c(compiling = "s", gradient = "ms", memory = "MiB")
 for (name in names(largest)) {
-  measured <- vapply(largest[[name]] / c(1, 10), function(size) {
+  measured <- vapply(largest[[name]] * c(1, 0.1, 3), function(size) {
     callr::r(measure_size, list(models, name, size, seconds_a_call))
   }, numeric(3))
   for (what in names(units)) {
     case <- paste0(name, ", ", format_count(largest[[name]]), " ", nouns[[name]], ": ", what)
     report(case, measured[what, 1], measured[what, 2], unit = units[[what]])
   }
+  # The smaller size fits the cache, so only the next step shows the growth alone.
+  report("  the gradient at three times that size", measured[2, 3], measured[2, 1], unit = "ms")
 }
 
 heading("optim() by BFGS on 200 coefficients, compiling included", "R")
