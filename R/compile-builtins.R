@@ -38,7 +38,8 @@ find_builtin <- function(fn, name = NULL) {
   if (isS4(fn)) fn <- generic_default(fn)
   home <- environment(fn) %||% .BaseNamespaceEnv
   package <- package_of(fn)
-  is_listed <- !is.null(name) && !is.null(compiled_functions[[package]][[name]])
+  is_listed <- !is.null(name) &&
+    (!is.null(compiled_functions[[package]][[name]]) || name %in% data_functions[[package]])
   if (is_listed && identical(fn, home[[name]])) return(builtin_entry(package, name, fn))
   for (candidate in c(names(compiled_functions[[package]]), data_functions[[package]])) {
     if (identical(fn, home[[candidate]])) return(builtin_entry(package, candidate, fn))

@@ -7,7 +7,8 @@ test_that("no method ignores an argument in silence", {
   objects <- list(
     run, tempered, summary(run), summary(tempered), coda::as.mcmc(batched), diagnose(run),
     described(dist ~ speed, cars), short_run(standard_normal, 0, draws = 50), prior_flat(),
-    step_walk(), markov_chain(diag(2)), mc_integrate(sin), compile_density(standard_normal, 0)
+    step_walk(), markov_chain(diag(2)), mc_integrate(sin), compile_density(standard_normal, 0),
+    compile_gradient(standard_normal, 0)
   )
   methods <- getNamespaceInfo("rmcmc", "S3methods")[, 1:2]
   is_ours <- startsWith(unlist(methods[, 2]), "rmcmc_")
