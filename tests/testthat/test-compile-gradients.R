@@ -78,6 +78,11 @@ test_that("kinks that cancel, and special cases that fill a hole, leave the true
   ")
 })
 
+test_that("a special case that is a small jump keeps its own slope", {
+  jumping <- function(x) 1e4 + if (x[1] == 2) x[2] else 3 * x[2] - 1.999
+  expect_equal(slopes_of(compile_gradient(jumping, c(0, 0))(c(2, 1))), c(0, 1))
+})
+
 test_that("loops of every kind are retraced", {
   expect_bodies_differentiated(state = c(0.3, 0.6), initial = c(0.1, 0.2), "
     { h <- 0; for (t in 1:100) h[t + 1] <- x[1] * h[t] + sin(t * x[2]); sum(h^2) }

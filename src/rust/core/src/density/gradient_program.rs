@@ -91,12 +91,19 @@ impl GradientProgram {
         }
         let Some(nearest) = nearest else { return Ok(None) };
         self.usual_ties = nearest.ties;
+        let steepness: f64 =
+            directions(state).zip(&nearest.gradient).map(|(x, y)| x * y.abs()).sum();
+        let gap = nearest.value - value;
+        let is_near = gap.abs() <= NUDGE * (4.0 * steepness + 1.0 + value.abs());
         if nearest.ties[1] < ties[1] {
             let above = self.neighbour(state, SIDESTEP, original)?;
             let sides = above.zip(self.neighbour(state, -SIDESTEP, original)?);
             let is_continuous = |(above, below): &(Neighbour, Neighbour)| {
                 let rises = [above.value - value, value - below.value];
-                (rises[0] - rises[1]).abs() <= 1e-6 * (1.0 + value.abs()) + 1e-2 * rises[0].abs()
+                let bend = rises[0] - rises[1];
+                // Cancellation fades with distance. A gap that stays is a jump, however small.
+                let does_gap_stay = !is_near && (bend / 2.0 - gap).abs() <= 0.01 * gap.abs();
+                !does_gap_stay && bend.abs() <= 1e-6 * (1.0 + value.abs()) + 1e-2 * rises[0].abs()
             };
             let Some((above, below)) = sides.filter(is_continuous) else { return Ok(None) };
             let pairs = above.gradient.iter().zip(&below.gradient);
@@ -105,11 +112,7 @@ impl GradientProgram {
                 return Ok(Some(pairs.map(|(x, y)| (x + y) / 2.0).collect()));
             }
         }
-        let steepness: f64 =
-            directions(state).zip(&nearest.gradient).map(|(x, y)| x * y.abs()).sum();
-        let reach = NUDGE * (4.0 * steepness + 1.0 + value.abs());
-        let is_continuous = (nearest.value - value).abs() <= reach;
-        Ok((nearest.ties != ties && is_continuous).then_some(nearest.gradient))
+        Ok((nearest.ties != ties && is_near).then_some(nearest.gradient))
     }
 
     fn neighbour(
