@@ -194,6 +194,7 @@ try_cells <- function(scope, cells, entry, one_pass, loop) {
     if (is.null(end)) return(NULL)
     check_functions_kept(scope, names(cells))
     vars <- live_vars(scope)
+    loop$sizes <- unlist(lapply(cells, cell_sizes))
     needed <- Map(function(cell, x) new_cell(list(cell, x), loop), cells, vars[names(cells)])
     if (!identical(lapply(needed, cell_shape), lapply(cells, cell_shape))) {
       wider <<- needed
@@ -220,6 +221,10 @@ cell_shape <- function(cell) {
   list(cell$kind, lapply(cell$items, cell_shape))
 }
 
+cell_sizes <- function(cell) {
+  if (identical(cell$kind, "traced")) cell$size else unlist(lapply(cell$items, cell_sizes))
+}
+
 # The capacity of a cell, given its value at the head of a loop and after one pass.
 room_in_loop <- function(operands, ragged, loop) {
   before <- operands[[1]]
@@ -227,6 +232,9 @@ room_in_loop <- function(operands, ragged, loop) {
   is_own <- identical(before$loop, loop$head)
   if (is_own && before$is_full_grown) return(before[c("size", "is_full_grown")])
   if (ragged && is.null(loop$passes) && (growth > 0 || !before$ragged)) return(NULL)
-  if (!before$ragged || growth == 0) return(list(size = before$size + growth))
+  size <- before$size + growth
+  # Taking over another cell's value, as in a swap, is not growth that each pass repeats.
+  is_moved <- growth > 1 && size %in% loop$sizes
+  if (!before$ragged || growth == 0 || is_moved) return(list(size = size))
   list(size = before$size + growth * loop$passes, is_full_grown = TRUE)
 }

@@ -27,3 +27,24 @@ test_that("a selection of one row or of none is R's", {
     design[y > x[1], , drop = FALSE][TRUE, 1]
   ', edges)
 })
+
+test_that("vectors that trade places in nested loops get no more room than they can use", {
+  for (change in parse_all("a[2] <- 0; a <- c(a, x[1]); a <- b <- c(a, x)[-1]; a <- rev(a)")) {
+    fn <- function_of_x(bquote({
+      a <- x[1]
+      b <- c(3, 1, 4, 1, 5, 9)
+      for (i in 1:17) {
+        for (j in seq_len(ceiling(x[2]))) {
+          if (x[1] > j) break
+          held <- a
+          a <- b
+          b <- held
+        }
+        .(change)
+      }
+      sum(a) - sum(b^2)
+    }))
+    expect_lt(sum(compile_function(fn, c(0.5, 2))$program$capacities), 1e5)
+    expect_native_is_r(fn, list(c(0.5, 2), c(0.2, 2.5), c(1.5, 1)))
+  }
+})
