@@ -194,7 +194,6 @@ try_cells <- function(scope, cells, entry, one_pass, loop) {
     if (is.null(end)) return(NULL)
     check_functions_kept(scope, names(cells))
     vars <- live_vars(scope)
-    loop$sizes <- unlist(lapply(cells, cell_sizes))
     needed <- Map(function(cell, x) new_cell(list(cell, x), loop), cells, vars[names(cells)])
     if (!identical(lapply(needed, cell_shape), lapply(cells, cell_shape))) {
       wider <<- needed
@@ -221,20 +220,14 @@ cell_shape <- function(cell) {
   list(cell$kind, lapply(cell$items, cell_shape))
 }
 
-cell_sizes <- function(cell) {
-  if (identical(cell$kind, "traced")) cell$size else unlist(lapply(cell$items, cell_sizes))
-}
-
-# The capacity of a cell, given its value at the head of a loop and after one pass.
+# The capacity of a cell, given its value at the head of a loop and after one pass. One growth may
+# be a swap or a subscript's reach. Only a second is taken to come on every pass.
 room_in_loop <- function(operands, ragged, loop) {
   before <- operands[[1]]
   growth <- max(0, operands[[length(operands)]]$size - before$size)
-  is_own <- identical(before$loop, loop$head)
-  if (is_own && before$is_full_grown) return(before[c("size", "is_full_grown")])
+  growths <- if (identical(before$loop, loop$head)) before$growths else 0
+  if (growths == 2) return(before[c("size", "growths")])
   if (ragged && is.null(loop$passes) && (growth > 0 || !before$ragged)) return(NULL)
-  size <- before$size + growth
-  # Taking over another cell's value, as in a swap, is not growth that each pass repeats.
-  is_moved <- growth > 1 && size %in% loop$sizes
-  if (!before$ragged || growth == 0 || is_moved) return(list(size = size))
-  list(size = before$size + growth * loop$passes, is_full_grown = TRUE)
+  if (growth > 0 && growths == 1) growth <- growth * loop$passes
+  list(size = before$size + growth, growths = growths + (growth > 0))
 }

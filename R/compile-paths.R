@@ -96,7 +96,7 @@ numeric_cell <- function(values, loop) {
   if (may_be_matrix) cell$may_be_matrix <- TRUE
   may_be_null <- function(x) is_known_null(x) || isTRUE(x$may_be_null)
   if (any(vapply(values, may_be_null, NA))) cell$may_be_null <- TRUE
-  c(cell, list(loop = loop$head, is_full_grown = isTRUE(room$is_full_grown)))
+  c(cell, list(loop = loop$head, growths = room$growths))
 }
 
 cell_type <- function(values) {

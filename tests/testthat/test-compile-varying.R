@@ -29,7 +29,11 @@ test_that("a selection of one row or of none is R's", {
 })
 
 test_that("vectors that trade places in nested loops get no more room than they can use", {
-  for (change in parse_all("a[2] <- 0; a <- c(a, x[1]); a <- b <- c(a, x)[-1]; a <- rev(a)")) {
+  changes <- parse_all("
+    a[2] <- 0; a <- c(a, x[1]); a <- b <- c(a, x)[-1]
+    for (k in 1:17) for (l in seq_len(sum(x > 0))) b[which.max(x)] <- k
+  ")
+  for (change in changes) {
     fn <- function_of_x(bquote({
       a <- x[1]
       b <- c(3, 1, 4, 1, 5, 9)
