@@ -70,8 +70,8 @@ fn count_differenced(pointer: Robj) -> Robj {
     with_evaluator(pointer, |evaluator| Ok((evaluator.differenced as f64).into()))
 }
 
-/// For tests: the program's own answer at each column of `states`, or the name of its exit. One that
-/// is in doubt counts as inexact.
+/// The program's own answer at each column of `states`, or the name of its exit. One that is in
+/// doubt counts as inexact.
 #[extendr]
 fn run_gradient_program(description: Robj, states: Robj) -> Robj {
     entry(|| {

@@ -2,12 +2,12 @@
 
 use crate::boundary::{Fields, RMonitor, doubles, draws_mut, failure, new_matrix_on};
 use extendr_api::prelude::*;
-use rmcmc_core::run::chain::{Outcome, Schedule};
+use rmcmc_core::run::chain::Schedule;
 use rmcmc_core::run::chains::{self, Job, Resumable};
 use rmcmc_core::run::{Host, HostFunctions, Record};
 use rmcmc_core::{Error, Result};
 
-/// Does `work`, and returns the draws, valid rows and state of each chain beside any failure.
+/// Does `work`, and returns the draws, valid rows, notes and state of each chain beside any failure.
 /// See [`chains::run`] for `functions` and `build`.
 pub fn run_chains<S: Resumable>(
     work: &Robj,
@@ -28,12 +28,8 @@ pub fn run_chains<S: Resumable>(
     let states = elements(work.get("states")?)?;
     let mut jobs = Vec::new();
     for (chain, (matrix, state)) in matrices.iter_mut().zip(&states).enumerate() {
-        jobs.push(Job {
-            schedule: Schedule::draws(rows[chain] as usize, burnin[chain] as u64, thin),
-            draws: draws_mut(matrix),
-            record: record_from_r(state)?,
-            outcome: Outcome::default(),
-        });
+        let schedule = Schedule::draws(rows[chain] as usize, burnin[chain] as u64, thin);
+        jobs.push(Job::new(schedule, draws_mut(matrix), record_from_r(state)?));
     }
 
     let mut monitor = RMonitor(work.optional("progress").cloned().unwrap_or_else(|| ().into()));
@@ -46,8 +42,9 @@ pub fn run_chains<S: Resumable>(
     });
     let rows: Vec<f64> = jobs.iter().map(|job| job.outcome.rows as f64).collect();
     let states = List::from_values(jobs.iter().map(|job| record_to_r(&job.record)));
+    let notes = List::from_values(jobs.iter().map(|job| Robj::from(&job.notes)));
     let draws = List::from_values(matrices);
-    Ok(list!(draws = draws, rows = rows, states = states, failure = failure).into())
+    Ok(list!(draws = draws, rows = rows, notes = notes, states = states, failure = failure).into())
 }
 
 pub fn elements(list: &Robj) -> Result<Vec<Robj>> {

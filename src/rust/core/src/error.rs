@@ -9,6 +9,9 @@ pub enum Error {
     /// A function of the state gave a value that the sampler cannot use.
     #[error("{problem}")]
     AtState { problem: String, state: Vec<f64> },
+    /// Something is wrong with one variable of the state, whose name replaces `{}`.
+    #[error("{problem}")]
+    AtVariable { problem: String, variable: usize },
     /// A native program disagreed with its R function, so its results must be discarded.
     #[error("the native program disagreed with the R function")]
     Mismatch,
@@ -24,6 +27,10 @@ impl Error {
 
     pub fn at_state(problem: impl Into<String>, state: &[f64]) -> Self {
         Self::AtState { problem: problem.into(), state: state.to_vec() }
+    }
+
+    pub fn at_variable(problem: impl Into<String>, variable: usize) -> Self {
+        Self::AtVariable { problem: problem.into(), variable }
     }
 }
 

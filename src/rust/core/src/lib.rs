@@ -4,6 +4,7 @@ pub mod compat;
 pub mod density;
 pub mod diagnostics;
 pub mod error;
+mod metronome;
 pub mod model;
 pub mod program;
 pub mod random;

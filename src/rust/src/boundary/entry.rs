@@ -33,9 +33,14 @@ pub fn failure(error: &Error, iteration: Option<u64>) -> Robj {
         Error::AtState { state, .. } => Robj::from(state),
         _ => ().into(),
     };
+    let variable = match error {
+        Error::AtVariable { variable, .. } => Robj::from(*variable as f64 + 1.0),
+        _ => ().into(),
+    };
     let mut fields: Robj = list!(
         message = error.to_string(),
         state = state,
+        variable = variable,
         iteration = iteration.map_or(().into(), |count| Robj::from(count as f64)),
         mismatch = *error == Error::Mismatch,
         jump = jump::pending().unwrap_or_else(|| ().into())

@@ -1,17 +1,21 @@
-//! Entry points of `mh_sample()`, and what it shares with other samplers that return a fit.
+//! Entry points of `mh_sample()` and `nuts_sample()`, and what they share with other samplers that return a fit.
 
+mod slopes;
 pub mod steps;
 
 use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_function, load_program};
 use crate::jobs;
 use extendr_api::prelude::*;
-use rmcmc_core::density::{GradientProgram, NativeFunction, Unchecked, WithSlopes};
-use rmcmc_core::run::{HostFunctions, Stream};
+use rmcmc_core::density::{GradientProgram, LogDensity, NativeFunction, Unchecked, WithSlopes};
+use rmcmc_core::program::Exit;
+use rmcmc_core::run::{Host, HostFunctions, Record, Stream};
+use rmcmc_core::sampler::nuts::{start_chain, vet_start};
 use rmcmc_core::sampler::tuning::probe::Probe;
 use rmcmc_core::sampler::tuning::rival::find_rival;
 use rmcmc_core::sampler::tuning::start::Scout;
 use rmcmc_core::sampler::{Block, Sweep, Walker};
 use rmcmc_core::{Error, Result};
+use slopes::SlopePlan;
 use steps::StepPlan;
 
 /// The first state of each chain.
@@ -20,26 +24,55 @@ fn mh_start_chains(args: Robj) -> Robj {
     entry(|| {
         let args = Fields::new(&args)?;
         let steps = steps::read_steps(&args, &mut Vec::new())?;
-        let walks: Vec<_> = steps.iter().filter_map(StepPlan::walk).cloned().collect();
-        let program = args.optional("gradient").map(load_program).transpose()?.flatten();
-        let program = program.map(GradientProgram::new).transpose()?;
-        let mut target = WithSlopes { density: load_function(args.get("density")?)?, program };
-        let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_default());
-        let staying: Vec<_> = args.integers("staying")?.iter().map(|&i| i as usize - 1).collect();
-        let mut scout = Scout::new(&mut target, &walks, &mut monitor)
-            .without_mode_search(&staying)
-            .choosing_scales();
-        let has_burnin = args.flag("has_burnin")?;
         let streams = args.bytes("seeds")?.chunks(32).map(Stream::new).collect::<Result<_>>()?;
         let initial = jobs::elements(args.get("initial")?)?;
-        let records = if args.flag("disperse")? {
-            scout.dispersed_starts(doubles(&initial[0])?, streams, has_burnin)?
-        } else {
-            let start = |(state, stream)| scout.own_start(doubles(state)?, stream, has_burnin);
-            initial.iter().zip(streams).map(start).collect::<Result<_>>()?
-        };
+        let initial = initial.iter().map(doubles).collect::<Result<Vec<_>>>()?;
+        let mut records = start_walks(&args, &steps, &initial, streams)?;
+        start_nuts(&args, &steps, &initial, &mut records)?;
         Ok(List::from_values(records.iter().map(jobs::record_to_r)))
     })
+}
+
+fn start_walks(
+    args: &Fields,
+    steps: &[StepPlan],
+    initial: &[&[f64]],
+    streams: Vec<Stream>,
+) -> Result<Vec<Record>> {
+    let walks: Vec<_> = steps.iter().filter_map(StepPlan::walk).cloned().collect();
+    let program = args.optional("gradient").map(load_program).transpose()?.flatten();
+    let program = program.map(GradientProgram::new).transpose()?;
+    let mut target = WithSlopes { density: load_function(args.get("density")?)?, program };
+    let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_default());
+    let staying = steps::read_positions(args, "staying")?;
+    let mut scout = Scout::new(&mut target, &walks, &mut monitor)
+        .without_mode_search(&staying)
+        .choosing_scales();
+    let has_burnin = args.flag("has_burnin")?;
+    if args.flag("disperse")? {
+        return scout.dispersed_starts(initial[0], streams, has_burnin);
+    }
+    let start = |(state, stream): (&&[f64], _)| scout.own_start(state, stream, has_burnin);
+    initial.iter().zip(streams).map(start).collect()
+}
+
+fn start_nuts(
+    args: &Fields,
+    steps: &[StepPlan],
+    initial: &[&[f64]],
+    records: &mut [Record],
+) -> Result<()> {
+    let mut functions = HostFunctions::new();
+    let slopes = SlopePlan::read(args, &mut functions)?;
+    let host = Host::on_this_thread(functions);
+    let (disperse, has_burnin) = (args.flag("disperse")?, args.flag("has_burnin")?);
+    for plan in steps.iter().filter_map(StepPlan::nuts) {
+        initial.iter().try_for_each(|state| vet_start(plan, slopes.on(&host)?, state))?;
+        for (chain, record) in records.iter_mut().enumerate() {
+            start_chain(plan, slopes.on(&host)?, record, disperse && (has_burnin || chain > 0))?;
+        }
+    }
+    Ok(())
 }
 
 /// Advances chains from their states.
@@ -51,6 +84,7 @@ fn mh_run_chains(args: Robj, work: Robj) -> Robj {
         let program = load_program(density)?;
         let mut functions: HostFunctions = vec![Box::new(RFunction::new(density)?)];
         let steps = steps::read_steps(&args, &mut functions)?;
+        let slopes = SlopePlan::read(&args, &mut functions)?;
         let reject_nan = args.flag("reject_nan")?;
         let size = args.doubles("lower")?.len();
         jobs::run_chains(&work, functions, |record, burnin, host| {
@@ -58,7 +92,7 @@ fn mh_run_chains(args: Robj, work: Robj) -> Robj {
             let target = NativeFunction::new(program.clone(), host.function(0))?;
             let mut walker = Walker::resume(target, record)?;
             walker.reject_nan = reject_nan;
-            let updates = steps.iter().map(|step| step.build(record, burnin, host));
+            let updates = steps.iter().map(|step| step.build(record, burnin, host, &slopes));
             let sweep = Sweep::resume(walker, updates.collect::<Result<_>>()?, record);
             Ok(sweep.with_last_check(NativeFunction::check))
         })
@@ -72,7 +106,8 @@ fn mh_find_rival(args: Robj) -> Robj {
         let args = Fields::new(&args)?;
         let bounds = steps::read_bounds(&args)?;
         let block = Block::new(steps::read_positions(&args, "variables")?, &bounds)?;
-        let mut target = Unchecked(load_function(args.get("density")?)?);
+        let block = block.tied_by(&steps::read_constraints(&args)?);
+        let mut target = search_target(&args)?;
         let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_default());
         let states = |name| -> Result<Vec<_>> {
             Ok(args.doubles(name)?.chunks_exact(bounds.len()).collect())
@@ -82,6 +117,27 @@ fn mh_find_rival(args: Robj) -> Robj {
         let mut probe = Probe::new(&mut target, &mut monitor).forgiving();
         let rival = find_rival(&mut probe, &block, &draws, &origins, args.count("budget")?)?;
         Ok(rival.map_or(Robj::from(()), |it| list!(state = it.state, share = it.share).into()))
+    })
+}
+
+/// The density for a search. Where NUTS is the only step, only the gradient has a program.
+fn search_target(args: &Fields) -> Result<impl LogDensity> {
+    let density = args.get("density")?;
+    let is_compiled = Fields::new(density)?.optional("program").is_some();
+    let mut plain = Unchecked(load_function(density)?);
+    let mut sloped = None;
+    if let Some(description) = args.optional("sloped").filter(|_| !is_compiled)
+        && let Some(program) = load_program(description)?
+    {
+        sloped = Some((GradientProgram::new(program)?, RFunction::new(description)?));
+    }
+    Ok(move |state: &[f64]| {
+        let answer = sloped.as_mut().map(|(program, original)| program.run(state, original));
+        match answer.transpose()? {
+            Some(Ok(value)) => Ok(value),
+            Some(Err(Exit::Invalid)) => Ok(f64::NEG_INFINITY),
+            _ => plain.log_density(state),
+        }
     })
 }
 

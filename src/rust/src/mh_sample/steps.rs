@@ -1,12 +1,15 @@
 //! Reads the steps that R has planned, and builds each chain's updates from them.
 
+use super::slopes::SlopePlan;
 use crate::boundary::{Fields, RFunction};
 use crate::jobs::elements;
 use extendr_api::prelude::*;
 use rmcmc_core::density::LogDensity;
 use rmcmc_core::run::{Host, HostFunctions, Record};
+use rmcmc_core::sampler::constraint::{Constraint, Kind};
 use rmcmc_core::sampler::gibbs::{BlockDraw, Gibbs};
 use rmcmc_core::sampler::hastings::{Hastings, ProposalDensity};
+use rmcmc_core::sampler::nuts::{Nuts, NutsPlan};
 use rmcmc_core::sampler::tuning::start::WalkPlan;
 use rmcmc_core::sampler::tuning::{Adaptation, StataSettings};
 use rmcmc_core::sampler::{Block, Bounds, RandomWalk, Update, WalkProposal};
@@ -21,8 +24,15 @@ pub struct Callback {
 /// A step in a form that threads can share.
 pub enum StepPlan {
     Walk(WalkPlan),
-    Gibbs { block: Block, draw: Callback },
-    Hastings { block: Block, draw: Callback, density: Option<Callback> },
+    Nuts(NutsPlan),
+    Gibbs(DrawPlan),
+    Hastings(DrawPlan, Option<Callback>),
+}
+
+pub struct DrawPlan {
+    block: Block,
+    constraints: Vec<Constraint>,
+    draw: Callback,
 }
 
 pub fn read_bounds(args: &Fields) -> Result<Vec<Bounds>> {
@@ -30,14 +40,35 @@ pub fn read_bounds(args: &Fields) -> Result<Vec<Bounds>> {
     Ok(ends.map(|(&lower, &upper)| Bounds { lower, upper }).collect())
 }
 
+/// Reads the result of R's `constraint_groups()`.
+pub fn read_constraints(args: &Fields) -> Result<Vec<Constraint>> {
+    let bounds = read_bounds(args)?;
+    let read = |group: &Robj| {
+        let group = Fields::new(group)?;
+        let cells = read_positions(&group, "cells")?;
+        if cells.is_empty() || cells.iter().any(|&cell| cell >= bounds.len()) {
+            return Err(Error::invalid("A constraint must hold variables of the state."));
+        }
+        let kind = match group.text("kind")? {
+            "simplex" => Kind::Simplex,
+            "correlation" => Kind::Correlation,
+            "covariance" => Kind::Covariance,
+            _ => Kind::Ordered(bounds[cells[0]]),
+        };
+        Ok(Constraint { kind, cells })
+    };
+    args.optional("constraints").map_or(Ok(Vec::new()), elements)?.iter().map(read).collect()
+}
+
 /// Counted from zero.
 pub fn read_positions(args: &Fields, name: &str) -> Result<Vec<usize>> {
     Ok(args.integers(name)?.iter().map(|&i| (i as usize).wrapping_sub(1)).collect())
 }
 
-/// Reads the fields `steps`, `lower` and `upper`, and adds the steps' R functions to `functions`.
+/// Reads the fields `steps`, `lower`, `upper` and `constraints`, and adds the steps' R functions to `functions`.
 pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<StepPlan>> {
-    let bounds = read_bounds(args)?;
+    let (bounds, constraints) = (read_bounds(args)?, read_constraints(args)?);
+    let steps = elements(args.get("steps")?)?;
     let mut callback = |description: &Robj| {
         functions.push(Box::new(RFunction::new(description)?));
         let label = Fields::new(description)?.text("label")?.to_owned();
@@ -46,22 +77,36 @@ pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<St
     let read_step = |(index, step)| {
         let step = Fields::new(step)?;
         let block = Block::new(read_positions(&step, "variables")?, &bounds)?;
+        let mut draw_plan = |block: Block| {
+            let (constraints, draw) = (block.touched(&constraints), callback(step.get("draw")?)?);
+            Ok::<_, Error>(DrawPlan { block, constraints, draw })
+        };
         Ok(match step.text("kind")? {
             "walk" => {
+                let block = block.tied_by(&constraints);
                 let factor = step.optional("factor").map(|_| step.doubles("factor")).transpose()?;
                 let proposal = factor.map(|f| WalkProposal::given(block.size(), f)).transpose()?;
                 let adaptation = read_adaptation(step.get("adapt")?)?;
                 StepPlan::Walk(WalkPlan { index, block, adaptation, proposal })
             }
-            "gibbs" => StepPlan::Gibbs { block, draw: callback(step.get("draw")?)? },
-            _ => StepPlan::Hastings {
-                block,
-                draw: callback(step.get("draw")?)?,
-                density: step.optional("log_density").map(&mut callback).transpose()?,
-            },
+            "nuts" => {
+                let control = Fields::new(step.get("control")?)?;
+                StepPlan::Nuts(NutsPlan {
+                    index,
+                    block: block.tied_by(&constraints),
+                    target: control.number("target")?,
+                    max_depth: control.count("max_depth")?.clamp(1, 20) as u32,
+                    shares_sweep: steps.len() > 1,
+                })
+            }
+            "gibbs" => StepPlan::Gibbs(draw_plan(block)?),
+            _ => StepPlan::Hastings(
+                draw_plan(block)?,
+                step.optional("log_density").map(&mut callback).transpose()?,
+            ),
         })
     };
-    elements(args.get("steps")?)?.iter().enumerate().map(read_step).collect()
+    steps.iter().enumerate().map(read_step).collect()
 }
 
 /// Reads the result of R's `settle_adaptation()`.
@@ -91,14 +136,20 @@ impl StepPlan {
         if let Self::Walk(walk) = self { Some(walk) } else { None }
     }
 
+    pub fn nuts(&self) -> Option<&NutsPlan> {
+        if let Self::Nuts(nuts) = self { Some(nuts) } else { None }
+    }
+
     pub fn build<T: LogDensity>(
         &self,
         record: &Record,
         burnin: u64,
         host: &Host,
+        slopes: &SlopePlan,
     ) -> Result<Box<dyn Update<T>>> {
-        let block_draw = |block: &Block, draw: &Callback| BlockDraw {
+        let block_draw = |DrawPlan { block, constraints, draw }: &DrawPlan| BlockDraw {
             block: block.clone(),
+            constraints: constraints.clone(),
             function: host.function(draw.index),
             label: draw.label.clone(),
         };
@@ -108,13 +159,14 @@ impl StepPlan {
                 let block = walk.block.resume(walk.index, record);
                 Box::new(RandomWalk::new(block, proposal, walk.adaptation, burnin))
             }
-            Self::Gibbs { block, draw } => Box::new(Gibbs::new(block_draw(block, draw))),
-            Self::Hastings { block, draw, density } => {
+            Self::Nuts(plan) => Box::new(Nuts::resume(plan, slopes.on(host)?, record, burnin)?),
+            Self::Gibbs(plan) => Box::new(Gibbs::new(block_draw(plan))),
+            Self::Hastings(plan, density) => {
                 let density = density.as_ref().map(|density| ProposalDensity {
                     function: host.function(density.index),
                     label: density.label.clone(),
                 });
-                Box::new(Hastings::new(block_draw(block, draw), density))
+                Box::new(Hastings::new(block_draw(plan), density))
             }
         })
     }

@@ -150,7 +150,12 @@ impl<F: StateFunction> Gradient<F> {
     }
 }
 
-fn ask(original: &mut impl StateFunction, purpose: Purpose, state: &[f64]) -> Result<f64> {
+/// The value of the original, with -Inf for NaN.
+pub(super) fn ask(
+    original: &mut impl StateFunction,
+    purpose: Purpose,
+    state: &[f64],
+) -> Result<f64> {
     let value = only_value(original.evaluate_for(purpose, state)?, state)?;
     Ok(if value.is_nan() { f64::NEG_INFINITY } else { value })
 }

@@ -5,11 +5,14 @@ mod gradient;
 mod gradient_program;
 mod native;
 mod schedule;
+mod sloped;
 mod state_program;
 
+pub use differences::slope;
 pub use gradient::{Gradient, WithSlopes};
 pub use gradient_program::GradientProgram;
 pub use native::{NativeFunction, Unchecked, only_value};
+pub use sloped::SlopedDensity;
 pub use state_program::StateProgram;
 
 use crate::Result;

@@ -1,7 +1,7 @@
 //! The one chain loop: burn-in, thinning, batch means, interrupts and progress.
 
+use crate::metronome::Metronome;
 use crate::{Error, Result};
-use std::time::{Duration, Instant};
 
 /// A Markov chain, as the loop sees it.
 pub trait Sampler {
@@ -121,47 +121,24 @@ pub fn store_row(matrix: &mut [f64], row: usize, rows: usize, values: impl Itera
     }
 }
 
-/// Polls a monitor by the clock, and reads the clock rarely while steps are quick.
+/// Polls a monitor by the clock.
 pub struct Pacer<'a> {
     monitor: &'a mut dyn Monitor,
-    stride: u32,
-    countdown: u32,
-    last_look: Instant,
-    last_poll: Instant,
+    metronome: Metronome,
 }
 
 impl<'a> Pacer<'a> {
-    const POLL_EVERY: Duration = Duration::from_millis(50);
-    const QUICK: Duration = Duration::from_millis(1);
-    const LONGEST_STRIDE: u32 = 256;
-
     pub fn new(monitor: &'a mut dyn Monitor) -> Self {
-        let now = Instant::now();
-        Self { monitor, stride: 1, countdown: 1, last_look: now, last_poll: now }
+        Self { monitor, metronome: Metronome::default() }
     }
 
     /// Counts one more step in `steps`, after polling if that is due.
     #[inline]
     pub fn begin_step(&mut self, steps: &mut u64) -> Result<()> {
-        self.countdown -= 1;
-        if self.countdown == 0 {
-            self.look_at_clock(*steps)?;
+        if self.metronome.is_due() {
+            self.monitor.poll(*steps)?;
         }
         *steps += 1;
-        Ok(())
-    }
-
-    #[cold]
-    fn look_at_clock(&mut self, steps: u64) -> Result<()> {
-        let now = Instant::now();
-        let quick = now - self.last_look < Self::QUICK;
-        self.stride = if quick { (self.stride * 2).min(Self::LONGEST_STRIDE) } else { 1 };
-        self.countdown = self.stride;
-        self.last_look = now;
-        if now - self.last_poll >= Self::POLL_EVERY {
-            self.last_poll = now;
-            self.monitor.poll(steps)?;
-        }
         Ok(())
     }
 }

@@ -24,15 +24,27 @@ pub trait Resumable: Sampler {
 
     /// Updates the record from which the sampler was built.
     fn save(&self, record: &mut Record);
+
+    /// Hands over what it has noted beside its draws: as many numbers for each.
+    fn take_notes(&mut self) -> Vec<f64> {
+        Vec::new()
+    }
 }
 
-/// One chain's work. [`run`] updates `record` and `outcome`, even if the chain stops early.
+/// One chain's work. [`run`] updates `record`, `outcome` and `notes`, even if the chain stops early.
 pub struct Job<'a> {
     pub schedule: Schedule,
     /// A column-major matrix with `schedule.rows` rows.
     pub draws: &'a mut [f64],
     pub record: Record,
     pub outcome: Outcome,
+    pub notes: Vec<f64>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(schedule: Schedule, draws: &'a mut [f64], record: Record) -> Self {
+        Self { schedule, draws, record, outcome: Outcome::default(), notes: Vec::new() }
+    }
 }
 
 /// Runs every job on at most `threads` threads, or on this one alone if `threads` is 1.
@@ -117,6 +129,7 @@ fn run_job<S: Resumable>(
                 job.outcome.error = sampler.finish().err();
             }
             sampler.save(&mut job.record);
+            job.notes = sampler.take_notes();
         }
         Err(error) => job.outcome.error = Some(error),
     }
@@ -163,6 +176,8 @@ fn run_on_threads<S: Resumable>(
         let mut watched = Ok(());
         loop {
             match requests.recv_timeout(POLL_EVERY) {
+                // Dropping the request stops a chain in the middle of a long step.
+                Ok(request) if request.is_pause() && shared.stop.load(Relaxed) => {}
                 Ok(request) => request.serve(&mut functions),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return watched,
@@ -220,7 +235,7 @@ mod tests {
             let mut record = Record::default();
             record.set("position", [start]);
             let schedule = Schedule::draws(3, burnin, 1);
-            jobs.push(Job { schedule, draws, record, outcome: Outcome::default() });
+            jobs.push(Job::new(schedule, draws, record));
         }
         let functions: HostFunctions = vec![Box::new(Increment([0.0]))];
         let result = run(&mut jobs, threads, functions, monitor, |record, _, host| {

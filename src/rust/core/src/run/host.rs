@@ -18,6 +18,10 @@ pub(super) struct Request {
 }
 
 impl Request {
+    pub(super) fn is_pause(&self) -> bool {
+        self.purpose == Purpose::Pause
+    }
+
     pub(super) fn serve(self, functions: &mut HostFunctions) {
         let value = functions[self.index].evaluate_for(self.purpose, &self.state);
         // The worker stops listening only if it has panicked, which its scope reports.
@@ -35,7 +39,7 @@ enum Route {
 pub struct Host(Route);
 
 impl Host {
-    pub(super) fn on_this_thread(functions: HostFunctions) -> Self {
+    pub fn on_this_thread(functions: HostFunctions) -> Self {
         Self(Route::Direct(Rc::new(RefCell::new(functions))))
     }
 

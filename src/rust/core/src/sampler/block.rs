@@ -1,81 +1,14 @@
-//! The variables that one step moves, and the map between their bounds and the whole line.
+//! The variables that one step moves, and their free coordinates.
 
+use super::Bounds;
+use super::constraint::{Constraint, Site};
 use crate::run::Record;
 use crate::{Error, Result};
+use std::collections::HashSet;
+use std::ops::Range;
 
 /// A bound is remote from a value at this many times its size.
 const REMOTE: f64 = 1e7;
-
-/// The range of one variable. Either end may be infinite.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Bounds {
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Bounds {
-    pub const NONE: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
-    pub const POSITIVE: Self = Self { lower: 0.0, upper: f64::INFINITY };
-
-    /// The free coordinate of `value` (itself, a log or a logit), and the log Jacobian there,
-    /// up to a constant.
-    #[inline]
-    pub fn to_free(self, value: f64) -> (f64, f64) {
-        let above = || libm::log(value - self.lower);
-        let below = || libm::log(self.upper - value);
-        match (self.lower.is_finite(), self.upper.is_finite()) {
-            (false, false) => (value, 0.0),
-            (true, false) => (above(), above()),
-            (false, true) => (below(), below()),
-            (true, true) => (above() - below(), above() + below()),
-        }
-    }
-
-    /// The inverse of [`Self::to_free`], with the same log Jacobian.
-    #[inline]
-    pub fn to_natural(self, free: f64) -> (f64, f64) {
-        match (self.lower.is_finite(), self.upper.is_finite()) {
-            (false, false) => (free, 0.0),
-            (true, false) => (self.lower + libm::exp(free), free),
-            (false, true) => (self.upper - libm::exp(free), free),
-            (true, true) => {
-                // Measuring from the nearer end keeps the digits of a value close to it.
-                let odds = libm::exp(-free.abs());
-                let gap = (self.upper - self.lower) * (odds / (1.0 + odds));
-                let value = if free < 0.0 { self.lower + gap } else { self.upper - gap };
-                (value, self.to_free(value).1)
-            }
-        }
-    }
-
-    /// The derivative of [`Self::to_natural`].
-    pub fn slope(self, free: f64) -> f64 {
-        let size = libm::exp(self.to_natural(free).1);
-        match (self.lower.is_finite(), self.upper.is_finite()) {
-            (true, true) => size / (self.upper - self.lower),
-            (false, true) => -size,
-            _ => size,
-        }
-    }
-
-    /// That of the log Jacobian.
-    pub fn jacobian_slope(self, free: f64) -> f64 {
-        match (self.lower.is_finite(), self.upper.is_finite()) {
-            (false, false) => 0.0,
-            (true, true) => -libm::tanh(free / 2.0),
-            _ => 1.0,
-        }
-    }
-
-    pub fn contains(self, value: f64) -> bool {
-        self.lower <= value && value <= self.upper
-    }
-
-    #[inline]
-    fn surrounds(self, value: f64) -> bool {
-        self.lower < value && value < self.upper
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 struct Member {
@@ -85,9 +18,13 @@ struct Member {
     map: Bounds,
 }
 
-/// Some elements of the state, each with its bounds.
+/// Some elements of the state. The free coordinates are one for each member, which has at most
+/// bounds, and then those of each constraint.
 #[derive(Debug, Clone)]
-pub struct Block(Vec<Member>);
+pub struct Block {
+    members: Vec<Member>,
+    constraints: Vec<Constraint>,
+}
 
 impl Block {
     /// `bounds` has one element for each element of the whole state.
@@ -95,7 +32,23 @@ impl Block {
         let member = |index| bounds.get(index).map(|&bounds| Member { index, bounds, map: bounds });
         let members: Option<Vec<_>> = variables.into_iter().map(member).collect();
         let members = members.filter(|members| !members.is_empty());
-        members.map(Self).ok_or_else(|| Error::invalid("A block must hold variables of the state."))
+        let block = members.map(|members| Self { members, constraints: Vec::new() });
+        block.ok_or_else(|| Error::invalid("A block must hold variables of the state."))
+    }
+
+    /// Those of `constraints` that tie one of its variables.
+    pub fn touched(&self, constraints: &[Constraint]) -> Vec<Constraint> {
+        let own: HashSet<_> = self.variables().collect();
+        let touches = |it: &&Constraint| it.cells.iter().any(|cell| own.contains(cell));
+        constraints.iter().filter(touches).cloned().collect()
+    }
+
+    /// The same block, which moves each of `constraints` that it touches as a whole.
+    pub fn tied_by(mut self, constraints: &[Constraint]) -> Self {
+        self.constraints = self.touched(constraints);
+        let tied: HashSet<_> = self.constraints.iter().flat_map(|it| &it.cells).collect();
+        self.members.retain(|member| !tied.contains(&member.index));
+        self
     }
 
     /// The same block, in which the chosen members are their own free coordinates. A step that
@@ -104,13 +57,14 @@ impl Block {
         let member = |(place, &member): (usize, &Member)| {
             if chosen(place) { Member { map: Bounds::NONE, ..member } } else { member }
         };
-        Self(self.0.iter().enumerate().map(member).collect())
+        let members = self.members.iter().enumerate().map(member).collect();
+        Self { members, constraints: self.constraints.clone() }
     }
 
     /// The same block, without the transformations that would lose the digits of `state`.
     pub fn without_remote_bounds(&self, state: &[f64]) -> Self {
         self.with_untransformed(|place| {
-            let Member { index, bounds, .. } = self.0[place];
+            let Member { index, bounds, .. } = self.members[place];
             let gap = f64::min(state[index] - bounds.lower, bounds.upper - state[index]);
             gap > REMOTE * (1.0 + state[index].abs())
         })
@@ -118,7 +72,7 @@ impl Block {
 
     /// The block as [`Self::save`] left it, for the update at `index` of a sweep.
     pub fn resume(&self, index: usize, record: &Record) -> Self {
-        let saved = record.sized(&format!("transformed_{}", index + 1), self.size());
+        let saved = record.sized(&format!("transformed_{}", index + 1), self.members.len());
         self.with_untransformed(|place| saved.as_ref().is_ok_and(|flags| flags[place] == 0.0))
     }
 
@@ -129,20 +83,40 @@ impl Block {
 
     /// What defines each member's free coordinate.
     pub fn maps(&self) -> impl Iterator<Item = Bounds> + '_ {
-        self.0.iter().map(|member| member.map)
+        self.members.iter().map(|member| member.map)
     }
 
+    /// The number of free coordinates.
     pub fn size(&self) -> usize {
-        self.0.len()
+        self.members.len() + self.constraints.iter().map(Constraint::free_size).sum::<usize>()
     }
 
+    /// The place in the state of each member.
     pub fn variables(&self) -> impl Iterator<Item = usize> + '_ {
-        self.0.iter().map(|member| member.index)
+        self.members.iter().map(|member| member.index)
+    }
+
+    /// The place in the state that a free coordinate stands for.
+    pub fn owner(&self, place: usize) -> usize {
+        let mut owners = self.variables().chain(self.constraints.iter().flat_map(|it| it.owners()));
+        owners.nth(place).unwrap_or_default()
+    }
+
+    /// The bounds of the member at `place`, unless that coordinate is a constraint's.
+    pub fn bounds(&self, place: usize) -> Option<Bounds> {
+        self.members.get(place).map(|member| member.bounds)
+    }
+
+    fn constraints_and_places(&self) -> impl Iterator<Item = (&Constraint, Range<usize>)> {
+        self.constraints.iter().scan(self.members.len(), |next, constraint| {
+            let first = std::mem::replace(next, *next + constraint.free_size());
+            Some((constraint, first..*next))
+        })
     }
 
     /// Whether `values`, one for each variable of the block, lie within or on the bounds.
     pub fn contains(&self, values: &[f64]) -> bool {
-        self.0.iter().zip(values).all(|(member, &value)| member.bounds.contains(value))
+        self.members.iter().zip(values).all(|(member, &value)| member.bounds.contains(value))
     }
 
     pub fn write(&self, values: &[f64], state: &mut [f64]) {
@@ -153,10 +127,13 @@ impl Block {
     #[inline]
     pub fn read_free(&self, state: &[f64], free: &mut [f64]) -> f64 {
         let mut log_jacobian = 0.0;
-        for (&Member { index, map, .. }, free) in self.0.iter().zip(free) {
+        for (&Member { index, map, .. }, free) in self.members.iter().zip(&mut *free) {
             let (value, term) = map.to_free(state[index]);
             *free = value;
             log_jacobian += term;
+        }
+        for (constraint, places) in self.constraints_and_places() {
+            log_jacobian += constraint.read_free(state, &mut free[places]);
         }
         log_jacobian
     }
@@ -166,7 +143,7 @@ impl Block {
     #[inline]
     pub fn write_free(&self, free: &[f64], state: &mut [f64]) -> Option<f64> {
         let mut log_jacobian = 0.0;
-        for (&Member { index, bounds, map }, &free) in self.0.iter().zip(free) {
+        for (&Member { index, bounds, map }, &free) in self.members.iter().zip(free) {
             let (value, term) = map.to_natural(free);
             if !bounds.surrounds(value) {
                 return None;
@@ -174,37 +151,32 @@ impl Block {
             state[index] = value;
             log_jacobian += term;
         }
+        for (constraint, places) in self.constraints_and_places() {
+            log_jacobian += constraint.write_free(&free[places], state)?;
+        }
         Some(log_jacobian)
+    }
+
+    /// The numbers that [`Self::pull_back`] works in.
+    pub fn new_room(&self) -> Vec<f64> {
+        vec![0.0; self.constraints.iter().map(|it| it.cells.len()).max().unwrap_or(0)]
+    }
+
+    /// Gives the slopes of the log density and the log Jacobian in the free coordinates.
+    pub fn pull_back(&self, at: Site, out: &mut [f64], room: &mut [f64]) {
+        for (&Member { index, map, .. }, out) in self.members.iter().zip(&mut *out) {
+            *out = map.pull_back(at.state[index], at.slopes[index]);
+        }
+        for (constraint, places) in self.constraints_and_places() {
+            let at = Site { free: &at.free[places.clone()], ..at };
+            constraint.pull_back(at, &mut out[places], room);
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn the_maps_are_inverse_and_the_jacobian_is_their_slope(
-            free in -8.0..8.0, lower in -5.0..5.0, width in 0.1..10.0, kind in 0..4usize
-        ) {
-            let upper: f64 = lower + width;
-            let bounds = [
-                Bounds::NONE,
-                Bounds { lower, ..Bounds::NONE },
-                Bounds { upper, ..Bounds::NONE },
-                Bounds { lower, upper },
-            ][kind];
-            let (value, log_jacobian) = bounds.to_natural(free);
-            let (back, same_jacobian) = bounds.to_free(value);
-            prop_assert!((back - free).abs() < 1e-9 && (log_jacobian - same_jacobian).abs() < 1e-9);
-            let rise = bounds.to_natural(free + 1e-4).0 - bounds.to_natural(free - 1e-4).0;
-            prop_assert!((rise / 2e-4 / bounds.slope(free) - 1.0).abs() < 1e-5);
-        }
-    }
 
     #[test]
     fn a_value_that_rounds_to_its_bound_is_refused() {

@@ -52,6 +52,17 @@ impl<T: LogDensity> Walker<T> {
         &mut self.state
     }
 
+    /// Moves to a state whose log density is known.
+    pub fn move_to(&mut self, state: &[f64], log_density: f64) {
+        self.state.copy_from_slice(state);
+        self.log_density = Some(log_density);
+    }
+
+    #[inline]
+    pub fn log_density(&mut self) -> Result<f64> {
+        self.log_density.map_or_else(|| self.refresh_log_density(), Ok)
+    }
+
     /// A fresh copy of the state, for an update to turn into its proposal.
     #[inline]
     pub fn new_candidate(&mut self) -> &mut [f64] {
@@ -66,10 +77,7 @@ impl<T: LogDensity> Walker<T> {
         &mut self,
         log_correction: impl FnOnce(&[f64], &[f64]) -> Result<f64>,
     ) -> Result<bool> {
-        let current = match self.log_density {
-            Some(value) => value,
-            None => self.refresh_log_density()?,
-        };
+        let current = self.log_density()?;
         // Drawn even for an uphill move, so that the stream never depends on a density's last bits.
         let allowed_fall: f64 = self.random.sample(Exp1);
         let proposed = self.target.log_density(&self.candidate)?;

@@ -83,6 +83,11 @@ impl Evaluator {
         Ok(())
     }
 
+    /// About how many steps and vector elements the last whole run took.
+    pub fn work(&self) -> usize {
+        self.notes.work
+    }
+
     /// Whether R might have warned during the last run.
     pub fn would_warn(&self) -> bool {
         self.notes.warns
@@ -243,6 +248,7 @@ fn execute(
             }
         }
     }
+    notes.work = work;
     Ok(())
 }
 

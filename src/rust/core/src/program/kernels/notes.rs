@@ -7,6 +7,8 @@ use std::hash::DefaultHasher;
 pub struct Notes {
     /// Set where R would give a warning.
     pub warns: bool,
+    /// The steps and vector elements of the last run that came to its end.
+    pub work: usize,
     /// Takes in the numbers of each `fingerprint` instruction.
     pub fingerprint: DefaultHasher,
     /// With `Some`, a guard that would leave as inexact sets it instead, and the run goes on.

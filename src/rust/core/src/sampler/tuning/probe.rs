@@ -4,6 +4,7 @@ use super::mode::Terrain;
 use crate::density::LogDensity;
 use crate::run::Stream;
 use crate::run::chain::{Monitor, Pacer};
+use crate::sampler::constraint::Site;
 use crate::sampler::{Block, WalkProposal};
 use crate::{Error, Result};
 use nalgebra::{DMatrix, DVector};
@@ -68,11 +69,10 @@ impl<T: LogDensity> Terrain for BlockTerrain<'_, '_, T> {
             return Ok(None);
         }
         self.probe.pacer.begin_step(&mut self.probe.evaluations)?;
-        let members = self.block.variables().zip(self.block.maps()).zip(free);
-        Ok(self.probe.density.gradient(&self.state)?.map(|natural| {
-            let slopes = members
-                .map(|((at, map), &free)| natural[at] * map.slope(free) + map.jacobian_slope(free));
-            DVector::from_iterator(free.len(), slopes)
+        Ok(self.probe.density.gradient(&self.state)?.map(|slopes| {
+            let (at, mut out) = (Site { free, state: &self.state, slopes }, vec![0.0; free.len()]);
+            self.block.pull_back(at, &mut out, &mut self.block.new_room());
+            out.into()
         }))
     }
 }

@@ -199,7 +199,7 @@ impl<'a, T: LogDensity> Scout<'a, T> {
             }));
         }
         let found = find_mode_on(terrain, axes)?;
-        let is_transformed = block.maps().any(|map| map != Bounds::NONE);
+        let is_transformed = block.maps().filter(|&map| map == Bounds::NONE).count() < block.size();
         if found.is_mode || !is_transformed {
             return Ok(Some(found));
         }
