@@ -30,7 +30,7 @@ print.rmcmc_bayesmh <- function(x, digits = 4, ...) {
   digits <- check_count(digits, max = 22)
   table <- summary(x, ...)
   writeLines(c(describe_regression(x$model), "", describe_regression_run(x, table), ""))
-  print(table, digits = digits)
+  print(table, digits = digits, all = TRUE)
   invisible(x)
 }
 

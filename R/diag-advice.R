@@ -6,12 +6,12 @@ convergence_advice <- function(table, draws, problem) {
   usable <- select_variables(draws, which(is.na(problem)))
   as.character(c(
     sprintf("While fitting: %s", draws$warnings),
-    advise_on_problems(draws$variables, problem),
+    advise_on_problems(draws, replace(problem, draws$variables %in% draws$fixed, NA)),
     advise_on_stuck_chains(usable),
     if (nrow(table) > 0) advise_on_copies(usable),
     advise_on_rhat(table, usable, limits$rhat),
     advise_on_ess(table, draws, limits$ess),
-    advise_on_efficiency(table)
+    advise_on_efficiency(table, draws)
   ))
 }
 
@@ -44,14 +44,20 @@ disagree <- function(table, draws) {
   is_high & !(p > false_alarm_level / (2 * draws$stored_variables)) %in% TRUE
 }
 
-advise_on_problems <- function(variables, problem) {
+# NUTS has no proposal to scale.
+remedy_for_sticking <- function(draws) {
+  if (is.null(draws$divergent)) "a smaller proposal scale" else "a longer `burnin`"
+}
+
+advise_on_problems <- function(draws, problem) {
+  variables <- draws$variables
   remedies <- c(
     not_finite = "Look for overflow or an undefined value in the code that made them.",
     constant = paste(
-      "That is harmless for a fixed quantity. Otherwise no proposal was accepted:",
-      "try a smaller proposal scale or another start."
+      "That is harmless for a fixed quantity. Otherwise no proposal was accepted: try",
+      remedy_for_sticking(draws), "or another start."
     ),
-    stuck = "No proposal was accepted: try a smaller proposal scale."
+    stuck = paste0("No proposal was accepted: try ", remedy_for_sticking(draws), ".")
   )
   vapply(unique(problem[!is.na(problem)]), function(reason) {
     fault <- names(draws_faults)[draws_faults == reason]
@@ -68,7 +74,8 @@ advise_on_stuck_chains <- function(draws) {
   if (!any(stuck)) return(NULL)
   paste0(
     "There is no movement of ", enumerate(draws$variables[rowSums(stuck) > 0]), " in ",
-    name_chains(which(colSums(stuck) > 0)), ". Try a smaller proposal scale or another start."
+    name_chains(which(colSums(stuck) > 0)), ". Try ", remedy_for_sticking(draws),
+    " or another start."
   )
 }
 
@@ -96,12 +103,16 @@ advise_on_ess <- function(table, draws, limit) {
   )
 }
 
-advise_on_efficiency <- function(table) {
+advise_on_efficiency <- function(table, draws) {
   slow <- which(table$efficiency < 0.01)
   if (length(slow) == 0) return(NULL)
   paste0(
     "Efficiency is under 1% for ", enumerate(table$variable[slow]), ": the sampler mixes slowly. ",
-    "Tune the proposal scale, update correlated variables together, or centre and scale the ",
+    if (is.null(draws$divergent)) {
+      "Tune the proposal scale, update correlated variables together, or centre and scale the "
+    } else {
+      "Write the model in other variables, use tighter priors, or centre and scale the "
+    },
     "predictors. Thinning saves memory but adds no information."
   )
 }

@@ -64,13 +64,15 @@ diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd")) {
 }
 
 #' @export
-print.rmcmc_diagnosis <- function(x, digits = 4, ...) {
+print.rmcmc_diagnosis <- function(x, digits = 4, ..., all = FALSE) {
   warn_if_unused("print()", ...)
   digits <- check_count(digits, max = 22)
   sampling <- as.list(attr(x, "sampling"))
   shown <- as.data.frame(x)
   # rbind() and dplyr keep the advice of the rows that the table once had.
   if (!identical(x$variable, attr(x, "variables"))) return(print(shown, digits = digits))
+  is_cut <- !check_flag(all) && nrow(shown) > most_variables_shown
+  if (is_cut) shown <- shown[notable_variables(shown, shown$variable, 20), ]
   decimals <- c(ess = 0, ess_tail = 0, efficiency = 3, rhat = 3)
   for (name in names(shown)[vapply(shown, is.double, NA)]) {
     shown[[name]] <- if (name %in% names(decimals)) {
@@ -84,6 +86,12 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ...) {
   writeLines(paste0("Intervals: ", 100 * attr(x, "prob"), "% ", kind))
   print_diagnosis_table(shown)
   writeLines("(ess, tail: effective sample size of the bulk and of the tails; eff: efficiency)")
+  if (is_cut) {
+    writeLines(strwrap(paste0(
+      "These are ", nrow(shown), " of the ", format_count(nrow(x)), " variables, with the worst by ",
+      "R-hat and by ess among them. print(all = TRUE) shows every one."
+    )))
+  }
   advice <- attr(x, "advice")
   if (length(advice) == 0) advice <- all_clear(sampling, x$rhat)
   writeLines(c("", strwrap(paste("*", advice), exdent = 2)))

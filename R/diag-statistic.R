@@ -75,8 +75,9 @@ too_few_draws <- function(draws, least_rows) {
 # One warning for every NA among `values`. `otherwise` is the reason where no problem was foreseen.
 warn_undefined <- function(what, draws, values, problem, otherwise = "the draws vary too little") {
   problem[is.na(problem) & is.na(values)] <- otherwise
-  if (all(is.na(problem))) return(invisible())
   variables <- rep_len(seq_along(draws$variables), length(problem))
+  problem[draws$variables[variables] %in% draws$fixed] <- NA
+  if (all(is.na(problem))) return(invisible())
   chains <- (seq_along(problem) - 1) %/% length(draws$variables) + 1
   sentence <- function(reason) {
     affected <- split(chains[problem %in% reason], variables[problem %in% reason])

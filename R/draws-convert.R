@@ -4,16 +4,10 @@
 # `start + (i - 1) * thin`, and is the mean of `batch_length` states. A fit brings its `warnings`.
 as_chain_draws <- function(x, arg = "x") {
   if (inherits(x, "rmcmc_draws")) return(x)
-  if (inherits(x, "rmcmc_fit")) return(draws_from_fit(x, arg))
+  if (inherits(x, "rmcmc_fit")) return(draws_from_fit(x))
   if (inherits(x, c("draws", "rvar"))) return(draws_from_posterior(x, arg))
   if (inherits(x, c("stanfit", "stanreg", "brmsfit"))) x <- stan_array(x, arg)
   if (is.list(x)) draws_from_list(x, arg) else draws_from_array(x, arg)
-}
-
-draws_from_fit <- function(fit, arg) {
-  draws <- draws_from_chains(lapply(coda::as.mcmc.list(fit), draws_from_numbers, arg), arg)
-  draws$warnings <- unlist(fit[["warnings"]], use.names = FALSE)
-  draws
 }
 
 draws_from_list <- function(x, arg) {
@@ -105,6 +99,8 @@ draws_from_chains <- function(chains, arg) {
   draws$blocks <- unlist(lapply(parts, `[[`, "blocks"), recursive = FALSE)
   draws$chains <- sum(vapply(parts, `[[`, 0L, "chains"))
   draws$warnings <- unique(unlist(lapply(parts, `[[`, "warnings")))
+  divergent <- lapply(parts, `[[`, "divergent")
+  draws$divergent <- if (all(lengths(divergent) > 0)) do.call(cbind, divergent)
   warn_if_named_like_variables(chains, arg)
   draws
 }

@@ -12,13 +12,16 @@ gradient_evaluator <- function(fn, layout, globals) {
 # Compiles the function for states with the names of `initial`.
 load_gradient <- function(evaluator, initial = evaluator$layout$flat) {
   local_globals(evaluator$globals, quietly = TRUE)
-  loaded <- try_gradient(evaluator, initial)
-  # A state that is left to R costs a value one call, but a gradient several for each variable.
-  if (loaded$verdict == "capacity") {
-    roomy <- try_gradient(evaluator, initial, is_roomy = TRUE)
-    if (roomy$verdict == "answered") loaded <- roomy
-  }
+  loaded <- with_room_if_needed(function(...) try_gradient(evaluator, initial, ...))
   list2env(c(loaded, list(labels = names(initial))), evaluator)
+}
+
+# A state that is left to R costs a value one call, but a gradient several for each variable. So a
+# program that has too little room, by the `verdict` of `attempt()`, is compiled again with more.
+with_room_if_needed <- function(attempt) {
+  plain <- attempt()
+  roomy <- if (plain$verdict == "capacity") attempt(is_roomy = TRUE)
+  if (identical(roomy$verdict, "answered")) roomy else plain
 }
 
 # The `verdict` is that of Rust's vet_gradient() at `initial`.

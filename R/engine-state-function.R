@@ -3,14 +3,17 @@
 # the reason why not. Once `fn` has run, `seen$names` holds the names of its result.
 state_function <- function(fn, initial, label = "The log density", compile = TRUE,
                            evaluations = Inf) {
-  compiled <- if (isTRUE(compile) || isFALSE(getOption("rmcmc.compile"))) {
-    compile_unless_off(fn, initial, evaluations)
+  describe_function(fn, compile_as_asked(fn, initial, compile, evaluations), initial, label)
+}
+
+compile_as_asked <- function(fn, initial, compile, ...) {
+  if (isTRUE(compile) || isFALSE(getOption("rmcmc.compile"))) {
+    compile_unless_off(fn, initial, ...)
   } else if (isFALSE(compile)) {
     list(reason = "the native program differed from the R function by more than rounding")
   } else {
     list(reason = compile)
   }
-  describe_function(fn, compiled, initial, label)
 }
 
 compile_unless_off <- function(...) {

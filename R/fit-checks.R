@@ -49,6 +49,12 @@ is_intact <- function(fit) {
     is.list(fit$model), is.character(fit$variables), length(fit$draws) > 0,
     length(fit$states) == length(fit$draws), NROW(fit$acceptance) == length(fit$draws),
     vapply(counts, is_number, NA), vapply(fit$draws, holds_draws, NA),
-    vapply(fit$states, is_state, NA)
+    vapply(fit$states, is_state, NA), has_whole_trajectories(fit)
   )
+}
+
+has_whole_trajectories <- function(fit) {
+  if (is.null(fit[["trajectories"]])) return(sum(fit[["gradient_count"]]) == 0)
+  identical(lapply(fit$trajectories, NROW), lapply(fit$draws, NROW)) &&
+    length(fit$gradient_count) == length(fit$draws)
 }

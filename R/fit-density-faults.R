@@ -116,16 +116,27 @@ is_like_density <- function(heights, is_far) {
   all(is_zero) || any(is_far & (is_zero | is_level))
 }
 
-# A walk proposes fractions, so it never moves a variable whose density allows only whole numbers.
-warn_if_count_walks <- function(density, state, walked, remedy, lower = -Inf, upper = Inf) {
-  whole <- walked[state[walked] == round(state[walked])]
-  if (length(whole) == 0) return(invisible())
+# Those of the variables at `moved` for which the density allows only whole numbers. A group is
+# halved only if it holds one, so thousands of variables take few calls.
+count_variables <- function(density, state, moved, lower = -Inf, upper = Inf) {
   height <- forgiving_height(density, lower, upper)
   allows <- function(shift, at) !is.na(height(replace(state, at, state[at] + shift)))
-  is_count <- function(at) {
-    !any(vapply(c(0.01, -0.01, 0.4, -0.4), allows, NA, at)) && (allows(1, at) || allows(-1, at))
+  found <- integer()
+  tries <- 0
+  search <- function(group) {
+    tries <<- tries + 1
+    if (length(group) == 0 || tries > 200 || allows(0.01, group) || allows(-0.01, group)) return()
+    if (length(group) > 1) return(lapply(split(group, seq_along(group) > length(group) / 2), search))
+    allows_any <- function(shifts) any(vapply(shifts, allows, NA, group))
+    if (!allows_any(c(0.4, -0.4)) && allows_any(c(1, -1))) found <<- c(found, group)
   }
-  counts <- keeping_seed(if (!allows(0.01, whole)) Filter(is_count, utils::head(whole, 50)))
+  keeping_seed(search(moved[state[moved] == round(state[moved])]))
+  found
+}
+
+# A walk proposes fractions, so it never moves a variable whose density allows only whole numbers.
+warn_if_count_walks <- function(density, state, walked, remedy, lower = -Inf, upper = Inf) {
+  counts <- count_variables(density, state, walked, lower, upper)
   if (length(counts) == 0) return(invisible())
   warn(
     "The log density allows only whole numbers for ",

@@ -10,10 +10,12 @@
 # * `check_states(states)`, if it wishes: stops a continued run whose model has changed.
 # * `check_draws(fit)`, if it wishes: warns of faults that R-hat and the ESS cannot see. The
 #   fit `is_cleared` if it was continued from a run that ended with no such warning.
+# * `advise(fit)`, if it wishes: a sentence of its own on draws that are not to be trusted.
 
 # Gives `fit` with `draws` more draws than its longest chain has, in every chain. `execution` is
 # from `check_execution()`. Whatever stops the run, `recover_run()` then has the draws so far.
 extend_fit <- function(fit, draws, make_runner, execution) {
+  fit <- migrate_fit(fit)
   rows <- chain_lengths(fit)
   fit$planned_draws <- max(rows) + draws
   copies <- if (any(rows > 0) || execution$parallel == "future") 2 else 1
@@ -44,7 +46,8 @@ extend_fit <- function(fit, draws, make_runner, execution) {
   runner <- watching(log, with_native_fallback(advance), except = "rmcmc_worker_lost")
   run$fit$warnings$model <- log$messages
   if (!is.null(runner$handed)) {
-    run$fit$engine <- engine_after(runner$engine, runner$handed(), sum(iterations_left(fit)))
+    steps <- max(sum(iterations_left(fit)), sum(run$fit$gradient_count - fit$gradient_count))
+    run$fit$engine <- engine_after(runner$engine, runner$handed(), steps)
   }
   run$fit$seconds <- fit$seconds + proc.time()[["elapsed"]] - started
   if (run$fit$nan_count > fit$nan_count) {
@@ -54,7 +57,7 @@ extend_fit <- function(fit, draws, make_runner, execution) {
   log <- new_warning_log()
   if (!is.null(runner$check_draws)) watching(log, runner$check_draws(run$fit))
   run$fit$warnings$draws <- log$messages
-  is_sound <- warn_if_untrustworthy(run$fit, runner$calls_r)
+  is_sound <- warn_if_untrustworthy(run$fit, runner$calls_r, runner$advise)
   run$fit$is_cleared <- is_sound && length(log$messages) == 0
   fit <- run$fit
   run$fit <- NULL
@@ -100,7 +103,8 @@ advance_here <- function(run, runner, draws, cores = 1, report = NULL) {
     if (runner$calls_r) result$states[[1]]$r_seed <- as.double(current_seed())
     suspendInterrupts(for (i in seq_along(chains)) {
       made <- first_rows(result$draws[[i]], result$rows[i])
-      run$fit <- append_draws(run$fit, chains[i], made, result$states[[i]])
+      trajectories <- as_trajectories(result$notes[[i]])
+      run$fit <- append_draws(run$fit, chains[i], made, result$states[[i]], trajectories)
     })
     from_rust(result$failure, fit$variables)
   }

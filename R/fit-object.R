@@ -1,6 +1,13 @@
 # The stored form of a fit. Saved fits must open and continue in every later release, so a field
 # keeps its meaning, a new one must be optional, and any other change needs a new version.
-fit_format_version <- 1L
+fit_format_version <- 2L
+
+# A fit in the current format. Format 2 adds `gradient_count`, and `trajectories` after NUTS.
+migrate_fit <- function(fit) {
+  if (fit$format_version == 1) fit$gradient_count <- numeric(length(fit$draws))
+  fit$format_version <- fit_format_version
+  fit
+}
 
 # A fit with no draws yet, for `extend_fit()` to fill. `model` is whatever the sampler needs to be
 # built again, as plain data and R functions. `blocks` labels the steps of one sweep, `log` has the
@@ -14,6 +21,8 @@ new_rmcmc_fit <- function(model, variables, blocks, size, log, class = NULL, ...
     variables = variables,
     acceptance = matrix(NA_real_, chains, length(blocks), dimnames = list(NULL, blocks)),
     nan_count = 0,
+    gradient_count = numeric(chains),
+    trajectories = NULL,
     burnin = size$burnin,
     thin = size$thin,
     planned_draws = 0,
@@ -27,16 +36,19 @@ new_rmcmc_fit <- function(model, variables, blocks, size, log, class = NULL, ...
   structure(c(fields, list(...)), class = c(class, "rmcmc_fit"))
 }
 
-chain_lengths <- function(fit) {
-  vapply(fit$draws, nrow, 0L)
-}
-
-# Adds to one chain the draws that it has made, and the state in which they left it.
-append_draws <- function(fit, chain, draws, state) {
+# Adds to one chain the draws that it has made, any `trajectories` that led to them, and the state in
+# which they left it.
+append_draws <- function(fit, chain, draws, state, trajectories = NULL) {
   # Tuning cannot be saved halfway, so a chain stopped in its burn-in will begin that again.
   if (nrow(draws) == 0) return(fit)
   earlier <- fit$draws[[chain]]
   fit$draws[[chain]] <- if (nrow(earlier) == 0) draws else rbind(earlier, draws)
+  if (!is.null(trajectories)) {
+    all <- fit$trajectories %||% rep(list(trajectories[0, , drop = FALSE]), length(fit$draws))
+    all[[chain]] <- rbind(all[[chain]], trajectories)
+    fit$trajectories <- all
+    fit$gradient_count[chain] <- sum(unlist(state[startsWith(names(state), "gradients_")]))
+  }
   nan_before <- sum(fit$states[[chain]]$nan_count)
   fit$nan_count <- fit$nan_count + sum(state$nan_count) - nan_before
   if (length(state$accepted) > 0) fit$acceptance[chain, ] <- state$accepted / state$attempted
@@ -44,31 +56,11 @@ append_draws <- function(fit, chain, draws, state) {
   fit
 }
 
-# The chains that coda and the diagnostics see, which must be of one length: after an unfinished
-# run, the longest ones, cut so as to keep the most draws.
-even_chains <- function(fit, quietly = FALSE) {
-  rows <- chain_lengths(fit)
-  if (all(rows == 0)) abort("The fit has no draws.")
-  usable <- vapply(rows, function(n) as.double(n) * sum(rows >= n), 0)
-  common <- min(rows[usable == max(usable)])
-  if (!quietly && max(usable) < sum(rows)) {
-    inform(
-      "The chains have unequal lengths, so this uses ", format_count(common), " draws of ",
-      sum(rows >= common), " of them. `as.matrix()` gives all ", format_count(sum(rows)), " draws.",
-      class = "rmcmc_unequal_chains"
-    )
-  }
-  lapply(fit$draws[rows >= common], first_rows, common)
-}
-
-first_rows <- function(draws, rows) {
-  if (nrow(draws) == rows) draws else draws[seq_len(rows), , drop = FALSE]
-}
-
 #' Use the draws of a fit
 #'
-#' [mh_sample()] returns an `rmcmc_fit`. These methods print it, summarise it, plot it and convert
-#' it. The package's diagnostics, the posterior package and bayesplot all take a fit as it is.
+#' [mh_sample()] and [nuts_sample()] return an `rmcmc_fit`. These methods print it, summarise it, plot
+#' it and convert it. The package's diagnostics, the posterior package and bayesplot all take a fit as
+#' it is.
 #'
 #' The chains of a run that did not finish may have unequal lengths. `as.matrix()` and
 #' `as.data.frame()` give every draw. The other methods need chains of one length, so they take the
@@ -84,6 +76,12 @@ first_rows <- function(draws, rows) {
 #'   \item{`acceptance`}{the acceptance rates after the burn-in: a row for each chain, and a column
 #'     for each step.}
 #'   \item{`nan_count`}{how many proposals were rejected because the density was `NaN`.}
+#'   \item{`trajectories`}{after NUTS, a list with one matrix for each chain, and a row for each
+#'     draw. `divergences` counts those since the last draw, so thinning hides none, and `outside`
+#'     those of them that left the support. `depth` is the greatest tree depth since then, `steps`
+#'     the number of leapfrog steps, and `acceptance` their mean acceptance rate. `step_size` and
+#'     `energy` are those of the last path. `log_density` is your function's value, with no Jacobian.}
+#'   \item{`gradient_count`}{how many gradients each chain has taken, with those of the burn-in.}
 #'   \item{`burnin`, `thin`}{the arguments. Draw `i` is iteration `burnin + i * thin`.}
 #'   \item{`engine`}{what [engine_used()] reports.}
 #'   \item{`warnings`}{those that were given about the `model` and about its `draws`.}
@@ -95,12 +93,14 @@ first_rows <- function(draws, rows) {
 #'
 #' @param x,object A fit.
 #' @param digits The number of significant digits to print.
+#' @param all Whether to print every one of over 60 variables. Otherwise 20 are shown, with the worst
+#'   by R-hat and by effective sample size among them.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param parm The names or numbers of some variables. By default, all.
 #' @param level The probability of the credible interval.
 #' @param type Whether the interval has equal tails or the highest posterior density.
-#' @param ... For `summary()` and `print()`, arguments of [diagnose()]. For `plot()`, arguments of
-#'   [plot_chains()]. For `window()`, the iterations `start` and `end`, and `thin`.
+#' @param ... For `summary()` and `print()`, arguments of [diagnose()]. For `plot()` and `pairs()`,
+#'   arguments of [plot_chains()]. For `window()`, the iterations `start` and `end`, and `thin`.
 #' @return
 #' * `coef()`, `vcov()` and `confint()`: the posterior means, covariance and intervals.
 #' * `window()`: some iterations, as a `coda::mcmc.list`.
@@ -111,7 +111,9 @@ first_rows <- function(draws, rows) {
 #' * `coda::as.mcmc.list()`: the chains, starting at iteration `burnin + thin`. `coda::as.mcmc()`
 #'   puts them end to end, which suits estimates but not convergence diagnostics.
 #' * `posterior::as_draws()`: a `draws_array`.
-#' * `print()` and `plot()`: the fit, invisibly.
+#' * `bayesplot::nuts_params()` and `bayesplot::log_posterior()`: the `trajectories` under Stan's
+#'   names, for bayesplot's arguments `np` and `lp`.
+#' * `print()`, `plot()` and `pairs()`: the fit, invisibly. `pairs()` marks the divergences of NUTS.
 #' @examples
 #' set.seed(1)
 #' fit <- mh_sample(function(p) -sum(p^2) / 2, c(a = 0, b = 0), draws = 2000)
@@ -124,10 +126,10 @@ NULL
 
 #' @rdname rmcmc_fit
 #' @export
-print.rmcmc_fit <- function(x, digits = 4, ...) {
+print.rmcmc_fit <- function(x, digits = 4, ..., all = FALSE) {
   table <- summary(x, ...)
   writeLines(c(describe_run(x), ""))
-  print(table, digits = digits)
+  print(table, digits = digits, all = all)
   invisible(x)
 }
 
@@ -144,7 +146,8 @@ describe_run <- function(fit) {
         enumerate(format_count(rows), "")
       )
     },
-    if (fit$nan_count > 0) paste("Proposals rejected as NaN:", format_count(fit$nan_count))
+    if (fit$nan_count > 0) paste("Proposals rejected as NaN:", format_count(fit$nan_count)),
+    describe_trajectories(fit)
   )
   if (length(rates) == 0 || anyNA(rates)) return(lines)
   if (length(rates) == 1) return(c(lines, sprintf("Acceptance: %.3f", rates)))
@@ -162,6 +165,12 @@ summary.rmcmc_fit <- function(object, ...) {
 plot.rmcmc_fit <- function(x, ...) {
   plot_chains(x, ...)
   invisible(x)
+}
+
+#' @rdname rmcmc_fit
+#' @exportS3Method graphics::pairs rmcmc_fit
+pairs.rmcmc_fit <- function(x, ...) {
+  plot_chains(x, "pairs", ...)
 }
 
 #' @rdname rmcmc_fit

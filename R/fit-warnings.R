@@ -1,14 +1,13 @@
 # The warning that ends a run whose draws should not be used as they are. Says whether they are
-# sound. Only chains that call R can be copies of each other.
-warn_if_untrustworthy <- function(fit, calls_r) {
-  chains <- even_chains(fit, quietly = TRUE)
-  draws <- draws_of_chains(chains)
+# sound. Only chains that call R can be copies of each other. `advise` is that of the runner.
+warn_if_untrustworthy <- function(fit, calls_r, advise = NULL) {
+  draws <- draws_of_fit(fit)
   doubtful <- select_variables(draws, uncleared_variables(draws))
   is_sound <- !has_doubtful_variable(doubtful) && (!calls_r || is.null(advise_on_copies(draws)))
   if (is_sound) return(TRUE)
+  advice <- c(attr(diagnose(draws), "advice"), if (!is.null(advise)) advise(fit))
   warn(
-    "Do not trust these draws yet.\n",
-    paste("*", attr(diagnose(draws), "advice"), collapse = "\n"),
+    "Do not trust these draws yet.\n", paste("*", advice, collapse = "\n"),
     "\n`", fit$model$sampler, "(fit, draws = )` continues a run, and `diagnose(fit)` has the ",
     "details.",
     class = "rmcmc_convergence"
@@ -16,26 +15,22 @@ warn_if_untrustworthy <- function(fit, calls_r) {
   FALSE
 }
 
-draws_of_chains <- function(chains) {
-  draws <- draws_from_numbers(chains[[1]], "fit")
-  draws[c("blocks", "chains")] <- list(chains, length(chains))
-  draws
-}
-
 # The full check has one thread, and would cost as much as the sampling. A variable is cleared of it
-# by a rough R-hat, and by the ESS of a thinned sample, each with room to spare.
+# by a rough R-hat, and by the ESS of a thinned sample, each with room to spare. That sample is a
+# copy, so it is not taken where it would be a large part of the draws.
 uncleared_variables <- function(draws) {
   chains <- draws$blocks
   rows <- max(400, 1000 %/% length(chains))
   spacing <- nrow(chains[[1]]) %/% rows
-  if (spacing < 2) return(seq_len(ncol(chains[[1]])))
+  is_fixed <- draws$variables %in% draws$fixed
+  if (spacing < 4) return(which(!is_fixed))
   thinned <- draws_of_chains(lapply(chains, take_rows, spacing * seq_len(rows)))
   problem <- draws_problems(thinned, least_rows = 6)
   table <- draws_statistic(thinned, "summary", problem, inside = 0.95)
   rhat <- draws_statistic(draws, "rough_rhat", problem)[, 1]
   limits <- convergence_limits(thinned)
   is_clear <- rhat - 1 <= (limits$rhat - 1) / 2 & least_ess(table) >= 1.25 * limits$ess
-  which(!is_clear %in% TRUE)
+  which(!is_clear %in% TRUE & !is_fixed)
 }
 
 has_doubtful_variable <- function(draws) {
@@ -51,7 +46,7 @@ warn_if_piled_at_bound <- function(fit, draws) {
     near <- function(end) mean(abs(draws[, at] - end) < max(1e-250, 1e-13 * abs(end))) > 0.002
     any(vapply(ends, near, NA))
   }
-  piled <- Filter(is_piled, seq_along(fit$variables))
+  piled <- Filter(is_piled, which(is.finite(fit$model$lower) | is.finite(fit$model$upper)))
   if (length(piled) == 0) return(invisible())
   warn(
     "The posterior of ", enumerate(fit$variables[piled]),

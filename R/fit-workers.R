@@ -38,7 +38,8 @@ advance_on_workers <- function(run, make_runner, compile, report) {
       result <- unless_lost(future::value(running[[as.character(chain)]]))
       running[[as.character(chain)]] <- NULL
       if (is.null(result)) next
-      run$fit <- append_draws(run$fit, chain, result$draws %||% matrix(0, 0, 0), result$state)
+      draws <- result$draws %||% matrix(0, 0, 0)
+      run$fit <- append_draws(run$fit, chain, draws, result$state, result$trajectories)
       first_error <- first_error %||% from_worker(result, chain)
       # After an error, the turns under way are still collected, and no more begin.
       waiting <- if (is.null(first_error)) c(waiting, Filter(is_behind, chain))
@@ -111,7 +112,8 @@ from_worker <- function(result, chain) {
   error
 }
 
-# Runs on a worker. Gives the new draws of the one chain in `fit`, its state, and any error.
+# Runs on a worker. Gives the new draws and trajectories of the one chain in `fit`, its state, and
+# any error.
 take_turn <- function(fit, make_runner, compile) {
   local_globals(fit$globals, quietly = TRUE)
   run <- list2env(list(fit = fit))
@@ -129,7 +131,8 @@ take_turn <- function(fit, make_runner, compile) {
   error <- tryCatch(keeping_seed(advance()), error = identity, interrupt = identity)
   draws <- run$fit$draws[[1]]
   if (known > 0) draws <- draws[-1, , drop = FALSE]
-  list(draws = draws, state = run$fit$states[[1]], error = error)
+  trajectories <- run$fit$trajectories[[1]]
+  list(draws = draws, trajectories = trajectories, state = run$fit$states[[1]], error = error)
 }
 
 report_lost_chains <- function(fit, failures) {

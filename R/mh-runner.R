@@ -1,65 +1,32 @@
-# The sampler of `mh_sample()`, in the form that `extend_fit()` describes.
+# The sampler of `mh_sample()` and `nuts_sample()`, in the form that `extend_fit()` describes.
 mh_runner <- function(model, compile) {
-  has_density <- !is.null(model$log_density)
-  if (!has_density) compile <- "Gibbs steps alone need no log density"
-  density <- state_function(model_density(model), model$initial[[1]], compile = compile)
+  fn <- model_density(model)
+  initial <- model$initial[[1]]
+  kinds <- step_kinds(model)
+  sloped <- if (has_nuts(model)) describe_sloped(fn, initial, compile)
+  if (is.null(model$log_density)) compile <- "Gibbs steps alone need no log density"
+  # The gradient's program gives NUTS its values, and an engine is the same for all steps.
+  if (all(kinds == "nuts") || isTRUE(sloped$engine == "R")) compile <- FALSE
+  density <- state_function(fn, initial, compile = compile)
   args <- model[c("lower", "upper", "reject_nan")]
+  args$constraints <- model$constraints
   args$density <- density
   if (model$reject_nan) args$density <- calling(without_nan_warnings(density$fn), density)
+  args$sloped <- sloped
+  args$given_gradient <- describe_given_gradient(model)
   args$steps <- lapply(model$steps, describe_step, model)
-  only_walks <- all(vapply(model$steps, `[[`, "", "kind") == "walk")
+  in_use <- c(if (has_nuts(model)) list(sloped), if (any(kinds != "nuts")) list(density))
+  needs_r <- function(described) described$engine != "native" || length(described$host_calls) > 0
   list(
     start = function(seeds) start_mh_chains(model, args, seeds),
     run = function(work) with_advice(.Call(wrap__mh_run_chains, args, work)),
-    check_states = function(states) check_same_density(density$fn, model, states),
-    check_draws = function(fit) {
-      draws <- spaced_draws(fit, 2000)
-      warn_if_walk_piles_up(fit, draws)
-      warn_if_ridge_flat(fit, draws)
-      if (!isTRUE(fit$is_cleared)) warn_if_mode_missed(fit, draws, with_forgiving_density(args))
-    },
-    engine = density$engine,
-    handed = function() handed_to_r(density),
-    calls_r = density$engine != "native" || length(density$host_calls) > 0 || !only_walks
+    check_states = function(states) check_same_density(interpreted_at_first(fn), model, states),
+    check_draws = function(fit) warn_of_draws(fit, with_forgiving_density(args)),
+    advise = function(fit) advise_on_sampler(fit),
+    engine = in_use[[1]]$engine,
+    handed = function() do.call(handed_to_r, in_use),
+    calls_r = any(vapply(in_use, needs_r, NA)) || !all(kinds %in% mapped_kinds)
   )
-}
-
-# The log density as a function of the state alone.
-model_density <- function(model) {
-  arguments <- density_arguments(model)
-  fn <- model$log_density
-  if (is.null(fn)) return(function(state) 0)
-  density <- do.call(with_arguments, with_log_scale(fn, arguments), quote = TRUE)(fn)
-  # Otherwise the steps that draw from R's generator would get the same numbers again and again.
-  if (isTRUE(model$sets_seed)) function(state) keeping_seed(density(state)) else density
-}
-
-# Every argument in `...` but those that only the steps take.
-density_arguments <- function(model) {
-  arguments <- model$arguments
-  own <- if (!is.null(model$log_density)) names(formals(args(model$log_density)))
-  if (length(arguments) == 0 || "..." %in% own) return(arguments)
-  of_step <- function(step) {
-    lapply(c("draw", "log_density"), function(role) names(step_arguments(step, role, arguments)))
-  }
-  for_steps <- setdiff(unlist(lapply(model$steps, of_step)), own)
-  if (length(for_steps) > 0) arguments <- arguments[!names(arguments) %in% for_steps]
-  check_arguments_taken(arguments, own[-1])
-}
-
-# Checks the density at every start, and learns whether it is simulated or calls set.seed().
-try_density <- function(model) {
-  density <- model_density(model)
-  keeping_seed({
-    values <- vapply(model$initial, check_density_at_start, 0, density = density)
-    seed <- current_seed()
-    stats::runif(1)
-    again <- suppressWarnings(density(model$initial[[length(values)]]))
-    list(
-      is_random = !isTRUE(again == values[length(values)]),
-      sets_seed = identical(current_seed(), seed)
-    )
-  })
 }
 
 # A search for modes tries points that no chain would reach.
@@ -76,14 +43,17 @@ start_mh_chains <- function(model, args, seeds) {
   args$staying <- which(vapply(model$steps, function(step) isFALSE(step$adapt$find_mode), NA))
   args$gradient <- gradient_for_search(model, args$density)
   args$progress <- progress_reporter(mode_search_evaluations, "Finding the mode")
-  from_rust(.Call(wrap__mh_start_chains, c(args, model[c("initial", "disperse", "has_burnin")])))
+  args <- c(args, model[c("initial", "disperse", "has_burnin")])
+  states <- from_rust(.Call(wrap__mh_start_chains, args), state_variable_names(model$initial[[1]]))
+  if (has_nuts(model)) report_slopes(args$sloped, model)
+  states
 }
 
 # The search asks for gradients where they save more than it costs to compile them. It has no way
 # to make the calls that they would leave to R.
 gradient_for_search <- function(model, density) {
   initial <- model$initial[[1]]
-  if (density$engine != "native" || length(initial) < 30) return(NULL)
+  if (density$engine != "native" || length(moved_variables(model, "walk")) < 30) return(NULL)
   compiled <- compile_function(density$bare_fn, initial, for_gradient = TRUE)
   if (length(compiled$host_calls) == 0) compiled["program"]
 }

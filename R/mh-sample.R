@@ -2,7 +2,8 @@
 #'
 #' Runs several Metropolis-Hastings chains on a log density written in plain R. By default it finds
 #' the mode, tunes a random walk during the burn-in, and warns if the chains should not be trusted.
-#' The density is compiled to run in Rust where that is possible: see [engine_used()].
+#' The density is compiled to run in Rust where that is possible: see [engine_used()]. For more than
+#' about 10 continuous variables, [nuts_sample()] takes the same density and is much quicker.
 #'
 #' @section Starting points:
 #' A single `initial` is dispersed: the variables that random walks move are scattered twice as
@@ -21,9 +22,11 @@
 #' A posterior that piles up within rounding error of a bound, as Beta(0.05, 0.05) does at 1, is cut
 #' off there, and the run ends with a warning.
 #'
+#' @inheritSection nuts_sample Parameters and constraints
+#'
 #' @section Cores and machines:
 #' With `parallel = "threads"`, chains share `cores` threads if the density is native and every step
-#' is a random walk, and otherwise take turns. With `"future"`, each chain goes to a worker of the
+#' is a walk or NUTS, and otherwise take turns. With `"future"`, each chain goes to a worker of the
 #' current [future::plan()], on either engine. The workers need rmcmc installed. They get the global
 #' variables, helper functions and packages that your functions name, but not S3 methods defined in
 #' the workspace or objects whose names are computed. A worker that dies costs only its own chain,
@@ -61,11 +64,11 @@
 #' a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points
 #' are ignored, and `adapt_control(find_mode = FALSE)` keeps the density from being called there.
 #'
-#' @param log_density The log of the unnormalized density: a function of the state, a numeric vector
-#'   with the names of `initial`, that returns one number, or `-Inf` outside the support. It may be
-#'   `NULL` if all `steps` are Gibbs steps. Or a fit, to continue it.
-#' @param initial A numeric vector at which the density is positive, or an unnamed list with one for
-#'   each chain. Its names name the variables.
+#' @param log_density The log of the unnormalized density: a function of the state, in the form of
+#'   `initial`, that returns one number, or `-Inf` outside the support. It may be `NULL` if all
+#'   `steps` are Gibbs steps. Or a fit, to continue it.
+#' @param initial A state at which the density is positive: a numeric vector, whose names name the
+#'   variables, or a named list of parameters. Or an unnamed list with one state for each chain.
 #' @param ... Further arguments for `log_density`. Functions in `steps` get those that they name.
 #' @param draws The number of draws to keep from each chain.
 #' @param burnin The number of iterations to tune with and discard first.
@@ -73,7 +76,7 @@
 #'   most 2,147,483,647, and the draws must fit in memory.
 #' @param chains The number of chains, at most 1,000. For a list `initial`, its length.
 #' @param lower,upper Bounds: one for all variables, one for each, or named ones for some, as in
-#'   `lower = c(sigma = 0)`.
+#'   `lower = c(sigma = 0)`. The name of a list's element stands for all its cells.
 #' @param steps A list of [steps], which together must move every variable. Its names, if any, label
 #'   the acceptance rates. By default, one [step_walk()] moves them all.
 #' @param adapt How random walks tune themselves: see [adapt_control()].
@@ -84,6 +87,9 @@
 #' @param nan What a log density of `NaN` or `NA` does: `"stop"` the run and show the state, or
 #'   `"reject"` the proposal, as `-Inf` would. The fit counts such rejections in `nan_count`.
 #'   This may be changed when a run is continued.
+#' @param constraints A named list that gives elements of a list `initial` one of the constraints
+#'   below, as in `list(weights = "simplex")`. If one of your functions has an argument of this name,
+#'   it goes there instead.
 #' @return An [rmcmc_fit].
 #' @seealso [derive_draws()] for functions of the variables, and `vignette("mh-sample")`.
 #' @examples
@@ -102,64 +108,57 @@
 mh_sample <- function(log_density, initial, ..., draws = 10000, burnin = 2500, thin = 1, chains = 4,
                       lower = -Inf, upper = Inf, steps = NULL, adapt = adapt_control(),
                       parallel = c("threads", "future", "none"),
-                      cores = getOption("rmcmc.cores"), nan = c("stop", "reject")) {
+                      cores = getOption("rmcmc.cores"), nan = c("stop", "reject"),
+                      constraints = NULL) {
   execution <- check_execution(parallel, cores)
   if (execution$parallel != "threads") warn_if_given("cores", "`parallel = \"threads\"`")
   given <- names(match.call())
   if (missing(log_density)) log_density <- NULL
+  arguments <- list(...)
+  is_theirs <- !missing(constraints) && takes_constraints(log_density, steps, constraints)
+  if (is_theirs) arguments["constraints"] <- list(constraints)
   if (inherits(log_density, "rmcmc_fit")) {
-    settings <- setdiff(names(formals()), c("log_density", "...", "draws", "parallel", "cores"))
-    settings <- mget(intersect(given, settings), environment())
+    own <- c("log_density", "...", "draws", "parallel", "cores", if (is_theirs) "constraints")
+    settings <- mget(intersect(given, setdiff(names(formals()), own)), environment())
     if (!missing(draws)) check_count(draws, min = 0)
-    return(continue_fit(log_density, if (!missing(draws)) draws, execution, settings, list(...)))
+    return(continue_fit(log_density, if (!missing(draws)) draws, execution, settings, arguments))
   }
   log <- new_warning_log()
   functions <- c(list(log_density, if (!missing(initial)) initial), step_functions(steps))
   call <- sys.call()
   caller <- parent.frame()
-  watching(log, warn_if_swallowed(call, caller, mh_sample, functions))
+  watching(log, warn_if_swallowed(call, caller, mh_sample, functions, "constraints"))
   if (!is.null(log_density)) check_function(log_density)
   check_given("initial")
   if (is.function(initial)) check_function(log_density)
 
   starts <- check_starts(initial)
-  if (is.list(initial) && missing(chains)) chains <- length(starts)
+  if (starts$for_each_chain && missing(chains)) chains <- length(starts$states)
   size <- check_run_size(draws, burnin, thin, chains)
-  if (is.list(initial) && length(starts) != size$chains) {
-    abort("`initial` has ", length(starts), " states, not one for each of the ", chains, " chains.")
-  }
-  variables <- state_variable_names(starts[[1]])
-  steps <- watching(log, check_steps(steps, variables, adapt, size$burnin))
-  model <- list(
-    sampler = "mh_sample",
-    log_density = check_log_density(log_density, steps),
-    arguments = lapply(list(...), decoded_column, "..."),
-    initial = starts,
-    disperse = !is.list(initial),
-    has_burnin = size$burnin > 0,
-    lower = check_bound(lower, variables, -Inf),
-    upper = check_bound(upper, variables, Inf),
-    steps = steps,
+  given <- list(
+    log_density = log_density, arguments = arguments, lower = lower, upper = upper,
+    constraints = if (!is_theirs) constraints, steps = steps, adapt = adapt,
     reject_nan = check_nan(nan)
   )
-  model <- watching(log, check_mh_model(model, variables, size$chains))
-  blocks <- make.unique(vapply(steps, `[[`, "", "label"))
-  extend_fit(new_rmcmc_fit(model, variables, blocks, size, log), size$draws, mh_runner, execution)
+  sample_model("mh_sample", given, starts, size, execution, log)
 }
 
-# Adds what the density shows of itself at the start.
-check_mh_model <- function(model, variables, chains) {
-  check_within_bounds(model, variables)
-  walk_size <- function(step) (step$kind == "walk") * length(step$variables)
-  check_memory((3 * chains + 6) * sum(vapply(model$steps, walk_size, 0)^2), "initial")
-  for (step in model$steps) warn_if_one_sided(step, model$arguments)
-  model <- c(model, try_density(model))
-  warn_of_density_faults(model)
-  model
+# Whether an argument `constraints` is meant for one of the user's functions, as it is in scripts
+# that were written before the sampler had one.
+takes_constraints <- function(log_density, steps, constraints) {
+  if (inherits(log_density, "rmcmc_fit")) {
+    return("constraints" %in% names(log_density[["model"]][["arguments"]]))
+  }
+  functions <- Filter(is.function, c(list(log_density), step_functions(steps)))
+  own <- unlist(lapply(functions, function(fn) names(formals(args(fn)))))
+  kinds <- if (is.vector(constraints)) unlist(constraints)
+  is_ours <- is.null(constraints) || (is.character(kinds) && any(kinds %in% constraint_kinds))
+  any(startsWith(as.character(own), "constraints")) || ("..." %in% own && !is_ours)
 }
 
 continue_fit <- function(fit, draws, execution, settings, arguments) {
-  draws <- check_continuation(fit, draws)
+  is_nuts <- is.list(fit) && !is.null(fit[["trajectories"]])
+  draws <- check_continuation(fit, draws, default = if (is_nuts) 1000 else 10000)
   check_same_settings(fit, settings[names(settings) != "nan"], arguments)
   if ("nan" %in% names(settings)) fit$model$reject_nan <- check_nan(settings$nan)
   extend_fit(fit, draws, runner_of(fit), execution)
@@ -172,7 +171,7 @@ runner_of <- function(fit) {
 
 #' @export
 runner_of.rmcmc_fit <- function(fit) {
-  if (!identical(fit$model$sampler, "mh_sample")) {
+  if (!isTRUE(fit$model$sampler %in% c("mh_sample", "nuts_sample"))) {
     abort("This fit was not made by `mh_sample()`. Pass it to the function that made it.")
   }
   mh_runner

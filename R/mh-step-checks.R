@@ -1,7 +1,7 @@
 # Checks of the steps of `mh_sample()`.
 
 # Gives the steps with positions for their variables, their labels, and settled adaptation.
-check_steps <- function(steps, variables, adapt, burnin) {
+check_steps <- function(steps, variables, adapt, burnin, layout = NULL) {
   check_adapt(adapt)
   steps <- steps %||% step_walk()
   if (inherits(steps, "rmcmc_step")) steps <- list(steps)
@@ -20,9 +20,15 @@ check_steps <- function(steps, variables, adapt, burnin) {
     if (!inherits(step, "rmcmc_step")) abort_argument(sprintf("steps[[%d]]", i), "a step", step)
     step <- unclass(step)
     owner <- paste("Step", i, "of `steps`")
-    step$variables <- match_variables(step$variables %||% variables, variables, owner)
+    written <- step$variables
+    step$variables <- match_variables(
+      spell_out(written, variables, layout) %||% seq_along(variables), variables, owner
+    )
+    twice <- anyDuplicated(step$variables)
+    if (twice > 0) abort(owner, " holds `", variables[step$variables[twice]], "` twice.")
     step$label <- given_labels[i]
-    if (!nzchar(step$label)) step$label <- step_label(step$kind, variables[step$variables])
+    shown <- if (is.character(written) && !is.null(layout)) written else variables[step$variables]
+    if (!nzchar(step$label)) step$label <- step_label(step$kind, shown)
     if (step$kind == "walk") {
       step$adapt <- settle_adaptation(step$adapt %||% adapt, burnin)
       if (!is.null(step$scale)) step$factor <- check_walk_scale(step, variables[step$variables])

@@ -4,6 +4,8 @@
 #' variables that it names, given the current values of all the others.
 #'
 #' * `step_walk()` is a random walk, which tunes itself as [adapt_control()] describes.
+#' * `step_nuts()` is the sampler of [nuts_sample()], for many continuous variables. Give discrete
+#'   ones a `step_gibbs()` or a `step_proposal()` beside it.
 #' * `step_independent()` proposes from a distribution that does not depend on the state. Its tails
 #'   must be at least as heavy as the target's, or the chain will stick now and then.
 #' * `step_proposal()` proposes from any distribution \eqn{q(y | x)}, continuous or discrete, and
@@ -11,7 +13,7 @@
 #' * `step_gibbs()` draws from the full conditional distribution, and is always accepted. A sampler
 #'   with only these steps needs no density.
 #'
-#' Your functions get `state`: the whole current state, with the names of `initial`. They also get
+#' Your functions get `state`: the whole current state, in the form of `initial`. They also get
 #' those named arguments in the `...` of [mh_sample()] that they have themselves. They draw with
 #' R's usual functions, such as [rnorm()], from a stream that belongs to their chain. As they run
 #' in R, their chains take turns on one core, unless `parallel = "future"`.
@@ -20,10 +22,12 @@
 #' `lower` and `upper` is rejected, and a Gibbs draw there is an error.
 #'
 #' @param variables The names or positions of the variables to move. `NULL` means all of them.
+#'   The name of a list's element stands for all its cells.
 #' @param scale The first size of the steps, in the form that [metrop()] takes: an sd, one sd for
 #'   each variable, or a square matrix that multiplies standard normals. For a bounded variable it
 #'   is on the log or logit scale. By default it is found from the density.
 #' @param adapt An [adapt_control()] for this step, in place of that of [mh_sample()].
+#' @param control A [nuts_control()].
 #' @param draw A function that returns new values for `variables`: `draw()` for
 #'   `step_independent()`, and `draw(state)` for the others. Values that have exactly the names of
 #'   `variables` are matched by name, and any others by position.
@@ -49,6 +53,19 @@
 #'   log_posterior, c(mu = 30, sd = 10), y = precip,
 #'   lower = c(sd = 0), steps = steps, draws = 2000, chains = 2
 #' )
+#'
+#' # The Nile's flow before and after a change, by NUTS, and the year of the change by a Gibbs step.
+#' log_posterior <- function(p, y) {
+#'   sum(dnorm(y, ifelse(seq_along(y) <= p$last, p$mu[1], p$mu[2]), p$sd, log = TRUE)) - log(p$sd)
+#' }
+#' draw_last <- function(p, y) {
+#'   gain <- cumsum(dnorm(y, p$mu[1], p$sd, log = TRUE) - dnorm(y, p$mu[2], p$sd, log = TRUE))[-100]
+#'   sample(99, 1, prob = exp(gain - max(gain)))
+#' }
+#' mh_sample(
+#'   log_posterior, list(last = 30, mu = c(1000, 900), sd = 100), y = c(Nile), lower = c(sd = 0),
+#'   steps = list(step_gibbs("last", draw_last), step_nuts(c("mu", "sd"))), draws = 1000, burnin = 500
+#' )
 #' @name steps
 NULL
 
@@ -57,6 +74,12 @@ NULL
 step_walk <- function(variables = NULL, scale = NULL, adapt = NULL) {
   if (!is.null(scale)) check_finite(scale)
   new_step("walk", variables, scale = scale, adapt = if (!is.null(adapt)) check_adapt(adapt))
+}
+
+#' @rdname steps
+#' @export
+step_nuts <- function(variables = NULL, control = nuts_control()) {
+  new_step("nuts", variables, control = check_nuts_control(control))
 }
 
 #' @rdname steps
@@ -124,7 +147,7 @@ step_arguments <- function(step, role, arguments) {
 
 # A step in the form of Rust's `read_steps()`.
 describe_step <- function(step, model) {
-  if (step$kind == "walk") return(step)
+  if (step$kind %in% mapped_kinds) return(step)
   if (step$kind == "independent") check_independent_draw(step, model$arguments)
   bound <- function(role) {
     fn <- step[[role]]
@@ -144,7 +167,9 @@ describe_step <- function(step, model) {
   initial <- model$initial[[1]]
   moved <- names(initial)[step$variables]
   draw <- bound("draw")
-  propose <- if (step$kind == "independent") function(state) draw() else draw
+  layout <- model$layout
+  propose <- if (step$kind == "independent") function(state) draw() else on_variables(draw, layout)
+  if (!is.null(layout)) propose <- with_flat_result(propose, names(initial), layout)
   result <- step[c("kind", "variables")]
   result$draw <- described(in_order_of(moved, propose), "draw", initial)
   if (is.null(step$log_density)) return(result)
@@ -154,8 +179,27 @@ describe_step <- function(step, model) {
   y <- seq_along(step$variables)
   of_both <- function(both) log_q(both[y], both[-y])
   if (step$kind == "independent") of_both <- function(both) log_q(both[y])
+  if (!is.null(layout)) {
+    as_state <- on_variables(identity, layout)
+    whole <- Position(function(positions) identical(positions, step$variables), layout$positions)
+    shaped <- function(y) if (is.na(whole)) y else `attributes<-`(y, layout$shapes[[whole]])
+    of_both <- function(both) log_q(shaped(both[y]), as_state(both[-y]))
+    if (step$kind == "independent") of_both <- function(both) log_q(shaped(both[y]))
+  }
   result$log_density <- described(of_both, "log_density", c(initial[step$variables], initial))
   result
+}
+
+# A `draw` for a list state may return a list too, whose elements then name its values.
+with_flat_result <- function(draw, variables, layout) {
+  force(draw)
+  function(state) {
+    values <- draw(state)
+    if (!is.list(values)) return(values)
+    labels <- spell_out(names(values), variables, layout)
+    values <- unlist(values, use.names = FALSE)
+    stats::setNames(values, if (length(labels) == length(values)) labels)
+  }
 }
 
 # Puts the result of `draw` in the order of `wanted`, if it has those names.

@@ -50,6 +50,8 @@ plot_chains <- function(x,
   draws <- as_chain_draws(x)
   type <- check_choice(type, eval(formals(plot_chains)$type))
   chosen <- check_variables(variables, draws$variables, written = substitute(variables))
+  is_named <- !is.null(written_variables(substitute(variables), draws$variables))
+  if (!is_named && is.null(variables)) chosen <- readable_variables(draws, type)
   draws <- select_variables(draws, chosen)
   draws$variables <- printable(draws$variables)
   if (!type %in% c("overview", "acf")) warn_if_given("max_lag", "a plot of autocorrelations")
@@ -85,6 +87,30 @@ plot_chains <- function(x,
   invisible(x)
 }
 
+# All the variables that can vary, unless they would take too many pages.
+readable_variables <- function(draws, type) {
+  varying <- which(!draws$variables %in% draws$fixed)
+  is_pairs <- type == "pairs"
+  has_divergences <- is_pairs && any(draws$divergent)
+  most <- if (has_divergences) 5 else if (is_pairs) 20 else most_variables_shown
+  if (length(varying) <= most) return(varying)
+  draws <- select_variables(draws, varying)
+  chosen <- if (has_divergences) {
+    sort(order(-abs(divergence_levels(draws) - 0.5))[1:5])
+  } else {
+    table <- draws_statistic(draws, "summary", draws_problems(draws, least_rows = 6), inside = 0.95)
+    notable_variables(table, draws$variables, if (is_pairs) 5 else 6)
+  }
+  inform(
+    "This shows ", length(chosen), " of the ", format_count(length(varying)), " variables",
+    if (has_divergences) ": those in which the divergences stand out most.",
+    if (!has_divergences) ", with the worst by R-hat and by effective sample size among them.",
+    " Choose others with `variables`.",
+    class = "rmcmc_few_variables"
+  )
+  varying[chosen]
+}
+
 # Each page has a `layout`, and `panels`: their kind, their variable and, for pairs, the other one.
 plan_pages <- function(type, count) {
   in_groups <- function(size) unname(split(seq_len(count), (seq_len(count) - 1) %/% size))
@@ -110,7 +136,8 @@ plan_pages <- function(type, count) {
 }
 
 draw_page <- function(page, draws, style) {
-  has_key <- draws$chains > 1 && draws$chains <= 8 && page$panels$kind[1] != "gelman"
+  keys <- page_keys(page$panels$kind, draws, style)
+  has_key <- length(keys$labels) > 0
   graphics::par(mfrow = page$layout)
   graphics::par(
     oma = c(if (has_key) 1.5 else 0, 0, if (is.null(style$main)) 0 else 2, 0),
@@ -126,11 +153,21 @@ draw_page <- function(page, draws, style) {
   if (has_key) {
     graphics::legend(
       graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"),
-      c("Chain 1", seq_len(draws$chains)[-1]),
-      col = style$solid, lwd = 3, seg.len = 1, text.width = NA,
-      horiz = TRUE, xjust = 0.5, yjust = 0, bty = "n", xpd = NA
+      keys$labels,
+      col = keys$colours, lty = ifelse(is.na(keys$marks), 1, 0), pch = keys$marks, lwd = 3,
+      seg.len = 1, text.width = NA, horiz = TRUE, xjust = 0.5, yjust = 0, bty = "n", xpd = NA
     )
   }
+}
+
+page_keys <- function(kinds, draws, style) {
+  chains <- if (draws$chains %in% 2:8 && kinds[1] != "gelman") seq_len(draws$chains)
+  has_marks <- "scatter" %in% kinds && any(draws$divergent)
+  list(
+    labels = c(sub("^1$", "Chain 1", chains), if (has_marks) "Divergence"),
+    colours = c(style$solid[chains], if (has_marks) divergence_mark$col),
+    marks = c(rep(NA, length(chains)), if (has_marks) divergence_mark$pch)
+  )
 }
 
 draw_panels <- function(panels, draws, style) {

@@ -194,11 +194,17 @@ panel_gelman <- function(draws, style) {
   panel_key(c("Estimate", "97.5% limit"), lty = 1:2)
 }
 
+# A shape of its own, so that it does not rest on colour.
+divergence_mark <- list(pch = 4, col = "red3")
+
 panel_scatter <- function(draws, style) {
   rows <- spaced_rows(1, draws$rows, ceiling(2000 / draws$chains))
   # Transposed, the chains take turns, so that none is hidden under the rest.
   x <- t(variable_matrix(draws, 1, rows))
   y <- t(variable_matrix(draws, 2, rows))
-  open_panel(x, y, draws$variables[1], draws$variables[2], NULL)
+  marked <- lapply(1:2, function(at) if (any(draws$divergent)) variable_matrix(draws, at))
+  marked <- lapply(marked, `[`, draws$divergent)
+  open_panel(c(x, marked[[1]]), c(y, marked[[2]]), draws$variables[1], draws$variables[2], NULL)
   graphics::points(x, y, pch = 16, cex = 0.5, col = style$faint)
+  if (any(draws$divergent)) do.call(graphics::points, c(marked, divergence_mark, lwd = 1.5))
 }

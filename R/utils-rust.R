@@ -4,6 +4,10 @@ from_rust <- function(result, state_names = NULL) {
   if (!inherits(result, "rmcmc_failure")) return(result)
   if (!is.null(result$jump)) .Call(wrap__resume, result$jump)
   if (result$mismatch) abort(result$message, class = "rmcmc_mismatch")
+  if (!is.null(result$variable)) {
+    around <- strsplit(result$message, "{}", fixed = TRUE)[[1]]
+    abort(around[1], "`", state_names[result$variable], "`", around[2])
+  }
   state <- result$state
   if (is.null(state)) abort(result$message)
   if (length(state_names) == length(state)) names(state) <- state_names

@@ -18,16 +18,17 @@ mh_sample(
   adapt = adapt_control(),
   parallel = c("threads", "future", "none"),
   cores = getOption("rmcmc.cores"),
-  nan = c("stop", "reject")
+  nan = c("stop", "reject"),
+  constraints = NULL
 )
 }
 \arguments{
-\item{log_density}{The log of the unnormalized density: a function of the state, a numeric vector
-with the names of \code{initial}, that returns one number, or \code{-Inf} outside the support. It may be
-\code{NULL} if all \code{steps} are Gibbs steps. Or a fit, to continue it.}
+\item{log_density}{The log of the unnormalized density: a function of the state, in the form of
+\code{initial}, that returns one number, or \code{-Inf} outside the support. It may be \code{NULL} if all
+\code{steps} are Gibbs steps. Or a fit, to continue it.}
 
-\item{initial}{A numeric vector at which the density is positive, or an unnamed list with one for
-each chain. Its names name the variables.}
+\item{initial}{A state at which the density is positive: a numeric vector, whose names name the
+variables, or a named list of parameters. Or an unnamed list with one state for each chain.}
 
 \item{...}{Further arguments for \code{log_density}. Functions in \code{steps} get those that they name.}
 
@@ -41,7 +42,7 @@ most 2,147,483,647, and the draws must fit in memory.}
 \item{chains}{The number of chains, at most 1,000. For a list \code{initial}, its length.}
 
 \item{lower, upper}{Bounds: one for all variables, one for each, or named ones for some, as in
-\code{lower = c(sigma = 0)}.}
+\code{lower = c(sigma = 0)}. The name of a list's element stands for all its cells.}
 
 \item{steps}{A list of \link{steps}, which together must move every variable. Its names, if any, label
 the acceptance rates. By default, one \code{\link[=step_walk]{step_walk()}} moves them all.}
@@ -57,6 +58,10 @@ or in turn (\code{"none"}).}
 \item{nan}{What a log density of \code{NaN} or \code{NA} does: \code{"stop"} the run and show the state, or
 \code{"reject"} the proposal, as \code{-Inf} would. The fit counts such rejections in \code{nan_count}.
 This may be changed when a run is continued.}
+
+\item{constraints}{A named list that gives elements of a list \code{initial} one of the constraints
+below, as in \code{list(weights = "simplex")}. If one of your functions has an argument of this name,
+it goes there instead.}
 }
 \value{
 An \link{rmcmc_fit}.
@@ -64,7 +69,8 @@ An \link{rmcmc_fit}.
 \description{
 Runs several Metropolis-Hastings chains on a log density written in plain R. By default it finds
 the mode, tunes a random walk during the burn-in, and warns if the chains should not be trusted.
-The density is compiled to run in Rust where that is possible: see \code{\link[=engine_used]{engine_used()}}.
+The density is compiled to run in Rust where that is possible: see \code{\link[=engine_used]{engine_used()}}. For more than
+about 10 continuous variables, \code{\link[=nuts_sample]{nuts_sample()}} takes the same density and is much quicker.
 }
 \section{Starting points}{
 
@@ -90,7 +96,7 @@ off there, and the run ends with a warning.
 \section{Cores and machines}{
 
 With \code{parallel = "threads"}, chains share \code{cores} threads if the density is native and every step
-is a random walk, and otherwise take turns. With \code{"future"}, each chain goes to a worker of the
+is a walk or NUTS, and otherwise take turns. With \code{"future"}, each chain goes to a worker of the
 current \code{\link[future:plan]{future::plan()}}, on either engine. The workers need rmcmc installed. They get the global
 variables, helper functions and packages that your functions name, but not S3 methods defined in
 the workspace or objects whose names are computed. A worker that dies costs only its own chain,
@@ -131,6 +137,27 @@ deviations around the draws, in the continuous variables that Gibbs steps do not
 there are at most 200. It spends about a tenth of the run's evaluations at most, and more only on
 a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points
 are ignored, and \code{adapt_control(find_mode = FALSE)} keeps the density from being called there.
+}
+
+\section{Parameters and constraints}{
+
+\code{initial} is a named list of numbers, vectors, matrices and arrays, and your function gets a list
+of that shape. The draws have a variable for each cell, named like \code{mu}, \code{beta[2]} and
+\code{Sigma[1,2]}. \code{lower}, \code{upper} and \code{constraints} say where each element may lie. Write the density
+for the parameters as they are: the sampler moves them on an unbounded scale, and adds every
+Jacobian itself. A parameter with no prior term has a flat prior on its range.\tabular{lll}{
+   constraint \tab the element is \tab your density is with respect to \cr
+   \code{"simplex"} \tab positive, with a sum of 1 \tab all but its last value \cr
+   \code{"ordered"} \tab increasing, within any bounds \tab its values \cr
+   \code{"positive_ordered"} \tab positive and increasing \tab its values \cr
+   \code{"correlation"} \tab a correlation matrix \tab the cells below the diagonal \cr
+   \code{"covariance"} \tab symmetric and positive definite \tab the diagonal and the cells below it \cr
+}
+
+
+These are the measures of the usual Dirichlet, LKJ and Wishart densities. A matrix that is
+\code{"simplex"} or ordered has the constraint in each row, as a transition matrix does. An array of
+correlation or covariance matrices has them in \code{x[, , k]}.
 }
 
 \examples{

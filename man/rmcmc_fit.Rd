@@ -9,6 +9,7 @@
 \alias{print.rmcmc_fit}
 \alias{summary.rmcmc_fit}
 \alias{plot.rmcmc_fit}
+\alias{pairs.rmcmc_fit}
 \alias{as.matrix.rmcmc_fit}
 \alias{as.data.frame.rmcmc_fit}
 \alias{as.array.rmcmc_fit}
@@ -30,11 +31,13 @@
 
 \method{window}{rmcmc_fit}(x, ...)
 
-\method{print}{rmcmc_fit}(x, digits = 4, ...)
+\method{print}{rmcmc_fit}(x, digits = 4, ..., all = FALSE)
 
 \method{summary}{rmcmc_fit}(object, ...)
 
 \method{plot}{rmcmc_fit}(x, ...)
+
+\method{pairs}{rmcmc_fit}(x, ...)
 
 \method{as.matrix}{rmcmc_fit}(x, ...)
 
@@ -47,8 +50,8 @@
 \method{as.mcmc}{rmcmc_fit}(x, ...)
 }
 \arguments{
-\item{...}{For \code{summary()} and \code{print()}, arguments of \code{\link[=diagnose]{diagnose()}}. For \code{plot()}, arguments of
-\code{\link[=plot_chains]{plot_chains()}}. For \code{window()}, the iterations \code{start} and \code{end}, and \code{thin}.}
+\item{...}{For \code{summary()} and \code{print()}, arguments of \code{\link[=diagnose]{diagnose()}}. For \code{plot()} and \code{pairs()},
+arguments of \code{\link[=plot_chains]{plot_chains()}}. For \code{window()}, the iterations \code{start} and \code{end}, and \code{thin}.}
 
 \item{parm}{The names or numbers of some variables. By default, all.}
 
@@ -59,6 +62,9 @@
 \item{x, object}{A fit.}
 
 \item{digits}{The number of significant digits to print.}
+
+\item{all}{Whether to print every one of over 60 variables. Otherwise 20 are shown, with the worst
+by R-hat and by effective sample size among them.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
@@ -73,12 +79,15 @@
 \item \code{coda::as.mcmc.list()}: the chains, starting at iteration \code{burnin + thin}. \code{coda::as.mcmc()}
 puts them end to end, which suits estimates but not convergence diagnostics.
 \item \code{posterior::as_draws()}: a \code{draws_array}.
-\item \code{print()} and \code{plot()}: the fit, invisibly.
+\item \code{bayesplot::nuts_params()} and \code{bayesplot::log_posterior()}: the \code{trajectories} under Stan's
+names, for bayesplot's arguments \code{np} and \code{lp}.
+\item \code{print()}, \code{plot()} and \code{pairs()}: the fit, invisibly. \code{pairs()} marks the divergences of NUTS.
 }
 }
 \description{
-\code{\link[=mh_sample]{mh_sample()}} returns an \code{rmcmc_fit}. These methods print it, summarise it, plot it and convert
-it. The package's diagnostics, the posterior package and bayesplot all take a fit as it is.
+\code{\link[=mh_sample]{mh_sample()}} and \code{\link[=nuts_sample]{nuts_sample()}} return an \code{rmcmc_fit}. These methods print it, summarise it, plot
+it and convert it. The package's diagnostics, the posterior package and bayesplot all take a fit as
+it is.
 }
 \details{
 The chains of a run that did not finish may have unequal lengths. \code{as.matrix()} and
@@ -96,6 +105,12 @@ each of \code{variables}.}
 \item{\code{acceptance}}{the acceptance rates after the burn-in: a row for each chain, and a column
 for each step.}
 \item{\code{nan_count}}{how many proposals were rejected because the density was \code{NaN}.}
+\item{\code{trajectories}}{after NUTS, a list with one matrix for each chain, and a row for each
+draw. \code{divergences} counts those since the last draw, so thinning hides none, and \code{outside}
+those of them that left the support. \code{depth} is the greatest tree depth since then, \code{steps}
+the number of leapfrog steps, and \code{acceptance} their mean acceptance rate. \code{step_size} and
+\code{energy} are those of the last path. \code{log_density} is your function's value, with no Jacobian.}
+\item{\code{gradient_count}}{how many gradients each chain has taken, with those of the burn-in.}
 \item{\code{burnin}, \code{thin}}{the arguments. Draw \code{i} is iteration \code{burnin + i * thin}.}
 \item{\code{engine}}{what \code{\link[=engine_used]{engine_used()}} reports.}
 \item{\code{warnings}}{those that were given about the \code{model} and about its \code{draws}.}

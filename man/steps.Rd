@@ -3,12 +3,15 @@
 \name{steps}
 \alias{steps}
 \alias{step_walk}
+\alias{step_nuts}
 \alias{step_independent}
 \alias{step_proposal}
 \alias{step_gibbs}
 \title{Steps of a blocked or Metropolis-within-Gibbs sampler}
 \usage{
 step_walk(variables = NULL, scale = NULL, adapt = NULL)
+
+step_nuts(variables = NULL, control = nuts_control())
 
 step_independent(variables = NULL, draw, log_density)
 
@@ -17,13 +20,16 @@ step_proposal(variables = NULL, draw, log_density = NULL, symmetric = FALSE)
 step_gibbs(variables = NULL, draw)
 }
 \arguments{
-\item{variables}{The names or positions of the variables to move. \code{NULL} means all of them.}
+\item{variables}{The names or positions of the variables to move. \code{NULL} means all of them.
+The name of a list's element stands for all its cells.}
 
 \item{scale}{The first size of the steps, in the form that \code{\link[=metrop]{metrop()}} takes: an sd, one sd for
 each variable, or a square matrix that multiplies standard normals. For a bounded variable it
 is on the log or logit scale. By default it is found from the density.}
 
 \item{adapt}{An \code{\link[=adapt_control]{adapt_control()}} for this step, in place of that of \code{\link[=mh_sample]{mh_sample()}}.}
+
+\item{control}{A \code{\link[=nuts_control]{nuts_control()}}.}
 
 \item{draw}{A function that returns new values for \code{variables}: \code{draw()} for
 \code{step_independent()}, and \code{draw(state)} for the others. Values that have exactly the names of
@@ -46,6 +52,8 @@ variables that it names, given the current values of all the others.
 \details{
 \itemize{
 \item \code{step_walk()} is a random walk, which tunes itself as \code{\link[=adapt_control]{adapt_control()}} describes.
+\item \code{step_nuts()} is the sampler of \code{\link[=nuts_sample]{nuts_sample()}}, for many continuous variables. Give discrete
+ones a \code{step_gibbs()} or a \code{step_proposal()} beside it.
 \item \code{step_independent()} proposes from a distribution that does not depend on the state. Its tails
 must be at least as heavy as the target's, or the chain will stick now and then.
 \item \code{step_proposal()} proposes from any distribution \eqn{q(y | x)}, continuous or discrete, and
@@ -54,7 +62,7 @@ applies the Hastings correction.
 with only these steps needs no density.
 }
 
-Your functions get \code{state}: the whole current state, with the names of \code{initial}. They also get
+Your functions get \code{state}: the whole current state, in the form of \code{initial}. They also get
 those named arguments in the \code{...} of \code{\link[=mh_sample]{mh_sample()}} that they have themselves. They draw with
 R's usual functions, such as \code{\link[=rnorm]{rnorm()}}, from a stream that belongs to their chain. As they run
 in R, their chains take turns on one core, unless \code{parallel = "future"}.
@@ -77,5 +85,18 @@ steps <- list(
 mh_sample(
   log_posterior, c(mu = 30, sd = 10), y = precip,
   lower = c(sd = 0), steps = steps, draws = 2000, chains = 2
+)
+
+# The Nile's flow before and after a change, by NUTS, and the year of the change by a Gibbs step.
+log_posterior <- function(p, y) {
+  sum(dnorm(y, ifelse(seq_along(y) <= p$last, p$mu[1], p$mu[2]), p$sd, log = TRUE)) - log(p$sd)
+}
+draw_last <- function(p, y) {
+  gain <- cumsum(dnorm(y, p$mu[1], p$sd, log = TRUE) - dnorm(y, p$mu[2], p$sd, log = TRUE))[-100]
+  sample(99, 1, prob = exp(gain - max(gain)))
+}
+mh_sample(
+  log_posterior, list(last = 30, mu = c(1000, 900), sd = 100), y = c(Nile), lower = c(sd = 0),
+  steps = list(step_gibbs("last", draw_last), step_nuts(c("mu", "sd"))), draws = 1000, burnin = 500
 )
 }

@@ -1,0 +1,60 @@
+# The draws of an `rmcmc_fit`, and what goes with them.
+
+chain_lengths <- function(fit) {
+  vapply(fit$draws, nrow, 0L)
+}
+
+# Of the chains that coda and the diagnostics see, which must be of one length: `which` they are
+# and their `rows`. After an unfinished run they are the longest ones, cut to keep the most draws.
+even_part <- function(fit, quietly = FALSE) {
+  rows <- chain_lengths(fit)
+  if (all(rows == 0)) abort("The fit has no draws.")
+  usable <- vapply(rows, function(n) as.double(n) * sum(rows >= n), 0)
+  common <- min(rows[usable == max(usable)])
+  if (!quietly && max(usable) < sum(rows)) {
+    inform(
+      "The chains have unequal lengths, so this uses ", format_count(common), " draws of ",
+      sum(rows >= common), " of them. `as.matrix()` gives all ", format_count(sum(rows)), " draws.",
+      class = "rmcmc_unequal_chains"
+    )
+  }
+  list(which = rows >= common, rows = common)
+}
+
+even_chains <- function(fit, quietly = FALSE) {
+  part <- even_part(fit, quietly)
+  lapply(fit$draws[part$which], first_rows, part$rows)
+}
+
+first_rows <- function(draws, rows) {
+  if (nrow(draws) == rows) draws else draws[seq_len(rows), , drop = FALSE]
+}
+
+# One column of the trajectories of those chains, as a matrix of iteration x chain.
+trajectory_matrix <- function(fit, column) {
+  part <- even_part(fit, quietly = TRUE)
+  of_chain <- function(rows) rows[seq_len(part$rows), column]
+  matrix(unlist(lapply(fit$trajectories[part$which], of_chain)), part$rows)
+}
+
+# Copies none of the draws of a finished run. `fixed` names the variables that are constant by
+# design. After NUTS, `divergent` says for each iteration and chain whether it diverged.
+draws_of_fit <- function(fit, quietly = TRUE) {
+  draws <- draws_of_chains(even_chains(fit, quietly))
+  draws[c("start", "thin")] <- list(fit$burnin + fit$thin, fit$thin)
+  draws$fixed <- draws$variables[fit$model[["fixed"]]]
+  if (!is.null(fit[["trajectories"]])) draws$divergent <- trajectory_matrix(fit, "divergences") > 0
+  draws
+}
+
+draws_of_chains <- function(chains) {
+  draws <- draws_from_numbers(chains[[1]], "fit")
+  draws[c("blocks", "chains")] <- list(chains, length(chains))
+  draws
+}
+
+draws_from_fit <- function(fit) {
+  draws <- draws_of_fit(fit, quietly = FALSE)
+  draws$warnings <- unlist(fit[["warnings"]], use.names = FALSE)
+  draws
+}
