@@ -7,7 +7,9 @@ mh_runner <- function(model, compile) {
   if (is.null(model$log_density)) compile <- "Gibbs steps alone need no log density"
   # The gradient's program gives NUTS its values, and an engine is the same for all steps.
   if (all(kinds == "nuts") || isTRUE(sloped$engine == "R")) compile <- FALSE
-  density <- state_function(fn, initial, compile = compile)
+  is_seldom_called <- isFALSE(compile) && isTRUE(sloped$engine == "native")
+  of_values <- if (is_seldom_called) interpreted_at_first(fn) else fn
+  density <- state_function(of_values, initial, compile = compile)
   args <- model[c("lower", "upper", "reject_nan")]
   args$constraints <- model$constraints
   args$density <- density

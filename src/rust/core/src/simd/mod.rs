@@ -70,22 +70,29 @@ macro_rules! vectorize {
             $crate::simd::Level::Avx2(simd) => {
                 #[allow(dead_code)]
                 const $fma: bool = true;
-                simd.vectorize(
+                simd.vectorize($crate::simd::once(
                     #[inline(always)]
                     || $body,
-                )
+                ))
             }
             #[cfg(all(target_arch = "x86_64", not(rmcmc_portable)))]
             $crate::simd::Level::Avx512(simd) => {
                 #[allow(dead_code)]
                 const $fma: bool = true;
-                simd.vectorize(
+                simd.vectorize($crate::simd::once(
                     #[inline(always)]
                     || $body,
-                )
+                ))
             }
         }
     };
+}
+
+/// Makes a closure `FnOnce`. Any other kind is called through a shim, which may not be inlined, and
+/// whose multiply-adds are then calls of the C library.
+#[inline(always)]
+pub fn once<T, F: FnOnce() -> T>(body: F) -> F {
+    body
 }
 
 /// A sum is the quickest look at every element, and is NaN if one is.

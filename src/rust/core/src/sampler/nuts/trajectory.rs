@@ -42,12 +42,8 @@ impl Stretch {
                 swap(&mut self.last, &mut next.first);
                 add(&mut self.sum, &self.last);
             } else {
-                let across = |sum: &[f64], beyond: &[f64], far: &[f64]| {
-                    dot::<FMA>(sum, far) + dot::<FMA>(beyond, far) > 0.0
-                        && dot::<FMA>(sum, beyond) + dot::<FMA>(beyond, beyond) > 0.0
-                };
-                if !(across(&self.sum, &next.first, &self.first)
-                    && across(&next.sum, &self.last, &next.last))
+                if !(goes_on::<FMA>(&self.sum, &next.first, &self.first)
+                    && goes_on::<FMA>(&next.sum, &self.last, &next.last))
                 {
                     return false;
                 }
@@ -57,6 +53,13 @@ impl Stretch {
             dot::<FMA>(&self.sum, &self.first) > 0.0 && dot::<FMA>(&self.sum, &self.last) > 0.0
         })
     }
+}
+
+/// Whether a stretch with this `sum` and this `far` end makes no U-turn with one point `beyond` it.
+#[inline(always)]
+fn goes_on<const FMA: bool>(sum: &[f64], beyond: &[f64], far: &[f64]) -> bool {
+    dot::<FMA>(sum, far) + dot::<FMA>(beyond, far) > 0.0
+        && dot::<FMA>(sum, beyond) + dot::<FMA>(beyond, beyond) > 0.0
 }
 
 #[inline(always)]
