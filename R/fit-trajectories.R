@@ -52,8 +52,9 @@ warn_of_trajectories <- function(fit, max_depth, failure = NULL) {
     warn(
       round(100 * mean(rows$depth >= max_depth)), "% of the trajectories reached the greatest tree ",
       "depth, ", max_depth, ". That does not bias the draws, but they are slow and may have covered ",
-      "too little. Check that the data or a prior pin down every variable, since an improper ",
-      "posterior does this. Otherwise try a longer `burnin`, or `nuts_control(max_depth = )`.",
+      "too little. An improper posterior does this, so check that the data or a prior pin down ",
+      "every variable. So does a density with jumps. Otherwise try a longer `burnin`, or ",
+      "`nuts_control(max_depth = )`.",
       class = "rmcmc_tree_depth"
     )
   }

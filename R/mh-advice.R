@@ -19,8 +19,11 @@ warn_of_density_faults <- function(model) {
 # `args` are those of Rust's sampler, with a density that never stops.
 warn_of_draws <- function(fit, args) {
   if (!is.null(fit$trajectories)) {
+    drift <- describe_drift(fit, 1e30)
+    if (!is.null(drift)) warn(drift, class = "rmcmc_improper")
     depths <- unlist(lapply(fit$model$steps, function(step) step$control$max_depth))
     warn_of_trajectories(fit, max(depths), args$sloped$failure$message)
+    if (!is.null(drift)) return()
   }
   draws <- spaced_draws(fit, min(2000, max(20, 2e6 %/% length(fit$variables))))
   warn_if_mapped_pile_up(fit, draws)
@@ -28,21 +31,23 @@ warn_of_draws <- function(fit, args) {
   if (!isTRUE(fit$is_cleared)) warn_if_mode_missed(fit, draws, args)
 }
 
+# Names the variables whose draws span more than so many `times` their start.
+describe_drift <- function(fit, times) {
+  ranges <- draws_ranges(draws_of_fit(fit))
+  spans <- apply(ranges$greatest, 1, max) - apply(ranges$least, 1, min)
+  far <- fit$variables[spans > times * (1 + abs(fit$model$initial[[1]]))]
+  if (length(far) == 0) return(NULL)
+  paste0(
+    "The draws of ", enumerate(far), " span up to ", signif(max(spans), 1), ". Unless that is to ",
+    "be expected, the posterior is improper: give each a proper prior, or remove one that the ",
+    "data cannot tell from another."
+  )
+}
+
 # A sentence for a run that is not to be trusted, if the sampler knows a likely cause.
 advise_on_sampler <- function(fit) {
   model <- fit$model
-  if (has_nuts(model)) {
-    ranges <- draws_ranges(draws_of_fit(fit))
-    spans <- apply(ranges$greatest, 1, max) - apply(ranges$least, 1, min)
-    far <- fit$variables[spans > 1e6 * (1 + abs(model$initial[[1]]))]
-    return(if (length(far) > 0) {
-      paste0(
-        "The draws of ", enumerate(far), " span up to ", signif(max(spans), 1), ". Unless that is ",
-        "to be expected, the posterior is improper: give each a proper prior, or remove one that ",
-        "the data cannot tell from another."
-      )
-    })
-  }
+  if (has_nuts(model)) return(describe_drift(fit, 1e6))
   size <- max(vapply(model$steps, function(step) (step$kind == "walk") * length(step$variables), 0))
   if (size < 10 || model$is_random) return(NULL)
   paste0(

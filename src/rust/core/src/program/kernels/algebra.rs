@@ -86,7 +86,9 @@ pub fn cholesky(call: &mut Call) -> Outcome {
         if !(pivot.is_finite() && pivot > SMALLEST_PIVOT * diagonal.abs()) {
             let is_indefinite = diagonal <= 0.0
                 || (pivot < CLEARLY_NEGATIVE * diagonal && is_regular(done, step, determinant));
-            return Err(if is_indefinite { Invalid } else { Inexact });
+            Invalid.unless(!is_indefinite)?;
+            Inexact.unless(pivot.is_normal() && pivot > 0.0)?;
+            call.notes.doubt_or_leave(Inexact)?;
         }
         determinant *= pivot / diagonal;
         let inverse = 1.0 / pivot.sqrt();
@@ -95,7 +97,10 @@ pub fn cholesky(call: &mut Call) -> Outcome {
         }
     }
     (0..size).for_each(|column| out[column * size..][column + 1..size].fill(0.0));
-    Inexact.unless(is_regular(out, size, determinant)).map(|()| out.len())
+    if !is_regular(out, size, determinant) {
+        call.notes.doubt_or_leave(Inexact)?;
+    }
+    Ok(out.len())
 }
 
 /// `backsolve`. The parameters are the size, the columns, and whether to transpose.
@@ -125,7 +130,7 @@ fn pivots(lu: &Lu) -> impl Iterator<Item = f64> {
 }
 
 /// The LU factors of the first input, unless it is close to singular.
-fn factorise(call: &Call) -> Outcome<Lu> {
+fn factorise(call: &mut Call) -> Outcome<Lu> {
     let (matrix, size) = (call.input(0), call.parameters[0]);
     let sums = matrix.chunks(size).map(|column| column.iter().map(|entry| entry.abs()).sum());
     let norm = sums.max_by(f64::total_cmp).unwrap_or(0.0);
@@ -133,7 +138,11 @@ fn factorise(call: &Call) -> Outcome<Lu> {
     Inexact.unless((1e-280..1e280).contains(&norm) && all_finite(matrix))?;
     let lu = DMatrix::from_column_slice(size, size, matrix).lu();
     let condition = norm * inverse_norm(lu.lu_internal().as_slice(), size);
-    Inexact.unless(condition < WORST_CONDITION).map(|()| lu)
+    Inexact.unless(condition < 1.0 / f64::EPSILON)?;
+    if condition >= WORST_CONDITION {
+        call.notes.doubt_or_leave(Inexact)?;
+    }
+    Ok(lu)
 }
 
 /// The parameters are the size and the columns.

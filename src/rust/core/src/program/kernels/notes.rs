@@ -37,7 +37,7 @@ impl Notes {
         }
     }
 
-    /// What becomes of a guard's exit.
+    /// What becomes of the exit of a guard, or of a nearly singular matrix.
     #[cold]
     pub fn doubt_or_leave(&mut self, exit: Exit) -> Result<(), Exit> {
         *self.doubts.as_mut().filter(|_| exit == Exit::Inexact).ok_or(exit)? = true;

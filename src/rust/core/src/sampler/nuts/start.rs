@@ -1,6 +1,7 @@
 //! Where a chain of NUTS begins. It is scattered around the user's state, and not around a mode,
 //! since a hierarchical density has none that is of use.
 
+use super::approach::approach;
 use super::free_density::FreeDensity;
 use super::hamiltonian::{Landscape, Place};
 use super::metric::Metric;
@@ -13,6 +14,7 @@ use crate::sampler::{Block, Bounds};
 use rand::Rng;
 
 const ROUNDS: usize = 8;
+const APPROACHES: usize = 3;
 const MOST_GROWTH: f64 = 30.0;
 /// In scales: how far the gradient is probed, and how far a start is scattered.
 const PROBE: f64 = 0.1;
@@ -28,10 +30,18 @@ pub fn start_chain<F: StateFunction>(
     let (mut state, mut random) = (record.get("position")?.to_vec(), Stream::resume(record)?);
     let (mut density, mut place) = begin_at(plan, density, &state)?;
     let widest = widest_scales(&density.block);
-    let scales = measure_scales(&mut density, &place, &widest, &mut random)?;
+    let mut scales = measure_scales(&mut density, &place, &widest, &mut random)?;
     density.scales = Some(scales.clone());
     if scatters {
         place = scatter(&mut density, place, &scales, &mut random)?;
+        for _ in 0..APPROACHES {
+            if !approach(&mut density, &mut place, &scales, &widest)? {
+                break;
+            }
+            density.scales = None;
+            scales = measure_scales(&mut density, &place, &widest, &mut random)?;
+            density.scales = Some(scales.clone());
+        }
     }
     let metric = Metric::diagonal(scales);
     let step_size = bring_within_range(0.5, &mut density, &metric, &place, &mut random)?;

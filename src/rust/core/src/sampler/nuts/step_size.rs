@@ -15,11 +15,19 @@ pub struct StepTuner {
     updates: f64,
     /// Weighted towards the later updates.
     mean_log_size: f64,
+    /// That mean under the metric before this one.
+    earlier_log_size: f64,
 }
 
 impl StepTuner {
     pub fn new(size: f64, target: f64) -> Self {
-        Self { target, log_size: size.ln(), updates: 0.0, mean_log_size: size.ln() }
+        let log_size = size.ln();
+        Self { target, log_size, updates: 0.0, mean_log_size: log_size, earlier_log_size: log_size }
+    }
+
+    /// Begins again from `size`, for a new metric.
+    pub fn restart(&mut self, size: f64) {
+        *self = Self { earlier_log_size: self.mean_log_size, ..Self::new(size, self.target) };
     }
 
     /// Hears the acceptance rate of one trajectory, and gives the size for the next.
@@ -35,6 +43,12 @@ impl StepTuner {
 
     pub fn settled(&self) -> f64 {
         self.mean_log_size.exp()
+    }
+
+    /// The size for the draws. The last stretch is short, and may have seen only a wide part of the
+    /// posterior, so a smaller size from the window before it counts too.
+    pub fn last(&self) -> f64 {
+        self.settled() * (self.earlier_log_size - self.mean_log_size).clamp(-1.0, 0.0).exp()
     }
 }
 
@@ -76,6 +90,15 @@ mod tests {
             (0..200).fold(first, |size, _| tuner.update(acceptance(size)));
             let refused = (1.0 - acceptance(tuner.settled())) / (1.0 - target);
             assert!((refused - 1.0).abs() < 0.15, "{refused} at {target}");
+        }
+    }
+
+    #[test]
+    fn the_last_size_is_the_smaller_of_two_stretches_within_a_factor_of_e() {
+        for (earlier, expected) in [(2.0, 1.0), (0.5, 0.5), (0.01, (-1f64).exp())] {
+            let mut tuner = StepTuner::new(earlier, 0.85);
+            tuner.restart(1.0);
+            assert!((tuner.last() - expected).abs() < 1e-12);
         }
     }
 

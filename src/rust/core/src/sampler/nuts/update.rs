@@ -133,7 +133,7 @@ impl<F: StateFunction> Nuts<F> {
         tuned.step_size =
             bring_within_range(earlier, &mut self.density, &metric, &tuned.place, random)?;
         tuned.metric = metric;
-        *warm_up.tuner() = StepTuner::new(tuned.step_size, self.plan.target);
+        warm_up.tuner().restart(tuned.step_size);
         Ok(())
     }
 }

@@ -2,6 +2,7 @@
 
 use super::free_density::FreeDensity;
 use super::hamiltonian::Place;
+use super::plateau::{self, Plateau};
 use super::start::{begin_at, measure_scales, scatter, widest_scales};
 use super::update::NutsPlan;
 use crate::density::{SlopedDensity, StateFunction, slope};
@@ -36,7 +37,7 @@ pub fn vet_start<F: StateFunction>(
             return Err(Error::Mismatch);
         }
     }
-    vetter.check_used(&points[0])
+    vetter.check_level_variables(&points[0])
 }
 
 fn check_finite<F: StateFunction>(density: &mut FreeDensity<F>, place: &Place) -> Result<()> {
@@ -129,35 +130,39 @@ impl<F: StateFunction> Vetter<F> {
         Ok(())
     }
 
-    /// Looks for a variable with an endless range on which the density does not depend.
-    fn check_used(&mut self, place: &Place) -> Result<()> {
+    /// Looks at the variables in which the density has no slope at `place`.
+    fn check_level_variables(&mut self, place: &Place) -> Result<()> {
         let density = &mut self.density;
         let (centre, mut trial) = (density.value(&place.position)?, place.position.clone());
         let mut of_jacobian = vec![0.0; trial.len()];
         density.jacobian_slopes(&place.position, &mut of_jacobian);
-        let is_suspect = |&at: &usize| {
-            let is_endless =
-                density.block.bounds(at).is_some_and(|it| it.upper - it.lower > f64::MAX);
-            is_endless && place.gradient[at] == of_jacobian[at]
-        };
-        let suspects: Vec<_> = (0..trial.len()).filter(is_suspect).take(MOST_TRIED).collect();
-        for at in suspects {
-            let mut is_ignored = true;
-            for shift in [1.0, 30.0, 600.0, 1e10, 1e200].into_iter().flat_map(|it| [it, -it]) {
+        let level = (0..trial.len()).filter(|&at| place.gradient[at] == of_jacobian[at]);
+        let untied = level.filter_map(|at| Some((at, density.block.bounds(at)?)));
+        for (at, bounds) in untied.take(MOST_TRIED).collect::<Vec<_>>() {
+            let along = |shift: f64| {
                 trial[at] = place.position[at] + shift;
                 let is_in_range = density.block.write_free(&trial, &mut density.state).is_some();
-                is_ignored = is_ignored && (!is_in_range || density.value(&trial)? == centre);
-            }
-            trial[at] = place.position[at];
-            if is_ignored {
-                let problem = "`log_density` does not depend on {}, so the posterior is improper. \
-                     Give that variable a prior or two bounds, or take it out of `initial`.";
+                if is_in_range { density.value(&trial) } else { Ok(centre) }
+            };
+            let problem = match plateau::explore(along, centre)? {
+                Plateau::Endless if bounds.upper - bounds.lower > f64::MAX => IGNORED,
+                Plateau::Stair => DISCRETE,
+                _ => "",
+            };
+            if !problem.is_empty() {
                 return Err(Error::at_variable(problem, density.block.owner(at)));
             }
+            trial[at] = place.position[at];
         }
         Ok(())
     }
 }
+
+const IGNORED: &str = "`log_density` does not depend on {}, so the posterior is improper. Give that \
+    variable a prior or two bounds, or take it out of `initial`.";
+const DISCRETE: &str = "`log_density` changes with {} only in jumps, as with a discrete variable, but \
+    NUTS needs a slope. Sum a discrete one out of the density, or use `mh_sample()` with a \
+    `step_gibbs()` or `step_proposal()` for it and `step_nuts()` for the rest.";
 
 fn wrong_gradient(ratio: f64, variable: usize) -> Error {
     let size =

@@ -64,7 +64,7 @@ impl WarmUp {
         }
         if self.ends.pop_if(|end| *end == self.done).is_none() {
             let is_last = self.done == self.burnin;
-            return Change::StepSize(if is_last { self.tuner.settled() } else { step_size });
+            return Change::StepSize(if is_last { self.tuner.last() } else { step_size });
         }
         let size = metric.scales.len();
         let spent = std::mem::take(&mut self.steps_in_window) as f64 * (work + 50 * size) as f64;
