@@ -4,10 +4,12 @@ convergence_advice <- function(table, draws, problem) {
   limits <- convergence_limits(draws)
   table <- table[is.na(problem), ]
   usable <- select_variables(draws, which(is.na(problem)))
+  resting <- resting_variables(draws)
+  is_harmless <- draws$variables %in% c(draws$fixed, resting$everywhere)
   as.character(c(
     sprintf("While fitting: %s", draws$warnings),
-    advise_on_problems(draws, replace(problem, draws$variables %in% draws$fixed, NA)),
-    advise_on_stuck_chains(usable),
+    advise_on_problems(draws, replace(problem, is_harmless, NA)),
+    advise_on_stuck_chains(usable, resting$allowed),
     if (nrow(table) > 0) advise_on_copies(usable),
     advise_on_rhat(table, usable, limits$rhat),
     advise_on_ess(table, draws, limits$ess),
@@ -68,9 +70,25 @@ advise_on_problems <- function(draws, problem) {
   }, "")
 }
 
-advise_on_stuck_chains <- function(draws) {
+# The label of a point that is clearly in one group may never change. So whole numbers are `allowed`
+# to rest if their Gibbs step moves another variable in every chain. Some do so `everywhere`.
+resting_variables <- function(draws) {
+  if (length(draws$drawn) == 0) return(NULL)
   ranges <- draws_ranges(draws)
-  stuck <- ranges$least == ranges$greatest
+  moves <- ranges$least != ranges$greatest
+  is_working <- function(names) isTRUE(all(colSums(moves & draws$variables %in% names) > 0))
+  is_allowed <- draws$variables %in% unlist(Filter(is_working, draws$drawn)) &
+    rowSums(ranges$least != round(ranges$least)) == 0
+  is_constant <- rowSums(moves | ranges$least != ranges$least[, 1]) == 0
+  list(
+    allowed = draws$variables[which(is_allowed)],
+    everywhere = draws$variables[which(is_allowed & is_constant)]
+  )
+}
+
+advise_on_stuck_chains <- function(draws, allowed) {
+  ranges <- draws_ranges(draws)
+  stuck <- ranges$least == ranges$greatest & !draws$variables %in% allowed
   if (!any(stuck)) return(NULL)
   paste0(
     "There is no movement of ", enumerate(draws$variables[rowSums(stuck) > 0]), " in ",

@@ -10,6 +10,12 @@
 #' mode look healthy. Chains that are copies of each other, as when each had the same seed, are
 #' reported too, and so are the warnings that a fit got while it was made.
 #'
+#' The diagonal of a correlation matrix is constant by design, and is not reported. Nor is a whole
+#' number that stays put while its Gibbs step moves others, as the label of a clear case does.
+#'
+#' Of over 60 variables, 20 are printed: the worst by R-hat and by effective sample size, and the
+#' first of each vector. The table and the advice cover all, and `print(all = TRUE)` shows them.
+#'
 #' R-hat is noisy: one sound chain with an effective size of 100 passes 1.01 a third of the time. So
 #' where the size is enough, the halves of the chains must also differ, in location or in spread, by
 #' more than their autocorrelation explains. The level of that test is 0.5% for all variables
@@ -88,8 +94,8 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ..., all = FALSE) {
   writeLines("(ess, tail: effective sample size of the bulk and of the tails; eff: efficiency)")
   if (is_cut) {
     writeLines(strwrap(paste0(
-      "These are ", nrow(shown), " of the ", format_count(nrow(x)), " variables, with the worst by ",
-      "R-hat and by ess among them. print(all = TRUE) shows every one."
+      "These are ", nrow(shown), " of the ", format_count(nrow(x)), " variables, with the worst ",
+      "by R-hat and by ess among them. print(all = TRUE) shows every one."
     )))
   }
   advice <- attr(x, "advice")

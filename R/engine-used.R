@@ -10,8 +10,8 @@
 #'
 #' The engines agree up to rounding. [metrop()] and [temper()] let R settle every close decision, so
 #' they visit the same states on either, though an `outfun` may differ in its last digits.
-#' [mh_sample()] and [bayesmh()] tune themselves on the density's values, so they give the same
-#' posterior, but not the same digits.
+#' [mh_sample()], [nuts_sample()] and [bayesmh()] tune themselves on the density's values, so they
+#' give the same posterior, but not the same digits.
 #'
 #' A run compares the native engine with R at its first and last states, whenever it first takes an
 #' arm of an `if` or an `ifelse()`, and in between for about 1% of its time. If they differ, it

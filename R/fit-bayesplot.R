@@ -17,7 +17,7 @@ nuts_params.rmcmc_fit <- function(object, pars = NULL, ...) {
     values <- trajectory_frame(object, stan_columns[[name]])
     # bayesplot takes a flag, where a thinned draw may have several.
     if (name == "divergent__") values$Value <- pmin(values$Value, 1)
-    data.frame(values[c("Chain", "Iteration")], Parameter = factor(name, pars), Value = values$Value)
+    data.frame(values[c("Chain", "Iteration")], Parameter = factor(name, pars), values["Value"])
   }
   do.call(rbind, lapply(pars, of_name))
 }

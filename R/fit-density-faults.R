@@ -126,7 +126,8 @@ count_variables <- function(density, state, moved, lower = -Inf, upper = Inf) {
   search <- function(group) {
     tries <<- tries + 1
     if (length(group) == 0 || tries > 200 || allows(0.01, group) || allows(-0.01, group)) return()
-    if (length(group) > 1) return(lapply(split(group, seq_along(group) > length(group) / 2), search))
+    halves <- split(group, seq_along(group) > length(group) / 2)
+    if (length(group) > 1) return(lapply(halves, search))
     allows_any <- function(shifts) any(vapply(shifts, allows, NA, group))
     if (!allows_any(c(0.4, -0.4)) && allows_any(c(1, -1))) found <<- c(found, group)
   }

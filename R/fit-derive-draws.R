@@ -23,7 +23,7 @@
 #' diagnose(derive_draws(fit, long_run = b / (1 - rho), above_four = long_run > 4))
 #' @export
 derive_draws <- function(.fit, ...) {
-  wanted <- "the result of `mh_sample()` or `bayesmh()`"
+  wanted <- "the result of `mh_sample()`, `nuts_sample()` or `bayesmh()`"
   if (missing(.fit)) abort("`.fit` is missing: give ", wanted, ".")
   if (!inherits(.fit, "rmcmc_fit")) abort_argument(".fit", wanted, .fit)
   expressions <- eval(substitute(alist(...)))

@@ -36,8 +36,8 @@ new_rmcmc_fit <- function(model, variables, blocks, size, log, class = NULL, ...
   structure(c(fields, list(...)), class = c(class, "rmcmc_fit"))
 }
 
-# Adds to one chain the draws that it has made, any `trajectories` that led to them, and the state in
-# which they left it.
+# Adds to one chain the draws that it has made, any `trajectories` that led to them, and the state
+# in which they left it.
 append_draws <- function(fit, chain, draws, state, trajectories = NULL) {
   # Tuning cannot be saved halfway, so a chain stopped in its burn-in will begin that again.
   if (nrow(draws) == 0) return(fit)
@@ -58,9 +58,9 @@ append_draws <- function(fit, chain, draws, state, trajectories = NULL) {
 
 #' Use the draws of a fit
 #'
-#' [mh_sample()] and [nuts_sample()] return an `rmcmc_fit`. These methods print it, summarise it, plot
-#' it and convert it. The package's diagnostics, the posterior package and bayesplot all take a fit as
-#' it is.
+#' [mh_sample()] and [nuts_sample()] return an `rmcmc_fit`. These methods print it, summarise it,
+#' plot it and convert it. The package's diagnostics, the posterior package and bayesplot all take a
+#' fit as it is.
 #'
 #' The chains of a run that did not finish may have unequal lengths. `as.matrix()` and
 #' `as.data.frame()` give every draw. The other methods need chains of one length, so they take the
@@ -80,7 +80,8 @@ append_draws <- function(fit, chain, draws, state, trajectories = NULL) {
 #'     draw. `divergences` counts those since the last draw, so thinning hides none, and `outside`
 #'     those of them that left the support. `depth` is the greatest tree depth since then, `steps`
 #'     the number of leapfrog steps, and `acceptance` their mean acceptance rate. `step_size` and
-#'     `energy` are those of the last path. `log_density` is your function's value, with no Jacobian.}
+#'     `energy` are those of the last path. `log_density` is your function's value, with no
+#'     Jacobian.}
 #'   \item{`gradient_count`}{how many gradients each chain has taken, with those of the burn-in.}
 #'   \item{`burnin`, `thin`}{the arguments. Draw `i` is iteration `burnin + i * thin`.}
 #'   \item{`engine`}{what [engine_used()] reports.}
@@ -93,8 +94,8 @@ append_draws <- function(fit, chain, draws, state, trajectories = NULL) {
 #'
 #' @param x,object A fit.
 #' @param digits The number of significant digits to print.
-#' @param all Whether to print every one of over 60 variables. Otherwise 20 are shown, with the worst
-#'   by R-hat and by effective sample size among them.
+#' @param all Whether to print every one of over 60 variables. Otherwise 20 are shown, with the
+#'   worst by R-hat and by effective sample size among them.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param parm The names or numbers of some variables. By default, all.
 #' @param level The probability of the credible interval.

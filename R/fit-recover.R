@@ -1,12 +1,12 @@
 #' Recover the draws of a run that stopped
 #'
-#' After Ctrl-C, or an error in one of your functions, returns the draws that [mh_sample()] had
-#' made by then.
+#' After Ctrl-C, or an error in one of your functions, returns the draws that [mh_sample()],
+#' [nuts_sample()] or [bayesmh()] had made by then.
 #'
 #' The fit is that of the last run that stopped early in this R session. Its chains may have
 #' unequal lengths, and those that had not finished their burn-in have no draws. Passing it to
-#' [mh_sample()] finishes the run, with your functions as they were. If you have mended one, start a
-#' new run instead, with the last draws as `initial`.
+#' the same sampler finishes the run, with your functions as they were. If you have mended one,
+#' start a new run instead, with the last draws as `initial`.
 #'
 #' With `parallel = "future"`, workers hand in their draws every few seconds, and Ctrl-C loses
 #' those made since.

@@ -48,12 +48,13 @@ warn_of_trajectories <- function(fit, max_depth, failure = NULL) {
   if (sum(rows$outside) > 0) warn_of_edges(sum(rows$outside), iterations, failure)
   inside <- sum(rows$divergences - rows$outside)
   if (inside > 0) warn_of_divergences(fit, inside, iterations)
-  if (mean(rows$depth >= max_depth) > 0.05) {
+  cut_short <- mean(rows$depth >= max_depth)
+  if (cut_short > 0.05) {
     warn(
-      round(100 * mean(rows$depth >= max_depth)), "% of the trajectories reached the greatest tree ",
-      "depth, ", max_depth, ". That does not bias the draws, but they are slow and may have covered ",
-      "too little. An improper posterior does this, so check that the data or a prior pin down ",
-      "every variable. So does a density with jumps. Otherwise try a longer `burnin`, or ",
+      round(100 * cut_short), "% of the trajectories reached the greatest tree depth, ", max_depth,
+      ". That does not bias the draws, but they are slow and may have covered too little. An ",
+      "improper posterior does this, so check that the data or a prior pin down every variable. ",
+      "So does a density with jumps. Otherwise try a longer `burnin`, or ",
       "`nuts_control(max_depth = )`.",
       class = "rmcmc_tree_depth"
     )
@@ -75,13 +76,15 @@ warn_of_divergences <- function(fit, count, iterations) {
   levels <- divergence_levels(draws_of_fit(fit))
   at <- which.max(abs(levels - 0.5))
   place <- if (count >= 5 && isTRUE(abs(levels[at] - 0.5) > 0.35)) {
-    paste0(" They gather where `", fit$variables[at], "` is ", if (levels[at] < 0.5) "low." else "high.")
+    side <- if (levels[at] < 0.5) "low" else "high"
+    paste0(" They gather where `", fit$variables[at], "` is ", side, ".")
   }
   warn(
-    describe_share(count, iterations), " after the burn-in ended in a divergence: NUTS met a place ",
-    "too narrow for its steps, so the draws may miss a part of the posterior.", place, " pairs() ",
-    "of the fit marks them. For a few, try `control = nuts_control(target = 0.99)`. If they stay, ",
-    "rewrite the model: most often, write group effects as `mu + tau * z` with a standard normal `z`.",
+    describe_share(count, iterations), " after the burn-in ended in a divergence: NUTS met a ",
+    "place too narrow for its steps, so the draws may miss a part of the posterior.", place,
+    " pairs() of the fit marks them. For a few, try `control = nuts_control(target = 0.99)`. If ",
+    "they stay, rewrite the model: most often, write group effects as `mu + tau * z` with a ",
+    "standard normal `z`.",
     class = "rmcmc_divergence"
   )
 }

@@ -22,7 +22,7 @@ uncleared_variables <- function(draws) {
   chains <- draws$blocks
   rows <- max(400, 1000 %/% length(chains))
   spacing <- nrow(chains[[1]]) %/% rows
-  is_fixed <- draws$variables %in% draws$fixed
+  is_fixed <- draws$variables %in% c(draws$fixed, resting_variables(draws)$everywhere)
   if (spacing < 4) return(which(!is_fixed))
   thinned <- draws_of_chains(lapply(chains, take_rows, spacing * seq_len(rows)))
   problem <- draws_problems(thinned, least_rows = 6)

@@ -118,6 +118,8 @@ warn_if_mode_missed <- function(fit, draws, args) {
   args$origins <- unlist(model$initial, use.names = FALSE)
   evaluations <- max(sum(fit$burnin + chain_lengths(fit) * fit$thin), sum(fit$gradient_count))
   args$budget <- min(20000, evaluations / 10)
+  # In many variables, Newton's method would otherwise cost more than all the draws of NUTS.
+  args$climbing <- if (has_nuts(model)) min(1e9, max(12000, evaluations / 4)) else 1e9
   args$progress <- progress_reporter(args$budget, "Looking for other modes")
   rival <- keeping_seed(from_rust(.Call(wrap__mh_find_rival, args)))
   if (is.null(rival)) return()

@@ -1,7 +1,8 @@
 # The model of `mh_sample()` and `nuts_sample()`: plain data and the user's functions, which a fit
 # keeps. Fits of format 1 lack `layout`, `constraints`, `fixed` and `gradient`.
 
-# Makes a first run. `given` has the arguments of the `sampler`, with `starts` from `check_starts()`.
+# Makes a first run. `given` has the arguments of the `sampler`, with `starts` from
+# `check_starts()`.
 sample_model <- function(sampler, given, starts, size, execution, log) {
   if (starts$for_each_chain && length(starts$states) != size$chains) {
     abort(
@@ -11,11 +12,12 @@ sample_model <- function(sampler, given, starts, size, execution, log) {
   }
   variables <- state_variable_names(starts$states[[1]])
   layout <- starts$layout
+  gradient <- given$gradient
   steps <- watching(log, check_steps(given$steps, variables, given$adapt, size$burnin, layout))
   model <- list(
     sampler = sampler,
     log_density = check_log_density(given$log_density, steps),
-    gradient = if (!is.null(given$gradient)) check_step_function(given$gradient, "state", "gradient"),
+    gradient = if (!is.null(gradient)) check_step_function(gradient, "state", "gradient"),
     arguments = lapply(given$arguments, decoded_column, "..."),
     initial = starts$states,
     layout = layout,
@@ -64,7 +66,8 @@ density_arguments <- function(model) {
   }
   of_gradient <- if (!is.null(model$gradient)) names(formals(args(model$gradient)))[-1]
   for_others <- setdiff(c(unlist(lapply(model$steps, of_step)), of_gradient), own)
-  if (any(names(arguments) %in% for_others)) arguments <- arguments[!names(arguments) %in% for_others]
+  is_theirs <- names(arguments) %in% for_others
+  if (any(is_theirs)) arguments <- arguments[!is_theirs]
   check_arguments_taken(arguments, own[-1], model$sampler)
 }
 

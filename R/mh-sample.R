@@ -88,8 +88,8 @@
 #'   `"reject"` the proposal, as `-Inf` would. The fit counts such rejections in `nan_count`.
 #'   This may be changed when a run is continued.
 #' @param constraints A named list that gives elements of a list `initial` one of the constraints
-#'   below, as in `list(weights = "simplex")`. If one of your functions has an argument of this name,
-#'   it goes there instead.
+#'   below, as in `list(weights = "simplex")`. If one of your functions has an argument of this
+#'   name, it goes there instead.
 #' @return An [rmcmc_fit].
 #' @seealso [derive_draws()] for functions of the variables, and `vignette("mh-sample")`.
 #' @examples

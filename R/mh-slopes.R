@@ -17,9 +17,9 @@ describe_sloped <- function(density, initial, compile) {
   with_room_if_needed(attempt)
 }
 
-# A trajectory goes far out, where sound code may stop, as chol() does. Such a state counts as outside
-# the support, and the `failure` keeps the last message. An error that does not come from the state,
-# since it does not come again or comes at `initial` too, stops the run.
+# A trajectory goes far out, where sound code may stop, as chol() does. Such a state counts as
+# outside the support, and the `failure` keeps the last message. An error that does not come from
+# the state, since it does not come again or comes at `initial` too, stops the run.
 outside_on_error <- function(density, initial, failure) {
   fails_at <- function(state) inherits(try(suppressWarnings(density(state)), TRUE), "try-error")
   judge <- function(error, state) {
@@ -41,7 +41,8 @@ describe_given_gradient <- function(model) {
   if (!"..." %in% own) {
     labels <- names(arguments) %||% character(length(arguments))
     is_taken <- !is.na(pmatch(labels, own))
-    is_taken <- is_taken | (!nzchar(labels) & cumsum(!nzchar(labels)) <= length(own) - sum(is_taken))
+    is_unnamed <- !nzchar(labels)
+    is_taken <- is_taken | (is_unnamed & cumsum(is_unnamed) <= length(own) - sum(is_taken))
     arguments <- arguments[is_taken]
   }
   initial <- model$initial[[1]]
@@ -71,9 +72,10 @@ check_fit_for_nuts <- function(model) {
   )
   if (length(counts) == 0) return()
   abort(
-    "The log density allows only whole numbers for ", enumerate(state_variable_names(state)[counts]),
-    ", but NUTS moves only continuous variables. Sum a discrete one out of the density, or use ",
-    "`mh_sample()` with a `step_gibbs()` or `step_proposal()` for it and `step_nuts()` for the rest.",
+    "The log density allows only whole numbers for ",
+    enumerate(state_variable_names(state)[counts]), ", but NUTS moves only continuous variables. ",
+    "Sum a discrete one out of the density, or use `mh_sample()` with a `step_gibbs()` or ",
+    "`step_proposal()` for it and `step_nuts()` for the rest.",
     class = "rmcmc_discrete_variable"
   )
 }
@@ -84,7 +86,8 @@ report_slopes <- function(sloped, model) {
   cause <- if (sloped$engine != "native") {
     paste("runs in R, because", attr(sloped$engine, "reason"))
   } else if (sloped$verdict %in% names(handover_causes)) {
-    paste("is compiled, but R must evaluate it at `initial`, where", handover_causes[[sloped$verdict]])
+    reason <- handover_causes[[sloped$verdict]]
+    paste("is compiled, but R must evaluate it at `initial`, where", reason)
   }
   if (is.null(cause)) return(invisible())
   started <- Sys.time()
@@ -102,7 +105,7 @@ report_slopes <- function(sloped, model) {
   inform(
     "`log_density` ", cause, ". Each step of NUTS then ", cost, ", and a draw takes from 3 to ",
     "over 1,000 steps.",
-    if (is.null(model$gradient) && model$sampler == "nuts_sample") " A `gradient` would be quicker.",
+    if (is.null(model$gradient) && model$sampler == "nuts_sample") " A `gradient` is quicker.",
     class = "rmcmc_differences"
   )
 }

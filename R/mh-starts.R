@@ -39,7 +39,7 @@ check_vector_starts <- function(initial) {
 
 check_start <- function(state, arg) {
   if (sum(dim(state) > 1) > 1) {
-    wanted <- "a numeric vector, a named list of parameters, or a list with one state for each chain"
+    wanted <- "a numeric vector, a named list of parameters, or a list of one state for each chain"
     abort_argument(arg, wanted, state)
   }
   state <- check_finite(drop(state), arg)
@@ -57,12 +57,14 @@ check_list_starts <- function(starts, for_each_chain) {
   if (twice > 0) abort("`initial` has two variables named `", labels[twice], "`.")
   later <- lapply(seq_along(starts)[-1], function(chain) {
     state <- starts[[chain]]
-    is_reordered <- length(state) == length(starts[[1]]) && setequal(names(state), names(starts[[1]]))
-    own <- state_layout(if (is_reordered) state[names(starts[[1]])] else state)
+    wanted <- names(starts[[1]])
+    is_reordered <- length(state) == length(starts[[1]]) && setequal(names(state), wanted)
+    own <- state_layout(if (is_reordered) state[wanted] else state)
     if (!identical(variable_labels(own), labels)) {
       abort(
-        "The states in `initial` must have the same elements, of the same sizes, but the first has ",
-        enumerate(labels), " and state ", chain, " has ", enumerate(variable_labels(own)), "."
+        "The states in `initial` must have the same elements, of the same sizes, but the first ",
+        "has ", enumerate(labels), " and state ", chain, " has ", enumerate(variable_labels(own)),
+        "."
       )
     }
     own$flat
@@ -81,8 +83,10 @@ on_variables <- function(fn, layout) {
 # Replaces the name of each list element among `chosen` by those of its variables.
 spell_out <- function(chosen, variables, layout) {
   if (!is.character(chosen) || is.null(layout)) return(chosen)
-  of_name <- function(name) if (name %in% names(layout$positions)) variables[layout$positions[[name]]]
-  unlist(lapply(chosen, function(name) of_name(name) %||% name))
+  of_name <- function(name) {
+    if (name %in% names(layout$positions)) variables[layout$positions[[name]]] else name
+  }
+  unlist(lapply(chosen, of_name))
 }
 
 # Gives the log density at a state from which a chain may start.

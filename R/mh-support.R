@@ -5,9 +5,11 @@ constraint_kinds <- c("simplex", "ordered", "positive_ordered", "correlation", "
 # Gives a `lower` and an `upper` bound for each variable, the `constraints` in the form of Rust's
 # `read_constraints()`, and the variables that those hold `fixed`.
 check_support <- function(lower, upper, constraints, variables, layout) {
+  bound <- function(x, none, arg) {
+    check_bound(bound_by_variable(x, variables, layout, arg), variables, none, arg = arg)
+  }
   support <- list(
-    lower = check_bound(bound_by_variable(lower, variables, layout), variables, -Inf, arg = "lower"),
-    upper = check_bound(bound_by_variable(upper, variables, layout), variables, Inf, arg = "upper"),
+    lower = bound(lower, -Inf, "lower"), upper = bound(upper, Inf, "upper"),
     constraints = constraint_groups(constraints, variables, layout)
   )
   for (group in support$constraints) {
@@ -23,7 +25,7 @@ check_support <- function(lower, upper, constraints, variables, layout) {
 }
 
 # Spreads a bound that is given for a whole element of a list over its variables.
-bound_by_variable <- function(x, variables, layout, arg = deparse1(substitute(x))) {
+bound_by_variable <- function(x, variables, layout, arg) {
   is_named <- length(x) > 0 && !is.null(names(x)) && all(nzchar(names(x)))
   if (!is_named || is.data.frame(x) || (!is.list(x) && is.null(layout))) return(x)
   spread <- function(value, name) {
@@ -39,7 +41,7 @@ bound_by_variable <- function(x, variables, layout, arg = deparse1(substitute(x)
 
 # One group for each simplex, ordered vector or matrix, with its `kind`, its `cells` and its `name`.
 constraint_groups <- function(constraints, variables, layout) {
-  if (length(constraints) == 0 && (is.null(constraints) || is.list(constraints))) return(list())
+  if (is.null(constraints) || identical(unname(constraints), list())) return(list())
   is_whole <- is.null(layout) && is.character(constraints) && is.null(names(constraints))
   if (is_whole) return(element_groups(constraints, "initial", seq_along(variables), NULL))
   if (!is.vector(constraints) || is.null(names(constraints))) {
@@ -146,7 +148,7 @@ constraint_fault <- function(kind, x) {
   if (endsWith(kind, "ordered")) return(if (is.unsorted(x, strictly = TRUE)) "does not increase")
   if (kind == "simplex") {
     if (any(x <= 0)) return("has an element that is not positive")
-    return(if (abs(sum(x) - 1) > 1e-8) paste("sums to", format(sum(x), digits = 10), "and not to 1"))
+    return(if (abs(sum(x) - 1) > 1e-8) paste("sums to", signif(sum(x), 10), "and not to 1"))
   }
   x <- as_square(x)
   if (kind == "correlation" && any(abs(diag(x) - 1) > 1e-8)) return("lacks ones on its diagonal")

@@ -1,17 +1,17 @@
 #' Sample a large model by NUTS, from a plain R function
 #'
-#' Runs several chains of the No-U-Turn sampler, the Hamiltonian method that Stan uses. It follows the
-#' gradient of the log density, so it copes with hundreds or thousands of variables, where the random
-#' walk of [mh_sample()] crawls. You write only the log density: rmcmc compiles it, works out its
-#' gradient, and tunes the sampler during the burn-in. Every variable must be continuous. For a
-#' model with discrete ones too, see [step_nuts()].
+#' Runs several chains of the No-U-Turn sampler, the Hamiltonian method that Stan uses. It follows
+#' the gradient of the log density, so it copes with hundreds or thousands of variables, where the
+#' random walk of [mh_sample()] crawls. You write only the log density: rmcmc compiles it, works out
+#' its gradient, and tunes the sampler during the burn-in. Every variable must be continuous, and it
+#' is an error if one is found to be discrete. For a model with such ones too, see [step_nuts()].
 #'
 #' @section Parameters and constraints:
 #' `initial` is a named list of numbers, vectors, matrices and arrays, and your function gets a list
 #' of that shape. The draws have a variable for each cell, named like `mu`, `beta[2]` and
-#' `Sigma[1,2]`. `lower`, `upper` and `constraints` say where each element may lie. Write the density
-#' for the parameters as they are: the sampler moves them on an unbounded scale, and adds every
-#' Jacobian itself. A parameter with no prior term has a flat prior on its range.
+#' `Sigma[1,2]`. `lower`, `upper` and `constraints` say where each element may lie. Write the
+#' density for the parameters as they are: the sampler moves them on an unbounded scale, and adds
+#' every Jacobian itself. A parameter with no prior term has a flat prior on its range.
 #'
 #' | constraint | the element is | your density is with respect to |
 #' |---|---|---|
@@ -26,23 +26,27 @@
 #' correlation or covariance matrices has them in `x[, , k]`.
 #'
 #' @section Starting points:
-#' Each chain starts at a random point near `initial`, so that R-hat has a difference to detect. No
-#' mode is sought, since that of a hierarchical model is of no use. For a start of your own in each
-#' chain, give an unnamed list of states. Chains rarely cross from one mode to another.
+#' Each chain starts at a random point near `initial`, so that R-hat has a difference to detect.
+#' Variables that are very far out are first brought nearer, but no mode is sought, since that of a
+#' hierarchical model is of no use. For a start of your own in each chain, give an unnamed list of
+#' states. Chains rarely cross from one mode to another. The search that warns of a second one
+#' gets about half as many evaluations as the run, which may be too few above some tens of
+#' variables.
 #'
 #' @section Divergences and other warnings:
 #' NUTS follows a path over the density in small steps. Besides the warnings of [mh_sample()], it
 #' gives these, which are repeated when the fit is printed.
 #'
-#' * `rmcmc_divergence`: a path met a place too narrow for its steps, so the draws may miss a part of
-#'   the posterior. `pairs(fit)` marks where. A few divergences may go with
-#'   `nuts_control(target = 0.99)`. Many call for a change of variables, as `vignette("nuts")` shows.
-#'   A path also diverges where the density is `-Inf` or `NaN`, or stops with an error. Such a state
-#'   is taken to be impossible, and the warning says that this happened.
-#' * `rmcmc_tree_depth`: over 5% of the paths were cut short at `2^max_depth` steps. That is slow but
-#'   not biased. An improper posterior is a common cause.
+#' * `rmcmc_divergence`: a path met a place too narrow for its steps, so the draws may miss a part
+#'   of the posterior. `pairs(fit)` marks where. A few divergences may go with
+#'   `nuts_control(target = 0.99)`. Many call for a change of variables, as `vignette("nuts")`
+#'   shows. A path also diverges where the density is `-Inf` or `NaN`, or stops with an error. Such
+#'   a state is taken to be impossible, and the warning says that this happened.
+#' * `rmcmc_tree_depth`: over 5% of the paths were cut short at `2^max_depth` steps. That is slow
+#'   but not biased. An improper posterior is a common cause.
 #' * `rmcmc_energy`: the energy of a chain changes too little from one iteration to the next (its
 #'   E-BFMI is under 0.3), so it may not reach the tails.
+#' * `rmcmc_improper`: the draws have run off to 1e30 or more.
 #'
 #' The numbers behind them are in the fit's `trajectories` (see [rmcmc_fit]), and
 #' `bayesplot::nuts_params()` and `bayesplot::log_posterior()` take the fit.
@@ -56,8 +60,8 @@
 #' @section Cores, continuing and recovery:
 #' These are as for [mh_sample()]. After [set.seed()] the draws are the same whatever `parallel` and
 #' `cores` are. `nuts_sample(fit, draws = )` continues a run, after [readRDS()] too, and
-#' [recover_run()] returns the draws of one that was stopped. A path amplifies rounding, so on another
-#' kind of processor a seed gives other draws from the same posterior.
+#' [recover_run()] returns the draws of one that was stopped. A path amplifies rounding, so on
+#' another kind of processor a seed gives other draws from the same posterior.
 #'
 #' @param log_density The log of the unnormalized density: a function of the state, in the form of
 #'   `initial`, that returns one number. Or a fit, to continue it.
@@ -84,7 +88,8 @@
 #' # Each of 12 plants has its own level of CO2 uptake.
 #' log_posterior <- function(p, uptake, dose, plant) {
 #'   fitted <- p$level[plant] + p$slope * dose
-#'   sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) + sum(dnorm(p$level, p$mu, p$tau, log = TRUE)) +
+#'   sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) + sum(dnorm(p$level, p$mu, p$tau, log = TRUE))
+#'   +
 #'     dnorm(p$mu, 0, 50, log = TRUE) + sum(dexp(c(p$sigma, p$tau), 0.1, log = TRUE))
 #' }
 #' set.seed(1)

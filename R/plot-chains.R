@@ -21,11 +21,18 @@
 #' panel that cannot be drawn, such as the density of a constant, gives the reason in its place.
 #' Batch means get a warning from the types that show only their distribution.
 #'
+#' After NUTS, `"pairs"` marks every divergence with a red cross.
+#'
+#' Of over 60 variables, 6 are shown unless you choose: the worst by R-hat and by effective sample
+#' size, and the first of each vector. `"pairs"` shows 5 of over 20, or with divergences, the 5 in
+#' which those stand out most. A message says so.
+#'
 #' A plot of a single panel takes the next place in a layout that you have set with `par(mfrow)`.
 #'
 #' @inheritParams diag_ess
 #' @param type The kind of plot; see Details.
-#' @param variables The names or numbers of the variables to plot. The default is all of them.
+#' @param variables The names or numbers of the variables to plot. By default all, or a readable
+#'   few.
 #' @param max_lag The greatest lag of the autocorrelations, in draws, from 1 to 2,147,483,647.
 #' @param ask Whether to wait before each new page, if there are several.
 #' @param main A title for each page, or for the one panel in a layout of your own.

@@ -17,6 +17,30 @@ suppressWarnings({
   )
   longer <- mh_sample(fit, draws = 20)
 })
+
+of_list <- function(p) {
+  sum(log(p$w)) - sum(diag(p$s)) + 2 * log(det(p$s)) + 3 * log(det(p$r)) - sum(p$o^2) / 2 -
+    (p$a - p$b)^2 - p$b^2 / 100 + dpois(p$n, 3, log = TRUE)
+}
+initial <- list(w = 1:3 / 6, s = diag(2), r = diag(3), o = 1:2, a = 0, b = 0, n = 1)
+# Few draws follow, since paths amplify the rounding of another processor.
+saved_run <- function(sampler, log_density, initial, ...) {
+  fit <- sampler(
+    log_density, initial, ...,
+    lower = list(a = -50), draws = 10, burnin = 300, chains = 2,
+    constraints = list(w = "simplex", s = "covariance", r = "correlation", o = "ordered")
+  )
+  longer <- sampler(fit, draws = 5)
+  list(fit = fit, longer = longer[c("draws", "trajectories", "gradient_count")])
+}
+mixed <- list(
+  step_nuts(c("s", "r", "a", "b")), step_walk(c("w", "o")), step_gibbs("n", function(p) rpois(1, 3))
+)
+of_lists <- suppressWarnings(list(
+  saved_run(nuts_sample, function(p) of_list(c(p, n = 1)), initial[names(initial) != "n"]),
+  saved_run(mh_sample, of_list, initial, steps = mixed)
+))
+
 path <- sprintf("tests/testthat/fixtures/fit-format-%d.rds", fit$format_version)
 stopifnot(!file.exists(path))
-saveRDS(list(fit = fit, longer = longer$draws), path)
+saveRDS(list(fit = fit, longer = longer$draws, of_lists = of_lists), path)

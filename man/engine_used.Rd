@@ -27,8 +27,8 @@ two, \code{\link[=metrop]{metrop()}} and \code{\link[=temper]{temper()}} notice,
 
 The engines agree up to rounding. \code{\link[=metrop]{metrop()}} and \code{\link[=temper]{temper()}} let R settle every close decision, so
 they visit the same states on either, though an \code{outfun} may differ in its last digits.
-\code{\link[=mh_sample]{mh_sample()}} and \code{\link[=bayesmh]{bayesmh()}} tune themselves on the density's values, so they give the same
-posterior, but not the same digits.
+\code{\link[=mh_sample]{mh_sample()}}, \code{\link[=nuts_sample]{nuts_sample()}} and \code{\link[=bayesmh]{bayesmh()}} tune themselves on the density's values, so they
+give the same posterior, but not the same digits.
 
 A run compares the native engine with R at its first and last states, whenever it first takes an
 arm of an \code{if} or an \code{ifelse()}, and in between for about 1\% of its time. If they differ, it

@@ -60,8 +60,8 @@ or in turn (\code{"none"}).}
 This may be changed when a run is continued.}
 
 \item{constraints}{A named list that gives elements of a list \code{initial} one of the constraints
-below, as in \code{list(weights = "simplex")}. If one of your functions has an argument of this name,
-it goes there instead.}
+below, as in \code{list(weights = "simplex")}. If one of your functions has an argument of this
+name, it goes there instead.}
 }
 \value{
 An \link{rmcmc_fit}.
@@ -143,9 +143,9 @@ are ignored, and \code{adapt_control(find_mode = FALSE)} keeps the density from 
 
 \code{initial} is a named list of numbers, vectors, matrices and arrays, and your function gets a list
 of that shape. The draws have a variable for each cell, named like \code{mu}, \code{beta[2]} and
-\code{Sigma[1,2]}. \code{lower}, \code{upper} and \code{constraints} say where each element may lie. Write the density
-for the parameters as they are: the sampler moves them on an unbounded scale, and adds every
-Jacobian itself. A parameter with no prior term has a flat prior on its range.\tabular{lll}{
+\code{Sigma[1,2]}. \code{lower}, \code{upper} and \code{constraints} say where each element may lie. Write the
+density for the parameters as they are: the sampler moves them on an unbounded scale, and adds
+every Jacobian itself. A parameter with no prior term has a flat prior on its range.\tabular{lll}{
    constraint \tab the element is \tab your density is with respect to \cr
    \code{"simplex"} \tab positive, with a sum of 1 \tab all but its last value \cr
    \code{"ordered"} \tab increasing, within any bounds \tab its values \cr

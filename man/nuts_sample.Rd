@@ -62,19 +62,19 @@ or in turn (\code{"none"}).}
 An \link{rmcmc_fit}.
 }
 \description{
-Runs several chains of the No-U-Turn sampler, the Hamiltonian method that Stan uses. It follows the
-gradient of the log density, so it copes with hundreds or thousands of variables, where the random
-walk of \code{\link[=mh_sample]{mh_sample()}} crawls. You write only the log density: rmcmc compiles it, works out its
-gradient, and tunes the sampler during the burn-in. Every variable must be continuous. For a
-model with discrete ones too, see \code{\link[=step_nuts]{step_nuts()}}.
+Runs several chains of the No-U-Turn sampler, the Hamiltonian method that Stan uses. It follows
+the gradient of the log density, so it copes with hundreds or thousands of variables, where the
+random walk of \code{\link[=mh_sample]{mh_sample()}} crawls. You write only the log density: rmcmc compiles it, works out
+its gradient, and tunes the sampler during the burn-in. Every variable must be continuous, and it
+is an error if one is found to be discrete. For a model with such ones too, see \code{\link[=step_nuts]{step_nuts()}}.
 }
 \section{Parameters and constraints}{
 
 \code{initial} is a named list of numbers, vectors, matrices and arrays, and your function gets a list
 of that shape. The draws have a variable for each cell, named like \code{mu}, \code{beta[2]} and
-\code{Sigma[1,2]}. \code{lower}, \code{upper} and \code{constraints} say where each element may lie. Write the density
-for the parameters as they are: the sampler moves them on an unbounded scale, and adds every
-Jacobian itself. A parameter with no prior term has a flat prior on its range.\tabular{lll}{
+\code{Sigma[1,2]}. \code{lower}, \code{upper} and \code{constraints} say where each element may lie. Write the
+density for the parameters as they are: the sampler moves them on an unbounded scale, and adds
+every Jacobian itself. A parameter with no prior term has a flat prior on its range.\tabular{lll}{
    constraint \tab the element is \tab your density is with respect to \cr
    \code{"simplex"} \tab positive, with a sum of 1 \tab all but its last value \cr
    \code{"ordered"} \tab increasing, within any bounds \tab its values \cr
@@ -91,9 +91,12 @@ correlation or covariance matrices has them in \code{x[, , k]}.
 
 \section{Starting points}{
 
-Each chain starts at a random point near \code{initial}, so that R-hat has a difference to detect. No
-mode is sought, since that of a hierarchical model is of no use. For a start of your own in each
-chain, give an unnamed list of states. Chains rarely cross from one mode to another.
+Each chain starts at a random point near \code{initial}, so that R-hat has a difference to detect.
+Variables that are very far out are first brought nearer, but no mode is sought, since that of a
+hierarchical model is of no use. For a start of your own in each chain, give an unnamed list of
+states. Chains rarely cross from one mode to another. The search that warns of a second one
+gets about half as many evaluations as the run, which may be too few above some tens of
+variables.
 }
 
 \section{Divergences and other warnings}{
@@ -101,15 +104,16 @@ chain, give an unnamed list of states. Chains rarely cross from one mode to anot
 NUTS follows a path over the density in small steps. Besides the warnings of \code{\link[=mh_sample]{mh_sample()}}, it
 gives these, which are repeated when the fit is printed.
 \itemize{
-\item \code{rmcmc_divergence}: a path met a place too narrow for its steps, so the draws may miss a part of
-the posterior. \code{pairs(fit)} marks where. A few divergences may go with
-\code{nuts_control(target = 0.99)}. Many call for a change of variables, as \code{vignette("nuts")} shows.
-A path also diverges where the density is \code{-Inf} or \code{NaN}, or stops with an error. Such a state
-is taken to be impossible, and the warning says that this happened.
-\item \code{rmcmc_tree_depth}: over 5\% of the paths were cut short at \code{2^max_depth} steps. That is slow but
-not biased. An improper posterior is a common cause.
+\item \code{rmcmc_divergence}: a path met a place too narrow for its steps, so the draws may miss a part
+of the posterior. \code{pairs(fit)} marks where. A few divergences may go with
+\code{nuts_control(target = 0.99)}. Many call for a change of variables, as \code{vignette("nuts")}
+shows. A path also diverges where the density is \code{-Inf} or \code{NaN}, or stops with an error. Such
+a state is taken to be impossible, and the warning says that this happened.
+\item \code{rmcmc_tree_depth}: over 5\% of the paths were cut short at \code{2^max_depth} steps. That is slow
+but not biased. An improper posterior is a common cause.
 \item \code{rmcmc_energy}: the energy of a chain changes too little from one iteration to the next (its
 E-BFMI is under 0.3), so it may not reach the tails.
+\item \code{rmcmc_improper}: the draws have run off to 1e30 or more.
 }
 
 The numbers behind them are in the fit's \code{trajectories} (see \link{rmcmc_fit}), and
@@ -128,15 +132,16 @@ Where the density compiles, its own gradient is used.
 
 These are as for \code{\link[=mh_sample]{mh_sample()}}. After \code{\link[=set.seed]{set.seed()}} the draws are the same whatever \code{parallel} and
 \code{cores} are. \code{nuts_sample(fit, draws = )} continues a run, after \code{\link[=readRDS]{readRDS()}} too, and
-\code{\link[=recover_run]{recover_run()}} returns the draws of one that was stopped. A path amplifies rounding, so on another
-kind of processor a seed gives other draws from the same posterior.
+\code{\link[=recover_run]{recover_run()}} returns the draws of one that was stopped. A path amplifies rounding, so on
+another kind of processor a seed gives other draws from the same posterior.
 }
 
 \examples{
 # Each of 12 plants has its own level of CO2 uptake.
 log_posterior <- function(p, uptake, dose, plant) {
   fitted <- p$level[plant] + p$slope * dose
-  sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) + sum(dnorm(p$level, p$mu, p$tau, log = TRUE)) +
+  sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) + sum(dnorm(p$level, p$mu, p$tau, log = TRUE))
+  +
     dnorm(p$mu, 0, 50, log = TRUE) + sum(dexp(c(p$sigma, p$tau), 0.1, log = TRUE))
 }
 set.seed(1)

@@ -23,7 +23,8 @@ chain. Chains must have the same length and variables. See Layouts in \code{\lin
 
 \item{type}{The kind of plot; see Details.}
 
-\item{variables}{The names or numbers of the variables to plot. The default is all of them.}
+\item{variables}{The names or numbers of the variables to plot. By default all, or a readable
+few.}
 
 \item{max_lag}{The greatest lag of the autocorrelations, in draws, from 1 to 2,147,483,647.}
 
@@ -60,6 +61,12 @@ A trace of more than 5,000 draws is drawn as the band between the least and grea
 short stretches, which keeps every outlier. \code{"pairs"} shows at most 2,000 evenly spaced draws. A
 panel that cannot be drawn, such as the density of a constant, gives the reason in its place.
 Batch means get a warning from the types that show only their distribution.
+
+After NUTS, \code{"pairs"} marks every divergence with a red cross.
+
+Of over 60 variables, 6 are shown unless you choose: the worst by R-hat and by effective sample
+size, and the first of each vector. \code{"pairs"} shows 5 of over 20, or with divergences, the 5 in
+which those stand out most. A message says so.
 
 A plot of a single panel takes the next place in a layout that you have set with \code{par(mfrow)}.
 }

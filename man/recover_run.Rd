@@ -11,14 +11,14 @@ An \link{rmcmc_fit}. It is an error if no run has stopped, or if the last one to
 draws yet.
 }
 \description{
-After Ctrl-C, or an error in one of your functions, returns the draws that \code{\link[=mh_sample]{mh_sample()}} had
-made by then.
+After Ctrl-C, or an error in one of your functions, returns the draws that \code{\link[=mh_sample]{mh_sample()}},
+\code{\link[=nuts_sample]{nuts_sample()}} or \code{\link[=bayesmh]{bayesmh()}} had made by then.
 }
 \details{
 The fit is that of the last run that stopped early in this R session. Its chains may have
 unequal lengths, and those that had not finished their burn-in have no draws. Passing it to
-\code{\link[=mh_sample]{mh_sample()}} finishes the run, with your functions as they were. If you have mended one, start a
-new run instead, with the last draws as \code{initial}.
+the same sampler finishes the run, with your functions as they were. If you have mended one,
+start a new run instead, with the last draws as \code{initial}.
 
 With \code{parallel = "future"}, workers hand in their draws every few seconds, and Ctrl-C loses
 those made since.

@@ -6,7 +6,7 @@
 \alias{rmcmc-package}
 \title{rmcmc: Fast Markov Chain Monte Carlo with a Rust Backend}
 \description{
-Markov chain Monte Carlo that compiles a log density written in plain R to a program of vectorised operations, and runs it in Rust. Replaces the samplers of the 'mcmc' package with identical chains, and adds textbook samplers, self-tuning Metropolis sampling, Bayesian regression, convergence diagnostics and automatic gradients. Results convert to 'coda' objects.
+Markov chain Monte Carlo that compiles a log density written in plain R to a program of vectorised operations, and runs it in Rust. Replaces the samplers of the 'mcmc' package with identical chains, and adds textbook samplers, self-tuning Metropolis sampling, the No-U-Turn sampler, Bayesian regression, convergence diagnostics and automatic gradients. Results convert to 'coda' objects.
 }
 \author{
 \strong{Maintainer}: rmcmc maintainers \email{maintainers@users.noreply.rmcmc.example}

@@ -63,8 +63,8 @@ arguments of \code{\link[=plot_chains]{plot_chains()}}. For \code{window()}, the
 
 \item{digits}{The number of significant digits to print.}
 
-\item{all}{Whether to print every one of over 60 variables. Otherwise 20 are shown, with the worst
-by R-hat and by effective sample size among them.}
+\item{all}{Whether to print every one of over 60 variables. Otherwise 20 are shown, with the
+worst by R-hat and by effective sample size among them.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
@@ -85,9 +85,9 @@ names, for bayesplot's arguments \code{np} and \code{lp}.
 }
 }
 \description{
-\code{\link[=mh_sample]{mh_sample()}} and \code{\link[=nuts_sample]{nuts_sample()}} return an \code{rmcmc_fit}. These methods print it, summarise it, plot
-it and convert it. The package's diagnostics, the posterior package and bayesplot all take a fit as
-it is.
+\code{\link[=mh_sample]{mh_sample()}} and \code{\link[=nuts_sample]{nuts_sample()}} return an \code{rmcmc_fit}. These methods print it, summarise it,
+plot it and convert it. The package's diagnostics, the posterior package and bayesplot all take a
+fit as it is.
 }
 \details{
 The chains of a run that did not finish may have unequal lengths. \code{as.matrix()} and
@@ -109,7 +109,8 @@ for each step.}
 draw. \code{divergences} counts those since the last draw, so thinning hides none, and \code{outside}
 those of them that left the support. \code{depth} is the greatest tree depth since then, \code{steps}
 the number of leapfrog steps, and \code{acceptance} their mean acceptance rate. \code{step_size} and
-\code{energy} are those of the last path. \code{log_density} is your function's value, with no Jacobian.}
+\code{energy} are those of the last path. \code{log_density} is your function's value, with no
+Jacobian.}
 \item{\code{gradient_count}}{how many gradients each chain has taken, with those of the burn-in.}
 \item{\code{burnin}, \code{thin}}{the arguments. Draw \code{i} is iteration \code{burnin + i * thin}.}
 \item{\code{engine}}{what \code{\link[=engine_used]{engine_used()}} reports.}

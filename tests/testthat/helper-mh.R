@@ -40,3 +40,24 @@ local_workspace <- function(code, frame = parent.frame()) {
   made <- setdiff(ls(globalenv()), before)
   withr::defer(rm(list = intersect(made, ls(globalenv())), envir = globalenv()), frame)
 }
+
+# As `short_run()`, by NUTS. A sound model may have a stray divergence.
+nuts_run <- function(..., seed = 1) {
+  quiet <- c("rmcmc_convergence", "rmcmc_divergence")
+  withr::with_seed(seed, suppressWarnings(nuts_sample(...), classes = quiet))
+}
+
+# Neal's funnel, centred.
+funnel <- function(p) {
+  stats::dnorm(p$v, 0, 3, log = TRUE) + sum(stats::dnorm(p$x, 0, exp(p$v / 2), log = TRUE))
+}
+
+# The messages of the warnings that `code` gives, named by their classes, and its `value`.
+with_warnings <- function(code) {
+  messages <- character()
+  value <- withCallingHandlers(code, warning = function(warning) {
+    messages[[class(warning)[1]]] <<- conditionMessage(warning)
+    invokeRestart("muffleWarning")
+  })
+  list(value = value, messages = messages)
+}

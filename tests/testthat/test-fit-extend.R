@@ -65,15 +65,29 @@ test_that("a continued run may repeat its settings, but not change them or its d
 test_that("a fit saved in any format so far continues with the same draws", {
   for (version in seq_len(fit_format_version)) {
     saved <- readRDS(test_path("fixtures", sprintf("fit-format-%d.rds", version)))
-    expect_equal(short_run(saved$fit, draws = 20)$draws, saved$longer)
+    longer <- short_run(saved$fit, draws = 20)
+    expect_equal(longer$draws, saved$longer)
+    expect_identical(longer$format_version, fit_format_version)
+    expect_identical(longer$gradient_count, c(0, 0))
+  }
+})
+
+test_that("a saved fit by NUTS, or with constraints, continues with the same draws", {
+  for (version in 2:fit_format_version) {
+    saved <- readRDS(test_path("fixtures", sprintf("fit-format-%d.rds", version)))
+    for (run in saved$of_lists) {
+      longer <- suppressWarnings(match.fun(run$fit$model$sampler)(run$fit, draws = 5))
+      expect_equal(longer[names(run$longer)], run$longer, tolerance = 1e-6)
+      expect_output(print(run$fit), "w\\[3\\]")
+    }
   }
 })
 
 test_that("a fit from a later release, or a damaged one, is refused", {
   fit <- short_run(standard_normal, 1:2, draws = 10, burnin = 10)
-  expect_identical(fit$format_version, 1L)
-  later <- structure(list(format_version = 2L), class = "rmcmc_fit")
-  expect_error(mh_sample(later), "`format_version` 2.*Update rmcmc", class = "rmcmc_format_error")
+  expect_identical(fit$format_version, 2L)
+  later <- structure(list(format_version = 3L), class = "rmcmc_fit")
+  expect_error(mh_sample(later), "`format_version` 3.*Update rmcmc", class = "rmcmc_format_error")
   for (field in c("format_version", "draws", "states", "model", "thin", "acceptance")) {
     expect_refusal(mh_sample(replace(fit, field, list(NULL))), "cannot be continued")
   }

@@ -3,7 +3,7 @@ test_that("a bad argument of mh_sample() is refused by name", {
   counts <- c(junk, list(NULL, -1, 1.5, 1e12, Inf, 1:2))
   bad <- list(
     log_density = c(junk[-5], list(NULL, 1, function() 0)),
-    initial = c(junk, list(NULL, Inf, diag(2), cars, list(a = 1), list(1, 1:2), c(a = 1, a = 2))),
+    initial = c(junk, list(NULL, Inf, diag(2), cars, list(a = "b"), list(1, 1:2), c(a = 1, a = 2))),
     draws = c(counts, 0), burnin = counts, thin = c(counts, 0), chains = c(counts, 0, 5000),
     lower = c(junk, list(NULL, 1:3, 0, 5, Inf, c(z = 0), c(a = -1, a = -2), c(b = -1, -1))),
     upper = c(junk, list(NULL, NaN, 1:3, -5, -Inf)),

@@ -17,7 +17,7 @@ test_that("no method ignores an argument in silence", {
     name <- methods[[row, 1]]
     home <- Find(
       function(package) exists(name, asNamespace(package)),
-      c("stats", "utils", "coda", "loo", "posterior")
+      c("stats", "utils", "coda", "loo", "posterior", "bayesplot")
     )
     object <- Find(function(x) class(x)[1] == methods[[row, 2]], objects)
     said <- character()

@@ -115,7 +115,8 @@ fn mh_find_rival(args: Robj) -> Robj {
         let (draws, origins) = (states("draws")?, states("origins")?);
         let block = draws.first().map_or(block.clone(), |draw| block.without_remote_bounds(draw));
         let mut probe = Probe::new(&mut target, &mut monitor).forgiving();
-        let rival = find_rival(&mut probe, &block, &draws, &origins, args.count("budget")?)?;
+        let budgets = [args.count("budget")?, args.count("climbing")?];
+        let rival = find_rival(&mut probe, &block, &draws, &origins, budgets)?;
         Ok(rival.map_or(Robj::from(()), |it| list!(state = it.state, share = it.share).into()))
     })
 }

@@ -40,7 +40,7 @@ fn ends_in_stair(along: &mut impl FnMut(f64) -> Result<f64>, level: f64, far: f6
     }
     // The edge itself may have a value of its own, as `k:n` does at a whole `k`.
     let beyond = along(off + 1e-6 * far)?;
-    let is_jump = beyond.is_finite() && (beyond - level).abs() > LEAST_JUMP;
+    let is_jump = (LEAST_JUMP..f64::INFINITY).contains(&(beyond - level).abs());
     Ok(is_jump && along(off + 2e-6 * far)? == beyond)
 }
 

@@ -37,7 +37,7 @@ pub fn vet_start<F: StateFunction>(
             return Err(Error::Mismatch);
         }
     }
-    vetter.check_level_variables(&points[0])
+    vetter.check_level_variables(&points[0], &place.position)
 }
 
 fn check_finite<F: StateFunction>(density: &mut FreeDensity<F>, place: &Place) -> Result<()> {
@@ -130,17 +130,21 @@ impl<F: StateFunction> Vetter<F> {
         Ok(())
     }
 
-    /// Looks at the variables in which the density has no slope at `place`.
-    fn check_level_variables(&mut self, place: &Place) -> Result<()> {
+    /// Looks at the variables in which the density has no slope at `place`. Each is tried from
+    /// its value at the `start`, since it may have been scattered far.
+    fn check_level_variables(&mut self, place: &Place, start: &[f64]) -> Result<()> {
         let density = &mut self.density;
-        let (centre, mut trial) = (density.value(&place.position)?, place.position.clone());
+        let mut trial = place.position.clone();
         let mut of_jacobian = vec![0.0; trial.len()];
+        density.value(&place.position)?;
         density.jacobian_slopes(&place.position, &mut of_jacobian);
         let level = (0..trial.len()).filter(|&at| place.gradient[at] == of_jacobian[at]);
         let untied = level.filter_map(|at| Some((at, density.block.bounds(at)?)));
         for (at, bounds) in untied.take(MOST_TRIED).collect::<Vec<_>>() {
+            trial[at] = start[at];
+            let centre = density.value(&trial)?;
             let along = |shift: f64| {
-                trial[at] = place.position[at] + shift;
+                trial[at] = start[at] + shift;
                 let is_in_range = density.block.write_free(&trial, &mut density.state).is_some();
                 if is_in_range { density.value(&trial) } else { Ok(centre) }
             };

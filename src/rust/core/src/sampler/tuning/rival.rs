@@ -39,13 +39,14 @@ struct Cloud {
 type Height = (Point, f64);
 
 /// Moves the variables of `block`, with the others as in the first of `draws`. `origins` are the
-/// user's initial states. About `budget` evaluations are spent on dispersed points.
+/// user's initial states. About `budget` evaluations are spent on dispersed points, and at most
+/// `climbing` more on Newton's method.
 pub fn find_rival<T: LogDensity>(
     probe: &mut Probe<T>,
     block: &Block,
     draws: &[&[f64]],
     origins: &[&[f64]],
-    budget: usize,
+    [budget, climbing]: [usize; 2],
 ) -> Result<Option<Rival>> {
     let size = block.size();
     if size > LARGEST_SEARCH {
@@ -63,7 +64,7 @@ pub fn find_rival<T: LogDensity>(
     let spent = std::cell::Cell::new(0);
     let surface: &mut Surface = &mut |free| {
         spent.set(spent.get() + 1);
-        let is_exhausted = spent.get() > 3 * budget + 30 * size * size;
+        let is_exhausted = spent.get() > 3 * budget + climbing.min(30 * size * size);
         if is_exhausted { Ok(f64::NEG_INFINITY) } else { probe.at_free(block, free, &mut state) }
     };
 
