@@ -10,7 +10,7 @@ measure_size <- function(groups, draws) {
   gc()
   before <- mebibytes("VmRSS")
   set.seed(1)
-  group <- rep(seq_len(groups), 5)
+  group <- rep(seq_len(groups), each = 3)
   truth <- rnorm(groups, 1, 2)
   y <- rnorm(length(group), truth[group])
   log_density <- function(p) {
@@ -19,7 +19,7 @@ measure_size <- function(groups, draws) {
   }
   time <- system.time(fit <- suppressWarnings(rmcmc::nuts_sample(
     log_density, list(mu = 0, tau = 1, sigma = 1, level = numeric(groups)),
-    lower = list(tau = 0, sigma = 0), draws = draws, chains = 2, cores = 2
+    lower = list(tau = 0, sigma = 0), draws = draws, burnin = 150, chains = 2, cores = 2
   )))
   peak <- mebibytes("VmHWM") - before
   table <- rmcmc::diagnose(fit)
@@ -30,7 +30,7 @@ measure_size <- function(groups, draws) {
 }
 
 heading("Rise in peak memory, two chains", "measured", "stored")
-for (draws in c(250, 1000)) {
+for (draws in c(100, 500)) {
   found <- callr::r(measure_size, list(1e5, draws))
   case <- sprintf("100,000 parameters, %s draws each", format_count(draws))
   report(case, found[["peak"]], found[["held"]], unit = "MiB")

@@ -1,7 +1,7 @@
 //! Correlation and covariance matrices, from partial correlations (Lewandowski, Kurowicka and Joe
 //! 2009). The coordinates are their inverse tanh, row by row, and then any log standard deviations.
 
-use super::{SLACK, Site};
+use super::site::{SLACK, Site};
 use nalgebra::DMatrix;
 
 pub struct Matrix<'a> {

@@ -6,12 +6,12 @@
 mod matrix;
 mod ordered;
 mod simplex;
+mod site;
 
 use super::Bounds;
 use matrix::Matrix;
-
-/// What rounding may leave of an equality that a constraint demands.
-const SLACK: f64 = 1e-8;
+use site::SLACK;
+pub use site::Site;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -90,14 +90,6 @@ impl Constraint {
     fn matrix(&self) -> Matrix<'_> {
         Matrix::new(&self.cells, self.kind == Kind::Covariance)
     }
-}
-
-/// Free coordinates, the whole state that they give, and a log density's slopes in that state.
-#[derive(Clone, Copy)]
-pub struct Site<'a> {
-    pub free: &'a [f64],
-    pub state: &'a [f64],
-    pub slopes: &'a [f64],
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! An increasing vector, in which each element is the lower bound of the next.
 
-use super::Site;
+use super::site::Site;
 use crate::sampler::Bounds;
 
 fn range_of(place: usize, bounds: Bounds, cells: &[usize], state: &[f64]) -> Bounds {

@@ -1,7 +1,7 @@
 //! A simplex by breaking a stick: a coordinate is the log odds of one element against all that
 //! follow it. Under a Dirichlet law these are independent.
 
-use super::Site;
+use super::site::Site;
 
 pub fn read(cells: &[usize], state: &[f64], free: &mut [f64]) -> f64 {
     let mut tail = state[cells[free.len()]];

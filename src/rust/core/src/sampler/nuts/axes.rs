@@ -6,7 +6,7 @@
 use super::metric::Metric;
 use nalgebra::{DMatrix, DVector};
 
-const FEWEST_POINTS: usize = 12;
+pub const FEWEST_POINTS: usize = 12;
 /// The largest eigenproblem, which takes under a second.
 const LARGEST_ORDER: usize = 400;
 

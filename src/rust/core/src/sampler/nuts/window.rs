@@ -4,7 +4,7 @@
 //! gradients have the same spread (Seyboldt, Carlson and Carpenter 2026, arXiv 2603.18845). For a
 //! normal posterior a few points then give the exact answer, however little of it they cover.
 
-use super::axes::{Sample, scale_between, with_axes};
+use super::axes::{FEWEST_POINTS, Sample, scale_between, with_axes};
 use super::hamiltonian::Place;
 use super::metric::Metric;
 
@@ -49,7 +49,8 @@ impl Window {
     pub fn new(size: usize, iterations: u64) -> Self {
         let iterations = iterations as usize;
         let room = (MOST_NUMBERS / size).min(MOST_POINTS);
-        let stride = (room > 0).then(|| (POINTS_PER_ITERATION * iterations).div_ceil(room).max(1));
+        let stride = (room >= FEWEST_POINTS)
+            .then(|| (POINTS_PER_ITERATION * iterations).div_ceil(room).max(1));
         let (positions, gradients) = (Spread::new(size), Spread::new(size));
         Self { iterations, count: 0, positions, gradients, stride, kept: Default::default() }
     }
