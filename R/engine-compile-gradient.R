@@ -122,12 +122,7 @@ check_value_at_initial <- function(fn, initial) {
   value <- tryCatch(quiet(initial), error = function(error) {
     abort("`log_density` stopped at `initial`: ", conditionMessage(error))
   })
-  if (!is_numeric_like(value) || length(value) != 1) {
-    hint <- if (is.numeric(value) && length(value) > 1) " Did you leave out `sum()`?"
-    abort(
-      "`log_density` must return one number, but at `initial` gave ", describe(value), ".", hint
-    )
-  }
+  check_one_number_at_initial(value)
   if (!is.finite(value)) {
     warn(
       "`log_density` is ", value, " at `initial`, so an optimiser cannot start there.",

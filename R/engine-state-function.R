@@ -110,3 +110,11 @@ without_nan_warnings <- function(fn) {
   }
   function(state) withCallingHandlers(fn(state), warning = muffle)
 }
+
+check_one_number_at_initial <- function(value) {
+  if (is_numeric_like(value) && length(value) == 1) return()
+  hint <- if (is.numeric(value) && length(value) > 1) " Did you leave out `sum()`?"
+  abort(
+    "`log_density` must return one number, but at `initial` it gave ", describe(value), ".", hint
+  )
+}

@@ -92,12 +92,7 @@ spell_out <- function(chosen, variables, layout) {
 # Gives the log density at a state from which a chain may start.
 check_density_at_start <- function(state, density, model) {
   value <- density(state)
-  if (!is_numeric_like(value) || length(value) != 1) {
-    hint <- if (is.numeric(value) && length(value) > 1) " Did you leave out `sum()`?"
-    abort(
-      "`log_density` must return one number, but at `initial` it gave ", describe(value), ".", hint
-    )
-  }
+  check_one_number_at_initial(value)
   if (!is.finite(value)) {
     abort(
       "`log_density` must be finite at `initial`, but is ", value, " at state ",

@@ -61,3 +61,13 @@ with_warnings <- function(code) {
   })
   list(value = value, messages = messages)
 }
+
+# Sends Ctrl-C to a `callr::r_bg()` a second after its first output.
+result_after_interrupt <- function(session) {
+  on.exit(session$kill())
+  session$poll_io(60000)
+  Sys.sleep(1)
+  session$interrupt()
+  session$wait(20000)
+  session$get_result()
+}
