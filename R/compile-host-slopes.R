@@ -4,7 +4,9 @@
 # result. That gives the adjoints of the numbers, with NaN where differences find none.
 host_slopes <- function(plan, values) {
   call <- host_caller(plan, values)
+  count <- 0
   function(given) {
+    count <<- count + 1
     numbers <- given[1 + seq_len(given[1])]
     adjoints <- given[-seq_len(1 + given[1])]
     results <- function(numbers) {

@@ -33,6 +33,7 @@ check_variables <- function(chosen, known, arg = "variables", written = NULL) {
   if (!(is.character(chosen) || is.numeric(chosen)) || length(chosen) == 0) {
     abort_argument(arg, "NULL, or the names or numbers of variables", chosen)
   }
+  if (is.character(chosen)) chosen <- unlist(lapply(chosen, with_cells, known))
   positions <- variable_positions(chosen, known)
   if (anyNA(positions)) {
     abort(
@@ -41,6 +42,12 @@ check_variables <- function(chosen, known, arg = "variables", written = NULL) {
     )
   }
   positions
+}
+
+# `b` stands for b[1], b[2] and so on, unless it is a variable itself.
+with_cells <- function(name, known) {
+  cells <- if (is.na(match_names(name, known))) which(startsWith(known, paste0(name, "[")))
+  if (length(cells) > 0) known[cells] else name
 }
 
 # NULL unless `written` is the name of a variable, or c() of such names.

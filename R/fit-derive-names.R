@@ -131,8 +131,9 @@ workspace_arrays <- function(expression, arrays, label, frame) {
 }
 
 check_subscripts <- function(code, arrays, label) {
+  is_literal <- function(x) is.numeric(x) || is.character(x)
   is_element <- called_name(code) %in% c("[", "[[") && is.symbol(code[[2]]) &&
-    all(vapply(as.list(code)[-(1:2)], is.numeric, NA)) && length(code) > 2
+    all(vapply(as.list(code)[-(1:2)], is_literal, NA)) && length(code) > 2
   members <- if (is_element) arrays[[as.character(code[[2]])]]$members
   code[[1]] <- quote(`[`)
   if (is.null(members) || !is.na(match_names(deparse1(code), members))) return()

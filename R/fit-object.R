@@ -59,12 +59,15 @@ append_draws <- function(fit, chain, draws, state, trajectories = NULL) {
 #' Use the draws of a fit
 #'
 #' [mh_sample()] and [nuts_sample()] return an `rmcmc_fit`. These methods print it, summarise it,
-#' plot it and convert it. The package's diagnostics, the posterior package and bayesplot all take a
-#' fit as it is.
+#' plot it and convert it. The package's diagnostics, the posterior package and bayesplot's plots
+#' take a fit as it is.
 #'
 #' The chains of a run that did not finish may have unequal lengths. `as.matrix()` and
 #' `as.data.frame()` give every draw. The other methods need chains of one length, so they take the
 #' chains and the length that keep the most draws, and say so.
+#'
+#' With a simplex or a matrix constraint, some variables are functions of the others, so
+#' `coda::gelman.diag()` needs `multivariate = FALSE`.
 #'
 #' `print()` and `summary()` repeat the warnings that were given while fitting. A generic that has
 #' no meaning for a fit, such as `model.frame()` or `deviance()`, is an error that says what to use.

@@ -26,12 +26,23 @@ check_log_density <- function(log_density, steps) {
   check_step_function(log_density, "state")
 }
 
+stan_arguments <- c(
+  iter = "`draws`, which leaves out the burn-in", iter_sampling = "`draws`", warmup = "`burnin`",
+  iter_warmup = "`burnin`", seed = "set.seed() before the call",
+  adapt_delta = "`nuts_control(target = )`", max_treedepth = "`nuts_control(max_depth = )`",
+  data = "the names of your function's own arguments"
+)
+
 # `own` names the arguments that the log density has for them.
 check_arguments_taken <- function(arguments, own, sampler) {
   named <- setdiff(names(arguments), "")
   unknown <- named[is.na(pmatch(named, own))]
   if (length(unknown) > 0) {
-    abort("Neither `", sampler, "()` nor any of your functions takes ", enumerate(unknown), ".")
+    known <- intersect(unknown, names(stan_arguments))
+    abort(
+      "Neither `", sampler, "()` nor any of your functions takes ", enumerate(unknown), ".",
+      paste(sprintf(" For `%s`, use %s.", known, stan_arguments[known]), collapse = "")
+    )
   }
   if (length(arguments) > length(own)) {
     abort(

@@ -39,6 +39,10 @@ check_mh_model <- function(model, variables, chains) {
   walk_size <- function(step) (step$kind == "walk") * length(step$variables)
   check_memory((3 * chains + 6) * sum(vapply(model$steps, walk_size, 0)^2), "initial")
   for (step in model$steps) warn_if_one_sided(step, model$arguments)
+  if (!is.null(model$log_density)) {
+    warn_if_element_missing(model$log_density, model$layout)
+    warn_if_sum_broken(model$log_density)
+  }
   model <- c(model, try_density(model))
   if (has_nuts(model)) check_fit_for_nuts(model)
   warn_of_density_faults(model)

@@ -55,6 +55,8 @@
 #' | `rmcmc_wrong_sign` | the density rises without bound, as a negative log-likelihood does |
 #' | `rmcmc_not_log_scale` | it is not a log, or adds a `dnorm()` that lacks `log = TRUE` |
 #' | `rmcmc_discrete_variable` | a random walk is to move a count |
+#' | `rmcmc_missing_element` | the density reads `p$name`, which `initial` lacks |
+#' | `rmcmc_broken_sum` | a line of the density begins with `+` or `-`, and so is no part of a sum |
 #' | `rmcmc_improper` | the draws keep to one line of a flat ridge |
 #' | `rmcmc_multimodal` | a second mode, with over 1% of the mass, that no chain has visited |
 #'
@@ -69,6 +71,8 @@
 #'   `steps` are Gibbs steps. Or a fit, to continue it.
 #' @param initial A state at which the density is positive: a numeric vector, whose names name the
 #'   variables, or a named list of parameters. Or an unnamed list with one state for each chain.
+#'   A named list of vectors that all have the same names also holds one for each chain, unless
+#'   `log_density` reads its state with `$`, or there are `constraints` or a [step_nuts()].
 #' @param ... Further arguments for `log_density`. Functions in `steps` get those that they name.
 #' @param draws The number of draws to keep from each chain.
 #' @param burnin The number of iterations to tune with and discard first.
@@ -132,15 +136,23 @@ mh_sample <- function(log_density, initial, ..., draws = 10000, burnin = 2500, t
   check_given("initial")
   if (is.function(initial)) check_function(log_density)
 
-  starts <- check_starts(initial)
+  if (is_theirs) constraints <- NULL
+  starts <- check_starts(initial, prefers_one = expects_list(log_density, steps, constraints))
   if (starts$for_each_chain && missing(chains)) chains <- length(starts$states)
   size <- check_run_size(draws, burnin, thin, chains)
   given <- list(
     log_density = log_density, arguments = arguments, lower = lower, upper = upper,
-    constraints = if (!is_theirs) constraints, steps = steps, adapt = adapt,
+    constraints = constraints, steps = steps, adapt = adapt,
     reject_nan = check_nan(nan)
   )
   sample_model("mh_sample", given, starts, size, execution, log)
+}
+
+# Whether a call shows that a named list of named vectors is one state, and not one for each chain.
+expects_list <- function(log_density, steps, constraints) {
+  is_nuts <- function(step) is.list(step) && identical(step[["kind"]], "nuts")
+  length(elements_read(log_density)) > 0 || !is.null(constraints) ||
+    (is.list(steps) && any(vapply(c(list(steps), steps), is_nuts, NA)))
 }
 
 # Whether an argument `constraints` is meant for one of the user's functions, as it is in scripts

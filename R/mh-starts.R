@@ -38,7 +38,7 @@ check_vector_starts <- function(initial) {
 }
 
 check_start <- function(state, arg) {
-  if (sum(dim(state) > 1) > 1) {
+  if (is.function(state) || sum(dim(state) > 1) > 1) {
     wanted <- "a numeric vector, a named list of parameters, or a list of one state for each chain"
     abort_argument(arg, wanted, state)
   }

@@ -64,8 +64,8 @@
 #' }
 #' mh_sample(
 #'   log_posterior, list(last = 30, mu = c(1000, 900), sd = 100), y = c(Nile), lower = c(sd = 0),
-#'   steps = list(step_gibbs("last", draw_last), step_nuts(c("mu", "sd"))), draws = 1000, burnin =
-#'   500
+#'   steps = list(step_gibbs("last", draw_last), step_nuts(c("mu", "sd"))),
+#'   draws = 1000, burnin = 500
 #' )
 #' @name steps
 NULL

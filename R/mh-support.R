@@ -30,6 +30,13 @@ bound_by_variable <- function(x, variables, layout, arg) {
   if (!is_named || is.data.frame(x) || (!is.list(x) && is.null(layout))) return(x)
   spread <- function(value, name) {
     own <- spell_out(name, variables, layout)
+    inner <- if (name %in% names(layout$shapes)) layout$shapes[[name]][["names"]]
+    if (!is.null(inner) && !is.null(names(value))) {
+      own <- own[match(names(value), inner)]
+      if (anyNA(own)) {
+        abort("The names of `", name, "` in `", arg, "` must be among ", enumerate(inner), ".")
+      }
+    }
     if (!is.numeric(value) || anyNA(value) || !length(value) %in% c(1, length(own))) {
       wanted <- paste("one number", if (length(own) > 1) paste("or", length(own), "of them"))
       abort("`", name, "` in `", arg, "` must be ", trimws(wanted), ", not ", describe(value), ".")
@@ -67,7 +74,13 @@ constraint_groups <- function(constraints, variables, layout) {
 # along its first two dimensions.
 element_groups <- function(kind, name, cells, extents) {
   if (length(kind) != 1) abort("`constraints` must give `", name, "` one constraint.")
-  kind <- check_choice(kind, constraint_kinds, paste0("constraints$", name))
+  # No abbreviations, since "positive" would order a vector.
+  if (!is.character(kind) || !kind %in% constraint_kinds) {
+    abort(
+      "`constraints$", name, "` must be one of ", enumerate(constraint_kinds, "\"", "or"), ", not ",
+      describe(kind), ". For a range, use `lower` and `upper`."
+    )
+  }
   refuse <- function(wanted) {
     shape <- if (is.null(extents)) numeric(length(cells)) else array(0, extents)
     abort(

@@ -71,7 +71,8 @@
 #' @param ... Further arguments for `log_density`, such as the data. `gradient` gets those that it
 #'   names.
 #' @param lower,upper Bounds: one for all variables, one for each, or named ones for some, as in
-#'   `lower = list(sigma = 0)`. An element of a list takes one number, or one for each of its cells.
+#'   `lower = list(sigma = 0)`. An element of a list takes one number, or one for each of its cells,
+#'   or named ones for some of its named cells.
 #' @param constraints A named list that gives elements of `initial` one of the constraints below, as
 #'   in `list(weights = "simplex")`.
 #' @param gradient A function of the state that returns the gradient of `log_density`, with no
@@ -88,8 +89,8 @@
 #' # Each of 12 plants has its own level of CO2 uptake.
 #' log_posterior <- function(p, uptake, dose, plant) {
 #'   fitted <- p$level[plant] + p$slope * dose
-#'   sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) + sum(dnorm(p$level, p$mu, p$tau, log = TRUE))
-#'   +
+#'   sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) +
+#'     sum(dnorm(p$level, p$mu, p$tau, log = TRUE)) +
 #'     dnorm(p$mu, 0, 50, log = TRUE) + sum(dexp(c(p$sigma, p$tau), 0.1, log = TRUE))
 #' }
 #' set.seed(1)

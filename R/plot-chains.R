@@ -32,7 +32,7 @@
 #' @inheritParams diag_ess
 #' @param type The kind of plot; see Details.
 #' @param variables The names or numbers of the variables to plot. By default all, or a readable
-#'   few.
+#'   few. The name of a vector or a matrix stands for all its cells.
 #' @param max_lag The greatest lag of the autocorrelations, in draws, from 1 to 2,147,483,647.
 #' @param ask Whether to wait before each new page, if there are several.
 #' @param main A title for each page, or for the one panel in a layout of your own.

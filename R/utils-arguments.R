@@ -30,8 +30,9 @@ warn_if_swallowed <- function(call, frame, sampler, functions, shared = NULL) {
   if (length(taken) == 0) return()
   reached <- if (is.null(names(functions))) "your function" else enumerate(names(functions)[1])
   warn(
-    enumerate(taken), " is one of rmcmc's own arguments, and did not reach ", reached, ", which ",
-    "has an argument of that name too. Rename it there.",
+    enumerate(taken), if (length(taken) == 1) " is one of" else " are among", " rmcmc's own ",
+    "arguments, and did not reach ", reached, ", which has an argument of that name too. Rename ",
+    "it there.",
     class = "rmcmc_partial_match"
   )
 }

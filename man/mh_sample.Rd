@@ -28,7 +28,9 @@ mh_sample(
 \code{steps} are Gibbs steps. Or a fit, to continue it.}
 
 \item{initial}{A state at which the density is positive: a numeric vector, whose names name the
-variables, or a named list of parameters. Or an unnamed list with one state for each chain.}
+variables, or a named list of parameters. Or an unnamed list with one state for each chain.
+A named list of vectors that all have the same names also holds one for each chain, unless
+\code{log_density} reads its state with \code{$}, or there are \code{constraints} or a \code{\link[=step_nuts]{step_nuts()}}.}
 
 \item{...}{Further arguments for \code{log_density}. Functions in \code{steps} get those that they name.}
 
@@ -127,6 +129,8 @@ A random walk needs draws in proportion to the number of variables: the default 
    \code{rmcmc_wrong_sign} \tab the density rises without bound, as a negative log-likelihood does \cr
    \code{rmcmc_not_log_scale} \tab it is not a log, or adds a \code{dnorm()} that lacks \code{log = TRUE} \cr
    \code{rmcmc_discrete_variable} \tab a random walk is to move a count \cr
+   \code{rmcmc_missing_element} \tab the density reads \code{p$name}, which \code{initial} lacks \cr
+   \code{rmcmc_broken_sum} \tab a line of the density begins with \code{+} or \code{-}, and so is no part of a sum \cr
    \code{rmcmc_improper} \tab the draws keep to one line of a flat ridge \cr
    \code{rmcmc_multimodal} \tab a second mode, with over 1\% of the mass, that no chain has visited \cr
 }

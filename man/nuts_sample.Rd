@@ -42,7 +42,8 @@ most 2,147,483,647, and the draws must fit in memory.}
 \item{chains}{The number of chains, at most 1,000. For a list \code{initial}, its length.}
 
 \item{lower, upper}{Bounds: one for all variables, one for each, or named ones for some, as in
-\code{lower = list(sigma = 0)}. An element of a list takes one number, or one for each of its cells.}
+\code{lower = list(sigma = 0)}. An element of a list takes one number, or one for each of its cells,
+or named ones for some of its named cells.}
 
 \item{constraints}{A named list that gives elements of \code{initial} one of the constraints below, as
 in \code{list(weights = "simplex")}.}
@@ -140,8 +141,8 @@ another kind of processor a seed gives other draws from the same posterior.
 # Each of 12 plants has its own level of CO2 uptake.
 log_posterior <- function(p, uptake, dose, plant) {
   fitted <- p$level[plant] + p$slope * dose
-  sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) + sum(dnorm(p$level, p$mu, p$tau, log = TRUE))
-  +
+  sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) +
+    sum(dnorm(p$level, p$mu, p$tau, log = TRUE)) +
     dnorm(p$mu, 0, 50, log = TRUE) + sum(dexp(c(p$sigma, p$tau), 0.1, log = TRUE))
 }
 set.seed(1)

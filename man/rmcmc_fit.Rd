@@ -86,13 +86,16 @@ names, for bayesplot's arguments \code{np} and \code{lp}.
 }
 \description{
 \code{\link[=mh_sample]{mh_sample()}} and \code{\link[=nuts_sample]{nuts_sample()}} return an \code{rmcmc_fit}. These methods print it, summarise it,
-plot it and convert it. The package's diagnostics, the posterior package and bayesplot all take a
-fit as it is.
+plot it and convert it. The package's diagnostics, the posterior package and bayesplot's plots
+take a fit as it is.
 }
 \details{
 The chains of a run that did not finish may have unequal lengths. \code{as.matrix()} and
 \code{as.data.frame()} give every draw. The other methods need chains of one length, so they take the
 chains and the length that keep the most draws, and say so.
+
+With a simplex or a matrix constraint, some variables are functions of the others, so
+\code{coda::gelman.diag()} needs \code{multivariate = FALSE}.
 
 \code{print()} and \code{summary()} repeat the warnings that were given while fitting. A generic that has
 no meaning for a fit, such as \code{model.frame()} or \code{deviance()}, is an error that says what to use.

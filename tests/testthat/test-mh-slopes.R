@@ -75,3 +75,11 @@ test_that("a nearly singular matrix keeps its native gradient", {
   exact <- -2 * root %*% (crossprod(root, state[-1]) - sin(3 * x)) - state[-1]
   expect_equal(slopes[-1], c(exact), tolerance = 1e-6)
 })
+
+test_that("a density that leaves one call to R is sampled, and the call is counted", {
+  log_density <- function(k) 7 * k - 10 * log(besselI(k, 0))
+  fit <- nuts_run(log_density, 1, lower = 0, chains = 2)
+  moment <- function(power) integrate(function(k) k^power * exp(log_density(k)), 0, 50)$value
+  expect_means(fit, moment(1) / moment(0))
+  expect_match(attr(engine_used(fit), "reason"), "besselI")
+})

@@ -30,3 +30,17 @@ test_that("a start outside the support names the variable at fault", {
   expect_refusal(nuts_sample(log_density, list(a = c(1, 2), s = -1)), "Look at `s`")
   expect_refusal(nuts_sample(log_density, list(a = c(1, NA), s = 1)), "`a\\[2\\]` is NA")
 })
+
+test_that("mh_sample() takes such a list as one state where the call shows that it is", {
+  initial <- list(b = c(x = 1, z = 2))
+  by_dollar <- short_run(function(p) -sum(p$b^2), initial, draws = 10)
+  by_nuts <- short_run(function(p) -sum(unlist(p)^2), initial, steps = step_nuts(), draws = 10)
+  expect_identical(c(by_dollar$variables, by_nuts$variables), rep(c("b[1]", "b[2]"), 2))
+})
+
+test_that("after the run an element's name stands for its cells, which have numbers", {
+  fit <- nuts_run(function(p) -sum(p$b^2) - p$bb^2, list(b = c(x = 1, z = 2), bb = 0))
+  expect_identical(confint(fit, "b"), confint(fit, 1:2))
+  expect_refusal(derive_draws(fit, b["x"]), "has only `b\\[1\\]`")
+  expect_refusal(nuts_sample(standard_normal, 0, warmup = 10), "For `warmup`, use `burnin`")
+})

@@ -92,3 +92,12 @@ test_that("a start or a name that does not fit the support is refused by name", 
     tied(1:2, "sorted", "constraints\\$w")
   }
 })
+
+test_that("a bound for the named cells of an element goes by their names", {
+  run <- function(...) nuts_run(function(p) -sum(p$b^2) / 2, list(b = c(x = 1, z = 1)), ...)
+  for (bound in list(c(z = 0), c(z = 0, x = -Inf), c(-Inf, 0))) {
+    expect_means(run(lower = list(b = bound)), c(0, sqrt(2 / pi)))
+  }
+  expect_refusal(run(lower = list(b = c(w = 0))), "names of `b` in `lower`")
+  expect_refusal(run(constraints = list(b = "positive")), "use `lower`")
+})
