@@ -26,7 +26,7 @@ by_stan <- function(name, seed) {
   time <- system.time(for (chain in 1:4) run(chain, ""))
   chains <- lapply(files[-1], read)
   # Writing the warm-up would slow the timed run, so it is repeated for its count.
-  for (chain in 1:4) run(chain, "num_samples=0 save_warmup=1")
+  parallel::mclapply(1:4, run, "num_samples=0 save_warmup=1")
   steps <- lapply(c(chains, lapply(files[-1], read)), function(draws) draws[, "n_leapfrog__"])
   list(
     chains = lapply(chains, function(draws) draws[, !endsWith(colnames(draws), "__")]),
@@ -56,7 +56,10 @@ compare <- function(seed, name) {
   c(ess / vapply(runs, `[[`, 0, "seconds"), 1000 * ess / vapply(runs, `[[`, 0, "gradients"))
 }
 
-medians <- function(name) apply(vapply(1:3, compare, numeric(4), name), 1, stats::median)
+medians <- function(name) {
+  message("Running ", name, " with three seeds")
+  apply(vapply(1:3, compare, numeric(4), name), 1, stats::median)
+}
 results <- vapply(names(nuts_models), medians, numeric(4))
 show <- function(title, rows, unit, each, overall) {
   heading(title, "CmdStan")
