@@ -2,6 +2,7 @@
 # `prior`, the positions of its `targets` among the parameters, and whether it is a `default`.
 assign_priors <- function(prior, model) {
   given <- check_prior_list(prior)
+  given <- given[!is_group_label(names(given), model)]
   labels <- names(given)
   parameters <- model$parameters
   targets <- lapply(labels, function(label) if (nzchar(label)) prior_targets(label, model))
@@ -26,7 +27,7 @@ assign_priors <- function(prior, model) {
 
   assign <- function(prior, targets, default) {
     if (length(targets) == 0) return(NULL)
-    list(prior = fit_prior(prior, targets, model), targets = targets, default = default)
+    list(prior = on_variance_scale(fit_prior(prior, targets, model)), targets = targets, default = default)
   }
   assigned <- c(Map(assign, unname(given), targets, FALSE), Map(assign, defaults, left, TRUE))
   assigned <- Filter(Negate(is.null), assigned)
@@ -60,11 +61,11 @@ check_prior_list <- function(prior) {
 prior_targets <- function(label, model, arg = "prior") {
   at <- match_names(label, model$parameters)
   if (!is.na(at)) return(at)
-  term <- match_names(label, attr(model$terms, "term.labels"))
+  term <- match_names(label, attr(fixed_terms(model), "term.labels"))
   if (!is.na(term)) return(which(model$assign == term))
   abort(
     "`", arg, "` names `", label, "`, which is not a parameter of this model. Its parameters are ",
-    enumerate(without_backquotes(model$parameters), most = 20), "."
+    enumerate(without_backquotes(c(model$parameters, spread_names(model))), most = 20), "."
   )
 }
 
@@ -93,6 +94,17 @@ fit_prior <- function(prior, targets, model) {
     )
   }
   if (prior$family == "jeffreys" && on_coefficients) check_jeffreys_targets(targets, model)
+  if (prior$family %in% c("iwishart", "lkj") || (prior$family == "sd" && !identical(names, "sigma2"))) {
+    abort(
+      "The `prior` of ", enumerate(names), " cannot be prior_", prior$family, "(), a prior of ",
+      if (prior$family == "sd") "`sigma2` or ", "a covariance such as `Sigma[g]`. Name that."
+    )
+  }
+  with_arranged_arguments(prior, names)
+}
+
+with_arranged_arguments <- function(prior, names) {
+  if (!is.null(prior$of)) return(replace(prior, "of", list(with_arranged_arguments(prior$of, names))))
   check_prior_names(prior$arguments, names)
   prior$arguments[] <- Map(
     arrange_prior_argument, prior$arguments, names(prior$arguments), list(names)
@@ -166,15 +178,11 @@ scalar_priors <- function(model) {
   for (assigned in model$priors) {
     for (i in seq_along(assigned$targets)) {
       at <- assigned$targets[i]
-      family <- assigned$prior$family
-      range <- parameter_range(at, model)
-      if (family == "jeffreys" && at <= ncol(model$x)) {
-        family <- if (is.null(likelihood_of(model)$information)) "flat" else "density"
+      prior <- assigned$prior
+      if (prior$family == "jeffreys" && at <= ncol(model$x)) {
+        prior$family <- if (is.null(likelihood_of(model)$information)) "flat" else "density"
       }
-      if (family == "jeffreys") range[1] <- 0
-      arguments <- lapply(assigned$prior$arguments, function(all) all[[min(i, length(all))]])
-      if (family == "density" && length(arguments) == 0) arguments <- list(-Inf, Inf)
-      priors[[at]] <- scalar_prior(family, arguments, range, model$parameters[at])
+      priors[[at]] <- prior_of_one(prior, i, parameter_range(at, model), model$parameters[at])
     }
   }
   priors
@@ -204,7 +212,10 @@ priors_of_family <- function(model, families) {
 
 # The parameters whose prior is not known to integrate to one.
 improper_parameters <- function(model) {
-  doubtful <- priors_of_family(model, c("flat", "jeffreys", "density"))
-  improper <- Filter(function(assigned) !isTRUE(assigned$prior$normalised), doubtful)
-  model$parameters[prior_field(improper, "targets")]
+  improper <- Filter(function(assigned) is_improper(assigned$prior), model$priors)
+  of_group <- function(group) {
+    improper <- Filter(function(covariance) is_improper(covariance$prior), group$covariances)
+    vapply(improper, covariance_label, "", group = group)
+  }
+  c(model$parameters[prior_field(improper, "targets")], unlist(lapply(model$groups, of_group)))
 }

@@ -65,6 +65,7 @@ check_blocks <- function(blocks, model) {
 }
 
 # The start of as many chains as `initial` gives. Parameters that it leaves out are guessed.
+# Each has a `position`, and the named values `of_groups`.
 check_regression_initial <- function(initial, model, priors, chains) {
   if (is.list(initial) && length(initial) != chains) {
     abort(
@@ -74,6 +75,7 @@ check_regression_initial <- function(initial, model, priors, chains) {
   }
   lower <- prior_field(priors, "lower")
   upper <- prior_field(priors, "upper")
+  of_groups <- c(spread_names(model), effect_names(model))
   complete <- function(values) {
     values <- check_finite(values, "initial")
     position <- model$guesses[[1]]$position
@@ -83,7 +85,8 @@ check_regression_initial <- function(initial, model, priors, chains) {
       }
       names(values) <- model$parameters
     }
-    for (i in seq_along(values)) {
+    grouped <- if (length(of_groups) > 0) match_names(names(values), of_groups) else NA
+    for (i in which(is.na(rep_len(grouped, length(values))))) {
       position[prior_targets(names(values)[i], model, "initial")] <- values[i]
     }
     for (at in which(position <= lower | position >= upper)) {
@@ -92,7 +95,8 @@ check_regression_initial <- function(initial, model, priors, chains) {
         upper[at], ", not at ", position[at], "."
       )
     }
-    unname(position)
+    known <- which(!is.na(grouped))
+    list(position = unname(position), of_groups = stats::setNames(values[known], of_groups[grouped[known]]))
   }
   if (is.list(initial)) lapply(unname(initial), complete) else list(complete(initial))
 }

@@ -84,21 +84,25 @@ dic <- function(fit, draws = NULL) {
 }
 
 dic_of <- function(fit, label, draws = NULL) {
-  draws <- spaced_draws(fit, draws)
-  with_native_regression(fit, function(args) {
-    progress <- progress_reporter(nrow(draws), "Computing the deviance")
-    deviance <- -2 * log_densities(args, rbind(colMeans(draws), draws), progress)$likelihood
-    p_dic <- mean(deviance[-1]) - deviance[1]
-    if (!isTRUE(p_dic >= 0)) {
-      warn(
-        "The effective number of parameters of `", label, "` is ", signif(p_dic, 3),
-        ", so its DIC is not to be trusted. That happens when the posterior mean is a poor ",
-        "summary, as of a skewed parameter. Use loo::loo() or loo::waic(), or estimate its log.",
-        class = "rmcmc_negative_p_dic"
-      )
-    }
-    structure(deviance[1] + 2 * p_dic, p_dic = p_dic)
-  })
+  draws <- spaced_draws(with_effect_draws(fit), draws)
+  draws <- rbind(colMeans(draws), draws)
+  deviance <- -2 * if (!is.null(fit$model$groups)) {
+    conditional_log_lik(fit, draws)
+  } else {
+    with_native_regression(fit, function(args) {
+      log_densities(args, draws, progress_reporter(nrow(draws), "Computing the deviance"))$likelihood
+    })
+  }
+  p_dic <- mean(deviance[-1]) - deviance[1]
+  if (!isTRUE(p_dic >= 0)) {
+    warn(
+      "The effective number of parameters of `", label, "` is ", signif(p_dic, 3),
+      ", so its DIC is not to be trusted. That happens when the posterior mean is a poor ",
+      "summary, as of a skewed parameter. Use loo::loo() or loo::waic(), or estimate its log.",
+      class = "rmcmc_negative_p_dic"
+    )
+  }
+  structure(deviance[1] + 2 * p_dic, p_dic = p_dic)
 }
 
 check_same_observations <- function(fits, labels) {

@@ -4,8 +4,9 @@ most_coefficients <- 1000
 
 # `calls` holds the unevaluated `weights`, `subset` and `offset`; `caller` is where they were
 # written. `kind` is the likelihood's kind of response.
-regression_data <- function(formula, data, calls, contrasts, caller, kind) {
-  read <- read_variables(formula, data, Filter(Negate(is.null), calls), caller, kind)
+regression_data <- function(formula, data, calls, contrasts, panel, caller, kind) {
+  parts <- split_formula(formula)
+  read <- read_variables(parts, data, Filter(Negate(is.null), calls), panel, caller, kind)
   frame <- read$frame
   terms <- attr(frame, "terms")
   selected <- rows_in_subset(read$arguments$subset, frame)
@@ -25,9 +26,13 @@ regression_data <- function(formula, data, calls, contrasts, caller, kind) {
   terms <- structure(terms, dataClasses = classes)
   frame[unused_variables(terms)] <- 0
   check_no_infinity(frame)
+  groups <- read_group_levels(parts$bars, frame)
+  only_grouping <- only_grouping_names(parts$bars, read$fixed_terms, frame)
+  frame[only_grouping] <- 0
   contrasts <- check_contrasts(contrasts, frame)
   frame <- settle_factors(frame, contrasts)
-  x <- design_matrix(terms, frame, settle_contrasts(contrasts, frame, caller))
+  contrasts <- settle_contrasts(contrasts, frame, caller)
+  x <- partial_design(read$fixed_terms %||% terms, frame, contrasts)
   if (ncol(x) == 0) abort("`formula` must have at least one coefficient, but has none.")
   if (ncol(x) > most_coefficients) abort_too_many_coefficients("`formula` has", ncol(x))
   described <- list(
@@ -38,12 +43,21 @@ regression_data <- function(formula, data, calls, contrasts, caller, kind) {
     positions = list(count = length(kept), selected = selected, kept = which(kept)),
     offset = frame_offset(frame), weights = check_frequencies(frame)
   )
+  if (length(groups) > 0) {
+    environment(formula) <- environment(terms)
+    described <- c(described, list(
+      groups = lapply(groups, with_group_effects, frame, contrasts), formula = formula,
+      fixed_terms = read$fixed_terms, only_grouping = only_grouping
+    ))
+  }
   attributes(x) <- list(dim = dim(x), dimnames = list(NULL, colnames(x)))
   c(described, read$sources, list(x = x), check_response(frame[[1]], names(frame)[1], kind, frame))
 }
 
 # The model `frame` of all rows, the values of the `arguments`, and the `sources` for prediction.
-read_variables <- function(formula, data, calls, caller, kind) {
+# `parts` is from split_formula(). With group terms there are `fixed_terms` too.
+read_variables <- function(parts, data, calls, panel, caller, kind) {
+  formula <- parts$all
   given <- data
   data <- as_regression_data(data, "data", c(list(formula), calls))
   source <- new_source(data, environment(formula))
@@ -51,17 +65,17 @@ read_variables <- function(formula, data, calls, caller, kind) {
   columns <- if (is.list(data)) list2DF(lapply(unclass(data), is.null))
   terms <- reading("formula", stats::terms(formula, data = columns))
   code <- variable_code(terms)
-  used <- code[setdiff(seq_along(code), unused_variables(terms))]
-  index <- panel_index(given, source_values(used, source))
-  panel <- if (!is.null(index)) describe_panel(index)
-  if (!is.null(panel)) source$earlier <- earlier_periods(index, panel$periods)
+  used <- needed_code(terms)
+  timing <- read_panel(panel, given, c(used, calls), source)
+  source$earlier <- timing$earlier
+  if (is.null(timing$panel)) warn_if_lags_cross(parts$bars, used, source)
   check_source_values(c(used, calls), source)
   values <- reading("formula", lapply(code, evaluate_variable, source))
   check_response_class(values[[1]], deparse1(code[[1]]), kind)
   for (variable in used) warn_if_lags_wrong(variable, source)
-  inform_if_labels_unused(used[-1], source)
+  inform_if_labels_unused(setdiff(used[-1], unlist(lapply(parts$bars, `[[`, "by"))), source)
 
-  environment(terms) <- with_lag_function(environment(formula), formula)
+  environment(terms) <- with_lag_functions(environment(formula), formula)
   frame <- regression_frame(terms, values, data, source, "formula")
   arguments <- Map(row_argument, calls, names(calls), list(source), list(caller), list(frame))
   names(code) <- names(frame)
@@ -72,10 +86,13 @@ read_variables <- function(formula, data, calls, caller, kind) {
     sources <- c(sources, list(arguments$offset$source))
   }
   sources <- variable_sources(code, values, sources, data, nrow(frame))
-  if ("L" %in% unlist(lapply(code, called_functions))) sources$panel <- panel
+  if (length(own_operators(code, source$place)) > 0) sources$panel <- timing$panel
   predvars <- Map(with_prediction_settings, code, values)[seq_along(frame)]
   attr(attr(frame, "terms"), "predvars") <- as.call(c(quote(list), unname(predvars)))
-  list(frame = frame, arguments = lapply(arguments, `[[`, "value"), sources = sources)
+  list(
+    frame = frame, arguments = lapply(arguments, `[[`, "value"), sources = sources,
+    fixed_terms = if (length(parts$bars) > 0) stats::terms(parts$fixed, data = columns)
+  )
 }
 
 # The `value` of an argument, and the `source` that gave it: the columns and then the `caller`, or

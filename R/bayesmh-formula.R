@@ -6,9 +6,6 @@ check_formula <- function(formula, caller) {
   }
   if (!inherits(formula, "formula")) abort_argument("formula", "a formula such as y ~ x", formula)
   if (length(formula) != 3) abort("`formula` must have a response on its left, as in y ~ x.")
-  if (any(c("|", "||") %in% setdiff(called_functions(formula[[3]], "I"), "I"))) {
-    abort("`formula` must not have `|`: random effects are not supported. Wrap a logical in I().")
-  }
   if (is.null(environment(formula))) environment(formula) <- caller
   check_no_specials(formula)
   formula
@@ -29,7 +26,7 @@ check_no_specials <- function(formula) {
     owner <- if (name != called) sub("::.*", "", called) else if (!is.null(fn)) package_of(fn)
     if (!is.null(owner) && !owner %in% owners) next
     if (name %in% special_terms$random) {
-      abort("`formula` must not have ", name, "(): clusters and random effects are not supported.")
+      abort("`formula` must not have ", name, "(). For the effects of groups `g`, add (1 | g).")
     }
     abort(
       "`formula` must not have ", name, "(): penalised smooth terms are not supported. For a ",

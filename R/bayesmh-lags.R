@@ -1,15 +1,15 @@
-# Lags in a formula: our L(), within the units of a panel if there is one, and R's lag().
+# Lags in a formula: our L(), F() and D(), within the units of a panel if there is one, and R's lag().
 
 # L(x, k). Saved fits hold this function, so it calls nothing of the package's.
 lagged <- function(x, k = 1, earlier = function(count, k) seq_len(count) - k) {
   if (!is.numeric(k) || length(k) == 0 || !all(is.finite(k) & k >= 0 & k == floor(k))) {
-    stop("the lag `k` of L() must be whole numbers, 0 or more.", call. = FALSE)
+    stop("the `k` of L() or F() must be whole numbers, 0 or more.", call. = FALSE)
   }
   if (NCOL(x) != 1 || (length(k) > 1 && !is.numeric(x))) {
-    stop("L() needs one column, which must be numeric for several lags at once.", call. = FALSE)
+    stop("a lag needs one column, which must be numeric for several at once.", call. = FALSE)
   }
   rows <- unlist(lapply(k, earlier, count = length(x)))
-  values <- x[replace(rows, which(rows < 1), NA)]
+  values <- x[replace(rows, which(rows < 1 | rows > length(x)), NA)]
   if (length(k) == 1) unname(values) else matrix(values, ncol = length(k), dimnames = list(NULL, k))
 }
 
@@ -17,54 +17,63 @@ earlier_rows <- function(count, k) {
   seq_len(count) - k
 }
 
-# So that the formula of a fit can be evaluated elsewhere too.
-with_lag_function <- function(place, code) {
-  if ("L" %in% called_functions(code)) list2env(list(L = lagged), parent = place) else place
-}
-
-# The unit and the period of each row, if `data` or one of the `values` is a panel of plm's.
-panel_index <- function(data, values) {
-  panel <- Find(function(x) inherits(x, c("pdata.frame", "pseries")), c(list(data), values))
-  if (!is.null(attr(panel, "index"))) unclass(attr(panel, "index"))[1:2]
-}
-
-# What a fit keeps of a panel, to take lags in `newdata`.
-describe_panel <- function(index) {
-  list(columns = names(index), periods = levels(as.factor(index[[2]])))
-}
-
-# Like earlier_rows(), but a period that a unit lacks gives NA. As in plm, periods that are not
-# numbers follow each other in the order of their levels.
-earlier_periods <- function(index, periods) {
-  unit <- match(index[[1]], unique(index[[1]]))
-  period <- as.character(index[[2]])
-  numbers <- text_as_numbers(periods)
-  time <- if (anyNA(numbers)) {
-    match(period, union(periods, levels(as.factor(index[[2]]))))
-  } else {
-    text_as_numbers(period)
-  }
-  times <- unique(time)
-  key <- function(time) {
-    (unit - 1) * as.double(length(times)) + match(time, times, incomparables = NA)
-  }
-  function(count, k) {
-    if (count != length(unit) || anyDuplicated(key(time), NA)) {
-      abort("L() needs a panel with one row for each unit and period, but this has not.")
+# L(), F() and D() on the rows that `earlier` knows. `read` gives a column in its plain form.
+# Saved fits hold these too.
+time_operators <- function(earlier, read) {
+  shifted <- lagged
+  operators <- list(
+    L = function(x, k = 1) shifted(read(x), k, earlier),
+    F = function(x, k = 1) shifted(read(x), k, function(count, k) earlier(count, -k)),
+    D = function(x, k = 1) {
+      if (is.language(x)) return(stats::D(x, k))
+      x <- read(x)
+      if (!is.numeric(unclass(x)) && !is.logical(x) || is.factor(x) || !isTRUE(k %in% 0:100)) {
+        stop("D() needs numbers, and one whole number as its order `k`.", call. = FALSE)
+      }
+      for (order in seq_len(k)) x <- x - shifted(x, 1, earlier)
+      x
     }
-    match(key(time - k), key(time), incomparables = NA)
-  }
+  )
+  lapply(operators, structure, is_time_operator = TRUE)
 }
 
-new_earlier_periods <- function(panel, newdata) {
-  index <- panel_index(newdata, if (is.list(newdata)) as.list(unclass(newdata)))
-  if (is.null(index) && all(panel$columns %in% names(newdata))) {
-    index <- Map(bare_column, unclass(newdata)[panel$columns], panel$columns)
+# Which of those the list `code` calls. The user's own F() or D() comes first, but R's D() does not.
+own_operators <- function(code, place) {
+  is_ours <- function(name) {
+    found <- get0(name, place, "function")
+    name == "L" || is.null(found) || identical(found, stats::D) || !is.null(attr(found, "is_time_operator"))
   }
-  if (is.null(index)) {
-    abort("`newdata` lacks ", enumerate(panel$columns), ", which L() needs in a panel.")
-  }
-  earlier_periods(index, panel$periods)
+  Filter(is_ours, intersect(c("L", "F", "D"), unlist(lapply(code, called_functions))))
+}
+
+is_time_operator <- function(call, place) {
+  called_name(call) %in% own_operators(list(call[1]), place)
+}
+
+# An environment with `operators`, in which a variable of the same name, such as F, keeps its value.
+with_operators <- function(operators, place) {
+  hidden <- lapply(stats::setNames(nm = names(operators)), get0, place)
+  hidden <- Filter(function(value) !is.null(value) && !is.function(value), hidden)
+  place <- list2env(operators, parent = place)
+  if (length(hidden) > 0) list2env(hidden, parent = place) else place
+}
+
+# So that the formula of a fit can be evaluated elsewhere too.
+with_lag_functions <- function(place, code) {
+  used <- own_operators(list(code), place)
+  if (length(used) == 0) return(place)
+  with_operators(time_operators(earlier_rows, identity)[used], place)
+}
+
+warn_if_lags_cross <- function(bars, code, source) {
+  used <- own_operators(code, source$place)
+  if (length(bars) == 0 || length(used) == 0) return()
+  warn(
+    "With no `panel`, ", used[1], "() goes by the order of the rows, and so from one group into ",
+    "the next. Name the unit and the time, as in panel = c(\"", deparse1(bars[[1]]$by[[1]]),
+    "\", \"year\").",
+    class = "rmcmc_lags_cross"
+  )
 }
 
 # R's lag() changes only the times of most series, and dplyr's knows nothing of panels.

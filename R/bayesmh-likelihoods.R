@@ -3,8 +3,12 @@
 #   extra        the parameters that follow the coefficients
 #   law          how the report writes the distribution
 #   reduce       the fewest rows from which Rust can compute the likelihood, and its constant
+#   by_row       the `form`, `values` and `weights` of Rust's multilevel sampler, and their `rows`
+#                if those are not the data's own
 #   start        a linear predictor near the data
 #   information  Fisher's, for one trial, where it depends on the linear predictor
+#   latent_variance
+#                that of the error on the scale of the predictor, where there is one
 #   log_density, mean, simulate
 #                take a draws x rows matrix `eta`, and `with`, a list of the trials and the extra
 #                parameters, which recycle along it
@@ -13,6 +17,8 @@ regression_likelihoods <- function() {
     normal = list(
       response = "real", extra = "sigma2", law = "normal(xb, sigma2)",
       reduce = function(model) reduce_normal(model, model$y),
+      by_row = function(model) row_outcome("normal", model$y, model$weights),
+      latent_variance = function(with) with$sigma2,
       log_density = function(y, eta, with) stats::dnorm(y, eta, sqrt(with$sigma2), log = TRUE),
       mean = function(eta, with) eta,
       simulate = function(eta, with) stats::rnorm(length(eta), eta, sqrt(with$sigma2))
@@ -23,6 +29,8 @@ regression_likelihoods <- function() {
         rows <- merge_rows(model$x, model$offset - model$y, model$weights)
         c(rows, list(form = "t", count = sum(model$weights), df = model$df, constant = 0))
       },
+      by_row = function(model) row_outcome("t", model$y, model$weights, df = model$df),
+      latent_variance = function(with) with$sigma2 * with$df / pmax(0, with$df - 2),
       log_density = function(y, eta, with) {
         stats::dt((y - eta) / sqrt(with$sigma2), with$df, log = TRUE) - log(with$sigma2) / 2
       },
@@ -34,6 +42,8 @@ regression_likelihoods <- function() {
       reduce = function(model) {
         reduce_normal(model, log(model$y), constant = -sum(model$weights * log(model$y)))
       },
+      by_row = function(model) row_outcome("normal", log(model$y), model$weights),
+      latent_variance = function(with) with$sigma2,
       log_density = function(y, eta, with) stats::dlnorm(y, eta, sqrt(with$sigma2), log = TRUE),
       mean = function(eta, with) exp(eta + with$sigma2 / 2),
       simulate = function(eta, with) stats::rlnorm(length(eta), eta, sqrt(with$sigma2))
@@ -44,26 +54,38 @@ regression_likelihoods <- function() {
         weights <- model$weights
         reduce_canonical("loglinear", -model$x, -model$offset, weights, weights * model$y, 0)
       },
+      by_row = function(model) {
+        row_outcome("loglinear", -model$weights, model$weights * model$y, sign = -1)
+      },
+      latent_variance = function(with) pi^2 / 6,
       start = function(y) log(y + mean(y) / 10 + all(y == 0)),
       log_density = function(y, eta, with) -eta - y * exp(-eta),
       mean = function(eta, with) exp(eta),
       simulate = function(eta, with) exp(eta) * stats::rexp(length(eta))
     ),
     logit = binomial_likelihood(
-      "plogis(xb)", stats::plogis,
+      "plogis(xb)", stats::plogis, pi^2 / 3,
       information = stats::dlogis,
       reduce = function(model, successes, failures, constant) {
         reduce_canonical("logit", model$x, model$offset, successes, successes + failures, constant)
+      },
+      by_row = function(model, successes, failures, constant) {
+        row_outcome("logit", successes, successes + failures)
       }
     ),
     probit = binomial_likelihood(
-      "pnorm(xb)", stats::pnorm,
+      "pnorm(xb)", stats::pnorm, 1,
       information = function(eta) normal_hazard(eta) * normal_hazard(-eta),
       reduce = function(model, successes, failures, constant) {
         x <- rbind(model$x[successes > 0, , drop = FALSE], -model$x[failures > 0, , drop = FALSE])
         offset <- c(model$offset[successes > 0], -model$offset[failures > 0])
         rows <- merge_rows(x, offset, c(successes[successes > 0], failures[failures > 0]))
         c(rows, list(form = "probit", slope = double(ncol(x)), constant = constant))
+      },
+      by_row = function(model, successes, failures, constant) {
+        rows <- list(which(successes > 0), which(failures > 0))
+        counts <- c(successes[rows[[1]]], failures[rows[[2]]])
+        row_outcome("probit", rep(c(1, -1), lengths(rows)), counts, rows = unlist(rows))
       }
     ),
     poisson = list(
@@ -72,6 +94,9 @@ regression_likelihoods <- function() {
         weights <- model$weights
         constant <- -sum(weights * lfactorial(model$y))
         reduce_canonical("loglinear", model$x, model$offset, weights * model$y, weights, constant)
+      },
+      by_row = function(model) {
+        row_outcome("loglinear", model$weights * model$y, model$weights, sign = 1)
       },
       start = function(y) log(y + 0.5),
       log_density = function(y, eta, with) stats::dpois(y, exp(eta), log = TRUE),
@@ -96,11 +121,12 @@ likelihood_of <- function(model) {
   regression_likelihoods()[[model$likelihood]]
 }
 
-binomial_likelihood <- function(probability, cdf, information, reduce) {
+binomial_likelihood <- function(probability, cdf, variance, information, reduce, by_row) {
   list(
     response = "binary", law = paste0("bernoulli(", probability, ")"),
     binomial_law = paste0("binomial(trials, ", probability, ")"),
-    reduce = with_outcome_counts(reduce), start = function(y) 0, information = information,
+    reduce = with_outcome_counts(reduce), by_row = with_outcome_counts(by_row),
+    start = function(y) 0, information = information, latent_variance = function(with) variance,
     log_density = function(y, eta, with) {
       lchoose(with$trials, y) + y * cdf(eta, log.p = TRUE) +
         (with$trials - y) * cdf(-eta, log.p = TRUE)
@@ -117,6 +143,10 @@ with_outcome_counts <- function(reduce) {
     constant <- sum(weights * lchoose(trials, model$y))
     reduce(model, weights * model$y, weights * (trials - model$y), constant)
   }
+}
+
+row_outcome <- function(form, values, weights, ...) {
+  list(form = form, values = values, weights = weights, ...)
 }
 
 # The slope of log(pnorm(eta)).

@@ -137,7 +137,7 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
                     chains = 4, weights = NULL, subset = NULL, offset = NULL, df = NULL,
                     initial = NULL, blocks = NULL, adapt = adapt_control(), inverse_link = NULL,
                     simulate = NULL, parallel = c("threads", "future", "none"),
-                    cores = getOption("rmcmc.cores"), contrasts = NULL) {
+                    cores = getOption("rmcmc.cores"), contrasts = NULL, panel = NULL) {
   execution <- check_execution(parallel, cores)
   if (execution$parallel != "threads") warn_if_given("cores", "`parallel = \"threads\"`")
   call <- match.call()
@@ -149,12 +149,12 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
     check_same_settings(formula, c(repeated, others), NULL)
     if (!missing(draws)) check_count(draws, min = 0)
     draws <- check_continuation(formula, if (!missing(draws)) draws)
-    return(extend_fit(formula, draws, regression_runner, execution))
+    return(extend_fit(with_room_for_effects(formula, draws), draws, regression_runner, execution))
   }
   log <- new_warning_log()
   written <- sys.call()
   caller <- parent.frame()
-  shared <- Filter(Negate(is.null), list(df = df, contrasts = contrasts))
+  shared <- Filter(Negate(is.null), list(df = df, contrasts = contrasts, panel = panel))
   functions <- list(likelihood = likelihood, prior)
   watching(log, warn_if_swallowed(written, caller, bayesmh, functions, names(shared)))
   if (is.list(initial) && missing(chains)) chains <- max(1, length(initial))
@@ -168,25 +168,31 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
     weights = substitute(weights), subset = substitute(subset), offset = substitute(offset)
   )
   if ("contrasts" %in% names(model$own$arguments)) contrasts <- NULL
+  if ("panel" %in% names(model$own$arguments)) panel <- NULL
   watching(log, {
     formula <- check_formula(formula, caller)
-    model <- with_regression_data(model, formula, data, calls, contrasts, caller)
+    model <- with_regression_data(model, formula, data, calls, contrasts, panel, caller)
     model$priors <- assign_priors(prior, model)
+    model <- with_group_priors(model, prior)
     priors <- scalar_priors(model)
     model <- locate_posterior(model, priors, initial, size$chains)
   })
   model$method <- plan_method(method, model, priors, blocks, adapt, size$burnin)
+  variables <- c(model$parameters, spread_names(model), effect_names(model))
   fit <- new_rmcmc_fit(
-    model, model$parameters, model$method$steps, size, log, class = "rmcmc_bayesmh", call = call
+    model, variables, model$method$steps, size, log, class = "rmcmc_bayesmh", call = call
   )
-  extend_fit(fit, size$draws, regression_runner, execution)
+  extend_fit(with_room_for_effects(fit, size$draws), size$draws, regression_runner, execution)
 }
 
-with_regression_data <- function(model, formula, data, calls, contrasts, caller) {
-  design <- regression_data(formula, data, calls, contrasts, caller, likelihood_of(model)$response)
+with_regression_data <- function(model, formula, data, calls, contrasts, panel, caller) {
+  kind <- likelihood_of(model)$response
+  design <- regression_data(formula, data, calls, contrasts, panel, caller, kind)
   model <- c(model, design[names(design) != "positions"])
   if (model$likelihood == "own") model <- align_own_arguments(model, design$positions)
+  check_groups(model)
   model$parameters <- check_parameter_names(model)
+  if (!is.null(model$groups)) model$principal <- principal_count(model)
   model
 }
 
@@ -217,7 +223,11 @@ locate_posterior <- function(model, priors, initial, chains) {
   guesses <- regression_guesses(model, reduced, priors)
   model <- c(model, sampling_bounds(model, priors, guesses[[length(guesses)]]))
   model$guesses <- lapply(guesses, guess_within, priors)
-  if (!is.null(initial)) model$initial <- check_regression_initial(initial, model, priors, chains)
+  if (!is.null(initial)) {
+    starts <- check_regression_initial(initial, model, priors, chains)
+    model$initial <- lapply(starts, `[[`, "position")
+    if (!is.null(model$groups)) model$group_initial <- lapply(starts, `[[`, "of_groups")
+  }
   has_own <- model$likelihood == "own" || length(priors_of_family(model, "density")) > 0
   if (has_own) try_own_functions(model, priors) else model
 }
@@ -235,11 +245,7 @@ try_own_functions <- function(model, priors) {
   warn_of_own_faults(model, state)
 
   args <- native_regression(model, compile = FALSE)
-  heights <- function(guesses) {
-    positions <- do.call(rbind, lapply(guesses, `[[`, "position"))
-    heights <- suppressWarnings(Reduce(`+`, log_densities(args, positions)))
-    replace(heights, !is.finite(heights), -Inf)
-  }
+  heights <- function(guesses) guess_heights(model, guesses, args)
   if (length(given) > 0 && any(heights(given) == -Inf)) {
     abort(
       "The log posterior must be finite at `initial`, but is not. Check `likelihood` and `prior`."

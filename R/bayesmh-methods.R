@@ -14,7 +14,7 @@
 #' @param x,object A result of [bayesmh()].
 #' @param digits How many significant digits to print.
 #' @param ... For `print()`, arguments of [diagnose()]: `prob` and `interval`. For `fitted()` and
-#'   `residuals()`, `newdata`, `rows`, `draws` and `trials`, as for `predict()`.
+#'   `residuals()`, `newdata`, `rows`, `draws`, `trials` and `re.form`, as for `predict()`.
 #' @return What the generic gives for a result of [lm()]. `weights()` is `NULL` if all are 1.
 #' @examples
 #' fit <- bayesmh(dist ~ speed, cars)
@@ -30,7 +30,7 @@ print.rmcmc_bayesmh <- function(x, digits = 4, ...) {
   digits <- check_count(digits, max = 22)
   table <- summary(x, ...)
   writeLines(c(describe_regression(x$model), "", describe_regression_run(x, table), ""))
-  print(table, digits = digits, all = TRUE)
+  print(table, digits = digits, all = is.null(attr(table, "principal")))
   invisible(x)
 }
 
@@ -38,7 +38,7 @@ describe_regression <- function(model) {
   likelihood <- likelihood_of(model)
   law <- if (is.null(model$trials)) likelihood$law else likelihood$binomial_law
   if (!is.null(model$df)) law <- sub("df", paste("df =", format(model$df)), law, fixed = TRUE)
-  formula <- stats::formula(model$terms)
+  formula <- model_formula(model)
   response <- deparse1(formula[[2]])
   if (!is.null(model$outcomes)) response <- paste(response, "==", describe(model$outcomes[2]))
   offset <- if (!is.null(model$offset_call)) paste0(" + offset(", deparse1(model$offset_call), ")")
@@ -57,7 +57,35 @@ describe_regression <- function(model) {
   c(
     paste("Bayesian", title), "", "Likelihood:", indented(paste(response, "~", law)),
     if (model$likelihood != "bernoulli") indented(paste0("xb: ", deparse1(formula[[3]]), offset)),
-    "Priors:", indented(vapply(model$priors, describe_prior, ""))
+    "Priors:", indented(c(vapply(model$priors, describe_prior, ""), describe_group_priors(model)))
+  )
+}
+
+model_formula <- function(model) {
+  model[["formula"]] %||% stats::formula(model$terms)
+}
+
+describe_group_priors <- function(model) {
+  describe_one <- function(covariance, group) {
+    paste0(covariance_label(group, covariance), " ~ ", format(covariance$prior), if (covariance$default) " (default)")
+  }
+  unlist(lapply(model$groups, function(group) lapply(group$covariances, describe_one, group)))
+}
+
+describe_groups <- function(fit) {
+  describe_one <- function(group) {
+    sizes <- unique(range(tabulate(group$index)))
+    paste0(
+      "Groups: ", printable(group$name), ", ", format_count(length(group$levels)), " levels of ",
+      paste(format_count(sizes), collapse = " to "), if (max(sizes) == 1) " row" else " rows"
+    )
+  }
+  kept <- function(state) state$effect_draws %/% state$kept_spacing
+  c(
+    vapply(fit$model$groups, describe_one, ""),
+    if (has_thinned_effects(fit)) {
+      paste("Group effects: their means and sds, and", format_count(sum(vapply(fit$states, kept, 0))), "draws")
+    }
   )
 }
 
@@ -74,6 +102,7 @@ describe_regression_run <- function(fit, table) {
       "Observations: ", format_count(stats::nobs(fit)),
       if (length(notes) > 0) paste0(" (", paste(notes, collapse = "; "), ")")
     ),
+    describe_groups(fit),
     paste("Sampler:", model$method$label),
     paste("MCMC iterations:", format_count(fit$burnin + max(rows) * fit$thin), "for each chain"),
     paste("MCMC sample size:", format_count(sum(rows))),
@@ -109,14 +138,14 @@ nobs.rmcmc_bayesmh <- function(object, ...) {
 #' @export
 formula.rmcmc_bayesmh <- function(x, ...) {
   warn_if_unused("formula()", ..., .tolerated = "env")
-  stats::formula(x$model$terms)
+  model_formula(x$model)
 }
 
 #' @rdname bayesmh_methods
 #' @exportS3Method stats::terms rmcmc_bayesmh
 terms.rmcmc_bayesmh <- function(x, ...) {
   warn_if_unused("terms()", ...)
-  x$model$terms
+  fixed_terms(x$model)
 }
 
 #' @rdname bayesmh_methods
@@ -156,9 +185,9 @@ residuals.rmcmc_bayesmh <- function(object, ...) {
 }
 
 mean_prediction <- function(.fit, .type, .caller, newdata = NULL, rows = NULL, draws = NULL,
-                            trials = NULL, ...) {
+                            trials = NULL, ..., re.form = NULL) { # nolint: object_name_linter.
   check_no_dots(.caller, ...)
-  data <- prediction_rows(.fit$model, newdata, .type, rows, trials)
-  means <- predict_in_parts(.fit, data, spaced_draws(.fit, draws), .type, 1, colMeans)
+  data <- prediction_rows(.fit$model, newdata, .type, rows, trials, re.form)
+  means <- predict_in_parts(.fit, data, prediction_draws(.fit, draws, data), .type, 1, colMeans)
   stats::setNames(drop(means), data$row_names)
 }

@@ -1,8 +1,8 @@
 # The design, offset and, where it is there, the response of `newdata`, coded as the fit's own data.
 # Rows with missing values stay, and are predicted as NA.
-regression_newdata <- function(model, newdata, type) {
+regression_newdata <- function(model, newdata, type, chosen) {
   if (is.environment(newdata)) abort_argument("newdata", "a data frame", newdata)
-  data <- as_regression_data(newdata, "newdata", model$row_code)
+  data <- with_absent_groups(as_regression_data(newdata, "newdata", model$row_code), model, chosen)
   code <- stored_row_code(model)
   has_response <- check_new_variables(model, code, data, needs_response = type == "resid")
   terms <- if (has_response) model$terms else stats::delete.response(model$terms)
@@ -21,7 +21,8 @@ regression_newdata <- function(model, newdata, type) {
     offset <- bare_column(values[[length(values)]], "offset")
     frame[["(offset)"]] <- check_row_numbers(offset, "offset", nrow(frame))
   }
-  unused <- unused_variables(terms)
+  indices <- lapply(model$groups, new_group_index, frame)
+  unused <- c(unused_variables(terms), match(model$only_grouping, names(frame)))
   frame[unused] <- 0
   check_no_infinity(frame)
   classes <- attr(model$terms, "dataClasses")[-1]
@@ -29,8 +30,9 @@ regression_newdata <- function(model, newdata, type) {
     frame[[name]] <- conform_column(frame[[name]], name, classes[[name]], model$levels[[name]])
   }
   rows <- list(
-    x = design_matrix(attr(frame, "terms"), frame, model$contrasts, "newdata"),
-    offset = frame_offset(frame), row_names = attr(frame, "row.names")
+    x = partial_design(fixed_terms(model), frame, model$contrasts, "newdata"),
+    offset = frame_offset(frame), row_names = attr(frame, "row.names"),
+    groups = Map(new_group_rows, model$groups, indices, list(frame))
   )
   if (model$likelihood == "own") rows$row_arguments <- new_row_arguments(model, data, type)
   if (!has_response) return(rows)

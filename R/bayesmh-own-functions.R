@@ -64,24 +64,26 @@ own_likelihood <- function(own) {
     response = "any", extra = own$extra,
     law = paste0("own(", paste(c("xb", own$extra), collapse = ", "), ")"),
     reduce = function(model) list(form = "own", constant = 0),
+    by_row = function(model) row_outcome("own", model$weights, model$weights),
     mean = by_draw(own$inverse_link, "inverse_link"), simulate = by_draw(own$simulate, "simulate")
   )
 }
 
 # The user's log-likelihood as plain R code in the state, which the compiler can read.
-# With `total`, its terms are weighted and summed.
-own_log_likelihood <- function(model, total = TRUE) {
+# It gives the `terms` of the rows, those `weighted`, or their `total`. Before any further
+# parameters, the state has the coefficients, or with `of_rows` each row's linear predictor.
+own_log_likelihood <- function(model, gives = "total", of_rows = FALSE) {
   own <- model$own
-  size <- ncol(model$x)
+  size <- if (of_rows) nrow(model$x) else ncol(model$x)
   coefficients <- if (length(own$extra) > 0) bquote(state[1:.(size)]) else quote(state)
-  eta <- bquote(drop(x %*% .(coefficients)))
-  if (any(model$offset != 0)) eta <- bquote(.(eta) + offset)
+  eta <- if (of_rows) coefficients else bquote(drop(x %*% .(coefficients)))
+  if (!of_rows && any(model$offset != 0)) eta <- bquote(.(eta) + offset)
   extra <- lapply(size + seq_along(own$extra), function(at) bquote(state[[.(at)]]))
   fixed <- lapply(seq_along(own$arguments), function(at) bquote(arguments[[.(at)]]))
   further <- stats::setNames(c(extra, fixed), c(own$extra, names(own$arguments)))
   body <- as.call(c(quote(likelihood), quote(y), eta, with_log_scale(own$log_density, further)))
-  if (total && any(model$weights != 1)) body <- bquote(weights * .(body))
-  if (total) body <- call("sum", body)
+  if (gives != "terms" && any(model$weights != 1)) body <- bquote(weights * .(body))
+  if (gives == "total") body <- call("sum", body)
   data <- list(
     likelihood = own$log_density, arguments = own$arguments, x = unname(model$x), y = model$y,
     offset = model$offset, weights = model$weights
@@ -91,7 +93,7 @@ own_log_likelihood <- function(model, total = TRUE) {
 
 # Says whether the user's log-likelihood gives a term for each row, rather than their sum.
 check_own_terms <- function(model, state) {
-  terms <- suppressWarnings(own_log_likelihood(model, total = FALSE)(unname(state)))
+  terms <- suppressWarnings(own_log_likelihood(model, "terms")(unname(state)))
   rows <- nrow(model$x)
   if (!is.numeric(terms) || !length(terms) %in% c(1, rows)) {
     abort(
@@ -103,6 +105,36 @@ check_own_terms <- function(model, state) {
     abort("With `weights`, `likelihood` must return the log density of each row, not their sum.")
   }
   length(terms) == rows
+}
+
+# Whether each row's term depends on its own predictor alone. Any two rows differ in a bit of their
+# numbers, so one of these halves moves either without the other.
+is_own_by_row <- function(model, position, unit) {
+  if (!model$own$pointwise) return(FALSE)
+  terms <- own_log_likelihood(model, "terms", of_rows = TRUE)
+  state <- row_state(model, position)
+  rows <- seq_len(nrow(model$x))
+  before <- suppressWarnings(terms(state))
+  stays <- function(moves) {
+    state[rows] <- state[rows] + moves * unit / 10 * sin(rows)
+    after <- tryCatch(suppressWarnings(terms(state)), error = function(error) NULL)
+    identical(after[!moves], before[!moves])
+  }
+  for (bit in 2^(0:log2(length(rows)))) {
+    half <- rows %/% bit %% 2 == 1
+    if (!stays(half) || !stays(!half)) return(FALSE)
+  }
+  TRUE
+}
+
+# The rows' predictors and the further parameters, at a `position` with no group effects.
+row_state <- function(model, position) {
+  coefficients <- seq_len(ncol(model$x))
+  unname(c(drop(model$x %*% position[coefficients]) + model$offset, position[-coefficients]))
+}
+
+has_own_functions <- function(model) {
+  model$likelihood == "own" || !is.null(own_log_prior(model))
 }
 
 # The sum of the log priors that Rust does not have, or NULL.

@@ -7,6 +7,9 @@
 #' A row with a frequency weight counts as that many observations, and one with no trials as none.
 #' The results carry the response, so `loo::loo_compare()` warns if two models differ in it.
 #'
+#' With group terms, the log-likelihood is that given the group effects. So loo judges the
+#' prediction of one more row of a level that has been seen, and not that of a new level.
+#'
 #' @param fit,x A result of [bayesmh()].
 #' @param draws How many of the draws to use, evenly spaced. By default, all.
 #' @param ... Further arguments of the loo package's function.
@@ -19,7 +22,7 @@
 #' @export
 pointwise_log_lik <- function(fit, draws = NULL) {
   model <- check_regression_fit(fit)$model
-  draws <- spaced_draws(fit, draws)
+  draws <- spaced_draws(with_effect_draws(fit), draws)
   rows <- observation_rows(model, nrow(draws))
   if (model$likelihood != "own") {
     return(predict_in_parts(fit, data_rows(model, rows), draws, "density"))
@@ -27,12 +30,37 @@ pointwise_log_lik <- function(fit, draws = NULL) {
   if (!model$own$pointwise) {
     abort("The `likelihood` of `fit` must return the log density of each row, not their sum.")
   }
+  terms <- own_terms_by_draw(fit, draws, "terms", length(rows), function(terms) terms[rows])
+  structure(terms, dimnames = list(NULL, model$row_names[rows]))
+}
+
+# A matrix with a row for each of `draws`: the `width` numbers that `reduce` makes of what the
+# user's likelihood `gives`.
+own_terms_by_draw <- function(fit, draws, gives, width, reduce = identity) {
+  model <- fit$model
   local_globals(fit$globals)
-  keeping_seed(check_same_posterior(native_regression(model, compile = FALSE), fit$states))
-  terms <- own_log_likelihood(model, total = FALSE)
-  result <- matrix(0, nrow(draws), length(rows), dimnames = list(NULL, model$row_names[rows]))
-  for (draw in seq_len(nrow(draws))) result[draw, ] <- terms(unname(draws[draw, ]))[rows]
+  keeping_seed(check_own_functions_same(model, fit$states))
+  terms <- own_log_likelihood(model, gives, of_rows = TRUE)
+  further <- draws[, seq_along(model$parameters)[-seq_len(ncol(model$x))], drop = FALSE]
+  result <- matrix(0, nrow(draws), width)
+  for (part in memory_parts(nrow(draws), nrow(model$x))) {
+    eta <- predict_part(model, model, draws[part, , drop = FALSE], "link")
+    states <- unname(t(cbind(eta, further[part, , drop = FALSE])))
+    for (k in seq_along(part)) result[part[k], ] <- reduce(terms(states[, k]))
+  }
   result
+}
+
+# The log-likelihood of each of `draws`, given its group effects.
+conditional_log_lik <- function(fit, draws) {
+  model <- fit$model
+  if (model$likelihood == "own") return(drop(own_terms_by_draw(fit, draws, "total", 1)))
+  report <- progress_reporter(nrow(draws), "Computing the deviance")
+  of_part <- function(part) {
+    if (!is.null(report)) report(min(part))
+    predict_part(model, model, draws[part, , drop = FALSE], "density") %*% model$weights
+  }
+  unlist(lapply(memory_parts(nrow(draws), nrow(model$x)), of_part))
 }
 
 #' @rdname pointwise_log_lik
@@ -69,6 +97,7 @@ with_response <- function(result, model) {
 
 # The arguments of loo's methods for functions.
 loo_input <- function(fit) {
+  fit <- with_effect_draws(fit)
   fit$draws <- even_chains(fit)
   model <- fit$model
   rows <- observation_rows(model, 16)

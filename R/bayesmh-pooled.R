@@ -42,6 +42,7 @@ settled_by <- c(factor = "", L = "", poly = "coefs", ns = "Boundary.knots", bs =
 
 is_rowwise <- function(code, place) {
   name <- if (is.call(code)) called_name(code) else ""
+  if (name %in% c("F", "D") && is_time_operator(code, place)) name <- "L"
   if (!name %in% names(settled_by)) return(is_elementwise(code, place))
   needed <- settled_by[[name]]
   is_settled <- if (nzchar(needed)) needed %in% names(code) else length(code) == 2

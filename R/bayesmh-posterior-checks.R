@@ -56,16 +56,16 @@ check_variance_proper <- function(model, reduced, priors, flat) {
     abort_improper("the likelihood levels off as `df` grows")
   }
   if (reduced$form == "t") reduced <- reduce_normal(model, model$y)
-  shape <- variance_prior(prior)[1] %||% Inf
+  shape <- variance_prior(prior)[1] %||% if (identical(prior[["of"]], "flat")) -0.5 else Inf
   if (shape + (reduced$count - length(flat)) / 2 <= 0) {
     abort_improper("there are too few observations for the improper prior of `sigma2`")
   }
   decomposition <- qr(reduced$x, tol = 1e-9)
   exact <- sum(qr.resid(decomposition, reduced$offset)^2) <= 1e-28 * sum(reduced$offset^2)
-  shuns_zero <- prior$given %in% c("igamma", "lognormal", "density") || prior$lower > 0
+  shuns_zero <- any(c(prior$given, prior[["of"]]) %in% c("igamma", "lognormal", "density")) || prior$lower > 0
   # Near zero, the marginal likelihood of an exact fit grows as this power of 1 / sigma2.
   growth <- (reduced$count - decomposition$rank) / 2
-  allowed <- switch(prior$given, jeffreys = 0, gamma = , beta = prior$arguments[1], 1)
+  allowed <- switch(prior$given, jeffreys = 0, sd = 0.5, gamma = , beta = prior$arguments[1], 1)
   if (exact && !shuns_zero && growth >= allowed) {
     abort_improper("the model fits the response exactly, and the prior of `sigma2` lets it be 0")
   }

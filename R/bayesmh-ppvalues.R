@@ -8,7 +8,7 @@
 #' 1 for no fault of the model. A message says so, and for the default `stats` it is then `NA`.
 #'
 #' A row with a frequency weight is repeated that often. Lagged responses keep their observed
-#' values.
+#' values, and each level of a group term keeps its effects.
 #'
 #' @param fit A result of [bayesmh()].
 #' @param stats A function of the outcomes, the name of one, or a list of those. Each returns one
@@ -30,7 +30,7 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL) {
   model <- check_regression_fit(fit)$model
   is_default <- missing(stats)
   stats <- check_statistics(stats, substitute(stats), parent.frame())
-  draws <- spaced_draws(fit, draws)
+  draws <- spaced_draws(with_effect_draws(fit), draws)
   if (is.matrix(model$y)) abort("`fit` must have a response with one column.")
   # The statistics are the user's of today, so only the predictions see the fit's variables.
   predicted <- function(part, type) {

@@ -14,6 +14,11 @@
 #' fixed so, such as `rank(x)`, `ave(x, g)` or your own function that centres, gets a warning of
 #' class `rmcmc_pooled_terms`: make it a column instead.
 #'
+#' With group terms, a row gets the effects of its level. A level that the fit has not seen gets
+#' new effects in each draw, from their population, and all its rows share them. A row whose level
+#' is missing is a new level by itself. With `re.form = NA` the effects are zero: that predicts for
+#' a typical level, which under a nonlinear link is not the average over the levels.
+#'
 #' @param object A result of [bayesmh()].
 #' @param newdata A data frame with the predictors, and for `"resid"` the response. By default,
 #'   the rows that were fitted.
@@ -27,6 +32,8 @@
 #' @param prob The probability of the summary's equal-tailed interval.
 #' @param trials For a binary or binomial response, the number of trials of each row, or of all.
 #'   By default it comes from the response, if that is there, and is otherwise 1.
+#' @param re.form Which group effects to include, as in lme4: `NULL` for all, `NA` or `~0` for
+#'   none, or a formula with some of the group terms.
 #' @param ... Not used.
 #' @return A matrix with a row for each draw and a column for each observation. With
 #'   `summary = TRUE`, a data frame with a row for each observation and the columns `mean`, `sd`,
@@ -38,15 +45,16 @@
 #' @export
 predict.rmcmc_bayesmh <- function(object, newdata = NULL,
                                   type = c("ysim", "mu", "resid", "simresid", "link"), rows = NULL,
-                                  draws = NULL, summary = FALSE, prob = 0.95, trials = NULL, ...) {
+                                  draws = NULL, summary = FALSE, prob = 0.95, trials = NULL, ...,
+                                  re.form = NULL) { # nolint: object_name_linter. As in lme4.
   check_no_dots("predict()", ...)
   type <- check_choice(type, c("ysim", "mu", "resid", "simresid", "link"))
   summary <- check_flag(summary)
   prob <- check_number(prob, 0, 1)
   if (!summary) warn_if_given("prob", "`summary = TRUE`")
   if (type == "link") warn_if_given("trials", "a `type` other than \"link\"")
-  data <- prediction_rows(object$model, newdata, type, rows, trials)
-  draws <- spaced_draws(object, draws)
+  data <- prediction_rows(object$model, newdata, type, rows, trials, re.form)
+  draws <- prediction_draws(object, draws, data)
   if (!summary) {
     check_memory(as.double(nrow(draws)) * nrow(data$x), c("draws", "rows"))
     return(predict_in_parts(object, data, draws, type))
@@ -64,11 +72,13 @@ summarise_prediction <- function(values, prob) {
 }
 
 # The rows to predict: their design, offset, names, and any response and trials.
-prediction_rows <- function(model, newdata, type, rows, trials) {
+prediction_rows <- function(model, newdata, type, rows, trials, form) {
   data <- model
+  chosen <- chosen_effects(model, form)
   if (!is.null(newdata)) {
-    data <- with_options(model$options, regression_newdata(model, newdata, type))
+    data <- with_options(model$options, regression_newdata(model, newdata, type, chosen))
   }
+  data$groups <- Map(settle_group_rows, data[["groups"]], model[["groups"]], chosen)
   count <- nrow(data$x)
   if (type == "resid" && is.matrix(data[["y"]])) {
     abort("`type = \"resid\"` needs a response with one column.")
@@ -88,6 +98,13 @@ prediction_rows <- function(model, newdata, type, rows, trials) {
   data_rows(data, check_prediction_rows(rows, data$row_names))
 }
 
+# A prediction that needs no level's own effects can use every draw.
+prediction_draws <- function(fit, draws, data) {
+  needs_effects <- function(rows, group) any(rows$z[rows$index <= length(group$levels), ] != 0, na.rm = TRUE)
+  if (any(unlist(Map(needs_effects, data$groups, fit$model[["groups"]])))) fit <- with_effect_draws(fit)
+  spaced_draws(fit, draws)
+}
+
 check_prediction_rows <- function(rows, names) {
   all_rows <- seq_along(names)
   if (is.null(rows)) return(all_rows)
@@ -104,7 +121,8 @@ data_rows <- function(data, at) {
   list(
     x = take_rows(data$x, at), offset = data$offset[at], row_names = data$row_names[at],
     y = take_rows(data[["y"]], at), trials = data$trials[at],
-    row_arguments = lapply(data$row_arguments, take_rows, at)
+    row_arguments = lapply(data$row_arguments, take_rows, at),
+    groups = lapply(data[["groups"]], group_rows, at)
   )
 }
 
@@ -119,7 +137,8 @@ memory_parts <- function(count, each) {
 predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduce = identity) {
   local_globals(fit$globals)
   result <- matrix(NA_real_, height, nrow(data$x), dimnames = list(NULL, data$row_names))
-  usable <- which(stats::complete.cases(data$x, data$offset, if (type != "link") data$trials))
+  needed <- c(list(data$x, data$offset, if (type != "link") data$trials), lapply(data$groups, `[[`, "z"))
+  usable <- which(do.call(stats::complete.cases, needed))
   if (length(usable) == 0) return(result)
   report <- progress_reporter(length(usable), "Predicting")
   # The user's functions are called once for each draw of each part, so they get larger parts.
@@ -135,11 +154,10 @@ predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduc
 # The predictions for all of `draws` and `data`. The type "density" is the log-likelihood.
 predict_part <- function(model, data, draws, type) {
   by_row <- function(values) rep(values, each = nrow(draws))
-  coefficients <- seq_len(ncol(data$x))
-  eta <- tcrossprod(draws[, coefficients, drop = FALSE], data$x)
+  eta <- tcrossprod(draws[, seq_len(ncol(data$x)), drop = FALSE], data$x)
   if (any(data$offset != 0)) eta <- eta + by_row(data$offset)
-  with <- as.list(as.data.frame(draws[, -coefficients, drop = FALSE]))
-  if (!is.null(model$df)) with$df <- model$df
+  if (length(data$groups) > 0) eta <- with_effects_added(eta, model, data, draws)
+  with <- further_parameters(model, draws)
   if (model$likelihood != "own") with$trials <- if (is.null(data$trials)) 1 else by_row(data$trials)
   for (name in names(data$row_arguments)) model$own$arguments[[name]] <- data$row_arguments[[name]]
   likelihood <- likelihood_of(model)
@@ -152,4 +170,12 @@ predict_part <- function(model, data, draws, type) {
     density = likelihood$log_density(by_row(data$y), eta, with)
   )
   matrix(as.double(values), nrow(draws))
+}
+
+# The draws of each parameter after the coefficients, and any `df` that is fixed.
+further_parameters <- function(model, draws) {
+  further <- seq_along(model$parameters)[-seq_len(ncol(model$x))]
+  with <- as.list(as.data.frame(draws[, further, drop = FALSE]))
+  if (!is.null(model$df)) with$df <- model$df
+  with
 }

@@ -55,7 +55,7 @@ functions_around <- function(code, place) {
   found <- list()
   seen <- list()
   functions_in <- function(call, place, deep) {
-    fn <- if (called_name(call) != "L") called_function(call, place)
+    fn <- if (!is_time_operator(call, place)) called_function(call, place)
     own <- if (!is.null(fn) && nzchar(package_of(fn))) {
       paste0(package_of(fn), "::", called_name(call))
     } else if (!is.null(fn) && !any(vapply(seen, identical, NA, fn))) {

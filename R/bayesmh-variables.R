@@ -79,7 +79,8 @@ evaluate_variable <- function(code, source, values = source_values(list(code), s
     return(eval(code, Map(plain_column, values, names(values), list(source$place)), source$place))
   }
   columns <- list2env(source$data, parent = source$place)
-  place <- list2env(formula_functions(source), parent = columns)
+  functions <- formula_functions(source)
+  place <- with_operators(functions[c(own_operators(list(code), source$place), ".with_levels")], columns)
   if (!any(vapply(values, function(x) is.object(x) || is.list(x), NA))) {
     return(eval(code, values, place))
   }
@@ -105,10 +106,8 @@ second_reading <- function(seen, given, label) {
 
 # Fits store code that calls these, so their names and meanings must stay.
 formula_functions <- function(source) {
-  list(
-    L = function(x, k = 1) lagged(plain_column(x, "x", source$place), k, source$earlier),
-    .with_levels = with_fit_levels
-  )
+  read <- function(x) plain_column(x, "x", source$place)
+  c(time_operators(source$earlier, read), list(.with_levels = with_fit_levels))
 }
 
 # The model frame of `terms`, whose variables have these `values`.

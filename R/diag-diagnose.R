@@ -64,7 +64,7 @@ diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd")) {
     table,
     class = c("rmcmc_diagnosis", "data.frame"),
     advice = c(convergence_advice(table, draws, problem), advise_on_tails(heavy)),
-    prob = prob, interval = interval, variables = draws$variables,
+    prob = prob, interval = interval, variables = draws$variables, principal = draws$principal,
     sampling = unlist(draws[c("chains", "rows", "start", "thin", "batch_length")])
   )
 }
@@ -77,7 +77,9 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ..., all = FALSE) {
   shown <- as.data.frame(x)
   # rbind() and dplyr keep the advice of the rows that the table once had.
   if (!identical(x$variable, attr(x, "variables"))) return(print(shown, digits = digits))
-  is_cut <- !check_flag(all) && nrow(shown) > most_variables_shown
+  effects <- if (!check_flag(all)) nrow(shown) - min(nrow(shown), attr(x, "principal")) else 0
+  shown <- shown[seq_len(nrow(shown) - effects), ]
+  is_cut <- !all && effects == 0 && nrow(shown) > most_variables_shown
   if (is_cut) shown <- shown[notable_variables(shown, shown$variable, 20), ]
   decimals <- c(ess = 0, ess_tail = 0, efficiency = 3, rhat = 3)
   for (name in names(shown)[vapply(shown, is.double, NA)]) {
@@ -97,6 +99,9 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ..., all = FALSE) {
       "These are ", nrow(shown), " of the ", format_count(nrow(x)), " variables, with the worst ",
       "by R-hat and by ess among them. print(all = TRUE) shows every one."
     )))
+  }
+  if (effects > 0) {
+    writeLines(paste0("(not shown: ", format_count(effects), " group effects; see ranef())"))
   }
   advice <- attr(x, "advice")
   if (length(advice) == 0) advice <- all_clear(sampling, x$rhat)

@@ -39,11 +39,13 @@ trajectory_matrix <- function(fit, column) {
 
 # Copies none of the draws of a finished run. `fixed` names the variables that are constant by
 # design, and `drawn` those of each Gibbs step that has several. After NUTS, `divergent` says for
-# each iteration and chain whether it diverged.
+# each iteration and chain whether it diverged. Only the first `principal` variables are shown by
+# default, where the rest are group effects.
 draws_of_fit <- function(fit, quietly = TRUE) {
   draws <- draws_of_chains(even_chains(fit, quietly))
   draws[c("start", "thin")] <- list(fit$burnin + fit$thin, fit$thin)
   draws$fixed <- draws$variables[fit$model[["fixed"]]]
+  draws$principal <- fit$model[["principal"]]
   of_step <- function(step) if (identical(step[["kind"]], "gibbs")) draws$variables[step$variables]
   draws$drawn <- Filter(function(names) length(names) > 1, lapply(fit$model[["steps"]], of_step))
   if (!is.null(fit[["trajectories"]])) draws$divergent <- trajectory_matrix(fit, "divergences") > 0

@@ -231,13 +231,14 @@ as_draws.rmcmc_fit <- function(x, ...) { # nolint: object_name_linter.
 }
 
 # `most` draws, evenly spaced through the chains. NULL means all.
-spaced_draws <- function(fit, most = NULL) {
+spaced_draws <- function(fit, most = NULL, columns = seq_along(fit$variables)) {
   rows <- chain_lengths(fit)
   most <- if (is.null(most)) Inf else check_count(most, arg = "draws")
-  if (most >= sum(rows)) return(as.matrix(fit))
+  if (most >= sum(rows) && missing(columns)) return(as.matrix(fit))
+  most <- min(most, sum(rows))
   chosen <- ceiling(seq_len(most) * as.double(sum(rows)) / most)
   of_chain <- function(draws, before) {
-    draws[chosen[chosen > before & chosen <= before + nrow(draws)] - before, , drop = FALSE]
+    draws[chosen[chosen > before & chosen <= before + nrow(draws)] - before, columns, drop = FALSE]
   }
   do.call(rbind, Map(of_chain, fit$draws, cumsum(rows) - rows))
 }

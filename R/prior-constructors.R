@@ -57,14 +57,7 @@ prior_normal <- function(mean = 0, sd = 100) {
 #' @export
 prior_mvnormal <- function(mean = 0, covariance = NULL) {
   mean <- check_finite(mean)
-  if (!is.numeric(covariance) || !is.matrix(covariance) || nrow(covariance) != ncol(covariance)) {
-    abort_argument("covariance", "a square numeric matrix", covariance)
-  }
-  check_finite(covariance)
-  factor <- tryCatch(chol(covariance), error = function(error) NULL)
-  if (is.null(factor) || !isSymmetric(unname(covariance), tol = 1e-8)) {
-    abort("`covariance` must be symmetric and positive definite, but is not.")
-  }
+  check_prior_covariance(covariance, "covariance")
   if (!length(mean) %in% c(1, nrow(covariance))) {
     abort(
       "`mean` must have length 1 or ", nrow(covariance), ", like a row of `covariance`, not ",
@@ -181,6 +174,18 @@ check_prior_scale <- function(x, arg = deparse1(substitute(x))) {
   values
 }
 
+check_prior_covariance <- function(x, arg) {
+  if (!is.numeric(x) || !is.matrix(x) || nrow(x) != ncol(x)) {
+    abort_argument(arg, "a square numeric matrix", x)
+  }
+  check_finite(x, arg)
+  factor <- tryCatch(chol(x), error = function(error) NULL)
+  if (is.null(factor) || !isSymmetric(unname(x), tol = 1e-8)) {
+    abort("`", arg, "` must be symmetric and positive definite, but is not.")
+  }
+  x
+}
+
 check_prior_interval <- function(lower, upper, args) {
   if (any(lower >= upper)) abort("`", args[1], "` must be below `", args[2], "`, but is not.")
 }
@@ -189,13 +194,15 @@ check_prior_interval <- function(lower, upper, args) {
 format.rmcmc_prior <- function(x, ...) {
   warn_if_unused("format()", ..., .tolerated = names(formals(format.default)))
   if (x$family == "density") return("own density")
+  if (x$family == "sd") return(paste0("sd(", format(x$of), ")"))
   if (length(x$arguments) == 0) return(x$family)
   show <- function(values) {
+    if (is.matrix(values) && identical(values, diag(nrow(values)))) return("identity")
     if (is.matrix(values)) return(sprintf("<%d x %d>", nrow(values), ncol(values)))
     if (length(values) == 1) signif(values, 5) else format_state(unname(values), most = 4)
   }
   shown <- paste(names(x$arguments), "=", lapply(x$arguments, show), collapse = ", ")
-  paste0(x$family, "(", shown, ")")
+  paste0(x$family, "(", shown, if (!is.null(x$of)) paste(", sd =", format(x$of)), ")")
 }
 
 #' @export

@@ -72,3 +72,38 @@ scalar_prior <- function(family, arguments, range, name) {
     lower = ends[1], upper = ends[2], log_mass = log(mass), centre = outline[1], spread = outline[2]
   )
 }
+
+# The result of scalar_prior() for the `i`-th of the parameters that `prior` covers.
+prior_of_one <- function(prior, i, range, name) {
+  if (prior$family == "sd") {
+    root <- prior_of_one(prior$of, i, c(0, Inf), name)
+    typical <- min(max(root$centre, root$spread, root$lower), root$upper, 1e50)
+    squares <- list(lower = root$lower^2, upper = root$upper^2, centre = typical^2 / 2, spread = typical^2)
+    return(utils::modifyList(root, c(squares, given = "sd", of = root$given, is_of_root = TRUE)))
+  }
+  if (prior$family == "jeffreys") range[1] <- 0
+  arguments <- lapply(prior$arguments, function(all) all[[min(i, length(all))]])
+  if (prior$family == "density" && length(arguments) == 0) arguments <- list(-Inf, Inf)
+  scalar_prior(prior$family, arguments, range, name)
+}
+
+# Rust takes the root for its own families. The user's density of an sd becomes one of a variance.
+on_variance_scale <- function(prior) {
+  if (prior$family != "sd") return(prior)
+  of <- prior$of
+  if (of$family == "jeffreys") return(of)
+  if (of$family != "density") return(prior)
+  of$arguments <- lapply(of$arguments, function(end) pmax(end, 0)^2)
+  # Saved fits hold this function, so it calls nothing of the package's.
+  density <- as.call(c(quote(of_sd), quote(sqrt(variance)), with_log_scale(of$log_density, list())))
+  body <- bquote(sum(.(density)) - sum(log(2 * sqrt(variance))))
+  place <- list2env(list(of_sd = of$log_density), parent = baseenv())
+  of$log_density <- as.function(c(formals(function(variance) NULL), body), place)
+  of
+}
+
+# Whether a prior is not known to integrate to one.
+is_improper <- function(prior) {
+  prior <- prior$of %||% prior
+  prior$family %in% c("flat", "jeffreys", "density") && !isTRUE(prior$normalised)
+}

@@ -26,7 +26,8 @@ bayesmh(
   simulate = NULL,
   parallel = c("threads", "future", "none"),
   cores = getOption("rmcmc.cores"),
-  contrasts = NULL
+  contrasts = NULL,
+  panel = NULL
 )
 }
 \arguments{

@@ -37,7 +37,7 @@
 \item{digits}{How many significant digits to print.}
 
 \item{...}{For \code{print()}, arguments of \code{\link[=diagnose]{diagnose()}}: \code{prob} and \code{interval}. For \code{fitted()} and
-\code{residuals()}, \code{newdata}, \code{rows}, \code{draws} and \code{trials}, as for \code{predict()}.}
+\code{residuals()}, \code{newdata}, \code{rows}, \code{draws}, \code{trials} and \code{re.form}, as for \code{predict()}.}
 }
 \value{
 What the generic gives for a result of \code{\link[=lm]{lm()}}. \code{weights()} is \code{NULL} if all are 1.

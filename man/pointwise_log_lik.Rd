@@ -31,6 +31,9 @@ likelihoods they never hold the whole matrix.
 \details{
 A row with a frequency weight counts as that many observations, and one with no trials as none.
 The results carry the response, so \code{loo::loo_compare()} warns if two models differ in it.
+
+With group terms, the log-likelihood is that given the group effects. So loo judges the
+prediction of one more row of a level that has been seen, and not that of a new level.
 }
 \examples{
 fit <- bayesmh(extra ~ group, sleep, draws = 2000)

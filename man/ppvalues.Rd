@@ -30,7 +30,7 @@ A statistic that many replicates only equal, as the least of binary outcomes, ha
 1 for no fault of the model. A message says so, and for the default \code{stats} it is then \code{NA}.
 
 A row with a frequency weight is repeated that often. Lagged responses keep their observed
-values.
+values, and each level of a group term keeps its effects.
 }
 \examples{
 fit <- bayesmh(breaks ~ wool + tension, warpbreaks, "poisson")

@@ -13,7 +13,8 @@
   summary = FALSE,
   prob = 0.95,
   trials = NULL,
-  ...
+  ...,
+  re.form = NULL
 )
 }
 \arguments{
@@ -39,6 +40,9 @@ time, so memory does not limit their number.}
 By default it comes from the response, if that is there, and is otherwise 1.}
 
 \item{...}{Not used.}
+
+\item{re.form}{Which group effects to include, as in lme4: \code{NULL} for all, \code{NA} or \code{~0} for
+none, or a formula with some of the group terms.}
 }
 \value{
 A matrix with a row for each draw and a column for each observation. With
@@ -60,6 +64,11 @@ Apart from lags, a row's prediction does not depend on the other rows. In a term
 the levels of factors, the labels of codes and the units of durations. A term that cannot be
 fixed so, such as \code{rank(x)}, \code{ave(x, g)} or your own function that centres, gets a warning of
 class \code{rmcmc_pooled_terms}: make it a column instead.
+
+With group terms, a row gets the effects of its level. A level that the fit has not seen gets
+new effects in each draw, from their population, and all its rows share them. A row whose level
+is missing is a new level by itself. With \code{re.form = NA} the effects are zero: that predicts for
+a typical level, which under a nonlinear link is not the average over the levels.
 }
 \examples{
 fit <- bayesmh(dist ~ speed, cars)

@@ -4,14 +4,14 @@
 # Usage: setup.sh demo|test|dist|bench|valgrind
 set -euo pipefail
 
-demo=(r-base-core gcc libc6-dev make r-cran-cli r-cran-coda)
+demo=(r-base-core gcc libc6-dev make r-cran-cli r-cran-coda r-cran-nlme)
 test=(
   "${demo[@]}" r-base-dev pandoc qpdf procps
   r-cran-testthat r-cran-withr r-cran-lintr r-cran-roxygen2 r-cran-knitr r-cran-rmarkdown
   r-cran-mcmc r-cran-mcmcpack r-cran-posterior r-cran-bayesplot r-cran-loo r-cran-future r-cran-mass
   r-cran-mvtnorm r-cran-matrix r-cran-tibble r-cran-haven r-cran-callr r-cran-remotes
   r-cran-codetools r-cran-bit64 r-cran-data.table r-cran-mgcv r-cran-plm r-cran-rjags r-cran-rstan
-  r-cran-survival r-cran-xts r-cran-zoo
+  r-cran-lme4 r-cran-survival r-cran-xts r-cran-zoo
 )
 dist=("${test[@]}" git xz-utils)
 bench=("${test[@]}" r-cran-rstanarm)

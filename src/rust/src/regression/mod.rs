@@ -1,6 +1,7 @@
 //! Entry points of `bayesmh()` and of what is computed from its fits.
 
 mod model;
+mod multilevel;
 
 use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_program};
 use crate::jobs;
@@ -21,22 +22,51 @@ fn regression_start_chains(args: Robj, guesses: Robj, seeds: Robj) -> Robj {
         let (model, bounds) = (read_model(&args)?, read_bounds(&args)?);
         let method = read_method(&args, &model)?;
         let mut posterior = read_posterior(&args, model)?;
-        let guesses =
-            jobs::elements(&guesses)?.iter().map(Fields::new).collect::<Result<Vec<_>>>()?;
-        let guesses = guesses
-            .iter()
-            .map(|guess| {
-                Ok(Guess { position: guess.doubles("position")?, factor: guess.doubles("factor")? })
-            })
-            .collect::<Result<Vec<_>>>()?;
+        let fields = fields_of_each(&guesses)?;
+        let guesses = read_guesses(&fields)?;
         let (search_seed, seeds) = seeds.as_raw_slice().unwrap_or_default().split_at(32);
         let streams = seeds.chunks(32).map(Stream::new).collect::<Result<_>>()?;
         let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_else(|| ().into()));
         let mut search = Search::new(&mut posterior, &bounds, &mut monitor)?;
         let starts = search.starts(&method, &guesses, Stream::new(search_seed)?, streams)?;
         let states = List::from_values(starts.records.iter().map(jobs::record_to_r));
-        Ok(list!(states = states, has_rival_mode = starts.has_rival_mode))
+        Ok(list!(
+            states = states,
+            has_rival_mode = starts.has_rival_mode,
+            efficiency = starts.efficiency
+        ))
     })
+}
+
+/// The best mode above the guesses, as another guess.
+#[extendr]
+fn regression_mode(args: Robj, guesses: Robj) -> Robj {
+    entry(|| {
+        let args = Fields::new(&args)?;
+        let (mut posterior, bounds) =
+            (read_posterior(&args, read_model(&args)?)?, read_bounds(&args)?);
+        let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_else(|| ().into()));
+        let mut search = Search::new(&mut posterior, &bounds, &mut monitor)?;
+        let (position, factor) = search.mode(&read_guesses(&fields_of_each(&guesses)?)?)?;
+        Ok(list!(position = position, factor = factor))
+    })
+}
+
+fn fields_of_each(list: &Robj) -> Result<Vec<Fields>> {
+    jobs::elements(list)?.iter().map(Fields::new).collect()
+}
+
+fn read_guesses(guesses: &[Fields]) -> Result<Vec<Guess<'_>>> {
+    let guesses = guesses.iter();
+    guesses
+        .map(|it| Ok(Guess { position: it.doubles("position")?, factor: it.doubles("factor")? }))
+        .collect()
+}
+
+/// Advances chains of the multilevel sampler from their states.
+#[extendr]
+fn multilevel_run_chains(args: Robj, work: Robj) -> Robj {
+    entry(|| multilevel::run_chains(&Fields::new(&args)?, &work))
 }
 
 /// Advances chains from their states.
@@ -118,7 +148,9 @@ fn regression_bridge(args: Robj, fitting: Robj, draws: Robj, state: Robj, progre
 extendr_module! {
     mod regression;
     fn regression_start_chains;
+    fn regression_mode;
     fn regression_run_chains;
+    fn multilevel_run_chains;
     fn regression_log_densities;
     fn regression_bridge;
 }

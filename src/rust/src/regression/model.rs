@@ -81,14 +81,15 @@ fn read_likelihood(fields: &Fields) -> Result<Option<Likelihood>> {
     }))
 }
 
-fn read_prior(prior: &Robj) -> Result<ScalarPrior> {
+pub fn read_prior(prior: &Robj) -> Result<ScalarPrior> {
     let prior = Fields::new(prior)?;
     let family = Family::named(prior.text("family")?, prior.doubles("arguments")?)?;
     let support = Bounds { lower: prior.number("lower")?, upper: prior.number("upper")? };
-    Ok(ScalarPrior::new(family, support, prior.number("log_mass")?))
+    let is_of_root = prior.optional("is_of_root").is_some();
+    Ok(ScalarPrior::new(family, support, prior.number("log_mass")?).of_root(is_of_root))
 }
 
-fn read_normal_prior(prior: &Robj) -> Result<NormalPrior> {
+pub fn read_normal_prior(prior: &Robj) -> Result<NormalPrior> {
     let prior = Fields::new(prior)?;
     NormalPrior::new(prior.doubles("mean")?, prior.doubles("root")?)
 }

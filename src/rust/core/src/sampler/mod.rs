@@ -11,6 +11,7 @@ pub mod hastings;
 pub mod nuts;
 pub mod random_walk;
 pub mod report;
+pub mod slice;
 pub mod sweep;
 pub mod tuning;
 mod walk_proposal;

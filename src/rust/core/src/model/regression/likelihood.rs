@@ -93,7 +93,7 @@ impl Likelihood {
 }
 
 /// Further out the excess is below rounding, and its powers would be slow subnormal numbers.
-const SOFTPLUS_RANGE: f64 = 100.0;
+pub(super) const SOFTPLUS_RANGE: f64 = 100.0;
 
 /// `log(Gamma(x + 1/2) / Gamma(x))`, by its series where the difference would cancel.
 pub(super) fn log_gamma_half_step(x: f64) -> f64 {

@@ -8,6 +8,7 @@ mod ellipse;
 mod jump;
 mod likelihood;
 mod linear_gibbs;
+pub mod multilevel;
 mod normal_prior;
 mod posterior;
 mod prior;

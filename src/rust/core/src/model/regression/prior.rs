@@ -104,20 +104,28 @@ pub struct ScalarPrior {
     family: Family,
     support: Bounds,
     log_constant: f64,
+    /// Whether the parameter is a variance, and the family is that of its root.
+    is_of_root: bool,
 }
 
 impl ScalarPrior {
     /// The family cut down to `support`, where it has the probability `exp(log_mass)`.
     pub fn new(family: Family, support: Bounds, log_mass: f64) -> Self {
-        Self { family, support, log_constant: family.log_constant() - log_mass }
+        Self { family, support, log_constant: family.log_constant() - log_mass, is_of_root: false }
+    }
+
+    pub fn of_root(self, is_of_root: bool) -> Self {
+        Self { is_of_root, ..self }
     }
 
     #[inline]
     pub(super) fn log_density(&self, x: f64) -> f64 {
-        if self.support.lower < x && x < self.support.upper {
-            self.log_constant + self.family.log_unnormalised(x)
-        } else {
+        if !(self.support.lower < x && x < self.support.upper) {
             f64::NEG_INFINITY
+        } else if self.is_of_root {
+            self.log_constant + self.family.log_unnormalised(x.sqrt()) - log(2.0 * x.sqrt())
+        } else {
+            self.log_constant + self.family.log_unnormalised(x)
         }
     }
 }

@@ -32,6 +32,8 @@ pub struct Starts {
     pub records: Vec<Record>,
     /// Whether the guesses led to separate modes of comparable mass.
     pub has_rival_mode: bool,
+    /// The effective share of the independent proposals, or 1 for a method that has none.
+    pub efficiency: f64,
 }
 
 /// Explores a posterior on the free scale.
@@ -70,10 +72,11 @@ impl<'a, T: LogDensity> Search<'a, T> {
     ) -> Result<Starts> {
         let climbs = matches!(method, Method::Jump | Method::Walks { .. });
         let (mode, has_rival_mode) = self.best_mode(guesses, climbs)?;
-        let mut shared = Record::default();
+        let (mut shared, mut efficiency) = (Record::default(), 1.0);
         match method {
             Method::Jump => {
-                let (proposal, efficiency) = self.fit_proposal(&mode, &mut random)?;
+                let proposal;
+                (proposal, efficiency) = self.fit_proposal(&mode, &mut random)?;
                 Jump::prepare(&proposal, efficiency, &mut shared);
             }
             Method::Walks { blocks, .. } => {
@@ -93,7 +96,18 @@ impl<'a, T: LogDensity> Search<'a, T> {
         Ok(Starts {
             records: streams.into_iter().map(start).collect::<Result<_>>()?,
             has_rival_mode,
+            efficiency,
         })
+    }
+
+    /// The best mode above the guesses, as the position and the factor of another guess.
+    pub fn mode(&mut self, guesses: &[Guess]) -> Result<(Vec<f64>, Vec<f64>)> {
+        let Approximation { centre, mut factor, .. } = self.best_mode(guesses, true)?.0;
+        self.block.write_free(centre.as_slice(), &mut self.state);
+        for (i, bounds) in self.bounds.iter().enumerate() {
+            factor.row_mut(i).scale_mut(bounds.slope(centre[i]));
+        }
+        Ok((self.state.clone(), factor.as_slice().to_vec()))
     }
 
     pub(super) fn log_density(&mut self, free: &[f64]) -> Result<f64> {

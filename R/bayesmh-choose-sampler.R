@@ -1,0 +1,73 @@
+# Chooses the sampler of a regression.
+
+# What Rust needs to know of the sampler, beside its `label` and those of its `steps`.
+plan_method <- function(method, model, priors, blocks, adapt, burnin) {
+  if (!is.null(model$groups)) {
+    check_method_for_groups(method, model, priors)
+    return(plan_multilevel(model, priors))
+  }
+  if (method == "mh") {
+    blocks <- check_blocks(blocks, model)
+    label <- function(block) {
+      all_coefficients <- length(block) > 1 && setequal(block, seq_len(ncol(model$x)))
+      if (all_coefficients) "coefficients" else enumerate(model$parameters[block], "", most = 3)
+    }
+    return(list(
+      kind = "walks", label = "adaptive random-walk Metropolis", steps = vapply(blocks, label, ""),
+      blocks = blocks, adapt = settle_adaptation(adapt, burnin)
+    ))
+  }
+  obstacle <- gibbs_obstacle(model, priors)
+  if (method == "gibbs" && !is.null(obstacle)) {
+    abort("`method = \"gibbs\"` needs ", obstacle, ". Use `method = \"auto\"` instead.")
+  }
+  if (!is.null(obstacle) || (method == "auto" && model$likelihood == "probit")) {
+    return(plan_general(model, priors))
+  }
+  coefficients <- priors[seq_len(ncol(model$x))]
+  prior <- normal_outline(
+    model, prior_field(coefficients, "centre"), prior_field(coefficients, "spread")
+  )
+  plan <- list(kind = "gibbs", label = "Gibbs", steps = "all", prior = prior)
+  if (model$likelihood == "probit") return(replace(plan, "label", "Gibbs with latent variables"))
+  variance <- variance_prior(priors[[length(priors)]])
+  c(plan, list(shape = variance[1], scale = variance[2], near = model$guesses[[1]]$position))
+}
+
+check_method_for_groups <- function(method, model, priors) {
+  if (method == "mh") {
+    abort("`method = \"mh\"` cannot fit group terms, where a random walk hardly moves. Leave `method` out.")
+  }
+  if (method == "gibbs" && !is_collapsed(model, priors)) {
+    abort(
+      "With group terms, `method = \"gibbs\"` needs a normal or lognormal `likelihood`, and normal ",
+      "or flat priors for the coefficients. Leave `method` out."
+    )
+  }
+}
+
+# Independent proposals are the quickest while they resemble the posterior, which gets harder with
+# every coefficient.
+plan_general <- function(model, priors) {
+  jump <- list(kind = "jump", label = "independent t proposals mixed with local moves", steps = "all")
+  force <- getOption("force"); size <- ncol(model$x)
+  if (identical(force, "jump") || (is.null(force) && size < 8)) return(jump)
+  plan_multilevel(model, priors, if (!model$likelihood %in% c("normal", "lognormal")) find_dummies(model, priors))
+}
+
+# What Gibbs sampling needs and the model lacks, or NULL.
+gibbs_obstacle <- function(model, priors) {
+  if (!model$likelihood %in% c("normal", "lognormal", "probit")) {
+    return("a normal, lognormal or probit `likelihood`")
+  }
+  given <- prior_field(priors, "given")[seq_len(ncol(model$x))]
+  other <- colnames(model$x)[!given %in% c("normal", "mvnormal", "flat")]
+  if (length(other) > 0) return(paste("a normal or flat `prior` for", enumerate(other)))
+  if (model$likelihood == "probit") {
+    # Each trial has a latent variable, and a sweep over them cannot be interrupted.
+    return(if (sum(model$weights * (model$trials %||% 1)) > 1e7) "at most 10,000,000 trials")
+  }
+  if (is.null(variance_prior(priors[[length(priors)]]))) {
+    "an inverse gamma, Jeffreys or flat `prior` for `sigma2`"
+  }
+}

@@ -1,0 +1,212 @@
+# The priors of the covariances of group effects.
+
+is_group_label <- function(labels, model) {
+  length(model$groups) > 0 & startsWith(without_backquotes(labels), "Sigma[")
+}
+
+# Gives each covariance its `prior`, and says whether that is the `default`.
+with_group_priors <- function(model, prior) {
+  if (is.null(model$groups)) return(model)
+  model$has_one_prior <- inherits(prior, "rmcmc_prior")
+  given <- check_prior_list(prior)
+  given <- given[is_group_label(names(given), model)]
+  for (at in seq_along(given)) {
+    target <- covariance_targets(names(given)[at], model)
+    group <- model$groups[[target$group]]
+    for (k in target$covariances) {
+      label <- covariance_label(group, group$covariances[[k]])
+      if (!is.null(group$covariances[[k]]$prior)) {
+        abort("`prior` has more than one prior for `", label, "`.")
+      }
+      effects <- colnames(group$z)[group$covariances[[k]]$columns]
+      group$covariances[[k]]$prior <- fit_group_prior(given[[at]], effects, label)
+    }
+    model$groups[[target$group]] <- group
+  }
+  complete <- function(covariance, group) {
+    size <- length(covariance$columns)
+    covariance$default <- is.null(covariance$prior)
+    covariance$prior <- covariance$prior %||%
+      if (size == 1) prior_igamma(0.01, 0.01) else prior_iwishart(size + 1, diag(size))
+    check_group_proper(covariance, group, model)
+    covariance
+  }
+  for (k in seq_along(model$groups)) {
+    group <- model$groups[[k]]
+    model$groups[[k]]$covariances <- lapply(group$covariances, complete, group)
+  }
+  model
+}
+
+# The name by which `prior` reaches a covariance.
+covariance_label <- function(group, covariance) {
+  if (length(group$covariances) == 1) return(paste0("Sigma[", group$name, "]"))
+  covariance_names(group, covariance)[1]
+}
+
+# A label names all covariances of a `group`, or one of them by its first variance.
+covariance_targets <- function(label, model) {
+  wholes <- vapply(model$groups, function(group) paste0("Sigma[", group$name, "]"), "")
+  for (at in seq_along(model$groups)) {
+    group <- model$groups[[at]]
+    reversed <- paste0("Sigma[", paste(rev(names(group$variables)), collapse = ":"), "]")
+    if (!is.na(match_names(label, unique(c(wholes[at], reversed))))) {
+      return(list(group = at, covariances = seq_along(group$covariances)))
+    }
+    for (k in seq_along(group$covariances)) {
+      entry <- match_names(label, covariance_names(group, group$covariances[[k]]))
+      if (is.na(entry)) next
+      if (entry == 1) return(list(group = at, covariances = k))
+      abort(
+        "`prior` names `", label, "`, but correlated effects have one prior together. Give `",
+        covariance_label(group, group$covariances[[k]]), "` a prior_lkj() or a prior_iwishart()."
+      )
+    }
+  }
+  abort(
+    "`prior` names `", label, "`, which is not a covariance of this model. Those are ",
+    enumerate(wholes), "."
+  )
+}
+
+# Checks that a prior suits the covariance of these `effects`, and puts its arguments in their order.
+fit_group_prior <- function(prior, effects, label) {
+  if (prior$family == "iwishart") return(fit_wishart(prior, effects, label))
+  if (length(effects) > 1 && prior$family == "sd") prior <- prior_lkj(1, prior$of)
+  if (length(effects) == 1 && prior$family == "lkj") prior <- prior_sd(prior$of)
+  if (prior$family == "mvnormal" || (length(effects) > 1 && prior$family != "lkj")) {
+    abort(
+      "The `prior` of `", label, "` cannot be ", format(prior), ". For ",
+      if (length(effects) > 1) "correlated effects use prior_lkj() or prior_iwishart()." else
+        "a variance use prior_sd() or prior_igamma()."
+    )
+  }
+  with_arranged_arguments(prior, effects)
+}
+
+fit_wishart <- function(prior, effects, label) {
+  size <- length(effects)
+  df <- prior$arguments$df %||% (size + 1)
+  if (df <= size - 1) {
+    abort("In the `prior` of `", label, "`, `df` must be above ", size - 1, ", not ", df, ".")
+  }
+  scale <- arrange_prior_argument(prior$arguments$scale, "scale", effects)
+  prior_iwishart(df, if (is.matrix(scale)) scale else diag(scale, size))
+}
+
+# A covariance as Rust reads it, and the user's function of its variances as `density`, if any.
+native_covariance <- function(covariance, group) {
+  prior <- covariance$prior
+  size <- length(covariance$columns)
+  if (prior$family == "iwishart") {
+    return(c(list(size = size, law = "iwishart"), lapply(prior$arguments, as.double)))
+  }
+  eta <- prior$arguments[["eta"]] %||% 1
+  if (prior$family == "lkj") prior <- prior_sd(prior$of)
+  prior <- on_variance_scale(prior)
+  label <- covariance_label(group, covariance)
+  variances <- lapply(seq_len(size), function(i) prior_of_one(prior, i, c(0, Inf), label))
+  density <- if (prior$family == "density") summed_prior(prior$log_density, seq_len(size))
+  list(size = size, law = "separate", eta = eta, variances = variances, density = density)
+}
+
+# The likelihood levels off as a variance falls to 0. As it grows, each level whose data bound its
+# effect on both sides divides the likelihood by the standard deviation.
+check_group_proper <- function(covariance, group, model) {
+  prior <- covariance$prior
+  family <- (prior$of %||% prior)$family
+  label <- covariance_label(group, covariance)
+  if (family == "jeffreys") {
+    abort_improper("prior_jeffreys() has infinite mass near 0, where `", label, "` may be")
+  }
+  if (family != "flat") return()
+  has <- function(is_so) tabulate(group$index[is_so], length(group$levels)) > 0
+  bounded <- switch(likelihood_of(model)$response,
+    binary = has(model$y > 0) & has(model$y < (model$trials %||% 1)),
+    count = , duration = has(model$y > 0),
+    rep(TRUE, length(group$levels))
+  )
+  flat <- intersect(prior_field(priors_of_family(model, c("flat", "jeffreys")), "targets"), seq_len(ncol(model$x)))
+  x <- model$x[, flat, drop = FALSE]
+  of_levels <- sum(colSums(x != x[match(group$index, group$index), , drop = FALSE]) == 0)
+  if (sum(bounded) - max(of_levels, length(flat) > 0) <= if (is.null(prior$of)) 2 else 1) {
+    abort_improper("`", group$name, "` has too few informative levels for a flat prior of `", label, "`")
+  }
+}
+
+# Judges each default prior by the posterior that it led to.
+warn_if_defaults_drive <- function(fit, draws) {
+  for (group in if (nrow(draws) >= 200) fit$model$groups) {
+    sigma <- covariance_draws(group, draws)
+    for (covariance in Filter(function(covariance) covariance$default, group$covariances)) {
+      at <- covariance$columns
+      driven <- driven_quantities(sigma[, at, at, drop = FALSE], covariance$prior)
+      if (length(driven) == 0) next
+      name <- if (length(at) == 1) "inverse gamma" else "inverse Wishart"
+      warn(
+        "The default ", name, " prior, ", format(covariance$prior), ", is driving the ",
+        enumerate(driven, "", most = 4), " for `", group$name, "`: the data do not overrule it. ",
+        "Give a prior in the units of these data, such as\n  ",
+        replacing_call(fit, group, covariance),
+        class = "rmcmc_informative_default"
+      )
+    }
+  }
+}
+
+# A quantity is driven if the prior's scale moves it: its slope in the log of that scale is its
+# covariance with the scale's part of the log prior. So is a variance whose log the data leave
+# loose, since the inverse gamma is then flat in that log over a long way.
+driven_quantities <- function(sigma, prior) {
+  effects <- dimnames(sigma)[[2]]
+  pairs <- which(lower.tri(diag(length(effects)), diag = TRUE), arr.ind = TRUE)
+  quantity <- function(i, j) {
+    if (i == j) return(log(sigma[, i, i]))
+    atanh(pmax(pmin(sigma[, i, j] / sqrt(sigma[, i, i] * sigma[, j, j]), 1 - 1e-15), 1e-15 - 1))
+  }
+  values <- mapply(quantity, pairs[, 1], pairs[, 2])
+  spreads <- apply(values, 2, stats::sd)
+  is_wishart <- prior$family == "iwishart"
+  exponent <- inverse_traces(sigma) * if (is_wishart) 0.5 else prior$arguments$scale
+  is_driven <- abs(stats::cov(values, exponent)) > 0.2 * spreads | (!is_wishart & spreads > 1.1)
+  labels <- ifelse(
+    pairs[, 1] == pairs[, 2], paste0("variance of `", effects[pairs[, 1]], "`"),
+    paste0("correlation of `", effects[pairs[, 1]], "` with `", effects[pairs[, 2]], "`")
+  )
+  labels[which(is_driven)]
+}
+
+inverse_traces <- function(sigma) {
+  root <- cholesky_by_draw(sigma)
+  inverse <- 0 * root
+  for (i in seq_len(ncol(root))) {
+    inverse[, i, i] <- 1
+    for (k in seq_len(i - 1)) inverse[, i, ] <- inverse[, i, ] - root[, i, k] * inverse[, k, ]
+    inverse[, i, ] <- inverse[, i, ] / root[, i, i]
+  }
+  rowSums(inverse^2)
+}
+
+# The call that refits with a half-t prior on each sd, about as wide as the response.
+replacing_call <- function(fit, group, covariance) {
+  model <- fit$model
+  width <- switch(model$likelihood,
+    normal = , t = stats::sd(model$y), lognormal = stats::sd(log(model$y)),
+    own = 1.5 * model$method$unit, 2.5
+  )
+  z <- group$z[, covariance$columns, drop = FALSE]
+  scale <- signif(width / sqrt(colMeans(z^2)), 2)
+  sd <- call("prior_t", 3, 0, unname(scale))
+  new <- list(if (ncol(z) == 1) call("prior_sd", sd) else call("prior_lkj", 2, sd = sd))
+  names(new) <- covariance_label(group, covariance)
+  old <- fit$call$prior
+  prior <- if (is.null(old) || (is.call(old) && called_name(old) == "list")) {
+    as.call(c(quote(list), as.list(old)[-1], new))
+  } else if (model$has_one_prior) {
+    as.call(c(quote(list), list(old), new))
+  } else {
+    call("c", old, as.call(c(quote(list), new)))
+  }
+  if (nchar(deparse1(prior)) > 400) prior <- as.call(c(quote(list), quote(...), new))
+  paste0("update(fit, prior = ", deparse1(prior), ")")
+}

@@ -1,0 +1,125 @@
+//! One chain's way to the priors and to the likelihood of its rows, built in or the user's own.
+
+use super::model::{Multilevel, State};
+use super::vectors::{combine, sum};
+use crate::density::{LogDensity, StateFunction};
+use crate::model::regression::Posterior;
+use crate::simd::has_nan;
+use crate::{Error, Result};
+
+/// The steps of the differences that give a slope and a curvature, in the model's unit.
+const SLOPE_STEP: f64 = 1e-5;
+const CURVATURE_STEP: f64 = 1e-2;
+
+/// The user's functions.
+pub struct OwnFunctions<F> {
+    /// Of the predictors and then the further parameters. It gives each row's term, or their sum.
+    pub likelihood: Option<F>,
+    /// Of the coefficients and the further parameters.
+    pub prior: Option<F>,
+    /// Each is of the variances of one covariance.
+    pub variance_priors: Vec<F>,
+}
+
+pub(super) struct Target<F> {
+    pub priors: Posterior<F>,
+    pub own_likelihood: Option<F>,
+    pub variance_priors: Vec<F>,
+    /// Each row's predictor, and what was last found of its term there.
+    pub eta: Vec<f64>,
+    pub terms: Vec<f64>,
+    pub slopes: Vec<f64>,
+    /// What the user's likelihood was last given.
+    pub input: Vec<f64>,
+    pub met_nan: bool,
+}
+
+impl<F: StateFunction + LogDensity> Target<F> {
+    pub fn new(model: &Multilevel, own: OwnFunctions<F>) -> Result<Self> {
+        let rows = if model.exact.is_some() { 0 } else { model.rows() };
+        Ok(Self {
+            priors: Posterior::new(model.parts.priors.clone(), None, own.prior)?,
+            own_likelihood: own.likelihood,
+            variance_priors: own.variance_priors,
+            eta: vec![0.0; rows],
+            terms: vec![0.0; rows],
+            slopes: vec![0.0; rows],
+            input: Vec::new(),
+            met_nan: false,
+        })
+    }
+
+    pub fn log_prior(&mut self, state: &State) -> Result<f64> {
+        let value = self.priors.log_prior(&state.parameters)?;
+        self.met_nan |= value.is_nan();
+        Ok(value)
+    }
+
+    /// The log-likelihood at `eta`.
+    pub fn evaluate(
+        &mut self,
+        model: &Multilevel,
+        further: &[f64],
+        with_slopes: bool,
+    ) -> Result<f64> {
+        let Some(own) = &mut self.own_likelihood else {
+            let slopes = with_slopes.then_some(self.slopes.as_mut_slice());
+            model.parts.outcome.evaluate(&self.eta, further, &mut self.terms, slopes);
+            return Ok(sum(&self.terms));
+        };
+        self.input.clear();
+        self.input.extend(self.eta.iter().chain(further));
+        let count = if model.is_by_row() { self.terms.len() } else { 1 };
+        self.terms[..count].copy_from_slice(call(own, &self.input, count)?);
+        self.met_nan |= has_nan(&self.terms);
+        if with_slopes {
+            let step = |eta: f64| SLOPE_STEP * model.unit + 1e-9 * eta.abs();
+            if model.is_by_row() {
+                combine(&mut self.input, &self.eta, |_, eta| eta + step(eta));
+                self.slopes.copy_from_slice(call(own, &self.input, count)?);
+                combine(&mut self.slopes, &self.terms, |moved, term| moved - term);
+            } else {
+                for (row, &eta) in self.eta.iter().enumerate() {
+                    self.input[row] = eta + step(eta);
+                    self.slopes[row] = call(own, &self.input, 1)?[0] - self.terms[0];
+                    self.input[row] = eta;
+                }
+            }
+            let finite = |slope: f64| if slope.is_finite() { slope } else { 0.0 };
+            combine(&mut self.slopes, &self.eta, |rise, eta| finite(rise / step(eta)));
+        }
+        Ok(sum(&self.terms))
+    }
+
+    /// The weights and pulls of a surrogate that touches the likelihood at `eta`.
+    pub fn tangent(&mut self, model: &Multilevel, further: &[f64]) -> Result<[Vec<f64>; 2]> {
+        let (centre, step) = (self.eta.clone(), CURVATURE_STEP * model.unit);
+        combine(&mut self.eta, &centre, |_, eta| eta + step);
+        self.evaluate(model, further, true)?;
+        let mut weights = self.slopes.clone();
+        self.eta = centre;
+        self.evaluate(model, further, true)?;
+        // A row with no curvature here, as far out in a heavy tail, may have some nearby.
+        let typical = model.unit.powi(-2);
+        combine(&mut weights, &self.slopes, |moved, slope| match (slope - moved) / step {
+            weight if weight > 1e-7 * typical && weight.is_finite() => weight,
+            _ => 0.1 * typical,
+        });
+        let rows = self.eta.iter().zip(&model.parts.offset).zip(&self.slopes).zip(&weights);
+        let pulls =
+            rows.map(|(((eta, offset), slope), weight)| slope + weight * (eta - offset)).collect();
+        Ok([weights, pulls])
+    }
+}
+
+fn call<'a>(own: &'a mut impl StateFunction, input: &[f64], count: usize) -> Result<&'a [f64]> {
+    match own.evaluate(input)? {
+        terms if terms.len() != count => {
+            Err(Error::invalid("`likelihood` must always return as many numbers, but did not."))
+        }
+        terms if terms.contains(&f64::INFINITY) => {
+            Err(Error::invalid("`likelihood` returned +Inf."))
+        }
+        terms => Ok(terms),
+    }
+}

@@ -1,0 +1,151 @@
+//! What a chain learns in its burn-in, and when.
+//!
+//! The first iterations climb, each under a surrogate that touches the likelihood where the chain
+//! is. Then come windows of doubling length, and each ends with a surrogate that fits its draws.
+
+use super::model::Multilevel;
+use super::surrogate::{Surrogate, Trends};
+use crate::Result;
+use crate::run::Record;
+use crate::sampler::slice::Slicer;
+use nalgebra::DMatrix;
+use std::sync::Arc;
+
+const CLIMBS: u64 = 12;
+const SHORTEST_WINDOW: u64 = 10;
+/// The paths of the coefficients take as many steps as make this share of them accepted.
+const ACCEPTANCE: f64 = 0.7;
+const SLOWEST_PACE: f64 = 32.0;
+
+/// The tuning of one factor's turn.
+pub(super) struct TurnTuning {
+    /// For the covariances, and the variance too of a normal likelihood.
+    pub spread: Slicer,
+    /// For the covariances given the effects.
+    pub alone: Slicer,
+    pub pace: f64,
+}
+
+pub(super) struct Tuning {
+    pub turns: Vec<TurnTuning>,
+    pub further: Slicer,
+    /// That of each rough prior, and that of all priors in the coordinates.
+    rough_precisions: Vec<f64>,
+    pub prior_precision: DMatrix<f64>,
+    pub row_trends: Trends,
+    pub prior_trends: Trends,
+    done: u64,
+    climbs: u64,
+    /// The iterations at which windows end, the last first.
+    ends: Vec<u64>,
+}
+
+impl Tuning {
+    pub fn resume(model: &Multilevel, record: &Record, burnin: u64) -> Result<Self> {
+        let parts = &model.parts;
+        let further: Vec<_> = parts.further.iter().map(|it| it.1).collect();
+        let paces = record.sized("paces", parts.factors.len()).ok();
+        let turn = |(at, factor): (usize, &super::Factor)| {
+            let scales = vec![0.5; factor.spread_size()];
+            let joined =
+                [&scales[..], if model.exact.is_some() { &[0.5][..] } else { &[] }].concat();
+            TurnTuning {
+                spread: Slicer::resume(&format!("spread_{}", at + 1), &joined, record),
+                alone: Slicer::resume(&format!("alone_{}", at + 1), &scales, record),
+                pace: paces.map_or(1.0, |paces| paces[at].clamp(1.0, SLOWEST_PACE)),
+            }
+        };
+        let outlined = || parts.rough_priors.iter().map(|it| it.1).collect();
+        let rough = record.sized("rough_precisions", parts.rough_priors.len());
+        let climbs = CLIMBS.min(burnin / 2);
+        let lengths = std::iter::successors(Some(burnin - climbs), |length| Some(length / 2));
+        let mut tuning = Self {
+            turns: parts.factors.iter().enumerate().map(turn).collect(),
+            further: Slicer::resume("further_directions", &further, record),
+            rough_precisions: rough.map_or_else(|_| outlined(), <[f64]>::to_vec),
+            prior_precision: DMatrix::zeros(0, 0),
+            row_trends: Trends::default(),
+            prior_trends: Trends::default(),
+            done: 0,
+            climbs,
+            ends: lengths.take_while(|&it| it >= SHORTEST_WINDOW).map(|it| climbs + it).collect(),
+        };
+        tuning.set_prior_precision(model);
+        Ok(tuning)
+    }
+
+    pub fn save(&self, record: &mut Record) {
+        for (at, turn) in self.turns.iter().enumerate() {
+            turn.spread.save(&format!("spread_{}", at + 1), record);
+            turn.alone.save(&format!("alone_{}", at + 1), record);
+        }
+        record.set("paces", self.turns.iter().map(|turn| turn.pace).collect::<Vec<_>>());
+        record.set("rough_precisions", self.rough_precisions.as_slice());
+        self.further.save("further_directions", record);
+    }
+
+    fn set_prior_precision(&mut self, model: &Multilevel) {
+        self.prior_precision = model.prior_precision.clone();
+        for (&(at, _), &precision) in model.parts.rough_priors.iter().zip(&self.rough_precisions) {
+            let row = model.parts.basis.matrix.row(at).transpose();
+            self.prior_precision.ger(precision, &row, &row, 1.0);
+        }
+    }
+
+    pub fn is_climbing(&self) -> bool {
+        self.done < self.climbs
+    }
+
+    /// Whether this iteration is one of about `count` in its window.
+    pub fn is_among(&self, count: u64) -> bool {
+        let length = self.ends.last().map_or(0, |end| end / 2);
+        self.done.is_multiple_of((length / count).max(1))
+    }
+
+    /// Hears of the `chance` that a path had in one turn.
+    pub fn adapt_pace(&mut self, turn: usize, chance: f64) {
+        let gain = (1.0 + self.done as f64).powf(-0.5);
+        let pace = &mut self.turns[turn].pace;
+        *pace = (*pace * (gain * (ACCEPTANCE - chance)).exp()).clamp(1.0, SLOWEST_PACE);
+    }
+
+    /// Ends an iteration, and says whether that ended a window.
+    pub fn advance(&mut self, model: &Multilevel, surrogate: &mut Arc<Surrogate>) -> bool {
+        let was_climbing = self.is_climbing();
+        self.done += 1;
+        if was_climbing {
+            return false;
+        }
+        let is_end = self.ends.pop_if(|end| *end == self.done).is_some();
+        let slicers = self.turns.iter_mut().flat_map(|turn| [&mut turn.spread, &mut turn.alone]);
+        for slicer in slicers.chain([&mut self.further]) {
+            slicer.observe();
+            if is_end {
+                slicer.refit();
+            }
+        }
+        if is_end {
+            self.refit(model, surrogate);
+        }
+        is_end
+    }
+
+    fn refit(&mut self, model: &Multilevel, surrogate: &mut Arc<Surrogate>) {
+        let (parts, priors) = (&model.parts, std::mem::take(&mut self.prior_trends));
+        for (at, (_, _, curvature)) in priors.lines().enumerate() {
+            // Walls and far tails have no curvature, but still hold the coefficient.
+            self.rough_precisions[at] =
+                curvature.unwrap_or(0.0).max(0.1 * parts.rough_priors[at].1);
+        }
+        self.set_prior_precision(model);
+        let rows = std::mem::take(&mut self.row_trends);
+        let fit = |(row, (eta, slope, curvature)): (usize, (f64, f64, Option<f64>))| {
+            let weight = curvature.unwrap_or(surrogate.weights[row]);
+            (weight, slope + weight * (eta - parts.offset[row]))
+        };
+        let (weights, pulls): (Vec<_>, Vec<_>) = rows.lines().enumerate().map(fit).unzip();
+        if !weights.is_empty() {
+            *surrogate = Arc::new(Surrogate::new(&parts.x, &parts.factors, weights, pulls));
+        }
+    }
+}
