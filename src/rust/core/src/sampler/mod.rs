@@ -6,6 +6,7 @@
 pub mod block;
 mod bounds;
 pub mod constraint;
+pub mod explorer;
 pub mod gibbs;
 pub mod hastings;
 pub mod nuts;

@@ -4,7 +4,7 @@ use super::model::Exact;
 use super::turn::{Turn, inner};
 use super::vectors::{add_products, combine, take_logs};
 use crate::density::{LogDensity, StateFunction};
-use crate::sampler::slice::Slicer;
+use crate::sampler::explorer::Explorer;
 use crate::{Error, Result};
 use rand::Rng;
 use rand_distr::{Exp1, Open01, StandardNormal};
@@ -22,7 +22,7 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
     pub fn move_variances(
         &mut self,
         exact: &Exact,
-        slicer: &mut Slicer,
+        explorer: &mut Explorer,
         random: &mut impl Rng,
     ) -> Result<()> {
         self.set_rest();
@@ -39,7 +39,8 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
         }
         let (bounds, count) = (self.model.parts.further[0].0, self.factor().count as f64);
         let variance = bounds.to_free(self.state.parameters[size]).0;
-        let start = slicer.place(self.state.spreads[self.index].iter().copied().chain([variance]));
+        let start =
+            explorer.place(self.state.spreads[self.index].iter().copied().chain([variance]));
         let mut height = |point: &[f64]| {
             let (variance, log_jacobian) = bounds.to_natural(point[point.len() - 1]);
             self.state.parameters[size] = variance;
@@ -51,7 +52,7 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
             Ok(prior + log_jacobian + log_volume - 0.5 * (misfit + exact.count * variance.ln()))
         };
         let here = height(start)?;
-        slicer.sweep(here, random, height)
+        explorer.explore(here, random, height)
     }
 
     /// An exact draw, with a normal likelihood.
@@ -164,7 +165,7 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
 
     /// Moves the covariances, and the effects with them so that their standard form stays. That
     /// is a centred move for a level with much data, and a non-centred one for a level with little.
-    pub fn move_spread(&mut self, slicer: &mut Slicer, random: &mut impl Rng) -> Result<()> {
+    pub fn move_spread(&mut self, explorer: &mut Explorer, random: &mut impl Rng) -> Result<()> {
         self.set_standard();
         let of_levels = if self.model.is_by_row() {
             let log_determinant = self.factor().count as f64 * self.room.spread.log_determinant;
@@ -173,8 +174,8 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
             self.log_likelihood(false)? + self.effects_prior()
         };
         let here = self.read_spread()? + self.factorise() + of_levels;
-        slicer.place(self.state.spreads[self.index].iter().copied());
-        slicer.sweep(here, random, |free| {
+        explorer.place(self.state.spreads[self.index].iter().copied());
+        explorer.explore(here, random, |free| {
             let prior = self.set_spread(free)? + self.factorise();
             if !prior.is_finite() {
                 return Ok(prior);
@@ -186,22 +187,26 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
     }
 
     /// Moves the covariances given the effects, which needs no row.
-    pub fn move_spread_alone(&mut self, slicer: &mut Slicer, random: &mut impl Rng) -> Result<()> {
+    pub fn move_spread_alone(
+        &mut self,
+        explorer: &mut Explorer,
+        random: &mut impl Rng,
+    ) -> Result<()> {
         let (here, count) = (self.read_spread()? + self.effects_prior(), self.factor().count);
-        slicer.place(self.state.spreads[self.index].iter().copied());
-        slicer.sweep(here, random, |free| {
+        explorer.place(self.state.spreads[self.index].iter().copied());
+        explorer.explore(here, random, |free| {
             Ok(self.set_spread(free)? + self.room.spread.log_density(&self.room.products, count))
         })
     }
 
-    pub fn move_further(&mut self, slicer: &mut Slicer, random: &mut impl Rng) -> Result<()> {
+    pub fn move_further(&mut self, explorer: &mut Explorer, random: &mut impl Rng) -> Result<()> {
         let (further, size) = (&self.model.parts.further, self.model.size());
         let free = || further.iter().zip(self.state.further()).map(|(it, &x)| it.0.to_free(x));
         let log_jacobian: f64 = free().map(|it| it.1).sum();
-        slicer.place(free().map(|it| it.0));
+        explorer.place(free().map(|it| it.0));
         let here =
             log_jacobian + self.target.log_prior(self.state)? + self.log_likelihood(false)?;
-        slicer.sweep(here, random, |free| {
+        explorer.explore(here, random, |free| {
             let mut log_jacobian = 0.0;
             for (at, (bounds, _)) in further.iter().enumerate() {
                 let (value, log_slope) = bounds.to_natural(free[at]);

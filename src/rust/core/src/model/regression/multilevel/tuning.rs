@@ -7,7 +7,7 @@ use super::model::Multilevel;
 use super::surrogate::{Surrogate, Trends};
 use crate::Result;
 use crate::run::Record;
-use crate::sampler::slice::Slicer;
+use crate::sampler::explorer::Explorer;
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
@@ -20,15 +20,15 @@ const SLOWEST_PACE: f64 = 32.0;
 /// The tuning of one factor's turn.
 pub(super) struct TurnTuning {
     /// For the covariances, and the variance too of a normal likelihood.
-    pub spread: Slicer,
+    pub spread: Explorer,
     /// For the covariances given the effects.
-    pub alone: Slicer,
+    pub alone: Explorer,
     pub pace: f64,
 }
 
 pub(super) struct Tuning {
     pub turns: Vec<TurnTuning>,
-    pub further: Slicer,
+    pub further: Explorer,
     /// That of each rough prior, and that of all priors in the coordinates.
     rough_precisions: Vec<f64>,
     pub prior_precision: DMatrix<f64>,
@@ -50,8 +50,8 @@ impl Tuning {
             let joined =
                 [&scales[..], if model.exact.is_some() { &[0.5][..] } else { &[] }].concat();
             TurnTuning {
-                spread: Slicer::resume(&format!("spread_{}", at + 1), &joined, record),
-                alone: Slicer::resume(&format!("alone_{}", at + 1), &scales, record),
+                spread: Explorer::resume(&format!("spread_{}", at + 1), &joined, record),
+                alone: Explorer::resume(&format!("alone_{}", at + 1), &scales, record),
                 pace: paces.map_or(1.0, |paces| paces[at].clamp(1.0, SLOWEST_PACE)),
             }
         };
@@ -61,7 +61,7 @@ impl Tuning {
         let lengths = std::iter::successors(Some(burnin - climbs), |length| Some(length / 2));
         let mut tuning = Self {
             turns: parts.factors.iter().enumerate().map(turn).collect(),
-            further: Slicer::resume("further_directions", &further, record),
+            further: Explorer::resume("further_directions", &further, record),
             rough_precisions: rough.map_or_else(|_| outlined(), <[f64]>::to_vec),
             prior_precision: DMatrix::zeros(0, 0),
             row_trends: Trends::default(),
@@ -117,11 +117,11 @@ impl Tuning {
             return false;
         }
         let is_end = self.ends.pop_if(|end| *end == self.done).is_some();
-        let slicers = self.turns.iter_mut().flat_map(|turn| [&mut turn.spread, &mut turn.alone]);
-        for slicer in slicers.chain([&mut self.further]) {
-            slicer.observe();
+        let explorers = self.turns.iter_mut().flat_map(|turn| [&mut turn.spread, &mut turn.alone]);
+        for explorer in explorers.chain([&mut self.further]) {
+            explorer.observe();
             if is_end {
-                slicer.refit();
+                explorer.refit();
             }
         }
         if is_end {
