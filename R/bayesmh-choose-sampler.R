@@ -1,7 +1,7 @@
 # Chooses the sampler of a regression.
 
 # What Rust needs to know of the sampler, beside its `label` and those of its `steps`.
-plan_method <- function(method, model, priors, blocks, adapt, burnin) {
+plan_method <- function(method, model, priors, blocks, adapt, size) {
   if (!is.null(model$groups)) {
     check_method_for_groups(method, model, priors)
     return(plan_multilevel(model, priors))
@@ -14,7 +14,7 @@ plan_method <- function(method, model, priors, blocks, adapt, burnin) {
     }
     return(list(
       kind = "walks", label = "adaptive random-walk Metropolis", steps = vapply(blocks, label, ""),
-      blocks = blocks, adapt = settle_adaptation(adapt, burnin)
+      blocks = blocks, adapt = settle_adaptation(adapt, size$burnin)
     ))
   }
   obstacle <- gibbs_obstacle(model, priors)
@@ -22,7 +22,7 @@ plan_method <- function(method, model, priors, blocks, adapt, burnin) {
     abort("`method = \"gibbs\"` needs ", obstacle, ". Use `method = \"auto\"` instead.")
   }
   if (!is.null(obstacle) || (method == "auto" && model$likelihood == "probit")) {
-    return(plan_general(model, priors))
+    return(plan_general(model, priors, size$chains))
   }
   coefficients <- priors[seq_len(ncol(model$x))]
   prior <- normal_outline(
@@ -46,13 +46,24 @@ check_method_for_groups <- function(method, model, priors) {
   }
 }
 
-# Independent proposals are the quickest while they resemble the posterior, which gets harder with
-# every coefficient.
-plan_general <- function(model, priors) {
+# Independent proposals are the quickest while they resemble the posterior. They seldom do with
+# many coefficients, and otherwise their own search tells. Its `starts` are kept, so that it runs
+# once.
+plan_general <- function(model, priors, chains) {
   jump <- list(kind = "jump", label = "independent t proposals mixed with local moves", steps = "all")
-  force <- getOption("force"); size <- ncol(model$x)
-  if (identical(force, "jump") || (is.null(force) && size < 8)) return(jump)
-  plan_multilevel(model, priors, if (!model$likelihood %in% c("normal", "lognormal")) find_dummies(model, priors))
+  # A likelihood that gives only a sum has no quick slopes.
+  is_slow <- isFALSE(model$own$pointwise) && nrow(model$x) > 3000
+  if (ncol(model$x) < 5 || is_slow) return(jump)
+  dummies <- if (!model$likelihood %in% c("normal", "lognormal")) find_dummies(model, priors)
+  if (ncol(model$x) < 50 && length(dummies) < 20) {
+    model$method <- jump
+    seeds <- keeping_seed(replicate(chains, draw_seed(), simplify = FALSE))
+    jump$starts <- keeping_seed(with_native_fallback(function(compile) {
+      search_starts(model, native_regression(model, compile), seeds)
+    }))
+    if (jump$starts$efficiency >= 0.15 || jump$starts$has_rival_mode) return(jump)
+  }
+  plan_multilevel(model, priors, dummies)
 }
 
 # What Gibbs sampling needs and the model lacks, or NULL.

@@ -12,10 +12,13 @@
 #'
 #' Your own likelihood must include its constants.
 #'
+#' Group effects are integrated out, by bridge sampling only. A model may have up to 5,000 of them
+#' if each row has just one, as with `(1 | g)`, and otherwise up to 300.
+#'
 #' @param fit A result of [bayesmh()].
 #' @param method The estimator.
 #' @param draws At most how many posterior draws, and as many proposals, bridge sampling evaluates.
-#'   The default is 5,000, or as few as 500 for large data.
+#'   The default is at most 5,000, or as few as 500 for large data.
 #' @return A number. From bridge sampling it has the attribute `"error"`, its Monte Carlo standard
 #'   error.
 #' @references
@@ -50,6 +53,13 @@ marginal_of <- function(fit, label, method, draws = NULL) {
       class = "rmcmc_improper"
     )
   }
+  if (!is.null(model$groups)) {
+    if (method == "bridge") return(group_bridge_estimate(fit, label, draws))
+    abort(
+      "The Laplace estimate needs a posterior that is about normal, and with its group effects ",
+      "that of `", label, "` is not. Use `method = \"bridge\"`."
+    )
+  }
   with_native_regression(fit, function(args) {
     if (method == "laplace") return(laplace_estimate(fit, label, args))
     bridge_estimate(fit, label, args, draws)
@@ -71,31 +81,42 @@ laplace_estimate <- function(fit, label, args) {
 }
 
 bridge_estimate <- function(fit, label, args, draws) {
+  work <- length(args$likelihood[["x"]] %||% fit$model$x)
+  halves <- bridge_halves(fit, label, draws %||% max(500, min(5000, 2e8 %/% work)))
+  progress <- progress_reporter(2 * nrow(halves$sample), "Bridge sampling")
+  bridge <- from_rust(.Call(
+    wrap__regression_bridge, args, t(halves$fitting), t(halves$sample), fit$states[[1]], progress
+  ))
+  with_bridge_error(bridge, halves$chains, label)
+}
+
+# Draws for `fitting` a proposal, evenly spaced through the first half of each of so many `chains`,
+# and a `sample` of at most `draws` from the second.
+bridge_halves <- function(fit, label, draws) {
   chains <- even_chains(fit)
   half <- nrow(chains[[1]]) %/% 2
   if (half < 10) {
     abort("`", label, "` must have at least 20 draws in each chain for bridge sampling.")
   }
-  work <- length(args$likelihood[["x"]] %||% fit$model$x)
-  draws <- draws %||% max(500, min(5000, 2e8 %/% work))
-  # A draw in each column, evenly spaced through one half of every chain.
-  spaced <- function(before, most) {
+  spaced <- function(before, most, columns) {
     count <- max(10, min(half, most %/% length(chains)))
     rows <- before + ceiling(seq_len(count) * half / count)
-    t(do.call(rbind, lapply(chains, function(chain) chain[rows, , drop = FALSE])))
+    do.call(rbind, lapply(chains, function(chain) chain[rows, columns, drop = FALSE]))
   }
-  fitting <- spaced(0, max(10000, 100 * length(fit$variables)))
-  sample <- spaced(half, draws)
-  progress <- progress_reporter(2 * ncol(sample), "Bridge sampling")
-  bridge <- from_rust(
-    .Call(wrap__regression_bridge, args, fitting, sample, fit$states[[1]], progress)
+  size <- principal_count(fit$model)
+  list(
+    fitting = spaced(0, max(10000, 100 * size), seq_len(size)), sample = spaced(half, draws, TRUE),
+    chains = length(chains)
   )
+}
 
+with_bridge_error <- function(bridge, chains, label) {
+  count <- length(bridge$posterior_terms)
   # The error of Fruhwirth-Schnatter (2004): of two independent means, one of them autocorrelated.
   relative <- lapply(bridge[c("posterior_terms", "proposal_terms")], function(x) x / mean(x))
-  by_chain <- array(relative[[1]], c(ncol(sample) / length(chains), length(chains), 1))
+  by_chain <- array(relative[[1]], c(count / chains, chains, 1))
   by_chain <- draws_from_numbers(by_chain, label)
-  error <- sqrt(diag_mcse(by_chain)[[1]]^2 + stats::var(relative[[2]]) / ncol(sample))
+  error <- sqrt(diag_mcse(by_chain)[[1]]^2 + stats::var(relative[[2]]) / count)
   if (!isTRUE(error < 0.2)) {
     warn(
       "The log marginal likelihood of `", label, "` is imprecise: its error is ", signif(error, 2),

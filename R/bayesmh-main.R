@@ -176,8 +176,8 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
     model <- with_group_priors(model, prior)
     priors <- scalar_priors(model)
     model <- locate_posterior(model, priors, initial, size$chains)
+    model$method <- plan_method(method, model, priors, blocks, adapt, size)
   })
-  model$method <- plan_method(method, model, priors, blocks, adapt, size$burnin)
   variables <- c(model$parameters, spread_names(model), effect_names(model))
   fit <- new_rmcmc_fit(
     model, variables, model$method$steps, size, log, class = "rmcmc_bayesmh", call = call

@@ -118,6 +118,7 @@ describe_log_marginal <- function(fit) {
   if (length(improper_parameters(fit$model)) > 0) {
     return("none (a prior is improper or not normalised)")
   }
+  if (!is.null(fit$model$groups)) return("log_marginal() computes it")
   value <- tryCatch(
     suppressMessages(suppressWarnings(log_marginal(fit))), rmcmc_error = function(e) NULL
   )

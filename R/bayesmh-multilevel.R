@@ -14,6 +14,7 @@ plan_multilevel <- function(model, priors, dummies = NULL) {
     inverse = inverse, unit = sqrt(sum((model$x[, dense, drop = FALSE] %*% basis)^2) / length(dense))
   )
   if (model$likelihood == "own") plan$is_by_row <- is_own_by_row(model, guess$position, plan$unit)
+  if (isFALSE(plan$is_by_row) && !is.null(model$groups)) inform_of_slow_likelihood(model)
   effects <- if (!is.null(model$groups)) "group effects" else if (!is.null(dummies)) "dummies"
   plan$steps <- c("coefficients", effects)
   plan$label <- if (is_collapsed(model, priors)) {
@@ -22,6 +23,15 @@ plan_multilevel <- function(model, priors, dummies = NULL) {
     paste(c("Hamiltonian moves of the coefficients", if (!is.null(effects)) "level-wise moves"), collapse = ", and ")
   }
   plan
+}
+
+inform_of_slow_likelihood <- function(model) {
+  inform(
+    "`likelihood` ", if (model$own$pointwise) "ties rows together" else "returns a sum", ", so each ",
+    "level's move takes a call of its own. One that returns a term for each row, from that row's ",
+    "`eta` alone, moves all levels in one call.",
+    class = "rmcmc_slow_likelihood"
+  )
 }
 
 is_collapsed <- function(model, priors) {
@@ -33,9 +43,10 @@ rough_coefficients <- function(model, priors) {
   which(!prior_field(priors, "given")[seq_len(ncol(model$x))] %in% c("normal", "mvnormal", "flat"))
 }
 
-# R's guesses know nothing of the user's own link, so that likelihood needs a search.
+# R's guesses know nothing of the user's own link, so that likelihood needs a search. So do
+# guesses that differ, where no group effects would change which is best.
 multilevel_guess <- function(model) {
-  if (model$likelihood != "own") {
+  if (model$likelihood != "own" && (!is.null(model$groups) || length(model$guesses) == 1)) {
     has_own <- length(priors_of_family(model, "density")) > 0
     heights <- if (has_own) guess_heights(model, model$guesses) else 0
     return(model$guesses[[which.max(heights > -Inf)]])
@@ -45,6 +56,7 @@ multilevel_guess <- function(model) {
     args$progress <- progress_reporter(mode_search_evaluations, "Finding the mode")
     from_rust(suppressWarnings(.Call(wrap__regression_mode, args, model$guesses)), model$parameters)
   }))
+  if (mode$has_rival_mode && is.null(model$groups)) warn_of_rival_mode()
   list(position = mode$position, factor = matrix(mode$factor, length(mode$position)))
 }
 
@@ -126,6 +138,7 @@ native_coefficient_priors <- function(model, priors, dense) {
   list(
     normal_prior = list(mean = normal$mean[dense], root = normal$root[dense, dense]),
     joint_prior = if (length(priors_of_family(model, "mvnormal")) > 0) normal_outline(model),
+    is_contradicted = max(abs(normal$root %*% (model$method$guess[seq_along(centres)] - normal$mean))) > 2,
     rough = match(rough, dense),
     rough_precisions = 1 / (spreads[rough]^2 + (model$method$guess[rough] - centres[rough])^2)
   )

@@ -127,6 +127,24 @@ warn_of_rival_mode <- function() {
   )
 }
 
+# A coefficient far from its prior could instead go to the prior's centre, and leave the difference
+# to group effects of a large variance. Only the collapsed sampler moves between those two modes.
+warn_if_effects_could_stand_in <- function(fit, draws) {
+  model <- fit$model
+  if (is.null(model$groups)) return()
+  priors <- scalar_priors(model)
+  if (is_collapsed(model, priors)) return()
+  is_rival <- function(effect, group) {
+    prior <- priors[[match(effect, model$parameters)]]
+    gap <- mean(draws[, effect]) - prior$centre
+    variance <- stats::median(covariance_draws(group, draws)[, effect, effect])
+    gain <- if (prior$given == "normal") (gap / prior$spread)^2 / 2 else 0
+    gain > max(8, length(group$levels) / 2 * log1p(gap^2 / variance) - 5)
+  }
+  has_rival <- function(group) any(vapply(intersect(colnames(group$z), colnames(model$x)), is_rival, NA, group))
+  if (any(vapply(model$groups, has_rival, NA))) warn_of_rival_mode()
+}
+
 # The odd NaN far in the tails is harmless; many cut off a part of the posterior.
 warn_if_often_nan <- function(fit) {
   share <- fit$nan_count / sum(fit$burnin + chain_lengths(fit) * fit$thin)

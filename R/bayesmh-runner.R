@@ -22,6 +22,7 @@ regression_runner_parts <- function(functions) {
       warn_if_piled_at_bound(fit, draws)
       warn_if_defaults_inform(fit, draws)
       warn_if_defaults_drive(fit, draws)
+      warn_if_effects_could_stand_in(fit, draws)
     },
     engine = engine %||% structure("native", reason = "the model is built in, or was compiled"),
     handed = function() do.call(handed_to_r, functions),
@@ -104,12 +105,16 @@ log_densities <- function(args, draws, progress = NULL) {
 }
 
 start_regression_chains <- function(model, args, seeds) {
+  starts <- model$method[["starts"]] %||% search_starts(model, args, seeds)
+  if (starts$has_rival_mode) warn_of_rival_mode()
+  for (chain in seq_along(model$initial)) starts$states[[chain]]$position <- model$initial[[chain]]
+  starts$states
+}
+
+search_starts <- function(model, args, seeds) {
   # The search has a stream of its own, which does not depend on the number of chains.
   all_seeds <- c(rev(seeds[[1]]), unlist(seeds))
   args$progress <- progress_reporter(mode_search_evaluations, "Finding the mode")
   starts <- suppressWarnings(.Call(wrap__regression_start_chains, args, model$guesses, all_seeds))
-  starts <- from_rust(starts, model$parameters)
-  if (starts$has_rival_mode) warn_of_rival_mode()
-  for (chain in seq_along(model$initial)) starts$states[[chain]]$position <- model$initial[[chain]]
-  starts$states
+  from_rust(starts, model$parameters)
 }

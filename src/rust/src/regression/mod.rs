@@ -47,8 +47,9 @@ fn regression_mode(args: Robj, guesses: Robj) -> Robj {
             (read_posterior(&args, read_model(&args)?)?, read_bounds(&args)?);
         let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_else(|| ().into()));
         let mut search = Search::new(&mut posterior, &bounds, &mut monitor)?;
-        let (position, factor) = search.mode(&read_guesses(&fields_of_each(&guesses)?)?)?;
-        Ok(list!(position = position, factor = factor))
+        let (position, factor, has_rival_mode) =
+            search.mode(&read_guesses(&fields_of_each(&guesses)?)?)?;
+        Ok(list!(position = position, factor = factor, has_rival_mode = has_rival_mode))
     })
 }
 
@@ -136,13 +137,22 @@ fn regression_bridge(args: Robj, fitting: Robj, draws: Robj, state: Robj, progre
         let mut monitor = RMonitor(progress);
         let mut search = Search::new(&mut posterior, &bounds, &mut monitor)?;
         let samples = (doubles(&fitting)?, doubles(&draws)?);
-        let bridge = bridge::estimate(&mut search, bounds.len(), samples, &mut random)?;
-        Ok(list!(
-            log_marginal = bridge.log_marginal,
-            posterior_terms = bridge.posterior_terms,
-            proposal_terms = bridge.proposal_terms
-        ))
+        bridge::estimate(&mut search, bounds.len(), samples, &mut random).map(bridge_to_r)
     })
+}
+
+/// The same from the log ratios of posterior to proposal, at draws of each.
+#[extendr]
+fn solve_bridge(at_posterior: Robj, at_proposal: Robj) -> Robj {
+    entry(|| bridge::solve(doubles(&at_posterior)?, doubles(&at_proposal)?).map(bridge_to_r))
+}
+
+fn bridge_to_r(bridge: bridge::Bridge) -> List {
+    list!(
+        log_marginal = bridge.log_marginal,
+        posterior_terms = bridge.posterior_terms,
+        proposal_terms = bridge.proposal_terms
+    )
 }
 
 extendr_module! {
@@ -153,4 +163,5 @@ extendr_module! {
     fn multilevel_run_chains;
     fn regression_log_densities;
     fn regression_bridge;
+    fn solve_bridge;
 }

@@ -58,6 +58,7 @@ fn read_parts(args: &Fields) -> Result<Parts> {
         rough_priors: rough.zip(args.doubles("rough_precisions")?.iter().copied()).collect(),
         further: bounds.zip(args.doubles("scales")?.iter().copied()).collect(),
         dummies_at: args.count("dummies_at").ok(),
+        is_contradicted: args.flag("is_contradicted")?,
     })
 }
 

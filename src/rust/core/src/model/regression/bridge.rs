@@ -53,7 +53,7 @@ fn match_moments(mut points: DMatrix<f64>) -> Result<Ellipse> {
 
 /// Iterates to the optimal bridge between two samples of one size, given as log ratios of the
 /// unnormalised posterior to the proposal.
-fn solve(at_posterior: &[f64], at_proposal: &[f64]) -> Result<Bridge> {
+pub fn solve(at_posterior: &[f64], at_proposal: &[f64]) -> Result<Bridge> {
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
     let terms = |ratios: &[f64], level: f64, sign: f64| -> Vec<f64> {
         ratios.iter().map(|ratio| 1.0 / (1.0 + exp(sign * (ratio - level)))).collect()

@@ -100,14 +100,16 @@ impl<'a, T: LogDensity> Search<'a, T> {
         })
     }
 
-    /// The best mode above the guesses, as the position and the factor of another guess.
-    pub fn mode(&mut self, guesses: &[Guess]) -> Result<(Vec<f64>, Vec<f64>)> {
-        let Approximation { centre, mut factor, .. } = self.best_mode(guesses, true)?.0;
+    /// The best mode above the guesses, as the position and the factor of another guess, and
+    /// whether it has a rival.
+    pub fn mode(&mut self, guesses: &[Guess]) -> Result<(Vec<f64>, Vec<f64>, bool)> {
+        let (Approximation { centre, mut factor, .. }, has_rival) =
+            self.best_mode(guesses, true)?;
         self.block.write_free(centre.as_slice(), &mut self.state);
         for (i, bounds) in self.bounds.iter().enumerate() {
             factor.row_mut(i).scale_mut(bounds.slope(centre[i]));
         }
-        Ok((self.state.clone(), factor.as_slice().to_vec()))
+        Ok((self.state.clone(), factor.as_slice().to_vec(), has_rival))
     }
 
     pub(super) fn log_density(&mut self, free: &[f64]) -> Result<f64> {

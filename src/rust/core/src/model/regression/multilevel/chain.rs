@@ -8,7 +8,7 @@ use super::target::{OwnFunctions, Target};
 use super::tuning::Tuning;
 use super::turn::{Background, Room, Turn};
 use super::vectors::add_multiple;
-use crate::density::{NativeFunction, StateFunction};
+use crate::density::StateFunction;
 use crate::run::chain::Sampler;
 use crate::run::chains::Resumable;
 use crate::run::{Record, Stream};
@@ -29,7 +29,7 @@ pub struct Chain<F> {
     model: Arc<Multilevel>,
     state: State,
     random: Stream,
-    target: Target<NativeFunction<F>>,
+    target: Target<F>,
     surrogate: Arc<Surrogate>,
     tuning: Tuning,
     rooms: Vec<Room>,
@@ -46,7 +46,7 @@ pub struct Chain<F> {
 impl<F: StateFunction> Chain<F> {
     pub fn resume(
         model: Arc<Multilevel>,
-        own: OwnFunctions<NativeFunction<F>>,
+        own: OwnFunctions<F>,
         record: &Record,
         burnin: u64,
     ) -> Result<Self> {
@@ -113,6 +113,9 @@ impl<F: StateFunction> Chain<F> {
 
         let mut accepted = [1.0; 2];
         if model.exact.is_some() && model.parts.rough_priors.is_empty() {
+            if let Some(exact) = model.exact.as_ref().filter(|_| model.parts.is_contradicted) {
+                turn.hop(exact, frame, random)?;
+            }
             turn.draw_coefficients(frame, random);
         } else {
             let height = turn.height(frame, true)?;
@@ -189,11 +192,7 @@ impl<F: StateFunction> Chain<F> {
 }
 
 /// Notes the slopes of the rows and of the rough priors, just after the height was found.
-fn observe<F: StateFunction>(
-    turn: &mut Turn<NativeFunction<F>>,
-    frame: &Frame,
-    tuning: &mut Tuning,
-) -> Result<()> {
+fn observe<F: StateFunction>(turn: &mut Turn<F>, frame: &Frame, tuning: &mut Tuning) -> Result<()> {
     let rough = turn.model.parts.rough_priors.iter().map(|it| turn.state.parameters[it.0]);
     tuning.prior_trends.observe(&rough.collect::<Vec<_>>(), &frame.rough_slopes);
     if !turn.model.is_by_row() {
@@ -210,7 +209,7 @@ fn observe<F: StateFunction>(
 fn tangent<F: StateFunction>(
     model: &Multilevel,
     state: &State,
-    target: &mut Target<NativeFunction<F>>,
+    target: &mut Target<F>,
 ) -> Result<Arc<Surrogate>> {
     let parts = &model.parts;
     target.eta.copy_from_slice(&parts.offset);

@@ -3,8 +3,9 @@
 //! Under the surrogate, that is a move with the effects integrated out.
 
 use super::Factor;
+use super::model::Exact;
 use super::turn::{Turn, add_columns, inner};
-use super::vectors::{Columns, add_multiple, dot, zeros};
+use super::vectors::{Columns, add_multiple, dot, sum_of_logs, zeros};
 use crate::density::{LogDensity, StateFunction};
 use crate::sampler::slice::{WIDTH, slice};
 use crate::{Error, Result};
@@ -17,6 +18,9 @@ use std::f64::consts::FRAC_PI_2;
 const RIDGE: f64 = 1e-10;
 /// The share of turns that have a slice even though one step of a path is enough.
 const SLICE_RATE: f64 = 0.03;
+
+/// The window of a hop, in the log of a standard deviation or of a variance.
+const HOP_WIDTH: f64 = 20.0;
 
 /// What the moves of the coefficients work out in one factor's turn.
 pub(super) struct Frame {
@@ -58,7 +62,7 @@ impl Frame {
     }
 }
 
-impl<F: StateFunction + LogDensity> Turn<'_, F> {
+impl<F: StateFunction> Turn<'_, F> {
     /// Fits the frame to the roots of the effects. `prior` is about the prior's precision.
     pub fn fit_frame(&mut self, frame: &mut Frame, prior: &DMatrix<f64>) -> Result<()> {
         let (scale, is_exact) = (self.scale(), self.model.exact.is_some());
@@ -74,7 +78,8 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
                     frame.precision[(i, i)] += RIDGE * (1.0 + self.surrogate.design[(i, i)]);
                 }
             }
-            let mut root = std::mem::take(&mut frame.root);
+            let mut root =
+                std::mem::take(&mut frame.root).resize(prior.nrows(), prior.nrows(), 0.0);
             frame.precision.add_to(prior, &mut root);
             let undetermined = || {
                 Error::invalid(
@@ -96,6 +101,30 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
         }
         frame.origin.copy_from(&self.state.coordinates);
         Ok(())
+    }
+
+    /// Where the likelihood and the priors are normal: a wide slice in one variance, with the coefficients integrated out
+    /// too. Effects with a large variance can stand in for a coefficient that its prior holds back,
+    /// and no other move crosses to that mode.
+    pub fn hop(&mut self, exact: &Exact, frame: &mut Frame, random: &mut impl Rng) -> Result<()> {
+        let (bounds, size) = (self.model.parts.further[0].0, self.model.size());
+        let mut point = self.state.spreads[self.index].clone();
+        point.push(bounds.to_free(self.state.parameters[size]).0);
+        let at = random.random_range(0..point.len());
+        let start = point[at];
+        let mut height = |distance: f64| {
+            point[at] = start + distance;
+            let rest = self.set_variances(exact, &point)?;
+            if !rest.is_finite() || self.fit_frame(frame, &self.model.prior_precision).is_err() {
+                return Ok(f64::NEG_INFINITY);
+            }
+            frame.pulls.add_to(&self.model.prior_pulls, &mut frame.force);
+            frame.root.solve_lower_triangular_unchecked_mut(&mut frame.force);
+            let explained = inner(&self.room.spare, &self.room.spare) + frame.force.norm_squared();
+            let misfit = (exact.squares + self.room.squares) * self.scale() - explained;
+            Ok(rest - 0.5 * misfit - sum_of_logs(frame.root.diagonal().as_slice()))
+        };
+        slice(height(0.0)?, HOP_WIDTH, random, height).map(drop)
     }
 
     /// An exact draw, where both the likelihood and the priors are normal.
@@ -124,7 +153,7 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
             self.height_of_rows(frame, with_force)?
         };
         if with_force {
-            self.add_prior_slopes(frame, prior)?;
+            self.add_prior_slopes(frame)?;
             frame.root.solve_lower_triangular_unchecked_mut(&mut frame.force);
         }
         Ok(prior + rest)
@@ -167,20 +196,31 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
         Ok(height)
     }
 
-    fn add_prior_slopes(&mut self, frame: &mut Frame, log_prior: f64) -> Result<()> {
+    fn add_prior_slopes(&mut self, frame: &mut Frame) -> Result<()> {
+        let (parts, parameters) = (&self.model.parts, &mut self.state.parameters);
         frame.force += &self.model.prior_pulls;
         frame.force.gemv(-1.0, &self.model.prior_precision, &self.state.coordinates, 1.0);
         frame.rough_slopes.clear();
-        for &(at, _) in &self.model.parts.rough_priors {
-            let (row, here) = (self.model.parts.basis.matrix.row(at), self.state.parameters[at]);
-            let step = 1e-6 * row.amax() + 1e-12 * here.abs();
-            self.state.parameters[at] = here + step;
-            let moved = self.target.priors.log_prior(&self.state.parameters)?;
-            self.state.parameters[at] = here;
-            let slope = Some((moved - log_prior) / step).filter(|it| it.is_finite()).unwrap_or(0.0);
-            frame.force.iter_mut().zip(&row).for_each(|(force, entry)| *force += slope * entry);
-            frame.rough_slopes.push(slope);
+        if parts.rough_priors.is_empty() {
+            return Ok(());
         }
+        let own = &mut self.target.priors.own_prior;
+        let mut own_at = |state: &[f64]| own.as_mut().map_or(Ok(0.0), |own| own.log_density(state));
+        let own_here = own_at(parameters)?;
+        frame.direction.fill(0.0);
+        for &(at, _) in &parts.rough_priors {
+            let (prior, here) = (&parts.priors.priors[at], parameters[at]);
+            let step = 1e-6 * parts.basis.scales[at] + 1e-12 * here.abs();
+            let mut rise = prior.log_density(here + step) - prior.log_density(here);
+            if rise.is_finite() {
+                parameters[at] = here + step;
+                rise += own_at(parameters)? - own_here;
+                parameters[at] = here;
+            }
+            frame.direction[at] = if rise.is_finite() { rise / step } else { 0.0 };
+            frame.rough_slopes.push(frame.direction[at]);
+        }
+        frame.force.gemv_tr(1.0, &parts.basis.matrix, &frame.direction, 1.0);
         Ok(())
     }
 

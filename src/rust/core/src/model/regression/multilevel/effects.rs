@@ -3,7 +3,7 @@
 use super::model::Exact;
 use super::turn::{Turn, inner};
 use super::vectors::{add_products, combine, take_logs};
-use crate::density::{LogDensity, StateFunction};
+use crate::density::StateFunction;
 use crate::sampler::explorer::Explorer;
 use crate::{Error, Result};
 use rand::Rng;
@@ -16,7 +16,7 @@ const WALK_RATE: f64 = 0.25;
 /// Beyond this many variances, a sum of squares has no digits left for the residuals.
 const LARGEST_SQUARES: f64 = 1e14;
 
-impl<F: StateFunction + LogDensity> Turn<'_, F> {
+impl<F: StateFunction> Turn<'_, F> {
     /// With a normal likelihood: moves the covariances and the variance, with the effects
     /// integrated out. The effects are then stale until [`Self::draw_effects`].
     pub fn move_variances(
@@ -37,22 +37,28 @@ impl<F: StateFunction + LogDensity> Turn<'_, F> {
                  rounding. If the response is constant within groups, fit one row for each group.",
             ));
         }
-        let (bounds, count) = (self.model.parts.further[0].0, self.factor().count as f64);
-        let variance = bounds.to_free(self.state.parameters[size]).0;
+        let variance = self.model.parts.further[0].0.to_free(self.state.parameters[size]).0;
         let start =
             explorer.place(self.state.spreads[self.index].iter().copied().chain([variance]));
         let mut height = |point: &[f64]| {
-            let (variance, log_jacobian) = bounds.to_natural(point[point.len() - 1]);
-            self.state.parameters[size] = variance;
-            let prior =
-                self.set_spread(&point[..point.len() - 1])? + self.target.log_prior(self.state)?;
-            let log_volume = self.factorise() - count * self.room.spread.log_determinant;
+            let rest = self.set_variances(exact, point)?;
             self.set_centre();
-            let misfit = squares / variance - inner(&self.room.centre, &self.room.centre);
-            Ok(prior + log_jacobian + log_volume - 0.5 * (misfit + exact.count * variance.ln()))
+            Ok(rest - 0.5 * (squares * self.scale() - inner(&self.room.centre, &self.room.centre)))
         };
         let here = height(start)?;
         explorer.explore(here, random, height)
+    }
+
+    /// Moves the covariances and then the variance to a free `point`. Gives all of their log density
+    /// but its sums of squares.
+    pub fn set_variances(&mut self, exact: &Exact, point: &[f64]) -> Result<f64> {
+        let (free, last) = point.split_at(point.len() - 1);
+        let (variance, log_jacobian) = self.model.parts.further[0].0.to_natural(last[0]);
+        self.state.parameters[self.model.size()] = variance;
+        let prior = self.set_spread(free)? + self.target.log_prior(self.state)? + log_jacobian;
+        let log_volume =
+            self.factorise() - self.factor().count as f64 * self.room.spread.log_determinant;
+        Ok(prior + log_volume - 0.5 * exact.count * variance.ln())
     }
 
     /// An exact draw, with a normal likelihood.

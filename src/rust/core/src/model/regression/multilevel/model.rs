@@ -17,6 +17,8 @@ pub struct Basis {
     pub(super) origin: DVector<f64>,
     pub(super) matrix: DMatrix<f64>,
     pub(super) inverse: DMatrix<f64>,
+    /// About the standard deviation of each coefficient.
+    pub(super) scales: Vec<f64>,
 }
 
 impl Basis {
@@ -28,7 +30,8 @@ impl Basis {
         }
         let [matrix, inverse] =
             [matrix, inverse].map(|it| DMatrix::from_column_slice(size, size, it));
-        Ok(Self { origin: DVector::from_column_slice(origin), matrix, inverse })
+        let scales = matrix.row_iter().map(|row| row.amax()).collect();
+        Ok(Self { origin: DVector::from_column_slice(origin), matrix, inverse, scales })
     }
 }
 
@@ -54,6 +57,8 @@ pub struct Parts {
     pub further: Vec<(Bounds, f64)>,
     /// Where the effects go among the coefficients, if they are dummies.
     pub dummies_at: Option<usize>,
+    /// Whether a normal prior is at odds with the data, which may give the variances two modes.
+    pub is_contradicted: bool,
 }
 
 pub struct Multilevel {

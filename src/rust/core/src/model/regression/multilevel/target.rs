@@ -2,7 +2,8 @@
 
 use super::model::{Multilevel, State};
 use super::vectors::{combine, sum};
-use crate::density::{LogDensity, StateFunction};
+use crate::density::{NativeFunction, Purpose, StateFunction};
+use crate::metronome::Metronome;
 use crate::model::regression::Posterior;
 use crate::simd::has_nan;
 use crate::{Error, Result};
@@ -14,17 +15,17 @@ const CURVATURE_STEP: f64 = 1e-2;
 /// The user's functions.
 pub struct OwnFunctions<F> {
     /// Of the predictors and then the further parameters. It gives each row's term, or their sum.
-    pub likelihood: Option<F>,
+    pub likelihood: Option<NativeFunction<F>>,
     /// Of the coefficients and the further parameters.
-    pub prior: Option<F>,
+    pub prior: Option<NativeFunction<F>>,
     /// Each is of the variances of one covariance.
-    pub variance_priors: Vec<F>,
+    pub variance_priors: Vec<NativeFunction<F>>,
 }
 
 pub(super) struct Target<F> {
-    pub priors: Posterior<F>,
-    pub own_likelihood: Option<F>,
-    pub variance_priors: Vec<F>,
+    pub priors: Posterior<NativeFunction<F>>,
+    pub own_likelihood: Option<NativeFunction<F>>,
+    pub variance_priors: Vec<NativeFunction<F>>,
     /// Each row's predictor, and what was last found of its term there.
     pub eta: Vec<f64>,
     pub terms: Vec<f64>,
@@ -32,9 +33,10 @@ pub(super) struct Target<F> {
     /// What the user's likelihood was last given.
     pub input: Vec<f64>,
     pub met_nan: bool,
+    metronome: Metronome,
 }
 
-impl<F: StateFunction + LogDensity> Target<F> {
+impl<F: StateFunction> Target<F> {
     pub fn new(model: &Multilevel, own: OwnFunctions<F>) -> Result<Self> {
         let rows = if model.exact.is_some() { 0 } else { model.rows() };
         Ok(Self {
@@ -46,6 +48,7 @@ impl<F: StateFunction + LogDensity> Target<F> {
             slopes: vec![0.0; rows],
             input: Vec::new(),
             met_nan: false,
+            metronome: Metronome::default(),
         })
     }
 
@@ -70,18 +73,19 @@ impl<F: StateFunction + LogDensity> Target<F> {
         self.input.clear();
         self.input.extend(self.eta.iter().chain(further));
         let count = if model.is_by_row() { self.terms.len() } else { 1 };
-        self.terms[..count].copy_from_slice(call(own, &self.input, count)?);
+        self.terms[..count].copy_from_slice(call(own, &mut self.metronome, &self.input, count)?);
         self.met_nan |= has_nan(&self.terms);
         if with_slopes {
             let step = |eta: f64| SLOPE_STEP * model.unit + 1e-9 * eta.abs();
             if model.is_by_row() {
                 combine(&mut self.input, &self.eta, |_, eta| eta + step(eta));
-                self.slopes.copy_from_slice(call(own, &self.input, count)?);
+                self.slopes.copy_from_slice(call(own, &mut self.metronome, &self.input, count)?);
                 combine(&mut self.slopes, &self.terms, |moved, term| moved - term);
             } else {
                 for (row, &eta) in self.eta.iter().enumerate() {
                     self.input[row] = eta + step(eta);
-                    self.slopes[row] = call(own, &self.input, 1)?[0] - self.terms[0];
+                    self.slopes[row] =
+                        call(own, &mut self.metronome, &self.input, 1)?[0] - self.terms[0];
                     self.input[row] = eta;
                 }
             }
@@ -112,7 +116,16 @@ impl<F: StateFunction + LogDensity> Target<F> {
     }
 }
 
-fn call<'a>(own: &'a mut impl StateFunction, input: &[f64], count: usize) -> Result<&'a [f64]> {
+fn call<'a>(
+    own: &'a mut NativeFunction<impl StateFunction>,
+    metronome: &mut Metronome,
+    input: &[f64],
+    count: usize,
+) -> Result<&'a [f64]> {
+    // An iteration may hold a call for every row.
+    if metronome.is_due() {
+        own.original().evaluate_for(Purpose::Pause, &[])?;
+    }
     match own.evaluate(input)? {
         terms if terms.len() != count => {
             Err(Error::invalid("`likelihood` must always return as many numbers, but did not."))

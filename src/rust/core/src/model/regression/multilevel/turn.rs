@@ -8,7 +8,7 @@ use super::surrogate::{LevelProducts, Surrogate};
 use super::target::Target;
 use super::vectors::{Columns, add_multiple, combine, dot, zeros};
 use crate::Result;
-use crate::density::{LogDensity, StateFunction};
+use crate::density::StateFunction;
 use crate::simd::{Level, matrix_times_vector};
 use crate::vectorize;
 use nalgebra::DVector;
@@ -69,7 +69,7 @@ pub(super) struct Turn<'a, F> {
     pub background: &'a mut Background,
 }
 
-impl<'a, F: StateFunction + LogDensity> Turn<'a, F> {
+impl<'a, F: StateFunction> Turn<'a, F> {
     pub fn factor(&self) -> &'a Factor {
         &self.model.parts.factors[self.index]
     }

@@ -1,0 +1,73 @@
+# The normal law that the sampler's surrogate gives all group effects together.
+
+# A function of one draw's principal variables and its effects, or NULL to draw them. It gives the
+# effects' `values`, and the `log_ratio` of their prior to their law.
+effects_law <- function(fit, is_diagonal) {
+  model <- fit$model
+  products <- effect_products(model, fit$states[[1]], is_diagonal)
+  coefficients <- seq_len(ncol(model$x))
+  counts <- vapply(model$groups, function(group) length(group$levels), 0)
+  function(draw, values) {
+    scale <- if (is.null(fit$states[[1]]$surrogate_weights)) 1 / draw[["sigma2"]] else 1
+    pulls <- scale * drop(products$pulls - products$design %*% draw[coefficients])
+    roots <- lapply(model$groups, function(group) chol(matrix(covariance_draws(group, t(draw)), ncol(group$z))))
+    law <- normal_law(scale * products$own, lapply(roots, chol2inv), counts, pulls)
+    values <- values %||% law$unstandardise(stats::rnorm(length(pulls)))
+    of_group <- function(root, effects, count) {
+      sum(backsolve(root, t(matrix(effects, count)), transpose = TRUE)^2) / 2 + count * sum(log(diag(root)))
+    }
+    penalty <- sum(mapply(of_group, roots, split(values, rep(seq_along(counts), effect_counts(model))), counts))
+    list(values = values, log_ratio = sum(law$standardise(values)^2) / 2 - law$log_determinant - penalty)
+  }
+}
+
+# The normal law whose precision is `own`, a matrix or its diagonal, and the levels' `priors`.
+normal_law <- function(own, priors, counts, pulls) {
+  if (!is.matrix(own)) {
+    root <- sqrt(own + c(priors[[1]]))
+    return(list(
+      standardise = function(x) root * x - pulls / root, unstandardise = function(z) (z + pulls / root) / root,
+      log_determinant = sum(log(root))
+    ))
+  }
+  before <- 0
+  for (k in seq_along(priors)) {
+    at <- before + seq_len(counts[k] * ncol(priors[[k]]))
+    own[at, at] <- own[at, at] + kronecker(priors[[k]], diag(counts[k]))
+    before <- max(at)
+  }
+  root <- chol(own)
+  centre <- backsolve(root, pulls, transpose = TRUE)
+  list(
+    standardise = function(x) drop(root %*% x) - centre, unstandardise = function(z) backsolve(root, z + centre),
+    log_determinant = sum(log(diag(root)))
+  )
+}
+
+# The surrogate's cross-products of the effects' columns: with their `own`, with the `design`, and
+# with the `pulls` at coefficients of zero.
+effect_products <- function(model, state, is_diagonal) {
+  outcome <- likelihood_of(model)$by_row(model)
+  rows <- outcome$rows %||% seq_len(nrow(model$x))
+  x <- model$x[rows, , drop = FALSE]
+  weights <- state$surrogate_weights %||% outcome$weights
+  pulls <- if (is.null(state$surrogate_pulls)) {
+    weights * (outcome$values - model$offset)
+  } else {
+    state$surrogate_pulls + weights * drop(x %*% model$method$guess[seq_len(ncol(x))])
+  }
+  of_group <- function(group) {
+    index <- factor(group$index[rows], seq_along(group$levels))
+    lapply(seq_len(ncol(group$z)), function(j) list(index = index, z = group$z[rows, j]))
+  }
+  columns <- unlist(lapply(model$groups, of_group), FALSE)
+  sums <- function(values, ...) tapply(values, list(...), sum, default = 0)
+  with_all <- function(values) unlist(lapply(columns, function(one) sums(one$z * values, one$index)), use.names = FALSE)
+  with_each <- function(one) {
+    do.call(rbind, lapply(columns, function(other) sums(weights * one$z * other$z, other$index, one$index)))
+  }
+  list(
+    own = if (is_diagonal) with_all(weights * columns[[1]]$z) else unname(do.call(cbind, lapply(columns, with_each))),
+    design = apply(x * weights, 2, with_all), pulls = with_all(pulls)
+  )
+}
