@@ -7,7 +7,8 @@
 #' Bayes factors need proper priors, and are sensitive to their width; see [log_marginal()]. The DIC
 #' is the posterior mean of the deviance plus the effective number of parameters, which is that mean
 #' less the deviance at the posterior mean. Smaller is better. A negative number of parameters gets
-#' a warning, since the DIC then means nothing.
+#' a warning, since the DIC then means nothing. With group terms, the deviance is that given the
+#' group effects, which count among the parameters.
 #'
 #' Models with different lags or missing values may have dropped different rows. Fit them with the
 #' same `subset`. A model of counts or binary outcomes cannot be weighed against a continuous one.

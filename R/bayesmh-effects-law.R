@@ -47,7 +47,7 @@ normal_law <- function(own, priors, counts, pulls) {
 # The surrogate's cross-products of the effects' columns: with their `own`, with the `design`, and
 # with the `pulls` at coefficients of zero.
 effect_products <- function(model, state, is_diagonal) {
-  outcome <- likelihood_of(model)$by_row(model)
+  outcome <- multilevel_outcome(model)
   rows <- outcome$rows %||% seq_len(nrow(model$x))
   x <- model$x[rows, , drop = FALSE]
   weights <- state$surrogate_weights %||% outcome$weights

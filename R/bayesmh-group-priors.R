@@ -144,7 +144,7 @@ warn_if_defaults_drive <- function(fit, draws) {
       if (length(driven) == 0) next
       name <- if (length(at) == 1) "inverse gamma" else "inverse Wishart"
       warn(
-        "The default ", name, " prior, ", format(covariance$prior), ", is driving the ",
+        "The default ", name, " prior, ", format(covariance$prior), ", is driving ",
         enumerate(driven, "", most = 4), " for `", group$name, "`: the data do not overrule it. ",
         "Give a prior in the units of these data, such as\n  ",
         replacing_call(fit, group, covariance),
@@ -170,10 +170,12 @@ driven_quantities <- function(sigma, prior) {
   exponent <- inverse_traces(sigma) * if (is_wishart) 0.5 else prior$arguments$scale
   is_driven <- abs(stats::cov(values, exponent)) > 0.2 * spreads | (!is_wishart & spreads > 1.1)
   labels <- ifelse(
-    pairs[, 1] == pairs[, 2], paste0("variance of `", effects[pairs[, 1]], "`"),
-    paste0("correlation of `", effects[pairs[, 1]], "` with `", effects[pairs[, 2]], "`")
+    pairs[, 1] == pairs[, 2], paste0("the variance of `", effects[pairs[, 1]], "`"),
+    paste0("the correlation of `", effects[pairs[, 1]], "` with `", effects[pairs[, 2]], "`")
   )
-  labels[which(is_driven)]
+  # The prior ties a correlation to the variances, so those are in doubt with it.
+  tied <- pairs[which(is_driven), ]
+  labels[which(is_driven | (pairs[, 1] == pairs[, 2] & pairs[, 1] %in% tied))]
 }
 
 inverse_traces <- function(sigma) {

@@ -1,7 +1,8 @@
 #' Bayesian regression
 #'
 #' Fits a regression from a formula, as Stata's `bayesmh` and `bayes:` do, and with their defaults.
-#' `vignette("stata", "rmcmc")` translates their commands.
+#' `vignette("stata", "rmcmc")` translates their commands. For random effects, such as
+#' `y ~ x + (1 | firm)`, and for lags in a panel, see [multilevel].
 #'
 #' # Likelihoods
 #'
@@ -35,9 +36,9 @@
 #'
 #' By default each coefficient is `prior_normal(0, 100)`, `sigma2` is `prior_igamma(0.01, 0.01)`,
 #' `p` is `prior_beta(1, 1)` and `df` is `prior_gamma(2, 0.1)`. The first two are vague only in
-#' some units, and there is a warning when they are not. Improper priors that leave the posterior
-#' of a built-in likelihood improper (collinear columns, separated outcomes, too few rows) are
-#' an error.
+#' some units, and there is a warning when they are not. Group terms have [covariance_priors].
+#' Improper priors that leave the posterior of a built-in likelihood improper (collinear columns,
+#' separated outcomes, too few rows) are an error.
 #'
 #' # Methods
 #'
@@ -50,7 +51,11 @@
 #' * `"auto"` is Gibbs sampling for the linear regressions that allow it. Otherwise it fits a
 #'   heavy-tailed proposal to the posterior, from its mode and by importance sampling, and mixes
 #'   independent draws from that with a random walk and other local moves. The acceptance rate is
-#'   then the share of iterations in which the chain moved, and higher is better.
+#'   then the share of iterations in which the chain moved, and higher is better. Where no such
+#'   proposal fits, as with many coefficients or dummies, and always with group terms, it moves the
+#'   coefficients along Hamiltonian paths and each level's effects by themselves. With a normal
+#'   likelihood and normal priors those are exact draws, which `"gibbs"` asks for too. `"mh"` does
+#'   not take group terms.
 #'
 #' All three sample the exact posterior, and none adapts after the burn-in. A prior that contradicts
 #' the data, or a t likelihood with a cluster of outliers, can give the posterior separate modes,
@@ -74,13 +79,13 @@
 #' `lag(x)` do. Write that, or `factor(x)`, for Stata's `i.x`. A class with no `as.double()` that
 #' prints other numbers than it stores is refused.
 #'
-#' `L(x, k)` in a formula is `x` lagged by `k` rows, and `L(x, 1:3)` gives three columns. The rows
-#' must be in time order, with no gaps. In a `pdata.frame` of plm, it is the same unit's value `k`
-#' periods before. Lags are taken before `subset` is applied.
+#' `L(x, k)` in a formula is `x` lagged by `k` rows, and `L(x, 1:3)` gives three columns. `F(x, k)`
+#' is a lead and `D(x)` a difference. The rows must be in time order, with no gaps, unless `panel`
+#' or a `pdata.frame` of plm gives their units and times. Lags are taken before `subset` is applied.
 #'
 #' Rows with a missing value are dropped and counted in a message, and then so are the factor
-#' levels that no row has. A model may have up to 1,000 coefficients, but beyond about 200 only
-#' Gibbs sampling is quick. Penalised smooths such as mgcv's `s(x)` are not supported: use
+#' levels that no row has. A model may have up to 1,000 coefficients, and any number of group
+#' effects. Penalised smooths such as mgcv's `s(x)` are not supported: use
 #' [splines::ns()] or [splines::bs()].
 #'
 #' @param formula A model formula. Or a result of `bayesmh()`, to add `draws` draws to each of its
@@ -91,7 +96,7 @@
 #'   `gaussian()`, `binomial()`, `binomial("probit")` and `poisson()`.
 #' @param prior One of the [priors], for all coefficients, or a list of them. Each is named after a
 #'   parameter, or after a term for all its coefficients. One may be unnamed, and then covers the
-#'   other coefficients.
+#'   other coefficients. `"Sigma[g]"` names the covariance of a group term.
 #' @param ... Further arguments of your own `likelihood`.
 #' @param method The sampler.
 #' @param draws How many draws each chain keeps.
@@ -114,6 +119,8 @@
 #'   need. They get any further arguments of `likelihood` that they name.
 #' @param parallel,cores Where the chains run, as for [mh_sample()]. The draws do not depend on it.
 #' @param contrasts The coding of some factors, as for [lm()]: `list(g = "contr.sum")`.
+#' @param panel The names of the unit and the time, as in `c("firm", "year")`, or of the time alone.
+#'   Lags then go by those: see [multilevel].
 #' @return An [rmcmc_fit] of class `rmcmc_bayesmh`, which also has the [bayesmh_methods].
 #' @seealso [predict.rmcmc_bayesmh()], [ppvalues()], [prob_interval()], [log_marginal()],
 #'   [compare_models()]
@@ -124,6 +131,9 @@
 #' confint(fit, type = "hpd")
 #'
 #' bayesmh(y ~ ., logit, likelihood = "logit", prior = prior_normal(0, 2))
+#'
+#' # An intercept for each chick.
+#' bayesmh(weight ~ Time + (1 | Chick), ChickWeight, draws = 2000)
 #'
 #' # A negative binomial regression, with its own parameter `size`.
 #' bayesmh(

@@ -9,7 +9,9 @@
 #' the posterior mean of the square root of `sigma2`. `fitted()` and `residuals()` are posterior
 #' means of what [predict()][predict.rmcmc_bayesmh] gives. [update()] fits again with changed
 #' arguments. The methods of an [rmcmc_fit] apply too: `coef()`, `vcov()` and `confint()` cover
-#' every parameter, `sigma2` included, as Stata's report does.
+#' every parameter, `sigma2` included, as Stata's report does. With group terms that includes the
+#' effects, and [fixef()] gives the coefficients alone. `terms()` and `model.matrix()` are those of
+#' the coefficients.
 #'
 #' @param x,object A result of [bayesmh()].
 #' @param digits How many significant digits to print.

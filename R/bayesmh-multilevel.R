@@ -98,8 +98,7 @@ native_multilevel <- function(model, compile) {
   priors <- scalar_priors(model)
   dense <- setdiff(seq_len(ncol(model$x)), plan$dummies)
   further <- seq_along(priors)[-seq_len(ncol(model$x))]
-  outcome <- likelihood_of(model)$by_row(model)
-  outcome$is_by_row <- plan$is_by_row
+  outcome <- multilevel_outcome(model)
   rows <- function(x) if (is.null(outcome$rows)) x else take_rows(x, outcome$rows)
   x <- rows(model$x[, dense, drop = FALSE])
   origin <- plan$guess[dense]
@@ -120,6 +119,17 @@ native_multilevel <- function(model, compile) {
   }
   args$own_prior <- describe_own_prior(model, plan$guess, compile)
   args
+}
+
+# The likelihood's `by_row`. Where each iteration passes over the rows and their order is free, they
+# go in that of the factor with most effects, which are then read from the cache.
+multilevel_outcome <- function(model) {
+  outcome <- likelihood_of(model)$by_row(model)
+  outcome$is_by_row <- model$method$is_by_row
+  if (is.null(model$groups) || outcome$form %in% c("own", "normal")) return(outcome)
+  rows <- outcome$rows %||% seq_along(outcome$values)
+  order <- order(model$groups[[which.max(effect_counts(model))]]$index[rows])
+  utils::modifyList(outcome, list(rows = rows[order], values = outcome$values[order], weights = outcome$weights[order]))
 }
 
 # Rough standard deviations on the scale to which the bounds are mapped.

@@ -69,5 +69,6 @@ engine_after <- function(engine, handed, steps) {
 format_engine <- function(engine) {
   reason <- attr(engine, "reason")
   if (engine == "R") return(paste0("R, because ", reason))
-  if (is.null(reason)) "native" else paste("native, but", reason)
+  # A regression's reason may only say why it is native.
+  if (is.null(reason) || !startsWith(reason, "R ")) "native" else paste("native, but", reason)
 }

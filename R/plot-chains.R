@@ -31,7 +31,8 @@
 #'
 #' @inheritParams diag_ess
 #' @param type The kind of plot; see Details.
-#' @param variables The names or numbers of the variables to plot. By default all, or a readable
+#' @param variables The names or numbers of the variables to plot. By default all but group
+#'   effects, or a readable
 #'   few. The name of a vector or a matrix stands for all its cells.
 #' @param max_lag The greatest lag of the autocorrelations, in draws, from 1 to 2,147,483,647.
 #' @param ask Whether to wait before each new page, if there are several.
@@ -94,9 +95,10 @@ plot_chains <- function(x,
   invisible(x)
 }
 
-# All the variables that can vary, unless they would take too many pages.
+# All the variables that can vary, but for group effects, unless they would take too many pages.
 readable_variables <- function(draws, type) {
   varying <- which(!draws$variables %in% draws$fixed)
+  varying <- varying[varying <= (draws$principal %||% Inf)]
   is_pairs <- type == "pairs"
   has_divergences <- is_pairs && any(draws$divergent)
   most <- if (has_divergences) 5 else if (is_pairs) 20 else most_variables_shown

@@ -8,7 +8,8 @@
 #' order of the coefficients or named after them.
 #'
 #' A prior that reaches beyond its parameter's range is cut off there and rescaled, so
-#' `prior_cauchy(0, 5)` for `sigma2` is a half-Cauchy prior on the variance.
+#' `prior_cauchy(0, 5)` for `sigma2` is a half-Cauchy prior on the variance. [prior_sd()] puts it on
+#' the standard deviation instead, and its page has the priors for group terms.
 #'
 #' `prior_igamma()` has a density proportional to `x^(-shape - 1) * exp(-scale / x)`, as in Stata,
 #' and `prior_laplace()` one proportional to `exp(-abs(x - location) / scale)`.

@@ -42,7 +42,7 @@ Variables that it lacks are sought in the environment of \code{formula}.}
 
 \item{prior}{One of the \link{priors}, for all coefficients, or a list of them. Each is named after a
 parameter, or after a term for all its coefficients. One may be unnamed, and then covers the
-other coefficients.}
+other coefficients. \code{"Sigma[g]"} names the covariance of a group term.}
 
 \item{...}{Further arguments of your own \code{likelihood}.}
 
@@ -81,13 +81,17 @@ need. They get any further arguments of \code{likelihood} that they name.}
 \item{parallel, cores}{Where the chains run, as for \code{\link[=mh_sample]{mh_sample()}}. The draws do not depend on it.}
 
 \item{contrasts}{The coding of some factors, as for \code{\link[=lm]{lm()}}: \code{list(g = "contr.sum")}.}
+
+\item{panel}{The names of the unit and the time, as in \code{c("firm", "year")}, or of the time alone.
+Lags then go by those: see \link{multilevel}.}
 }
 \value{
 An \link{rmcmc_fit} of class \code{rmcmc_bayesmh}, which also has the \link{bayesmh_methods}.
 }
 \description{
 Fits a regression from a formula, as Stata's \code{bayesmh} and \verb{bayes:} do, and with their defaults.
-\code{vignette("stata", "rmcmc")} translates their commands.
+\code{vignette("stata", "rmcmc")} translates their commands. For random effects, such as
+\code{y ~ x + (1 | firm)}, and for lags in a panel, see \link{multilevel}.
 }
 \section{Likelihoods}{
 \code{xb} is the linear predictor, offset included. Coefficients are named as by \code{\link[=glm]{glm()}}.\tabular{lll}{
@@ -120,9 +124,9 @@ if it, or a \code{\link[=prior_density]{prior_density()}}, has the wrong sign or
 \section{Priors}{
 By default each coefficient is \code{prior_normal(0, 100)}, \code{sigma2} is \code{prior_igamma(0.01, 0.01)},
 \code{p} is \code{prior_beta(1, 1)} and \code{df} is \code{prior_gamma(2, 0.1)}. The first two are vague only in
-some units, and there is a warning when they are not. Improper priors that leave the posterior
-of a built-in likelihood improper (collinear columns, separated outcomes, too few rows) are
-an error.
+some units, and there is a warning when they are not. Group terms have \link{covariance_priors}.
+Improper priors that leave the posterior of a built-in likelihood improper (collinear columns,
+separated outcomes, too few rows) are an error.
 }
 
 \section{Methods}{
@@ -136,7 +140,11 @@ parameter in its own, like Stata's.
 \item \code{"auto"} is Gibbs sampling for the linear regressions that allow it. Otherwise it fits a
 heavy-tailed proposal to the posterior, from its mode and by importance sampling, and mixes
 independent draws from that with a random walk and other local moves. The acceptance rate is
-then the share of iterations in which the chain moved, and higher is better.
+then the share of iterations in which the chain moved, and higher is better. Where no such
+proposal fits, as with many coefficients or dummies, and always with group terms, it moves the
+coefficients along Hamiltonian paths and each level's effects by themselves. With a normal
+likelihood and normal priors those are exact draws, which \code{"gibbs"} asks for too. \code{"mh"} does
+not take group terms.
 }
 
 All three sample the exact posterior, and none adapts after the burn-in. A prior that contradicts
@@ -161,13 +169,13 @@ A function that needs the class still gets it, as \code{haven::as_factor(x)}, \c
 \code{lag(x)} do. Write that, or \code{factor(x)}, for Stata's \code{i.x}. A class with no \code{as.double()} that
 prints other numbers than it stores is refused.
 
-\code{L(x, k)} in a formula is \code{x} lagged by \code{k} rows, and \code{L(x, 1:3)} gives three columns. The rows
-must be in time order, with no gaps. In a \code{pdata.frame} of plm, it is the same unit's value \code{k}
-periods before. Lags are taken before \code{subset} is applied.
+\code{L(x, k)} in a formula is \code{x} lagged by \code{k} rows, and \code{L(x, 1:3)} gives three columns. \code{F(x, k)}
+is a lead and \code{D(x)} a difference. The rows must be in time order, with no gaps, unless \code{panel}
+or a \code{pdata.frame} of plm gives their units and times. Lags are taken before \code{subset} is applied.
 
 Rows with a missing value are dropped and counted in a message, and then so are the factor
-levels that no row has. A model may have up to 1,000 coefficients, but beyond about 200 only
-Gibbs sampling is quick. Penalised smooths such as mgcv's \code{s(x)} are not supported: use
+levels that no row has. A model may have up to 1,000 coefficients, and any number of group
+effects. Penalised smooths such as mgcv's \code{s(x)} are not supported: use
 \code{\link[splines:ns]{splines::ns()}} or \code{\link[splines:bs]{splines::bs()}}.
 }
 
@@ -178,6 +186,9 @@ fit
 confint(fit, type = "hpd")
 
 bayesmh(y ~ ., logit, likelihood = "logit", prior = prior_normal(0, 2))
+
+# An intercept for each chick.
+bayesmh(weight ~ Time + (1 | Chick), ChickWeight, draws = 2000)
 
 # A negative binomial regression, with its own parameter `size`.
 bayesmh(

@@ -53,7 +53,9 @@ above 0.1 is good, and below 0.01 alarming. The log marginal likelihood is that 
 the posterior mean of the square root of \code{sigma2}. \code{fitted()} and \code{residuals()} are posterior
 means of what \link[=predict.rmcmc_bayesmh]{predict()} gives. \code{\link[=update]{update()}} fits again with changed
 arguments. The methods of an \link{rmcmc_fit} apply too: \code{coef()}, \code{vcov()} and \code{confint()} cover
-every parameter, \code{sigma2} included, as Stata's report does.
+every parameter, \code{sigma2} included, as Stata's report does. With group terms that includes the
+effects, and \code{\link[=fixef]{fixef()}} gives the coefficients alone. \code{terms()} and \code{model.matrix()} are those of
+the coefficients.
 }
 \examples{
 fit <- bayesmh(dist ~ speed, cars)

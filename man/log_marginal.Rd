@@ -12,7 +12,7 @@ log_marginal(fit, method = c("bridge", "laplace"), draws = NULL)
 \item{method}{The estimator.}
 
 \item{draws}{At most how many posterior draws, and as many proposals, bridge sampling evaluates.
-The default is 5,000, or as few as 500 for large data.}
+The default is at most 5,000, or as few as 500 for large data.}
 }
 \value{
 A number. From bridge sampling it has the attribute \code{"error"}, its Monte Carlo standard
@@ -31,6 +31,9 @@ with the mean and covariance of the draws, and keeps a bias where it is not. Eit
 same number every time for one fit, and leaves R's random numbers alone.
 
 Your own likelihood must include its constants.
+
+Group effects are integrated out, by bridge sampling only. A model may have up to 5,000 of them
+if each row has just one, as with \code{(1 | g)}, and otherwise up to 300.
 }
 \examples{
 fit <- bayesmh(y ~ 1, data.frame(y = rep(1:0, c(4, 6))), "bernoulli")

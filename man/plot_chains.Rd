@@ -23,7 +23,8 @@ chain. Chains must have the same length and variables. See Layouts in \code{\lin
 
 \item{type}{The kind of plot; see Details.}
 
-\item{variables}{The names or numbers of the variables to plot. By default all, or a readable
+\item{variables}{The names or numbers of the variables to plot. By default all but group
+effects, or a readable
 few. The name of a vector or a matrix stands for all its cells.}
 
 \item{max_lag}{The greatest lag of the autocorrelations, in draws, from 1 to 2,147,483,647.}

@@ -81,7 +81,8 @@ A prior that covers several coefficients makes them independent, unless it is
 order of the coefficients or named after them.
 
 A prior that reaches beyond its parameter's range is cut off there and rescaled, so
-\code{prior_cauchy(0, 5)} for \code{sigma2} is a half-Cauchy prior on the variance.
+\code{prior_cauchy(0, 5)} for \code{sigma2} is a half-Cauchy prior on the variance. \code{\link[=prior_sd]{prior_sd()}} puts it on
+the standard deviation instead, and its page has the priors for group terms.
 
 \code{prior_igamma()} has a density proportional to \code{x^(-shape - 1) * exp(-scale / x)}, as in Stata,
 and \code{prior_laplace()} one proportional to \code{exp(-abs(x - location) / scale)}.
