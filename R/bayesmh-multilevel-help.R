@@ -8,14 +8,12 @@
 #'
 #' # Group terms
 #'
-#' | term | each level of the grouping factor has |
-#' |---|---|
-#' | `(1 \| g)` | an intercept |
-#' | `(x \| g)` | an intercept and a slope, which are correlated |
-#' | `(x \|\| g)` | the same, independent of each other |
-#' | `(0 + x \| g)` | a slope alone |
-#' | `(1 \| a/b)` | an intercept: the factors are `a`, and `b:a` for `b` within `a` |
-#' | `(1 \| a) + (1 \| b)` | an intercept: the factors may be crossed or nested |
+#' * `(1 | g)` gives each level of the grouping factor `g` an intercept.
+#' * `(x | g)` gives it an intercept and a slope, which are correlated.
+#' * `(x || g)` gives it the same, independent of each other.
+#' * `(0 + x | g)` gives it a slope alone.
+#' * `(1 | a/b)` has the two factors `a` and `b:a`, for `b` within `a`.
+#' * `(1 | a) + (1 | b)` has two factors, which may be crossed or nested.
 #'
 #' A grouping factor may be a factor, text, numbers or dates. With `||`, the dummies of a factor `x`
 #' are independent too, although lme4 leaves those correlated.

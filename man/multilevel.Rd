@@ -11,16 +11,14 @@ estimated too. Add the term to the formula of \code{\link[=bayesmh]{bayesmh()}},
 included. For \code{"bernoulli"}, use \code{"logit"} or \code{"probit"}.
 }
 \section{Group terms}{
-\tabular{ll}{
-   term \tab each level of the grouping factor has \cr
-   \verb{(1 \| g)} \tab an intercept \cr
-   \verb{(x \| g)} \tab an intercept and a slope, which are correlated \cr
-   \verb{(x \|\| g)} \tab the same, independent of each other \cr
-   \verb{(0 + x \| g)} \tab a slope alone \cr
-   \verb{(1 \| a/b)} \tab an intercept: the factors are \code{a}, and \code{b:a} for \code{b} within \code{a} \cr
-   \verb{(1 \| a) + (1 \| b)} \tab an intercept: the factors may be crossed or nested \cr
+\itemize{
+\item \code{(1 | g)} gives each level of the grouping factor \code{g} an intercept.
+\item \code{(x | g)} gives it an intercept and a slope, which are correlated.
+\item \code{(x || g)} gives it the same, independent of each other.
+\item \code{(0 + x | g)} gives it a slope alone.
+\item \code{(1 | a/b)} has the two factors \code{a} and \code{b:a}, for \code{b} within \code{a}.
+\item \code{(1 | a) + (1 | b)} has two factors, which may be crossed or nested.
 }
-
 
 A grouping factor may be a factor, text, numbers or dates. With \code{||}, the dummies of a factor \code{x}
 are independent too, although lme4 leaves those correlated.
