@@ -136,7 +136,7 @@ check_periods <- function(earlier, index, code, source) {
   count <- length(index[[1]])
   if (!all(is.na(earlier(count, 1))) || length(own_operators(code, source$place)) == 0) return()
   name <- names(index)[length(index)]
-  warn(
+  abort(
     "No two rows", if (length(index) == 2) " of a unit", " are one period apart in `", name, "`. ",
     "`panel` names the unit first and then the time. If the periods are several apart, count them ",
     "in a column of their own, as match(", name, ", sort(unique(", name, "))) does."

@@ -33,25 +33,34 @@ prior_draws <- function(count) {
   )
 }
 
-# The sampler's `draws` for one data set, and `truths` with their `weights`.
-calibration_case <- function(likelihood, method) {
-  truth <- prior_draws(1)
-  d <- data.frame(x = rnorm(6))
-  d$y <- outcome_laws[[likelihood]](truth[[1]] + truth[[2]] * d$x, truth)
-  prior <- c(
+parameter_priors <- function(likelihood) {
+  c(
     list(if (likelihood == "bernoulli") prior_beta(2, 3) else prior_normal(0.3, 1)),
     if (likelihood %in% c("normal", "t", "lognormal")) list(sigma2 = prior_igamma(3, 2)),
     if (likelihood == "t") list(df = prior_gamma(6, 1))
   )
-  fit <- suppressWarnings(bayesmh(
-    if (likelihood == "bernoulli") y ~ 1 else y ~ x, d, likelihood, prior,
+}
+
+# The sampler's `draws` for one data set, and `truths` with their `weights`. The `groups` are one of
+# `group_designs`. With `as`, the likelihood is given as that function.
+calibration_case <- function(likelihood, method, groups = NULL, as = likelihood) {
+  draw <- function(count) c(prior_draws(count), if (!is.null(groups)) groups$draw(count))
+  truth <- draw(1)
+  d <- transform(tiny_groups, x = rnorm(6))
+  predictors <- function(at) lapply(split(d, 1:6), predictor_of, at = at)
+  d$y <- outcome_laws[[likelihood]](unname(unlist(predictors(truth))), truth)
+  fit <- suppressMessages(suppressWarnings(bayesmh(
+    groups$terms %||% if (likelihood == "bernoulli") y ~ 1 else y ~ x, d, as,
+    c(parameter_priors(likelihood), groups$prior),
     method = method, draws = 4000, thin = if (method == "auto") 2 else 10, chains = 1
-  ))
-  at <- prior_draws(20000)
-  term <- function(y, x) log_likelihoods[[likelihood]](y, at[[1]] + at[[2]] * x, at)
-  heights <- rowSums(mapply(term, d$y, d$x))
+  )))
+  at <- draw(if (is.null(groups)) 20000 else 40000)
+  heights <- rowSums(mapply(log_likelihoods[[likelihood]], d$y, predictors(at), list(at)))
   weights <- proportions(exp(heights - max(heights)))
-  list(draws = as.matrix(fit), truths = at[fit$variables], weights = weights)
+  list(
+    draws = as.matrix(fit), truths = at[fit$variables], weights = weights, fit = fit,
+    log_marginal = max(heights) + log(mean(exp(heights - max(heights))))
+  )
 }
 
 # For each parameter, the mean and the log variance of the normal scores of the ranks, which are 0
@@ -70,18 +79,48 @@ calibration_errors <- function(cases, change = identity) {
   abs(rbind(pooled[1, ], log(pooled[2, ])))
 }
 
+expect_calibrated <- function(...) {
+  withr::local_seed(1)
+  cases <- lapply(seq_len(replications), function(case) calibration_case(...))
+  limit <- 0.08 * sqrt(12 / min(replications, 100))
+  testthat::expect_lt(max(calibration_errors(cases)), limit)
+  # The same check fails in every parameter whose variance is off by a fifth.
+  for (factor in c(0.8, 1.2)) {
+    rescaled <- function(draws) median(draws) + (draws - median(draws)) * sqrt(factor)
+    testthat::expect_gt(min(calibration_errors(cases, rescaled)[2, ]), limit)
+  }
+  invisible(cases)
+}
+
+# The marginal likelihood of the data set for which the prior's draws give it best.
+expect_marginal_of_best <- function(cases) {
+  errors <- vapply(cases, function(case) sqrt(sum(case$weights^2)), 0)
+  best <- cases[[which.min(errors)]]
+  estimate <- log_marginal(best$fit, draws = 1000)
+  testthat::expect_lt(attr(estimate, "error"), 0.05)
+  testthat::expect_lt(abs(estimate - best$log_marginal), 4 * sqrt(attr(estimate, "error")^2 + min(errors)^2))
+}
+
 for (likelihood in names(outcome_laws)) {
   for (method in c("auto", "mh", if (likelihood == "probit") "gibbs")) {
     test_that(paste("the", likelihood, "likelihood is calibrated under", method), {
-      withr::local_seed(1)
-      cases <- replicate(replications, calibration_case(likelihood, method), simplify = FALSE)
-      limit <- 0.08 * sqrt(12 / min(replications, 100))
-      expect_lt(max(calibration_errors(cases)), limit)
-      # The same check fails in every parameter whose variance is off by a fifth.
-      for (factor in c(0.8, 1.2)) {
-        rescaled <- function(draws) median(draws) + (draws - median(draws)) * sqrt(factor)
-        expect_gt(min(calibration_errors(cases, rescaled)[2, ]), limit)
-      }
+      expect_calibrated(likelihood, method)
     })
   }
 }
+
+for (design in names(group_designs)) {
+  all <- setdiff(names(outcome_laws), "bernoulli")
+  for (likelihood in if (design == "intercepts") all else c("normal", "logit")) {
+    test_that(paste("the", likelihood, "likelihood is calibrated with groups:", design), {
+      expect_marginal_of_best(expect_calibrated(likelihood, "auto", group_designs[[design]]))
+    })
+  }
+}
+
+test_that("the user's own likelihood is calibrated with groups, by row or as a sum", {
+  by_row <- function(y, eta, sigma2) dnorm(y, eta, sqrt(sigma2), log = TRUE)
+  for (own in list(by_row, function(y, eta, sigma2) sum(by_row(y, eta, sigma2)))) {
+    expect_marginal_of_best(expect_calibrated("normal", "auto", group_designs$lkj, own))
+  }
+})
