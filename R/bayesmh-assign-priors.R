@@ -213,9 +213,6 @@ priors_of_family <- function(model, families) {
 # The parameters whose prior is not known to integrate to one.
 improper_parameters <- function(model) {
   improper <- Filter(function(assigned) is_improper(assigned$prior), model$priors)
-  of_group <- function(group) {
-    improper <- Filter(function(covariance) is_improper(covariance$prior), group$covariances)
-    vapply(improper, covariance_label, "", group = group)
-  }
-  c(model$parameters[prior_field(improper, "targets")], unlist(lapply(model$groups, of_group)))
+  of_groups <- Filter(function(one) is_improper(one$covariance$prior), all_covariances(model))
+  c(model$parameters[prior_field(improper, "targets")], prior_field(of_groups, "label"))
 }

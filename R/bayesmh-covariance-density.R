@@ -1,13 +1,5 @@
 # The prior density of a multilevel model's principal variables, and a free scale for them.
 
-# For each covariance: its `size`, its `names` among the variables, and what the model has of it.
-all_covariances <- function(model) {
-  of_one <- function(covariance, group) {
-    list(size = length(covariance$columns), names = covariance_names(group, covariance), covariance = covariance, group = group)
-  }
-  unlist(lapply(model$groups, function(group) lapply(group$covariances, of_one, group)), FALSE)
-}
-
 roots_of <- function(one, draws) {
   at <- one$covariance$columns
   cholesky_by_draw(covariance_draws(one$group, draws)[, at, at, drop = FALSE])

@@ -26,7 +26,7 @@ regression_data <- function(formula, data, calls, contrasts, panel, caller, kind
   terms <- structure(terms, dataClasses = classes)
   frame[unused_variables(terms)] <- 0
   check_no_infinity(frame)
-  groups <- read_group_levels(parts$bars, frame)
+  groups <- read_group_levels(parts$bars, frame, read$source, kept)
   only_grouping <- only_grouping_names(parts$bars, read$fixed_terms, frame)
   frame[only_grouping] <- 0
   contrasts <- check_contrasts(contrasts, frame)
@@ -68,7 +68,7 @@ read_variables <- function(parts, data, calls, panel, caller, kind) {
   used <- needed_code(terms)
   timing <- read_panel(panel, given, c(used, calls), source)
   source$earlier <- timing$earlier
-  if (is.null(timing$panel)) warn_if_lags_cross(parts$bars, used, source)
+  if (is.null(timing$panel)) warn_if_lags_cross(parts$bars, given, used, source)
   check_source_values(c(used, calls), source)
   values <- reading("formula", lapply(code, evaluate_variable, source))
   check_response_class(values[[1]], deparse1(code[[1]]), kind)
@@ -90,7 +90,7 @@ read_variables <- function(parts, data, calls, panel, caller, kind) {
   predvars <- Map(with_prediction_settings, code, values)[seq_along(frame)]
   attr(attr(frame, "terms"), "predvars") <- as.call(c(quote(list), unname(predvars)))
   list(
-    frame = frame, arguments = lapply(arguments, `[[`, "value"), sources = sources,
+    frame = frame, arguments = lapply(arguments, `[[`, "value"), sources = sources, source = source,
     fixed_terms = if (length(parts$bars) > 0) stats::terms(parts$fixed, data = columns)
   )
 }

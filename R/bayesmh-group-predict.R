@@ -19,7 +19,7 @@ chosen_effects <- function(model, form) {
     at <- Position(function(group) setequal(names(group$variables), by), model$groups)
     wanted <- c(if (attr(bar$effects, "intercept") == 1) "1", attr(bar$effects, "term.labels"))
     if (is.na(at) || !all(wanted %in% model$groups[[at]]$sources)) {
-      abort("`re.form` has a term for `", paste(by, collapse = ":"), "` that the fit has not.")
+      abort("`re.form` has a term for `", bar$name, "` that the fit has not.")
     }
     chosen[[at]] <- chosen[[at]] | model$groups[[at]]$sources %in% wanted
   }
@@ -48,15 +48,24 @@ with_absent_groups <- function(data, model, chosen) {
 }
 
 # Rows share a new level if they have the same values, and never if one of those is missing.
-new_group_index <- function(group, frame) {
-  code <- function(column, levels) {
-    text <- as_levels(column, levels)
-    match(text, union(levels, text[!is.na(text)]))
+new_group_index <- function(group, frame, source, is_used) {
+  columns <- with_exact_ids(frame, names(group$variables), source)[names(group$variables)]
+  texts <- Map(function(column, levels) as_levels(level_labels(column), levels), columns, group$variables)
+  code <- function(text, levels) match(text, union(levels, text[!is.na(text)]))
+  codes <- Map(code, texts, group$variables)
+  is_missing <- Reduce(`|`, lapply(codes, is.na))
+  keys <- level_keys(codes)
+  new <- setdiff(keys[!is_missing], group$keys)
+  if (is_used && length(new) > 0) {
+    labels <- do.call(paste, c(unname(lapply(texts, `[`, match(new, keys))), sep = ":"))
+    inform(
+      "`newdata` has levels of `", group$name, "` that the fit has not seen, whose effects are drawn ",
+      "from their population: ", enumerate(labels, "\"", most = 4), ".",
+      class = "rmcmc_new_levels"
+    )
   }
-  codes <- Map(code, frame[names(group$variables)], group$variables)
-  keys <- replace(level_keys(codes), Reduce(`|`, lapply(codes, is.na)), NA)
-  index <- match(keys, union(group$keys, keys[!is.na(keys)]))
-  replace(index, is.na(index), max(length(group$keys), index, na.rm = TRUE) + seq_len(sum(is.na(index))))
+  known <- c(group$keys, new)
+  replace(match(keys, known), is_missing, length(known) + seq_len(sum(is_missing)))
 }
 
 new_group_rows <- function(group, index, frame) {

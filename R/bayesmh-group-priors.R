@@ -49,8 +49,9 @@ covariance_targets <- function(label, model) {
   wholes <- vapply(model$groups, function(group) paste0("Sigma[", group$name, "]"), "")
   for (at in seq_along(model$groups)) {
     group <- model$groups[[at]]
-    reversed <- paste0("Sigma[", paste(rev(names(group$variables)), collapse = ":"), "]")
-    if (!is.na(match_names(label, unique(c(wholes[at], reversed))))) {
+    orders <- list(names(group$variables), rev(names(group$variables)))
+    plain <- paste0("Sigma[", vapply(orders, paste, "", collapse = ":"), "]")
+    if (!is.na(match_names(label, unique(c(wholes[at], plain))))) {
       return(list(group = at, covariances = seq_along(group$covariances)))
     }
     for (k in seq_along(group$covariances)) {
@@ -132,83 +133,4 @@ check_group_proper <- function(covariance, group, model) {
   if (sum(bounded) - max(of_levels, length(flat) > 0) <= if (is.null(prior$of)) 2 else 1) {
     abort_improper("`", group$name, "` has too few informative levels for a flat prior of `", label, "`")
   }
-}
-
-# Judges each default prior by the posterior that it led to.
-warn_if_defaults_drive <- function(fit, draws) {
-  for (group in if (nrow(draws) >= 200) fit$model$groups) {
-    sigma <- covariance_draws(group, draws)
-    for (covariance in Filter(function(covariance) covariance$default, group$covariances)) {
-      at <- covariance$columns
-      driven <- driven_quantities(sigma[, at, at, drop = FALSE], covariance$prior)
-      if (length(driven) == 0) next
-      name <- if (length(at) == 1) "inverse gamma" else "inverse Wishart"
-      warn(
-        "The default ", name, " prior, ", format(covariance$prior), ", is driving ",
-        enumerate(driven, "", most = 4), " for `", group$name, "`: the data do not overrule it. ",
-        "Give a prior in the units of these data, such as\n  ",
-        replacing_call(fit, group, covariance),
-        class = "rmcmc_informative_default"
-      )
-    }
-  }
-}
-
-# A quantity is driven if the prior's scale moves it: its slope in the log of that scale is its
-# covariance with the scale's part of the log prior. So is a variance whose log the data leave
-# loose, since the inverse gamma is then flat in that log over a long way.
-driven_quantities <- function(sigma, prior) {
-  effects <- dimnames(sigma)[[2]]
-  pairs <- which(lower.tri(diag(length(effects)), diag = TRUE), arr.ind = TRUE)
-  quantity <- function(i, j) {
-    if (i == j) return(log(sigma[, i, i]))
-    atanh(pmax(pmin(sigma[, i, j] / sqrt(sigma[, i, i] * sigma[, j, j]), 1 - 1e-15), 1e-15 - 1))
-  }
-  values <- mapply(quantity, pairs[, 1], pairs[, 2])
-  spreads <- apply(values, 2, stats::sd)
-  is_wishart <- prior$family == "iwishart"
-  exponent <- inverse_traces(sigma) * if (is_wishart) 0.5 else prior$arguments$scale
-  is_driven <- abs(stats::cov(values, exponent)) > 0.2 * spreads | (!is_wishart & spreads > 1.1)
-  labels <- ifelse(
-    pairs[, 1] == pairs[, 2], paste0("the variance of `", effects[pairs[, 1]], "`"),
-    paste0("the correlation of `", effects[pairs[, 1]], "` with `", effects[pairs[, 2]], "`")
-  )
-  # The prior ties a correlation to the variances, so those are in doubt with it.
-  tied <- pairs[which(is_driven), ]
-  labels[which(is_driven | (pairs[, 1] == pairs[, 2] & pairs[, 1] %in% tied))]
-}
-
-inverse_traces <- function(sigma) {
-  root <- cholesky_by_draw(sigma)
-  inverse <- 0 * root
-  for (i in seq_len(ncol(root))) {
-    inverse[, i, i] <- 1
-    for (k in seq_len(i - 1)) inverse[, i, ] <- inverse[, i, ] - root[, i, k] * inverse[, k, ]
-    inverse[, i, ] <- inverse[, i, ] / root[, i, i]
-  }
-  rowSums(inverse^2)
-}
-
-# The call that refits with a half-t prior on each sd, about as wide as the response.
-replacing_call <- function(fit, group, covariance) {
-  model <- fit$model
-  width <- switch(model$likelihood,
-    normal = , t = stats::sd(model$y), lognormal = stats::sd(log(model$y)),
-    own = 1.5 * model$method$unit, 2.5
-  )
-  z <- group$z[, covariance$columns, drop = FALSE]
-  scale <- signif(width / sqrt(colMeans(z^2)), 2)
-  sd <- call("prior_t", 3, 0, unname(scale))
-  new <- list(if (ncol(z) == 1) call("prior_sd", sd) else call("prior_lkj", 2, sd = sd))
-  names(new) <- covariance_label(group, covariance)
-  old <- fit$call$prior
-  prior <- if (is.null(old) || (is.call(old) && called_name(old) == "list")) {
-    as.call(c(quote(list), as.list(old)[-1], new))
-  } else if (model$has_one_prior) {
-    as.call(c(quote(list), list(old), new))
-  } else {
-    call("c", old, as.call(c(quote(list), new)))
-  }
-  if (nchar(deparse1(prior)) > 400) prior <- as.call(c(quote(list), quote(...), new))
-  paste0("update(fit, prior = ", deparse1(prior), ")")
 }

@@ -1,7 +1,8 @@
 # Reads the group terms of a formula, which are in lme4's notation.
 
 # The `fixed` part of a formula, its `bars`, and a formula with `all` the variables of both. A bar
-# has the `effects` of one grouping, that grouping's variables `by`, and whether it `is_correlated`.
+# has the `effects` of one grouping, that grouping's variables `by` and its `name`, and whether
+# it `is_correlated`.
 split_formula <- function(formula) {
   parts <- split_bars(formula[[3]])
   fixed <- formula
@@ -46,11 +47,11 @@ read_bar <- function(bar) {
   if (attr(effects, "intercept") == 0 && length(attr(effects, "term.labels")) == 0) {
     abort("In `formula`, ", label, " has no effect on its left. Write 1 for an intercept.")
   }
-  one <- function(by) list(effects = effects, by = by, is_correlated = called_name(bar) == "|")
+  one <- function(grouping) c(grouping, list(effects = effects, is_correlated = called_name(bar) == "|"))
   lapply(read_groupings(bar[[3]], label), one)
 }
 
-# Each grouping is a list of variables. As in lme4, a/b is b:a and then a.
+# Each grouping has its variables `by`, and its `name`. As in lme4, a/b/c is c:(b:a), b:a and a.
 read_groupings <- function(code, label) {
   head <- if (is.call(code)) called_name(code) else ""
   if (head == "(") return(read_groupings(code[[2]], label))
@@ -60,11 +61,15 @@ read_groupings <- function(code, label) {
       "factors as (1 | a) + (1 | b)."
     )
   }
-  if (!head %in% c(":", "/")) return(list(list(code)))
+  if (!head %in% c(":", "/")) return(list(list(by = list(code), name = deparse1(code))))
   outer <- read_groupings(code[[2]], label)
   inner <- read_groupings(code[[3]], label)
-  if (head == ":") return(lapply(inner, function(by) c(outer[[1]], by)))
-  c(lapply(inner, c, outer[[1]]), outer)
+  join <- function(left, right) {
+    name <- if (length(right$by) > 1) paste0("(", right$name, ")") else right$name
+    list(by = c(left$by, right$by), name = paste0(left$name, ":", name))
+  }
+  if (head == ":") return(lapply(inner, join, left = outer[[1]]))
+  c(lapply(inner, join, right = outer[[1]]), outer)
 }
 
 # The names that a model frame gives to the variables in the list `code`.

@@ -9,9 +9,11 @@
 #   sources       the term that each column of `z` comes from
 #   covariances   each has the `columns` of `z` that are correlated, and a `prior`
 
-# The groups of the `bars`, as yet without their effects.
-read_group_levels <- function(bars, frame) {
+# The groups of the `bars`, as yet without their effects. `frame` has the `kept` rows of `source`.
+read_group_levels <- function(bars, frame, source, kept) {
+  if (length(bars) == 0) return(NULL)
   by <- lapply(bars, function(bar) frame_names(unique(bar$by), frame))
+  frame <- with_exact_ids(frame, unlist(by), source, kept)
   grouping <- vapply(by, function(names) paste(sort(names), collapse = ":"), "")
   read <- function(at) {
     names <- by[[at[1]]]
@@ -21,7 +23,7 @@ read_group_levels <- function(bars, frame) {
     first <- match(sort(unique(joined)), joined)
     labels <- do.call(paste, c(unname(lapply(factors, function(x) x[first])), sep = ":"))
     list(
-      name = paste(names, collapse = ":"), levels = make.unique(labels),
+      name = bars[[at[1]]]$name, levels = make.unique(labels),
       variables = lapply(factors, levels), keys = level_keys(lapply(codes, `[`, first)),
       index = match(joined, joined[first]), bars = bars[at]
     )
@@ -32,7 +34,30 @@ read_group_levels <- function(bars, frame) {
 grouping_factor <- function(column, name) {
   if (NCOL(column) != 1) abort("The grouping factor `", name, "` must have one column.")
   if (is.character(column) && "" %in% column) inform_of_empty_text(name)
-  if (is.factor(column)) droplevels(column) else factor(column)
+  if (is.factor(column)) return(droplevels(column))
+  values <- sort(unique(column))
+  labels <- level_labels(values)
+  factor(labels, unique(labels))[match(column, values)]
+}
+
+# As as.character() gives them, but a label never depends on the other values, and tells long
+# identifiers apart.
+level_labels <- function(values) {
+  if (inherits(values, "POSIXct")) return(sub(" 00:00:00$", "", format(values, "%Y-%m-%d %H:%M:%S")))
+  labels <- as.character(values)
+  is_long <- if (is.double(values) && !is.object(values)) which(abs(values) >= 1e15)
+  replace(labels, is_long, sprintf("%.0f", as.double(values[is_long])))
+}
+
+# `frame` with the exact digits of each grouping variable among `names` that has 64-bit integers,
+# which the frame may have as numbers. Its rows are the `kept` ones of `source`.
+with_exact_ids <- function(frame, names, source, kept = TRUE) {
+  values <- source_values(lapply(intersect(names, names(frame)), as.name), source)
+  for (name in names(Filter(function(x) inherits(x, "integer64"), values))) {
+    ids <- bit64::as.integer64(values[[name]])[kept]
+    frame[[name]] <- factor(as.character(ids), as.character(sort(unique(ids))))
+  }
+  frame
 }
 
 level_keys <- function(codes) {
@@ -58,75 +83,6 @@ bind_designs <- function(parts) {
   `attributes<-`(z, list(dim = dim(z), dimnames = list(NULL, colnames(z))))
 }
 
-check_groups <- function(model) {
-  if (model$likelihood == "bernoulli" && length(model$groups) > 0) {
-    abort("With group terms in `formula`, use \"logit\" or \"probit\" as the `likelihood`.")
-  }
-  for (group in model$groups) {
-    if (length(group$levels) < 2) {
-      abort(
-        "The grouping factor `", group$name, "` must have at least two levels, but only ",
-        describe(group$levels), " is in the rows that are used. Remove it from `formula`."
-      )
-    }
-    check_group_effects(group)
-    if (length(group$levels) == nrow(group$z)) check_level_for_each_row(group, model)
-    check_slopes_vary(group)
-  }
-}
-
-check_group_effects <- function(group) {
-  effects <- colnames(group$z)
-  if (anyDuplicated(effects)) {
-    abort(
-      "`formula` gives `", group$name, "` the effect `", effects[anyDuplicated(effects)],
-      "` twice. A term (x | g) has an intercept too: write (0 + x | g) to leave that out."
-    )
-  }
-  if (length(effects) > most_effects) {
-    abort(
-      "`formula` gives each level of `", group$name, "` ", length(effects), " effects, but ",
-      "bayesmh() fits at most ", most_effects, ". For a factor f, try (1 | g/f) and not (f | g)."
-    )
-  }
-  for (effect in effects[colSums(group$z != 0) == 0]) {
-    abort("In `formula`, the slope of `", effect, "` for `", group$name, "` is of all zeros.")
-  }
-}
-
-most_effects <- 30
-
-# Counts can show more spread than their likelihood has. Other outcomes cannot tell.
-check_level_for_each_row <- function(group, model) {
-  if (!"(Intercept)" %in% colnames(group$z)) return()
-  cause <- paste0("The grouping factor `", group$name, "` has a level for every row, so ")
-  if (model$likelihood %in% c("normal", "lognormal", "t")) {
-    abort(cause, "its variance cannot be told from `sigma2`. Remove it from `formula`.")
-  }
-  if (likelihood_of(model)$response == "binary" && all(model$trials <= 1)) {
-    warn(
-      cause, "with one trial in each the data say next to nothing of its variance.",
-      class = "rmcmc_unidentified"
-    )
-  }
-}
-
-# With no intercept beside it, such a slope gives the levels unequal variances, which may be meant.
-check_slopes_vary <- function(group) {
-  first <- match(group$index, group$index)
-  is_level <- colSums(group$z != group$z[first, , drop = FALSE]) == 0
-  slopes <- setdiff(colnames(group$z)[is_level], "(Intercept)")
-  if (length(slopes) == 0) return()
-  cause <- paste0(
-    "In `formula`, ", enumerate(slopes), if (length(slopes) == 1) " does" else " do",
-    " not vary within any level of `", group$name, "`, so a level's slope "
-  )
-  if ("(Intercept)" %in% colnames(group$z)) {
-    abort(cause, "cannot be told from its intercept. Keep it outside the group term.")
-  }
-  warn(cause, "is only an intercept of another size.", class = "rmcmc_unidentified")
-}
-
 # The names of the variables, which are rstanarm's. Each covariance has its lower triangle.
 covariance_names <- function(group, covariance) {
   effects <- colnames(group$z)[covariance$columns]
@@ -134,9 +90,20 @@ covariance_names <- function(group, covariance) {
   names[lower.tri(names, diag = TRUE)]
 }
 
+# For each covariance: its `size`, its `names` among the variables, its `label` for `prior`, and
+# the model's own `covariance` and `group`.
+all_covariances <- function(model) {
+  of_one <- function(covariance, group) {
+    list(
+      size = length(covariance$columns), names = covariance_names(group, covariance),
+      label = covariance_label(group, covariance), covariance = covariance, group = group
+    )
+  }
+  unlist(lapply(model$groups, function(group) lapply(group$covariances, of_one, group)), FALSE)
+}
+
 spread_names <- function(model) {
-  of_group <- function(group) lapply(group$covariances, covariance_names, group = group)
-  unlist(lapply(model$groups, of_group))
+  unlist(lapply(all_covariances(model), `[[`, "names"))
 }
 
 effect_names <- function(model) {

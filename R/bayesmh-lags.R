@@ -65,13 +65,17 @@ with_lag_functions <- function(place, code) {
   with_operators(time_operators(earlier_rows, identity)[used], place)
 }
 
-warn_if_lags_cross <- function(bars, code, source) {
-  used <- own_operators(code, source$place)
-  if (length(bars) == 0 || length(used) == 0) return()
+# Group terms, or the groups of a table of dplyr's, show that the rows are not one series.
+warn_if_lags_cross <- function(bars, data, code, source) {
+  units <- c(
+    if (length(bars) > 0) deparse1(bars[[1]]$by[[1]]),
+    if (inherits(data, "grouped_df")) names(attr(data, "groups"))
+  )
+  used <- if (length(units) > 0) own_operators(code, source$place)
+  if (length(used) == 0) return()
   warn(
     "With no `panel`, ", used[1], "() goes by the order of the rows, and so from one group into ",
-    "the next. Name the unit and the time, as in panel = c(\"", deparse1(bars[[1]]$by[[1]]),
-    "\", \"year\").",
+    "the next. Name the unit and the time, as in panel = c(\"", units[1], "\", \"year\").",
     class = "rmcmc_lags_cross"
   )
 }

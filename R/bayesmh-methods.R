@@ -47,8 +47,15 @@ describe_regression <- function(model) {
   describe_prior <- function(assigned) {
     targets <- paste(printable(model$parameters[assigned$targets]), collapse = ", ")
     if (length(assigned$targets) > 12) targets <- enumerate(model$parameters[assigned$targets], "")
+    describe_law(targets, assigned)
+  }
+  describe_law <- function(targets, assigned) {
     paste0(targets, " ~ ", format(assigned$prior), if (assigned$default) " (default)")
   }
+  priors <- c(
+    vapply(model$priors, describe_prior, ""),
+    vapply(all_covariances(model), function(one) describe_law(one$label, one$covariance), "")
+  )
   indented <- function(lines) {
     strwrap(printable(lines), getOption("width"), indent = 2, exdent = 4)
   }
@@ -59,19 +66,12 @@ describe_regression <- function(model) {
   c(
     paste("Bayesian", title), "", "Likelihood:", indented(paste(response, "~", law)),
     if (model$likelihood != "bernoulli") indented(paste0("xb: ", deparse1(formula[[3]]), offset)),
-    "Priors:", indented(c(vapply(model$priors, describe_prior, ""), describe_group_priors(model)))
+    "Priors:", indented(priors)
   )
 }
 
 model_formula <- function(model) {
   model[["formula"]] %||% stats::formula(model$terms)
-}
-
-describe_group_priors <- function(model) {
-  describe_one <- function(covariance, group) {
-    paste0(covariance_label(group, covariance), " ~ ", format(covariance$prior), if (covariance$default) " (default)")
-  }
-  unlist(lapply(model$groups, function(group) lapply(group$covariances, describe_one, group)))
 }
 
 describe_groups <- function(fit) {

@@ -16,7 +16,8 @@
 #' * `(1 | a) + (1 | b)` has two factors, which may be crossed or nested.
 #'
 #' A grouping factor may be a factor, text, numbers or dates. With `||`, the dummies of a factor `x`
-#' are independent too, although lme4 leaves those correlated.
+#' are independent too, although lme4 leaves those correlated. Centre a variable that is far from
+#' zero, such as the year, before you give it slopes: `(I(year - 2000) | firm)`.
 #'
 #' # What the fit has
 #'
@@ -57,7 +58,7 @@
 #' | a time that is | has a period of |
 #' |---|---|
 #' | whole numbers, also as text or as a factor's labels | 1 |
-#' | any other factor | one level |
+#' | any other factor | one level, in the order of its levels |
 #' | dates on one day of the month, or on its last | 12, 6, 3 or 1 months: the most that fits all |
 #' | other dates | 7 days if that fits all, and otherwise 1 |
 #' | times of day | an hour, a minute or a second, likewise |

@@ -21,7 +21,7 @@ regression_newdata <- function(model, newdata, type, chosen) {
     offset <- bare_column(values[[length(values)]], "offset")
     frame[["(offset)"]] <- check_row_numbers(offset, "offset", nrow(frame))
   }
-  indices <- lapply(model$groups, new_group_index, frame)
+  indices <- Map(new_group_index, model$groups, list(frame), list(source), lapply(chosen, any))
   unused <- c(unused_variables(terms), match(model$only_grouping, names(frame)))
   frame[unused] <- 0
   check_no_infinity(frame)

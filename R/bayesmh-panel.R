@@ -128,18 +128,36 @@ read_panel <- function(panel, data, code, source) {
   if (is.null(index)) return(list(earlier = earlier_rows))
   described <- describe_panel(index)
   earlier <- earlier_periods(index, described)
-  if (!is.null(panel)) check_periods(earlier, index, code, source)
+  has_lags <- length(own_operators(code, source$place)) > 0
+  if (has_lags) warn_if_alphabetical(described)
+  if (!is.null(panel)) check_periods(earlier, index, has_lags)
   list(earlier = earlier, panel = described)
 }
 
-check_periods <- function(earlier, index, code, source) {
+check_periods <- function(earlier, index, has_lags) {
   count <- length(index[[1]])
-  if (!all(is.na(earlier(count, 1))) || length(own_operators(code, source$place)) == 0) return()
+  if (!all(is.na(earlier(count, 1))) || !has_lags) return()
   name <- names(index)[length(index)]
   abort(
     "No two rows", if (length(index) == 2) " of a unit", " are one period apart in `", name, "`. ",
     "`panel` names the unit first and then the time. If the periods are several apart, count them ",
     "in a column of their own, as match(", name, ", sort(unique(", name, "))) does."
+  )
+}
+
+# The alphabet, which factor() goes by, puts 2020m10 before 2020m2 and April before January.
+warn_if_alphabetical <- function(panel) {
+  labels <- printable(panel$periods)
+  if (length(labels) < 3 || !anyNA(text_as_numbers(labels)) || is.unsorted(labels)) return()
+  numbers <- lengths(gregexpr("[0-9]+", labels))
+  has_months <- any(grepl(paste(month.abb, collapse = "|"), labels, ignore.case = TRUE))
+  is_regular <- length(unique(nchar(labels))) == 1 && all(numbers == 1 | grepl("^[0-9]{4}", labels))
+  if (is_regular && !has_months) return()
+  warn(
+    "The periods of `", panel$columns[length(panel$columns)], "` are in alphabetical order: ",
+    enumerate(labels, "\"", most = 4), ". Lags follow that. If it is not the order of time, give ",
+    "the factor its `levels`, or use numbers or dates.",
+    class = "rmcmc_alphabetical_periods"
   )
 }
 

@@ -15,8 +15,9 @@
 #' class `rmcmc_pooled_terms`: make it a column instead.
 #'
 #' With group terms, a row gets the effects of its level. A level that the fit has not seen gets
-#' new effects in each draw, from their population, and all its rows share them. A row whose level
-#' is missing is a new level by itself. With `re.form = NA` the effects are zero: that predicts for
+#' new effects in each draw, from their population, and all its rows share them. A message names
+#' such levels. A row whose level is missing is a new level by itself.
+#' With `re.form = NA` the effects are zero: that predicts for
 #' a typical level, which under a nonlinear link is not the average over the levels.
 #'
 #' @param object A result of [bayesmh()].
@@ -26,14 +27,15 @@
 #'   observed outcomes less `"mu"`, `"simresid"` for `"ysim"` less `"mu"` (Stata's `_resid`), or
 #'   `"link"` for the linear predictor.
 #' @param rows Which of the rows to predict: positions, row names or a logical vector.
-#' @param draws How many of the draws to use, evenly spaced. By default, all.
+#' @param draws How many of the draws to use, evenly spaced. By default, all. Where a large fit has
+#'   thinned its group effects, there are only those of the thinned set.
 #' @param summary Whether to return only a summary of each row. The rows are then done a few at a
 #'   time, so memory does not limit their number.
 #' @param prob The probability of the summary's equal-tailed interval.
 #' @param trials For a binary or binomial response, the number of trials of each row, or of all.
 #'   By default it comes from the response, if that is there, and is otherwise 1.
 #' @param re.form Which group effects to include, as in lme4: `NULL` for all, `NA` or `~0` for
-#'   none, or a formula with some of the group terms.
+#'   none, or a formula with some of them. `~ (1 | g)` leaves out any slopes of `g`.
 #' @param ... Not used.
 #' @return A matrix with a row for each draw and a column for each observation. With
 #'   `summary = TRUE`, a data frame with a row for each observation and the columns `mean`, `sd`,

@@ -56,8 +56,10 @@ functions_around <- function(code, place) {
   seen <- list()
   functions_in <- function(call, place, deep) {
     fn <- if (!is_time_operator(call, place)) called_function(call, place)
-    own <- if (!is.null(fn) && nzchar(package_of(fn))) {
-      paste0(package_of(fn), "::", called_name(call))
+    # An S4 generic, such as the diff() that comes with lme4, says whose function it stands for.
+    package <- if (!is.null(fn)) attr(fn, "package", exact = TRUE) %||% package_of(fn)
+    own <- if (isTRUE(nzchar(package))) {
+      paste0(package, "::", called_name(call))
     } else if (!is.null(fn) && !any(vapply(seen, identical, NA, fn))) {
       seen <<- c(seen, fn)
       functions_in(call("{", body(fn)), environment(fn), TRUE)

@@ -39,7 +39,8 @@ warn_if_swallowed <- function(call, frame, sampler, functions, shared = NULL) {
 
 check_no_dots <- function(.caller, ...) {
   if (...length() == 0) return(invisible())
-  hint <- if ("family" %in% ...names()) " Use `likelihood` instead."
+  hints <- c(family = " Use `likelihood` instead.", allow.new.levels = " They are always allowed.")
+  hint <- paste(hints[names(hints) %in% ...names()], collapse = "")
   abort(.caller, " has no use for ", describe_unused(...names()), ".", hint)
 }
 

@@ -21,7 +21,8 @@ included. For \code{"bernoulli"}, use \code{"logit"} or \code{"probit"}.
 }
 
 A grouping factor may be a factor, text, numbers or dates. With \code{||}, the dummies of a factor \code{x}
-are independent too, although lme4 leaves those correlated.
+are independent too, although lme4 leaves those correlated. Centre a variable that is far from
+zero, such as the year, before you give it slopes: \code{(I(year - 2000) | firm)}.
 }
 
 \section{What the fit has}{
@@ -59,7 +60,7 @@ no \code{panel}, the rows are taken to be in order of time, with no gaps. Your o
 or \code{D} comes before these.\tabular{ll}{
    a time that is \tab has a period of \cr
    whole numbers, also as text or as a factor's labels \tab 1 \cr
-   any other factor \tab one level \cr
+   any other factor \tab one level, in the order of its levels \cr
    dates on one day of the month, or on its last \tab 12, 6, 3 or 1 months: the most that fits all \cr
    other dates \tab 7 days if that fits all, and otherwise 1 \cr
    times of day \tab an hour, a minute or a second, likewise \cr

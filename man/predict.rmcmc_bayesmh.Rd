@@ -29,7 +29,8 @@ observed outcomes less \code{"mu"}, \code{"simresid"} for \code{"ysim"} less \co
 
 \item{rows}{Which of the rows to predict: positions, row names or a logical vector.}
 
-\item{draws}{How many of the draws to use, evenly spaced. By default, all.}
+\item{draws}{How many of the draws to use, evenly spaced. By default, all. Where a large fit has
+thinned its group effects, there are only those of the thinned set.}
 
 \item{summary}{Whether to return only a summary of each row. The rows are then done a few at a
 time, so memory does not limit their number.}
@@ -42,7 +43,7 @@ By default it comes from the response, if that is there, and is otherwise 1.}
 \item{...}{Not used.}
 
 \item{re.form}{Which group effects to include, as in lme4: \code{NULL} for all, \code{NA} or \code{~0} for
-none, or a formula with some of the group terms.}
+none, or a formula with some of them. \code{~ (1 | g)} leaves out any slopes of \code{g}.}
 }
 \value{
 A matrix with a row for each draw and a column for each observation. With
@@ -66,8 +67,9 @@ fixed so, such as \code{rank(x)}, \code{ave(x, g)} or your own function that cen
 class \code{rmcmc_pooled_terms}: make it a column instead.
 
 With group terms, a row gets the effects of its level. A level that the fit has not seen gets
-new effects in each draw, from their population, and all its rows share them. A row whose level
-is missing is a new level by itself. With \code{re.form = NA} the effects are zero: that predicts for
+new effects in each draw, from their population, and all its rows share them. A message names
+such levels. A row whose level is missing is a new level by itself.
+With \code{re.form = NA} the effects are zero: that predicts for
 a typical level, which under a nonlinear link is not the average over the levels.
 }
 \examples{

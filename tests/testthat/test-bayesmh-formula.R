@@ -4,7 +4,7 @@ test_that("another package's special terms are refused, with what to use", {
   for (formula in smooth) {
     expect_refusal(described(formula, mtcars), "smooth terms are not supported.*splines::ns")
   }
-  expect_refusal(described(mpg ~ survival::cluster(cyl), mtcars), "clusters")
+  expect_refusal(described(mpg ~ survival::cluster(cyl), mtcars), "add \\(1 \\| g\\)")
   s <- function(x) x^2
   expect_equal(unname(model.matrix(described(mpg ~ s(wt), mtcars))[, 2]), mtcars$wt^2)
 })

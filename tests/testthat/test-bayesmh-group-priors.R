@@ -14,12 +14,23 @@ test_that("a default prior that drives a result is named, with a call that repla
   }
 })
 
-test_that("the inverse gamma drives a variance near zero or in small units, and no other", {
+test_that("a default drives a variance near zero or in small units, and no other", {
   expect_match(driven(Yield ~ (1 | Batch), lme4::Dyestuff2), "inverse gamma prior.*prior_sd")
   expect_match(driven(diameter / 100 ~ (1 | plate), lme4::Penicillin), "variance of `\\(Intercept\\)` for `plate`")
   expect_length(driven(diameter ~ (1 | plate) + (1 | sample), lme4::Penicillin), 0)
   expect_length(driven(y ~ lbase + (1 | subject), MASS::epil, "poisson"), 0)
-  expect_length(driven(weight ~ Time + (Time | Chick), transform(ChickWeight, weight = weight * 10)), 0)
+  d <- withr::with_seed(1, transform(
+    data.frame(g = rep(1:30, each = 8), x = rnorm(240)), y = rnorm(30)[g] + rnorm(30)[g] * x + rnorm(240)
+  ))
+  expect_length(driven(y ~ x + (x | g), d), 0)
+  expect_match(driven(y / 100 ~ x + (x || g), d), "list\\(`Sigma.g:.Intercept.*, `Sigma.g:x,x")
+})
+
+test_that("the replacing prior leaves room for a slope whose variable is not centred", {
+  d <- transform(sleep_study, age = Days + 15)
+  fit <- suppressWarnings(quick_fit(Reaction ~ age + (age | Subject), d, prior = prior_normal(0, 1000)))
+  better <- withr::with_seed(1, eval(str2lang(sub(".*\n", "", fit$warnings$draws))))
+  expect_gt(attr(VarCorr(better)$Subject, "stddev")[["age"]], 5.3)
 })
 
 test_that("with no data to speak of, three correlated effects have their LKJ prior", {

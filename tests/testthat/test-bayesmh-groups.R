@@ -19,7 +19,7 @@ test_that("group terms give the design that lme4 gives", {
     eta <- tcrossprod(draws[, colnames(theirs$X), drop = FALSE], theirs$X) +
       draws[, labels] %*% as.matrix(theirs$reTrms$Zt)
     expect_equal(predict(fit, type = "link"), eta)
-    expect_equal(predict(fit, d[-5, ], "link"), eta)
+    expect_equal(predict(fit, d[colnames(eta), ], "link"), eta)
     expect_equal(formula(fit), formula, ignore_attr = TRUE)
   }
 })
@@ -36,6 +36,22 @@ test_that("a grouping factor may have any number of levels, and keeps only those
   d <- data.frame(y = sin(1:4000), g = factor(rep(1:2000, 2), 0:2000), id = as.character(1:2000))
   expect_identical(nrow(ranef(described(y ~ (1 | g), d, subset = g != 7))$g), 1999L)
   expect_silent(described(y ~ (1 | id), d))
+})
+
+test_that("identifiers stay apart, and a row alone finds its level", {
+  k <- as.integer(sleep_study$Subject)
+  kinds <- list(
+    bit64::as.integer64("110101199001010000") + k, 2020010100000000 + k, 1e5 * k,
+    as.POSIXct("2020-01-01", "UTC") + 43200 * k, as.Date("2020-01-01") + k
+  )
+  for (ids in kinds) {
+    d <- sleep_study
+    d$id <- ids
+    fit <- described(Reaction ~ (1 | id), d, subset = -1)
+    expect_identical(nrow(ranef(fit)$id), 18L)
+    for (row in c(11, 21)) expect_equal(expect_silent(fitted(fit, d[row, ])), fitted(fit)[row - 1])
+  }
+  expect_message(fitted(fit, data.frame(id = 2)), "has not seen.*\"2\"")
 })
 
 test_that("groups that cannot be fitted are refused with the cause", {
@@ -59,5 +75,7 @@ test_that("groups that cannot be fitted are refused with the cause", {
   refuses(yes ~ (1 | Subject), "normal or lognormal", "probit", method = "gibbs")
   expect_warning(described(Reaction ~ (0 + sex | Subject), d), class = "rmcmc_unidentified")
   expect_warning(described(yes ~ (1 | row), d, "logit"), class = "rmcmc_unidentified")
+  expect_warning(described(Reaction ~ Subject + (1 | Subject), d), "both a coefficient and")
+  expect_warning(described(Reaction ~ (year | Subject), transform(d, year = Days + 2000)), "I\\(year - 2004\\)")
   expect_silent(described(Days ~ (1 | row), d, "poisson"))
 })

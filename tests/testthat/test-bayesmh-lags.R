@@ -36,3 +36,9 @@ test_that("in `newdata`, plm's lag is a lag, and its group means are pooled", {
     fitted(run(inv ~ plm::Within(value)), panel[19:22, ]), class = "rmcmc_pooled_terms"
   )
 })
+
+test_that("diff() is still plm's where Matrix has made it an S4 generic", {
+  diff <- Matrix::diff
+  fit <- suppressMessages(described(inv ~ diff(value), panel, prior = prior_flat()))
+  expect_equal(unname(model.matrix(fit)[, 2]), as.vector(na.omit(c(base::diff(panel$value)))))
+})

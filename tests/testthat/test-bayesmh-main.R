@@ -233,7 +233,7 @@ test_that("blocks, Stata's adaptation and starting values are used", {
 
 test_that("bad arguments are refused by name", {
   bad <- list(
-    formula = list(NULL, 1, ~speed, "speed +", dist ~ nothing, dist ~ 0, dist ~ (1 | speed)),
+    formula = list(NULL, 1, ~speed, "speed +", dist ~ nothing, dist ~ 0, dist ~ 1 | speed),
     data = list(1, "cars", cars[0, ], mean),
     likelihood = list(NULL, NA, "gamma", c("normal", "t"), Gamma(), function(y) 0),
     prior = list(

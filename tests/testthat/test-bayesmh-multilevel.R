@@ -22,7 +22,7 @@ test_that("a variance is right where it is near zero, and where a prior gives it
     expect_means(logs, log_variance_mean(tapply(d$y, d$g, mean), 5, 100))
   }
   d$y <- d$y + 500
-  expect_true("rmcmc_multimodal" %in% with_warnings(quick_fit(y ~ (1 | g), d, "t"))$classes)
+  expect_true("rmcmc_multimodal" %in% names(with_warnings(quick_fit(y ~ (1 | g), d, "t"))$messages))
 })
 
 test_that("a nested Poisson model has the posterior that JAGS finds", {

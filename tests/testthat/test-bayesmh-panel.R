@@ -50,6 +50,10 @@ test_that("a panel that cannot be read is refused with the cause", {
   expect_refusal(design(inv ~ L(inv), transform(firms, year = paste0("y", year))), "factor in order of time")
   expect_refusal(design(inv ~ L(inv), transform(firms, year = 5 * year)), "one period apart in `year`")
   expect_warning(design(inv ~ L(inv) + (1 | firm), panel = NULL), class = "rmcmc_lags_cross")
+  for (labels in list(paste0("2020m", 1:20), paste(month.abb, rep(2020:2021, each = 12))[1:20])) {
+    d <- transform(firms, year = factor(labels[year - 1934]))
+    expect_warning(design(inv ~ L(inv), d), class = "rmcmc_alphabetical_periods")
+  }
 })
 
 test_that("the user's own D(), F and `panel` keep their meanings", {
