@@ -27,7 +27,8 @@ assign_priors <- function(prior, model) {
 
   assign <- function(prior, targets, default) {
     if (length(targets) == 0) return(NULL)
-    list(prior = on_variance_scale(fit_prior(prior, targets, model)), targets = targets, default = default)
+    prior <- on_variance_scale(fit_prior(prior, targets, model))
+    list(prior = prior, targets = targets, default = default)
   }
   assigned <- c(Map(assign, unname(given), targets, FALSE), Map(assign, defaults, left, TRUE))
   assigned <- Filter(Negate(is.null), assigned)
@@ -94,7 +95,8 @@ fit_prior <- function(prior, targets, model) {
     )
   }
   if (prior$family == "jeffreys" && on_coefficients) check_jeffreys_targets(targets, model)
-  if (prior$family %in% c("iwishart", "lkj") || (prior$family == "sd" && !identical(names, "sigma2"))) {
+  is_misplaced_sd <- prior$family == "sd" && !identical(names, "sigma2")
+  if (prior$family %in% c("iwishart", "lkj") || is_misplaced_sd) {
     abort(
       "The `prior` of ", enumerate(names), " cannot be prior_", prior$family, "(), a prior of ",
       if (prior$family == "sd") "`sigma2` or ", "a covariance such as `Sigma[g]`. Name that."
@@ -104,7 +106,9 @@ fit_prior <- function(prior, targets, model) {
 }
 
 with_arranged_arguments <- function(prior, names) {
-  if (!is.null(prior$of)) return(replace(prior, "of", list(with_arranged_arguments(prior$of, names))))
+  if (!is.null(prior$of)) {
+    return(replace(prior, "of", list(with_arranged_arguments(prior$of, names))))
+  }
   check_prior_names(prior$arguments, names)
   prior$arguments[] <- Map(
     arrange_prior_argument, prior$arguments, names(prior$arguments), list(names)

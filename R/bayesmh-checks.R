@@ -96,7 +96,10 @@ check_regression_initial <- function(initial, model, priors, chains) {
       )
     }
     known <- which(!is.na(grouped))
-    list(position = unname(position), of_groups = stats::setNames(values[known], of_groups[grouped[known]]))
+    list(
+      position = unname(position),
+      of_groups = stats::setNames(values[known], of_groups[grouped[known]])
+    )
   }
   if (is.list(initial)) lapply(unname(initial), complete) else list(complete(initial))
 }

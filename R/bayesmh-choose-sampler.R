@@ -36,12 +36,15 @@ plan_method <- function(method, model, priors, blocks, adapt, size) {
 
 check_method_for_groups <- function(method, model, priors) {
   if (method == "mh") {
-    abort("`method = \"mh\"` cannot fit group terms, where a random walk hardly moves. Leave `method` out.")
+    abort(
+      "`method = \"mh\"` cannot fit group terms, where a random walk hardly moves. Leave ",
+      "`method` out."
+    )
   }
   if (method == "gibbs" && !is_collapsed(model, priors)) {
     abort(
-      "With group terms, `method = \"gibbs\"` needs a normal or lognormal `likelihood`, and normal ",
-      "or flat priors for the coefficients. Leave `method` out."
+      "With group terms, `method = \"gibbs\"` needs a normal or lognormal `likelihood`, and ",
+      "normal or flat priors for the coefficients. Leave `method` out."
     )
   }
 }
@@ -50,7 +53,9 @@ check_method_for_groups <- function(method, model, priors) {
 # many coefficients, and otherwise their own search tells. Its `starts` are kept, so that it runs
 # once.
 plan_general <- function(model, priors, chains) {
-  jump <- list(kind = "jump", label = "independent t proposals mixed with local moves", steps = "all")
+  jump <- list(
+    kind = "jump", label = "independent t proposals mixed with local moves", steps = "all"
+  )
   # A likelihood that gives only a sum has no quick slopes.
   is_slow <- isFALSE(model$own$pointwise) && nrow(model$x) > 3000
   if (ncol(model$x) < 5 || is_slow) return(jump)

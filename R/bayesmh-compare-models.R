@@ -91,7 +91,8 @@ dic_of <- function(fit, label, draws = NULL) {
     conditional_log_lik(fit, draws)
   } else {
     with_native_regression(fit, function(args) {
-      log_densities(args, draws, progress_reporter(nrow(draws), "Computing the deviance"))$likelihood
+      report <- progress_reporter(nrow(draws), "Computing the deviance")
+      log_densities(args, draws, report)$likelihood
     })
   }
   p_dic <- mean(deviance[-1]) - deviance[1]

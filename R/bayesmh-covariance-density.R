@@ -65,7 +65,9 @@ principal_log_prior <- function(fit, draws) {
       likelihood = no_likelihood, priors = native$variances, log_prior_constant = 0,
       lower = double(one$size), upper = rep(Inf, one$size)
     )
-    if (!is.null(native$density)) total <- total + suppressWarnings(apply(variances, 1, native$density))
+    if (!is.null(native$density)) {
+      total <- total + suppressWarnings(apply(variances, 1, native$density))
+    }
     ranks <- seq_len(one$size - 1)
     shapes <- native$eta + (ranks - 1) / 2
     total <- total + log_densities(args, variances)$prior + (native$eta - 1) * log_determinant -

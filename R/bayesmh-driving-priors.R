@@ -1,4 +1,4 @@
-# The warning that a default prior of a covariance decides a result. docs/multilevel.md has its rule.
+# The warning that a default prior of a covariance decides a result. See docs/multilevel.md.
 
 warn_if_defaults_drive <- function(fit, draws) {
   defaults <- Filter(function(one) one$covariance$default, all_covariances(fit$model))
@@ -57,8 +57,8 @@ inverse_traces <- function(sigma) {
   rowSums(inverse^2)
 }
 
-# A half-t prior on each sd, about as wide as the response. Beside an intercept, a slope acts through
-# its variable's spread, and the intercept must be free to offset it at the variable's mean.
+# A half-t prior on each sd, about as wide as the response. Beside an intercept, a slope acts
+# through its variable's spread, and the intercept must be free to offset it at the variable's mean.
 suitable_prior <- function(one, model) {
   width <- switch(model$likelihood,
     normal = , t = stats::sd(model$y), lognormal = stats::sd(log(model$y)),

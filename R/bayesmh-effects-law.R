@@ -10,14 +10,18 @@ effects_law <- function(fit, is_diagonal) {
   function(draw, values) {
     scale <- if (is.null(fit$states[[1]]$surrogate_weights)) 1 / draw[["sigma2"]] else 1
     pulls <- scale * drop(products$pulls - products$design %*% draw[coefficients])
-    roots <- lapply(model$groups, function(group) chol(matrix(covariance_draws(group, t(draw)), ncol(group$z))))
+    root_of <- function(group) chol(matrix(covariance_draws(group, t(draw)), ncol(group$z)))
+    roots <- lapply(model$groups, root_of)
     law <- normal_law(scale * products$own, lapply(roots, chol2inv), counts, pulls)
     values <- values %||% law$unstandardise(stats::rnorm(length(pulls)))
     of_group <- function(root, effects, count) {
-      sum(backsolve(root, t(matrix(effects, count)), transpose = TRUE)^2) / 2 + count * sum(log(diag(root)))
+      standard <- backsolve(root, t(matrix(effects, count)), transpose = TRUE)
+      sum(standard^2) / 2 + count * sum(log(diag(root)))
     }
-    penalty <- sum(mapply(of_group, roots, split(values, rep(seq_along(counts), effect_counts(model))), counts))
-    list(values = values, log_ratio = sum(law$standardise(values)^2) / 2 - law$log_determinant - penalty)
+    by_group <- split(values, rep(seq_along(counts), effect_counts(model)))
+    log_prior <- -sum(mapply(of_group, roots, by_group, counts))
+    log_law <- law$log_determinant - sum(law$standardise(values)^2) / 2
+    list(values = values, log_ratio = log_prior - log_law)
   }
 }
 
@@ -26,7 +30,8 @@ normal_law <- function(own, priors, counts, pulls) {
   if (!is.matrix(own)) {
     root <- sqrt(own + c(priors[[1]]))
     return(list(
-      standardise = function(x) root * x - pulls / root, unstandardise = function(z) (z + pulls / root) / root,
+      standardise = function(x) root * x - pulls / root,
+      unstandardise = function(z) (z + pulls / root) / root,
       log_determinant = sum(log(root))
     ))
   }
@@ -39,7 +44,8 @@ normal_law <- function(own, priors, counts, pulls) {
   root <- chol(own)
   centre <- backsolve(root, pulls, transpose = TRUE)
   list(
-    standardise = function(x) drop(root %*% x) - centre, unstandardise = function(z) backsolve(root, z + centre),
+    standardise = function(x) drop(root %*% x) - centre,
+    unstandardise = function(z) backsolve(root, z + centre),
     log_determinant = sum(log(diag(root)))
   )
 }
@@ -62,12 +68,17 @@ effect_products <- function(model, state, is_diagonal) {
   }
   columns <- unlist(lapply(model$groups, of_group), FALSE)
   sums <- function(values, ...) tapply(values, list(...), sum, default = 0)
-  with_all <- function(values) unlist(lapply(columns, function(one) sums(one$z * values, one$index)), use.names = FALSE)
-  with_each <- function(one) {
-    do.call(rbind, lapply(columns, function(other) sums(weights * one$z * other$z, other$index, one$index)))
+  with_all <- function(values) {
+    unlist(lapply(columns, function(one) sums(one$z * values, one$index)), use.names = FALSE)
   }
-  list(
-    own = if (is_diagonal) with_all(weights * columns[[1]]$z) else unname(do.call(cbind, lapply(columns, with_each))),
-    design = apply(x * weights, 2, with_all), pulls = with_all(pulls)
-  )
+  with_each <- function(one) {
+    with_other <- function(other) sums(weights * one$z * other$z, other$index, one$index)
+    do.call(rbind, lapply(columns, with_other))
+  }
+  own <- if (is_diagonal) {
+    with_all(weights * columns[[1]]$z)
+  } else {
+    unname(do.call(cbind, lapply(columns, with_each)))
+  }
+  list(own = own, design = apply(x * weights, 2, with_all), pulls = with_all(pulls))
 }

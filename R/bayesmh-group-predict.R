@@ -50,7 +50,7 @@ with_absent_groups <- function(data, model, chosen) {
 # Rows share a new level if they have the same values, and never if one of those is missing.
 new_group_index <- function(group, frame, source, is_used) {
   columns <- with_exact_ids(frame, names(group$variables), source)[names(group$variables)]
-  texts <- Map(function(column, levels) as_levels(level_labels(column), levels), columns, group$variables)
+  texts <- Map(as_levels, lapply(columns, level_labels), group$variables)
   code <- function(text, levels) match(text, union(levels, text[!is.na(text)]))
   codes <- Map(code, texts, group$variables)
   is_missing <- Reduce(`|`, lapply(codes, is.na))
@@ -59,8 +59,8 @@ new_group_index <- function(group, frame, source, is_used) {
   if (is_used && length(new) > 0) {
     labels <- do.call(paste, c(unname(lapply(texts, `[`, match(new, keys))), sep = ":"))
     inform(
-      "`newdata` has levels of `", group$name, "` that the fit has not seen, whose effects are drawn ",
-      "from their population: ", enumerate(labels, "\"", most = 4), ".",
+      "`newdata` has levels of `", group$name, "` that the fit has not seen, whose effects are ",
+      "drawn from their population: ", enumerate(labels, "\"", most = 4), ".",
       class = "rmcmc_new_levels"
     )
   }

@@ -70,7 +70,7 @@ covariance_targets <- function(label, model) {
   )
 }
 
-# Checks that a prior suits the covariance of these `effects`, and puts its arguments in their order.
+# Checks that a prior suits the covariance of these `effects`, and orders its arguments as they are.
 fit_group_prior <- function(prior, effects, label) {
   if (prior$family == "iwishart") return(fit_wishart(prior, effects, label))
   if (length(effects) > 1 && prior$family == "sd") prior <- prior_lkj(1, prior$of)
@@ -127,10 +127,13 @@ check_group_proper <- function(covariance, group, model) {
     count = , duration = has(model$y > 0),
     rep(TRUE, length(group$levels))
   )
-  flat <- intersect(prior_field(priors_of_family(model, c("flat", "jeffreys")), "targets"), seq_len(ncol(model$x)))
+  flat <- prior_field(priors_of_family(model, c("flat", "jeffreys")), "targets")
+  flat <- intersect(flat, seq_len(ncol(model$x)))
   x <- model$x[, flat, drop = FALSE]
   of_levels <- sum(colSums(x != x[match(group$index, group$index), , drop = FALSE]) == 0)
   if (sum(bounded) - max(of_levels, length(flat) > 0) <= if (is.null(prior$of)) 2 else 1) {
-    abort_improper("`", group$name, "` has too few informative levels for a flat prior of `", label, "`")
+    abort_improper(
+      "`", group$name, "` has too few informative levels for a flat prior of `", label, "`"
+    )
   }
 }

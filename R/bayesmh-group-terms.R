@@ -47,8 +47,8 @@ read_bar <- function(bar) {
   if (attr(effects, "intercept") == 0 && length(attr(effects, "term.labels")) == 0) {
     abort("In `formula`, ", label, " has no effect on its left. Write 1 for an intercept.")
   }
-  one <- function(grouping) c(grouping, list(effects = effects, is_correlated = called_name(bar) == "|"))
-  lapply(read_groupings(bar[[3]], label), one)
+  shared <- list(effects = effects, is_correlated = called_name(bar) == "|")
+  lapply(read_groupings(bar[[3]], label), c, shared)
 }
 
 # Each grouping has its variables `by`, and its `name`. As in lme4, a/b/c is c:(b:a), b:a and a.

@@ -19,7 +19,8 @@ read_group_levels <- function(bars, frame, source, kept) {
     names <- by[[at[1]]]
     factors <- Map(grouping_factor, frame[names], names)
     codes <- unname(lapply(factors, as.integer))
-    joined <- Reduce(function(key, code) (match(key, sort(unique(key))) - 1) * max(code) + code, codes)
+    join <- function(key, code) (match(key, sort(unique(key))) - 1) * max(code) + code
+    joined <- Reduce(join, codes)
     first <- match(sort(unique(joined)), joined)
     labels <- do.call(paste, c(unname(lapply(factors, function(x) x[first])), sep = ":"))
     list(
@@ -43,7 +44,9 @@ grouping_factor <- function(column, name) {
 # As as.character() gives them, but a label never depends on the other values, and tells long
 # identifiers apart.
 level_labels <- function(values) {
-  if (inherits(values, "POSIXct")) return(sub(" 00:00:00$", "", format(values, "%Y-%m-%d %H:%M:%S")))
+  if (inherits(values, "POSIXct")) {
+    return(sub(" 00:00:00$", "", format(values, "%Y-%m-%d %H:%M:%S")))
+  }
   labels <- as.character(values)
   is_long <- if (is.double(values) && !is.object(values)) which(abs(values) >= 1e15)
   replace(labels, is_long, sprintf("%.0f", as.double(values[is_long])))

@@ -1,4 +1,4 @@
-# Lags in a formula: our L(), F() and D(), within the units of a panel if there is one, and R's lag().
+# Lags in a formula: our L(), F() and D(), within the units of any panel, and R's lag().
 
 # L(x, k). Saved fits hold this function, so it calls nothing of the package's.
 lagged <- function(x, k = 1, earlier = function(count, k) seq_len(count) - k) {
@@ -41,7 +41,8 @@ time_operators <- function(earlier, read) {
 own_operators <- function(code, place) {
   is_ours <- function(name) {
     found <- get0(name, place, "function")
-    name == "L" || is.null(found) || identical(found, stats::D) || !is.null(attr(found, "is_time_operator"))
+    is_free <- is.null(found) || identical(found, stats::D)
+    name == "L" || is_free || !is.null(attr(found, "is_time_operator"))
   }
   Filter(is_ours, intersect(c("L", "F", "D"), unlist(lapply(code, called_functions))))
 }

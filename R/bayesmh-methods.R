@@ -86,7 +86,8 @@ describe_groups <- function(fit) {
   c(
     vapply(fit$model$groups, describe_one, ""),
     if (has_thinned_effects(fit)) {
-      paste("Group effects: their means and sds, and", format_count(sum(vapply(fit$states, kept, 0))), "draws")
+      count <- sum(vapply(fit$states, kept, 0))
+      paste("Group effects: their means and sds, and", format_count(count), "draws")
     }
   )
 }

@@ -5,7 +5,7 @@
 # The index that the argument `panel` names.
 given_index <- function(panel, source) {
   if (!is.character(panel) || !length(panel) %in% 1:2 || anyNA(panel) || anyDuplicated(panel)) {
-    wanted <- "the names of the unit and the time, as in c(\"firm\", \"year\"), or of the time alone"
+    wanted <- "the names of the unit and the time, as in c(\"firm\", \"year\"), or of the time"
     abort_argument("panel", wanted, panel)
   }
   columns <- source_values(lapply(panel[nzchar(panel)], as.name), source)
@@ -89,7 +89,8 @@ period_numbers <- function(time, panel) {
   }
   time <- as.factor(time)
   is_numbers <- !anyNA(text_as_numbers(panel$periods))
-  if (is_numbers) text_as_numbers(levels(time))[time] else match(time, union(panel$periods, levels(time)))
+  if (is_numbers) return(text_as_numbers(levels(time))[time])
+  match(time, union(panel$periods, levels(time)))
 }
 
 # Like earlier_rows(), but a period that a unit lacks gives NA.
@@ -103,7 +104,10 @@ earlier_periods <- function(index, panel, arg = "data") {
   keys <- key(time)
   function(count, k) {
     if (count != length(time)) {
-      abort("A lag needs one value for each of the ", format_count(length(time)), " rows, not ", format_count(count), ".")
+      abort(
+        "A lag needs one value for each of the ", format_count(length(time)), " rows, not ",
+        format_count(count), "."
+      )
     }
     check_no_repeats(keys, index, arg)
     match(key(time - k * (panel$step %||% 1)), keys, incomparables = NA)
@@ -124,7 +128,11 @@ check_no_repeats <- function(keys, index, arg) {
 # What lags need to know of the rows, and the `panel` that a fit keeps. `code` is a list of all
 # that will be evaluated.
 read_panel <- function(panel, data, code, source) {
-  index <- if (is.null(panel)) panel_index(data, source_values(code, source)) else given_index(panel, source)
+  index <- if (is.null(panel)) {
+    panel_index(data, source_values(code, source))
+  } else {
+    given_index(panel, source)
+  }
   if (is.null(index)) return(list(earlier = earlier_rows))
   described <- describe_panel(index)
   earlier <- earlier_periods(index, described)

@@ -62,7 +62,8 @@ check_variance_proper <- function(model, reduced, priors, flat) {
   }
   decomposition <- qr(reduced$x, tol = 1e-9)
   exact <- sum(qr.resid(decomposition, reduced$offset)^2) <= 1e-28 * sum(reduced$offset^2)
-  shuns_zero <- any(c(prior$given, prior[["of"]]) %in% c("igamma", "lognormal", "density")) || prior$lower > 0
+  shuns_zero <- prior$lower > 0 ||
+    any(c(prior$given, prior[["of"]]) %in% c("igamma", "lognormal", "density"))
   # Near zero, the marginal likelihood of an exact fit grows as this power of 1 / sigma2.
   growth <- (reduced$count - decomposition$rank) / 2
   allowed <- switch(prior$given, jeffreys = 0, sd = 0.5, gamma = , beta = prior$arguments[1], 1)
@@ -141,7 +142,9 @@ warn_if_effects_could_stand_in <- function(fit, draws) {
     gain <- if (prior$given == "normal") (gap / prior$spread)^2 / 2 else 0
     gain > max(8, length(group$levels) / 2 * log1p(gap^2 / variance) - 5)
   }
-  has_rival <- function(group) any(vapply(intersect(colnames(group$z), colnames(model$x)), is_rival, NA, group))
+  has_rival <- function(group) {
+    any(vapply(intersect(colnames(group$z), colnames(model$x)), is_rival, NA, group))
+  }
   if (any(vapply(model$groups, has_rival, NA))) warn_of_rival_mode()
 }
 

@@ -102,8 +102,12 @@ prediction_rows <- function(model, newdata, type, rows, trials, form) {
 
 # A prediction that needs no level's own effects can use every draw.
 prediction_draws <- function(fit, draws, data) {
-  needs_effects <- function(rows, group) any(rows$z[rows$index <= length(group$levels), ] != 0, na.rm = TRUE)
-  if (any(unlist(Map(needs_effects, data$groups, fit$model[["groups"]])))) fit <- with_effect_draws(fit)
+  needs_effects <- function(rows, group) {
+    any(rows$z[rows$index <= length(group$levels), ] != 0, na.rm = TRUE)
+  }
+  if (any(unlist(Map(needs_effects, data$groups, fit$model[["groups"]])))) {
+    fit <- with_effect_draws(fit)
+  }
   spaced_draws(fit, draws)
 }
 
@@ -139,7 +143,9 @@ memory_parts <- function(count, each) {
 predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduce = identity) {
   local_globals(fit$globals)
   result <- matrix(NA_real_, height, nrow(data$x), dimnames = list(NULL, data$row_names))
-  needed <- c(list(data$x, data$offset, if (type != "link") data$trials), lapply(data$groups, `[[`, "z"))
+  needed <- c(
+    list(data$x, data$offset, if (type != "link") data$trials), lapply(data$groups, `[[`, "z")
+  )
   usable <- which(do.call(stats::complete.cases, needed))
   if (length(usable) == 0) return(result)
   report <- progress_reporter(length(usable), "Predicting")

@@ -44,7 +44,8 @@ ranef.rmcmc_bayesmh <- function(object, prob = 0.95, ...) {
   table <- data.frame(table, effect_moments(object), lower = ends[1, ], upper = ends[2, ])
   of_group <- function(group) {
     means <- table$mean[table$group == group$name]
-    as.data.frame(matrix(means, ncol = ncol(group$z), dimnames = list(group$levels, colnames(group$z))))
+    labels <- list(group$levels, colnames(group$z))
+    as.data.frame(matrix(means, ncol = ncol(group$z), dimnames = labels))
   }
   structure(by_group(model, of_group), table = table, prob = prob, class = "rmcmc_ranef")
 }
@@ -116,6 +117,7 @@ plot_caterpillar <- function(effects, title, prob) {
   )
   if (is_named) graphics::axis(2, heights, labels, las = 1, cex.axis = 0.7)
   graphics::abline(v = 0, lty = 2, col = "grey50")
-  graphics::segments(effects$lower, heights, effects$upper, col = if (is_named) "grey30" else "grey70")
+  colour <- if (is_named) "grey30" else "grey70"
+  graphics::segments(effects$lower, heights, effects$upper, col = colour)
   graphics::points(effects$mean, heights, pch = 16, cex = if (is_named) 0.8 else 0.3)
 }

@@ -80,7 +80,8 @@ evaluate_variable <- function(code, source, values = source_values(list(code), s
   }
   columns <- list2env(source$data, parent = source$place)
   functions <- formula_functions(source)
-  place <- with_operators(functions[c(own_operators(list(code), source$place), ".with_levels")], columns)
+  used <- c(own_operators(list(code), source$place), ".with_levels")
+  place <- with_operators(functions[used], columns)
   if (!any(vapply(values, function(x) is.object(x) || is.list(x), NA))) {
     return(eval(code, values, place))
   }

@@ -22,7 +22,8 @@
 #' @param digits How many significant digits to print.
 #' @param row.names,optional As for [as.data.frame()].
 #' @return `VarCorr()` gives a list with a matrix for each grouping factor, which has the attributes
-#'   `"stddev"` and `"correlation"`. The list's attribute `"sc"` is the root of the mean of `sigma2`.
+#'   `"stddev"` and `"correlation"`. The list's attribute `"sc"` is the root of the mean of
+#'   `sigma2`.
 #'   `as.data.frame()` gives lme4's columns `grp`, `var1`, `var2`, `vcov` and `sdcor`.
 #'
 #'   `icc()` gives a `coda::mcmc.list` with a variable for each factor that has intercepts, as
@@ -90,7 +91,9 @@ print.rmcmc_varcorr <- function(x, digits = 4, ...) {
     Variance = format(variances$vcov, digits = digits),
     Std.Dev. = format(variances$sdcor, digits = digits)
   )
-  if (nrow(variances) < nrow(table)) shown$Corr <- mapply(correlations, variances$grp, variances$var1)
+  if (nrow(variances) < nrow(table)) {
+    shown$Corr <- mapply(correlations, variances$grp, variances$var1)
+  }
   print(shown, row.names = FALSE, right = FALSE)
   invisible(x)
 }

@@ -54,7 +54,11 @@ prior_lkj <- function(eta = 1, sd = prior_normal(0, 5)) {
 #' @rdname covariance_priors
 #' @export
 prior_iwishart <- function(df = NULL, scale = 1) {
-  scale <- if (is.matrix(scale)) check_prior_covariance(scale, "scale") else check_prior_scale(scale)
+  scale <- if (is.matrix(scale)) {
+    check_prior_covariance(scale, "scale")
+  } else {
+    check_prior_scale(scale)
+  }
   prior <- new_prior("iwishart", scale = scale)
   if (!is.null(df)) prior$arguments <- c(list(df = check_number(df, 0, 1e100)), prior$arguments)
   prior

@@ -78,7 +78,9 @@ prior_of_one <- function(prior, i, range, name) {
   if (prior$family == "sd") {
     root <- prior_of_one(prior$of, i, c(0, Inf), name)
     typical <- min(max(root$centre, root$spread, root$lower), root$upper, 1e50)
-    squares <- list(lower = root$lower^2, upper = root$upper^2, centre = typical^2 / 2, spread = typical^2)
+    squares <- list(
+      lower = root$lower^2, upper = root$upper^2, centre = typical^2 / 2, spread = typical^2
+    )
     return(utils::modifyList(root, c(squares, given = "sd", of = root$given, is_of_root = TRUE)))
   }
   if (prior$family == "jeffreys") range[1] <- 0

@@ -31,7 +31,9 @@ jags_factor <- function(group, number) {
   part <- if (size == 1) {
     list(
       term = "u@[level@[i]] * z@[i, 1]",
-      prior = "for (j in 1:max(level@)) { u@[j] ~ dnorm(0, p@) } p@ ~ dgamma(.01, .01); v@ <- 1 / p@"
+      prior = paste(
+        "for (j in 1:max(level@)) { u@[j] ~ dnorm(0, p@) }", "p@ ~ dgamma(.01, .01); v@ <- 1 / p@"
+      )
     )
   } else {
     list(
@@ -42,8 +44,10 @@ jags_factor <- function(group, number) {
       )
     )
   }
-  data <- c(list(level = group$index, z = group$z), if (size > 1) list(m = double(size), s = diag(size)))
-  c(lapply(part, gsub, pattern = "@", replacement = number), list(data = setNames(data, paste0(names(data), number))))
+  data <- list(level = group$index, z = group$z)
+  if (size > 1) data <- c(data, list(m = double(size), s = diag(size)))
+  names(data) <- paste0(names(data), number)
+  c(lapply(part, gsub, pattern = "@", replacement = number), list(data = data))
 }
 
 # The design is made beforehand, which is in JAGS's favour.
@@ -55,10 +59,13 @@ jags_sampler <- function(formula, data, likelihood) {
     "model { for (i in 1:length(y)) {",
     paste(c("eta[i] <- inprod(x[i, ], beta)", each("term")), collapse = " + "),
     outcomes[[likelihood]], "}", "for (k in 1:length(x[1, ])) { beta[k] ~ dnorm(0, 1e-4) }",
-    each("prior"), if (likelihood == "normal") "precision ~ dgamma(.01, .01); v <- 1 / precision", "}"
+    each("prior"),
+    if (likelihood == "normal") "precision ~ dgamma(.01, .01); v <- 1 / precision", "}"
   )
   values <- c(list(x = model$x, y = model$y), each("data"))
-  if (likelihood %in% c("logit", "probit")) values$trials <- if (is.null(model$trials)) 1 + 0 * model$y else model$trials
+  if (likelihood %in% c("logit", "probit")) {
+    values$trials <- if (is.null(model$trials)) 1 + 0 * model$y else model$trials
+  }
   kept <- c("beta", sprintf("v%d", seq_along(factors)), if (likelihood == "normal") "v")
   function() {
     start <- list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = sample.int(1e6, 1))
@@ -119,7 +126,8 @@ for (size in list(c(draws = 500, burnin = 200), c(draws = 1000, burnin = 2500)))
 cost_of <- function(rows, likelihood) {
   callr::r(args = list(rows, likelihood), function(rows, likelihood) {
     peak <- function() {
-      as.numeric(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE))) / 1024
+      line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+      as.numeric(gsub("\\D", "", line)) / 1024
     }
     set.seed(1)
     d <- data.frame(g = sample(rows / 10, rows, TRUE), x = rnorm(rows))
@@ -127,7 +135,9 @@ cost_of <- function(rows, likelihood) {
     d$y <- if (likelihood == "normal") rnorm(rows, eta) else rbinom(rows, 1, plogis(eta))
     loadNamespace("rmcmc")
     before <- peak()
-    time <- system.time(rmcmc::bayesmh(y ~ x + (1 | g), d, likelihood, draws = 300, burnin = 200, chains = 2))
+    time <- system.time(
+      rmcmc::bayesmh(y ~ x + (1 | g), d, likelihood, draws = 300, burnin = 200, chains = 2)
+    )
     c(time[["elapsed"]], peak() - before)
   })
 }
@@ -135,5 +145,7 @@ heading("Ten rows to a level, 2 chains of 300 draws", "100,000", "1,000,000")
 for (likelihood in c("normal", "logit")) {
   costs <- vapply(c(1e5, 1e6), cost_of, double(2), likelihood)
   report(paste(likelihood, "time"), costs[1, 1], costs[1, 2], costs[1, 2] / costs[1, 1])
-  report(paste(likelihood, "memory"), costs[2, 1], costs[2, 2], costs[2, 2] / costs[2, 1], unit = "MiB")
+  report(
+    paste(likelihood, "memory"), costs[2, 1], costs[2, 2], costs[2, 2] / costs[2, 1], unit = "MiB"
+  )
 }

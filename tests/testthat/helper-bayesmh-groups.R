@@ -1,9 +1,12 @@
 # Small multilevel models whose priors can be drawn from directly, so that importance sampling gives
 # their truth. Each has its group `terms`, their `prior`, and `draw`, which gives the variables.
-tiny_groups <- data.frame(a = c(1, 1, 1, 1, 2, 2), b = c(1, 1, 2, 2, 1, 2), x = c(-1, 1, 0, 2, 1, -1) / 2)
+tiny_groups <- data.frame(
+  a = c(1, 1, 1, 1, 2, 2), b = c(1, 1, 2, 2, 1, 2), x = c(-1, 1, 0, 2, 1, -1) / 2
+)
 
 effect_draws <- function(effect, group, levels, draw) {
-  setNames(lapply(levels, function(level) draw()), paste0("b[", effect, " ", group, ":", levels, "]"))
+  names <- paste0("b[", effect, " ", group, ":", levels, "]")
+  setNames(lapply(levels, function(level) draw()), names)
 }
 
 independent_draws <- function(variance, effect, group, levels) {
@@ -21,7 +24,8 @@ correlated_draws <- function(first, second, correlation) {
       `Sigma[b:(Intercept),(Intercept)]` = first, `Sigma[b:x,x]` = second,
       `Sigma[b:x,(Intercept)]` = correlation * sqrt(first * second)
     ),
-    lapply(standard, `*`, sqrt(first)), setNames(lapply(standard, slope), paste0("b[x b:", 1:2, "]"))
+    lapply(standard, `*`, sqrt(first)),
+    setNames(lapply(standard, slope), paste0("b[x b:", 1:2, "]"))
   )
 }
 
@@ -44,7 +48,9 @@ group_designs <- list(
   lkj = list(
     terms = y ~ x + (x | b), prior = list("Sigma[b]" = prior_lkj(2, prior_normal(0, 0.7))),
     draw = function(count) {
-      correlated_draws(half_normal_variance(count), half_normal_variance(count), 2 * rbeta(count, 2, 2) - 1)
+      correlated_draws(
+        half_normal_variance(count), half_normal_variance(count), 2 * rbeta(count, 2, 2) - 1
+      )
     }
   ),
   independent = list(
@@ -96,7 +102,9 @@ group_designs <- list(
 
 # The linear predictor of one row of `data`, for each draw of the variables in the list `at`.
 predictor_of <- function(at, row) {
-  levels <- with(row, c(paste0("a:", a), paste0("b:", b), paste0("a:b:", a, ":", b), paste0("b:a:", b, ":", a)))
+  a <- row$a
+  b <- row$b
+  levels <- paste(c("a", "b", "a:b", "b:a"), c(a, b, paste0(c(a, b), ":", c(b, a))), sep = ":")
   total <- function(effect) {
     Reduce(`+`, at[intersect(paste0("b[", effect, " ", levels, "]"), names(at))], at[[effect]])
   }
@@ -107,5 +115,6 @@ sleep_study <- lme4::sleepstudy
 sleep_prior <- list(prior_normal(0, 1000), "Sigma[Subject]" = prior_lkj(2, prior_t(3, 0, 30)))
 
 sleep_fit <- function(..., draws = 1000) {
-  quick_fit(Reaction ~ Days + (Days | Subject), sleep_study, prior = sleep_prior, draws = draws, ...)
+  formula <- Reaction ~ Days + (Days | Subject)
+  quick_fit(formula, sleep_study, prior = sleep_prior, draws = draws, ...)
 }

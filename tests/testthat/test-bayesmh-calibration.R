@@ -98,7 +98,8 @@ expect_marginal_of_best <- function(cases) {
   best <- cases[[which.min(errors)]]
   estimate <- log_marginal(best$fit, draws = 1000)
   testthat::expect_lt(attr(estimate, "error"), 0.05)
-  testthat::expect_lt(abs(estimate - best$log_marginal), 4 * sqrt(attr(estimate, "error")^2 + min(errors)^2))
+  error <- sqrt(attr(estimate, "error")^2 + min(errors)^2)
+  testthat::expect_lt(abs(estimate - best$log_marginal), 4 * error)
 }
 
 for (likelihood in names(outcome_laws)) {

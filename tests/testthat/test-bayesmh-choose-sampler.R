@@ -16,11 +16,16 @@ test_that("dummies for many groups mix, and one with only zeros has half of its 
 
 test_that("independent proposals stay where they fit, and give way where they do not", {
   d <- withr::with_seed(1, data.frame(y = rnorm(64), qr.Q(qr(matrix(rnorm(64 * 30), 64)))))
-  run <- function(prior) quick_fit(y ~ 0 + ., d, prior = list(prior, sigma2 = prior_uniform(0.999, 1.001)), draws = 2000)
+  run <- function(prior) {
+    quick_fit(y ~ 0 + ., d, prior = list(prior, sigma2 = prior_uniform(0.999, 1.001)), draws = 2000)
+  }
   expect_match(run(prior_t(30, 0, 10))$model$method$label, "independent")
   bounded <- run(prior_uniform(0, 20))
   expect_match(bounded$model$method$label, "Hamiltonian")
   centres <- drop(crossprod(as.matrix(d[-1]), d$y))
-  expect_means(lapply(bounded$draws, function(draws) draws[, 1:30]), centres + dnorm(centres) / pnorm(centres))
+  expect_means(
+    lapply(bounded$draws, function(draws) draws[, 1:30]),
+    centres + dnorm(centres) / pnorm(centres)
+  )
   expect_true(is.finite(dic(bounded)))
 })

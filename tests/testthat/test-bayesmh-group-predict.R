@@ -24,7 +24,8 @@ test_that("new and missing levels get effects from their population", {
   sigma <- draws[, 4:6]
   intercepts <- effects[, -2] / sqrt(sigma[, 1])
   slopes <- (effects[, 2] - effects[, 1]) / 4
-  slopes <- (slopes - sigma[, 2] / sigma[, 1] * effects[, 1]) / sqrt(sigma[, 3] - sigma[, 2]^2 / sigma[, 1])
+  left <- sqrt(sigma[, 3] - sigma[, 2]^2 / sigma[, 1])
+  slopes <- (slopes - sigma[, 2] / sigma[, 1] * effects[, 1]) / left
   expect_lt(max(abs(crossprod(cbind(intercepts, slopes)) / nrow(draws) - diag(5))), 0.06)
   expect_message(absent <- predict(fit, new["Days"], "link"), class = "rmcmc_new_levels")
   expect_lt(abs(cor(absent[, 1] - line(0), absent[, 3] - line(0))), 0.05)
@@ -39,7 +40,9 @@ test_that("a new inner level keeps the effect of its outer one", {
   nested <- suppressWarnings(quick_fit(yield ~ (1 | Block / Variety), nlme::Oats, draws = 500))
   new <- data.frame(Block = "I", Variety = c("Victory", "new"))
   outer <- predict(nested, new, "link", re.form = ~ (1 | Block))
-  expect_equal(unname(outer[, 2]), rowSums(as.matrix(nested)[, c("(Intercept)", "b[(Intercept) Block:I]")]))
+  expect_equal(
+    unname(outer[, 2]), rowSums(as.matrix(nested)[, c("(Intercept)", "b[(Intercept) Block:I]")])
+  )
   inner <- predict(nested, new, "link") - outer
   expect_equal(unname(inner[, 1]), as.matrix(nested)[, "b[(Intercept) Variety:Block:Victory:I]"])
   expect_lt(abs(mean(inner[, 2]^2 / as.matrix(nested)[, 3]) - 1), 0.2)

@@ -55,7 +55,9 @@ test_that("identifiers stay apart, and a row alone finds its level", {
 })
 
 test_that("groups that cannot be fitted are refused with the cause", {
-  d <- transform(sleep_study, one = "all", row = 1:180, sex = as.integer(Subject) %% 2, yes = Days %% 2)
+  d <- transform(
+    sleep_study, one = "all", row = 1:180, sex = as.integer(Subject) %% 2, yes = Days %% 2
+  )
   refuses <- function(formula, pattern, ...) expect_refusal(described(formula, d, ...), pattern)
   refuses(Reaction ~ (1 | one), "`one` must have at least two levels, but only \"all\"")
   refuses(Reaction ~ (1 | row), "`row` has a level for every row.*`sigma2`")
@@ -76,6 +78,9 @@ test_that("groups that cannot be fitted are refused with the cause", {
   expect_warning(described(Reaction ~ (0 + sex | Subject), d), class = "rmcmc_unidentified")
   expect_warning(described(yes ~ (1 | row), d, "logit"), class = "rmcmc_unidentified")
   expect_warning(described(Reaction ~ Subject + (1 | Subject), d), "both a coefficient and")
-  expect_warning(described(Reaction ~ (year | Subject), transform(d, year = Days + 2000)), "I\\(year - 2004\\)")
+  expect_warning(
+    described(Reaction ~ (year | Subject), transform(d, year = Days + 2000)),
+    "I\\(year - 2004\\)"
+  )
   expect_silent(described(Days ~ (1 | row), d, "poisson"))
 })

@@ -7,7 +7,8 @@ log_variance_mean <- function(means, size, prior_sd) {
   spreads <- exp(logs) + 1 / size
   count <- length(means)
   heights <- -(count - 1) / 2 * log(spreads) - sum((means - mean(means))^2) / 2 / spreads +
-    dnorm(mean(means), 0, sqrt(prior_sd^2 + spreads / count), log = TRUE) - 0.01 * logs - 0.01 / exp(logs)
+    dnorm(mean(means), 0, sqrt(prior_sd^2 + spreads / count), log = TRUE) -
+    0.01 * logs - 0.01 / exp(logs)
   weighted.mean(logs, exp(heights - max(heights)))
 }
 
@@ -57,13 +58,18 @@ test_that("weights, trials and offsets mean what they do without groups", {
   long$yes <- (sequence(d$size * d$times) - 1) %% long$size < long$incidence
   for (link in c("logit", "probit")) {
     expect_same_posterior(
-      quick_fit(cbind(incidence, size - incidence) ~ (1 | herd), d, link, weights = times, offset = shift),
+      quick_fit(
+        cbind(incidence, size - incidence) ~ (1 | herd), d, link, weights = times, offset = shift
+      ),
       quick_fit(yes ~ offset(shift) + (1 | herd), long, link, draws = 2000)
     )
   }
   twice <- d[rep(seq_len(nrow(d)), d$times), ]
   own <- function(y, eta, sigma2) dnorm(y, eta, sqrt(sigma2), log = TRUE)
-  expected <- quick_fit(I(size - shift) ~ (1 | period) + (1 | herd), twice, prior = list("Sigma[period]" = prior_gamma(2, 1)))
+  expected <- quick_fit(
+    I(size - shift) ~ (1 | period) + (1 | herd), twice,
+    prior = list("Sigma[period]" = prior_gamma(2, 1))
+  )
   for (likelihood in list("normal", own)) {
     expect_same_posterior(expected, quick_fit(
       size ~ (1 | period) + (1 | herd), d, likelihood, list("Sigma[period]" = prior_gamma(2, 1)),
@@ -73,7 +79,10 @@ test_that("weights, trials and offsets mean what they do without groups", {
 })
 
 test_that("any prior serves the coefficients beside group terms", {
-  run <- function(likelihood, prior) quick_fit(round(extra + 2) ~ group + (1 | ID), sleep, likelihood, list(prior, "Sigma[ID]" = prior_gamma(2, 4)))
+  run <- function(likelihood, prior) {
+    prior <- list(prior, "Sigma[ID]" = prior_gamma(2, 4))
+    quick_fit(round(extra + 2) ~ group + (1 | ID), sleep, likelihood, prior)
+  }
   for (likelihood in c("normal", "poisson")) {
     expected <- run(likelihood, prior_normal(1, 0.3))
     expect_same_posterior(run(likelihood, prior_t(1e6, 1, 0.3)), expected)
@@ -135,7 +144,10 @@ test_that("`initial` may give any variable, and must give a covariance", {
     start_multilevel_chains(model, list(draw_seed()))[[1]]
   })
   expect_equal(state$effects, unname(start[-(1:6)]))
-  expect_equal(state$spreads, unname(c(log(start[c(4, 6)]) / 2, atanh(start[5] / sqrt(start[4] * start[6])))))
+  expect_equal(
+    state$spreads,
+    unname(c(log(start[c(4, 6)]) / 2, atanh(start[5] / sqrt(start[4] * start[6]))))
+  )
   expect_refusal(sleep_fit(initial = replace(start, 5, 1e6)), "must be positive definite")
 })
 

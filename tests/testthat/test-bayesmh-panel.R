@@ -18,7 +18,9 @@ test_that("lags, leads and differences are plm's, in any order of the rows", {
   expect_setequal(rownames(ours), rows)
   expect_equal(ours[rows, -1], na.omit(expected), ignore_attr = TRUE)
   expect_equal(design(formula, p, NULL), ours[rows, ], ignore_attr = TRUE)
-  fit <- suppressMessages(described(formula, firms, prior = prior_flat(), panel = c("firm", "year")))
+  fit <- suppressMessages(
+    described(formula, firms, prior = prior_flat(), panel = c("firm", "year"))
+  )
   expect_equal(expect_silent(fitted(fit, firms[198:1, ]))[rownames(ours)], fitted(fit))
 })
 
@@ -30,13 +32,17 @@ test_that("every kind of time counts its own periods", {
     as.character(k), factor(k), factor(letters[21 - k], letters[20:1]),
     dates("1999-12-31", "year"), dates("2000-01-01", "quarter") - 1, dates("2000-01-15", "month"),
     dates("2000-01-01", "week"), dates("2000-02-20", "day"), zoo::as.yearqtr(2000 + k / 4),
-    as.POSIXct("2000-01-01", "UTC") + 3600 * k, as.POSIXct(format(dates("2000-03-20", "day")), "Europe/London")
+    as.POSIXct("2000-01-01", "UTC") + 3600 * k,
+    as.POSIXct(format(dates("2000-03-20", "day")), "Europe/London")
   )
   for (time in times) {
     expect_identical(design(inv ~ L(inv), replace(firms, "year", list(time))), expected)
   }
   one <- subset(firms, firm == 1)
-  expect_equal(design(inv ~ L(inv), one, "year")[, 2], expected[rownames(expected) %in% rownames(one), 2])
+  expect_equal(
+    design(inv ~ L(inv), one, "year")[, 2],
+    expected[rownames(expected) %in% rownames(one), 2]
+  )
 })
 
 test_that("a panel that cannot be read is refused with the cause", {
@@ -47,8 +53,13 @@ test_that("a panel that cannot be read is refused with the cause", {
   expect_refusal(design(inv ~ L(inv), panel = "year"), "one row for each period")
   expect_refusal(design(inv ~ L(inv), panel = c("firm", "date")), "`date`, which `data` lacks")
   expect_refusal(design(inv ~ L(inv), transform(firms, year = year / 4)), "whole periods")
-  expect_refusal(design(inv ~ L(inv), transform(firms, year = paste0("y", year))), "factor in order of time")
-  expect_refusal(design(inv ~ L(inv), transform(firms, year = 5 * year)), "one period apart in `year`")
+  expect_refusal(
+    design(inv ~ L(inv), transform(firms, year = paste0("y", year))),
+    "factor in order of time"
+  )
+  expect_refusal(
+    design(inv ~ L(inv), transform(firms, year = 5 * year)), "one period apart in `year`"
+  )
   expect_warning(design(inv ~ L(inv) + (1 | firm), panel = NULL), class = "rmcmc_lags_cross")
   for (labels in list(paste0("2020m", 1:20), paste(month.abb, rep(2020:2021, each = 12))[1:20])) {
     d <- transform(firms, year = factor(labels[year - 1934]))
@@ -57,12 +68,21 @@ test_that("a panel that cannot be read is refused with the cause", {
 })
 
 test_that("the user's own D(), F and `panel` keep their meanings", {
-  expect_equal(design(inv ~ poly(F(value), 1, raw = !F))[, 2], design(inv ~ F(value))[, 2])
-  expect_equal(design(inv ~ log(D) + D(D), transform(firms, D = value)), design(inv ~ log(value) + D(value)), ignore_attr = TRUE)
-  expect_equal(design(inv ~ eval(D(quote(value^2), "value")))[, 2], 2 * firms$value, ignore_attr = TRUE)
+  both <- as.formula("inv ~ poly(F(value), 1, raw = !F)")
+  expect_equal(design(both)[, 2], design(inv ~ F(value))[, 2])
+  expect_equal(
+    design(inv ~ log(D) + D(D), transform(firms, D = value)),
+    design(inv ~ log(value) + D(value)), ignore_attr = TRUE
+  )
+  expect_equal(
+    design(inv ~ eval(D(quote(value^2), "value")))[, 2], 2 * firms$value,
+    ignore_attr = TRUE
+  )
   own <- inv ~ D(value)
   environment(own) <- list2env(list(D = function(x) -x))
   expect_equal(design(own)[, 2], -firms$value, ignore_attr = TRUE)
-  fit <- described(inv ~ 1, firms, function(y, eta, panel) dnorm(y, eta, panel, log = TRUE), panel = 200)
+  fit <- described(
+    inv ~ 1, firms, function(y, eta, panel) dnorm(y, eta, panel, log = TRUE), panel = 200
+  )
   expect_identical(fit$model$own$arguments, list(panel = 200))
 })

@@ -8,7 +8,10 @@ test_that("the effects and coefficients have lme4's form, and about its values",
   row <- as.data.frame(ranef(fit, prob = 0.5))[20, ]
   draws <- as.matrix(fit)[, "b[Days Subject:309]"]
   expect_identical(unlist(row[1:3], use.names = FALSE), c("Subject", "Days", "309"))
-  expect_equal(unname(unlist(row[4:7])), c(mean(draws), sd(draws), quantile(draws, c(0.25, 0.75), names = FALSE)))
+  expect_equal(
+    unname(unlist(row[4:7])),
+    c(mean(draws), sd(draws), quantile(draws, c(0.25, 0.75), names = FALSE))
+  )
   expect_refusal(ranef(described(dist ~ speed, cars)), "has no group terms")
 })
 

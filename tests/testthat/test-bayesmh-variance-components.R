@@ -23,6 +23,8 @@ test_that("it uses each likelihood's latent variance, or the one that is given",
     variances <- as.matrix(fit)[, "Sigma[subject:(Intercept),(Intercept)]"]
     mean(variances / as.matrix(icc(fit, ...)) - variances)
   }
-  expect_equal(c(residuals("logit"), residuals("probit"), residuals("poisson", 2)), c(pi^2 / 3, 1, 2))
+  expect_equal(
+    c(residuals("logit"), residuals("probit"), residuals("poisson", 2)), c(pi^2 / 3, 1, 2)
+  )
   expect_refusal(residuals("poisson"), "Give one as `residual`")
 })

@@ -177,7 +177,7 @@ mod tests {
         let mut random = seeded(&[7; 32]).unwrap();
         let mut explorer = Explorer::resume("none", &[1.0, 1.0], &Record::default());
         let mut draws = Vec::new();
-        for length in [50, 100, 200, 400, 800, 40_000] {
+        for length in [50, 100, 200, 400, 800, 2_000_000] {
             explorer.refit();
             draws.clear();
             for _ in 0..length {
@@ -204,13 +204,13 @@ mod tests {
     fn a_narrow_ridge_is_drawn_about_independently() {
         let draws = draws_of(|x| -0.5 * (x[0] * x[0] + ((x[1] - 30.0 * x[0]) / 2.0).powi(2)));
         let moment = |lag: usize| mean(draws.iter().zip(&draws[lag..]).map(|(x, y)| x * y));
-        assert!((moment(0) - 1.0).abs() < 0.03 && moment(1).abs() < 0.3);
+        assert!((moment(0) - 1.0).abs() < 0.01 && moment(1).abs() < 0.3);
     }
 
     #[test]
     fn the_log_of_an_exponential_has_its_long_tail() {
         let draws = draws_of(|x| x[0] - x[0].exp() - x[1].abs());
-        assert!((mean(draws.iter().copied()) + 0.5772).abs() < 0.03);
-        assert!((mean(draws.iter().map(|&x| f64::from(x < -4.0))) - 0.01815).abs() < 0.004);
+        assert!((mean(draws.iter().copied()) + 0.5772).abs() < 0.01);
+        assert!((mean(draws.iter().map(|&x| f64::from(x < -4.0))) - 0.01815).abs() < 0.001);
     }
 }

@@ -103,9 +103,9 @@ impl<F: StateFunction> Turn<'_, F> {
         Ok(())
     }
 
-    /// Where the likelihood and the priors are normal: a wide slice in one variance, with the coefficients integrated out
-    /// too. Effects with a large variance can stand in for a coefficient that its prior holds back,
-    /// and no other move crosses to that mode.
+    /// Where the likelihood and the priors are normal: a wide slice in one variance, with the
+    /// coefficients integrated out too. Effects with a large variance can stand in for a
+    /// coefficient that its prior holds back, and no other move crosses to that mode.
     pub fn hop(&mut self, exact: &Exact, frame: &mut Frame, random: &mut impl Rng) -> Result<()> {
         let (bounds, size) = (self.model.parts.further[0].0, self.model.size());
         let mut point = self.state.spreads[self.index].clone();

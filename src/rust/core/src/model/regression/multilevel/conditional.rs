@@ -105,8 +105,10 @@ mod tests {
                 &half * half.transpose()
             };
             let entry = |(i, j)| numbers.iter().map(|level| product(level)[(i, j)]).collect();
-            let products = (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))).map(entry).collect();
-            let x: Columns = (0..size).map(|i| numbers.iter().map(|it| it[16 + i]).collect()).collect();
+            let triangle = (0..size).flat_map(|i| (0..=i).map(move |j| (i, j)));
+            let products = triangle.map(entry).collect();
+            let column = |i| numbers.iter().map(|it| it[16 + i]).collect();
+            let x: Columns = (0..size).map(column).collect();
             let prior = DMatrix::identity(size, size).add_scalar(0.5);
             let mut roots = Roots::new(size, numbers.len());
             let mut log_determinant = roots.factorise(&products, 3.0, prior.as_slice());

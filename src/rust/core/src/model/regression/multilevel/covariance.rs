@@ -249,7 +249,8 @@ mod tests {
 
         #[test]
         fn the_priors_are_the_textbook_densities(free in prop::collection::vec(-1.5..1.5, 6)) {
-            let scale = DMatrix::from_row_slice(3, 3, &[2.0, 0.5, 0.0, 0.5, 1.0, 0.2, 0.0, 0.2, 3.0]);
+            let entries = [2.0, 0.5, 0.0, 0.5, 1.0, 0.2, 0.0, 0.2, 3.0];
+            let scale = DMatrix::from_row_slice(3, 3, &entries);
             let wishart = |free: &[f64]| {
                 let law = Law::InverseWishart { freedom: 5.0, scale: scale.as_slice().to_vec() };
                 excess(law, free, |m| {

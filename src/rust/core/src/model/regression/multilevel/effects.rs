@@ -49,8 +49,8 @@ impl<F: StateFunction> Turn<'_, F> {
         explorer.explore(here, random, height)
     }
 
-    /// Moves the covariances and then the variance to a free `point`. Gives all of their log density
-    /// but its sums of squares.
+    /// Moves the covariances and then the variance to a free `point`. Gives all of their log
+    /// density but its sums of squares.
     pub fn set_variances(&mut self, exact: &Exact, point: &[f64]) -> Result<f64> {
         let (free, last) = point.split_at(point.len() - 1);
         let (variance, log_jacobian) = self.model.parts.further[0].0.to_natural(last[0]);

@@ -50,31 +50,39 @@ impl Outcome {
                 let freedom = if let Freedom::Fixed(fixed) = freedom { fixed } else { further[1] };
                 let (inverse, power) = ((freedom * further[0]).recip(), (freedom + 1.0) / 2.0);
                 let each = log_gamma_half_step(freedom / 2.0) + 0.5 * inverse.ln();
-                vectorize!(level, FMA => self.fill(eta, terms, slopes, #[inline(always)] |eta, y, weight| {
-                    let ratio = ((y - eta) * (y - eta) * inverse).clamp(1e-30, 1e300);
-                    let slope = 2.0 * power * (y - eta) * inverse / (1.0 + ratio);
-                    (weight * (each - power * lane::log1p::<FMA>(ratio)), weight * slope)
-                }));
+                vectorize!(level, FMA => self.fill(
+                    eta, terms, slopes, #[inline(always)] |eta, y, weight| {
+                        let ratio = ((y - eta) * (y - eta) * inverse).clamp(1e-30, 1e300);
+                        let slope = 2.0 * power * (y - eta) * inverse / (1.0 + ratio);
+                        (weight * (each - power * lane::log1p::<FMA>(ratio)), weight * slope)
+                    }
+                ));
             }
             Form::Logit => {
-                vectorize!(level, FMA => self.fill(eta, terms, slopes, #[inline(always)] |eta, y, weight| {
-                    let odds = lane::exp::<FMA>(-eta.abs().min(SOFTPLUS_RANGE));
-                    let softplus = eta.max(0.0) + lane::log1p_of_fraction::<FMA>(odds);
-                    let chance = if eta < 0.0 { odds } else { 1.0 } / (1.0 + odds);
-                    (y * eta - weight * softplus, y - weight * chance)
-                }));
+                vectorize!(level, FMA => self.fill(
+                    eta, terms, slopes, #[inline(always)] |eta, y, weight| {
+                        let odds = lane::exp::<FMA>(-eta.abs().min(SOFTPLUS_RANGE));
+                        let softplus = eta.max(0.0) + lane::log1p_of_fraction::<FMA>(odds);
+                        let chance = if eta < 0.0 { odds } else { 1.0 } / (1.0 + odds);
+                        (y * eta - weight * softplus, y - weight * chance)
+                    }
+                ));
             }
             Form::Probit => {
-                vectorize!(level, FMA => self.fill(eta, terms, slopes, #[inline(always)] |eta, sign, weight| {
-                    let x = (sign * eta).clamp(-1e150, 14.0);
-                    (weight * log_normal_cdf::<FMA>(x), weight * sign * normal_hazard::<FMA>(x))
-                }));
+                vectorize!(level, FMA => self.fill(
+                    eta, terms, slopes, #[inline(always)] |eta, sign, weight| {
+                        let x = (sign * eta).clamp(-1e150, 14.0);
+                        (weight * log_normal_cdf::<FMA>(x), weight * sign * normal_hazard::<FMA>(x))
+                    }
+                ));
             }
             Form::LogLinear { sign } => {
-                vectorize!(level, FMA => self.fill(eta, terms, slopes, #[inline(always)] |eta, y, weight| {
-                    let rate = weight * lane::exp::<FMA>((sign * eta).clamp(-300.0, EXP_RANGE));
-                    (y * eta - rate, y - sign * rate)
-                }));
+                vectorize!(level, FMA => self.fill(
+                    eta, terms, slopes, #[inline(always)] |eta, y, weight| {
+                        let rate = weight * lane::exp::<FMA>((sign * eta).clamp(-300.0, EXP_RANGE));
+                        (y * eta - rate, y - sign * rate)
+                    }
+                ));
             }
         }
     }
