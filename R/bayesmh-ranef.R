@@ -11,7 +11,8 @@
 #' @param x A result of `ranef()`.
 #' @param groups The grouping factors to plot. By default, all.
 #' @param row.names,optional As for [as.data.frame()].
-#' @param ... For `print()`, arguments of [print.data.frame()]. Otherwise not used.
+#' @param digits How many significant digits to print.
+#' @param ... Not used.
 #' @return `ranef()` gives a list with a data frame for each grouping factor: a row for each level,
 #'   and a column for each effect. `as.data.frame()` gives a row for each effect of each level, with
 #'   its `group`, `effect`, `level`, `mean`, `sd`, `lower` and `upper`. `fixef()` gives a vector.
@@ -71,8 +72,9 @@ fixef.rmcmc_bayesmh <- function(object, ...) {
 
 #' @rdname ranef.rmcmc_bayesmh
 #' @export
-print.rmcmc_ranef <- function(x, ...) {
-  print(lapply(x, identity), ...)
+print.rmcmc_ranef <- function(x, digits = 4, ...) {
+  warn_if_unused("print()", ...)
+  print(lapply(x, identity), digits = check_count(digits, max = 22))
   invisible(x)
 }
 

@@ -23,8 +23,7 @@
 #' @param row.names,optional As for [as.data.frame()].
 #' @return `VarCorr()` gives a list with a matrix for each grouping factor, which has the attributes
 #'   `"stddev"` and `"correlation"`. The list's attribute `"sc"` is the root of the mean of
-#'   `sigma2`.
-#'   `as.data.frame()` gives lme4's columns `grp`, `var1`, `var2`, `vcov` and `sdcor`.
+#'   `sigma2`. `as.data.frame()` gives lme4's columns `grp`, `var1`, `var2`, `vcov` and `sdcor`.
 #'
 #'   `icc()` gives a `coda::mcmc.list` with a variable for each factor that has intercepts, as
 #'   [derive_draws()] does. [diagnose()] summarises it.

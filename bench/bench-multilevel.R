@@ -134,6 +134,8 @@ cost_of <- function(rows, likelihood) {
     eta <- d$x + rnorm(rows / 10)[d$g]
     d$y <- if (likelihood == "normal") rnorm(rows, eta) else rbinom(rows, 1, plogis(eta))
     loadNamespace("rmcmc")
+    # Both sizes keep a thinned set of their effects, as a full run of the larger would.
+    options(rmcmc.effects_memory = 100 * rows)
     before <- peak()
     time <- system.time(
       rmcmc::bayesmh(y ~ x + (1 | g), d, likelihood, draws = 300, burnin = 200, chains = 2)

@@ -32,8 +32,7 @@ is known: one number, or the name of a parameter.}
 \value{
 \code{VarCorr()} gives a list with a matrix for each grouping factor, which has the attributes
 \code{"stddev"} and \code{"correlation"}. The list's attribute \code{"sc"} is the root of the mean of
-\code{sigma2}.
-\code{as.data.frame()} gives lme4's columns \code{grp}, \code{var1}, \code{var2}, \code{vcov} and \code{sdcor}.
+\code{sigma2}. \code{as.data.frame()} gives lme4's columns \code{grp}, \code{var1}, \code{var2}, \code{vcov} and \code{sdcor}.
 
 \code{icc()} gives a \code{coda::mcmc.list} with a variable for each factor that has intercepts, as
 \code{\link[=derive_draws]{derive_draws()}} does. \code{\link[=diagnose]{diagnose()}} summarises it.

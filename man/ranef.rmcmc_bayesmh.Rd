@@ -14,7 +14,7 @@
 
 \method{fixef}{rmcmc_bayesmh}(object, ...)
 
-\method{print}{rmcmc_ranef}(x, ...)
+\method{print}{rmcmc_ranef}(x, digits = 4, ...)
 
 \method{as.data.frame}{rmcmc_ranef}(x, row.names = NULL, optional = FALSE, ...)
 
@@ -25,9 +25,11 @@
 
 \item{prob}{The probability of the equal-tailed intervals.}
 
-\item{...}{For \code{print()}, arguments of \code{\link[=print.data.frame]{print.data.frame()}}. Otherwise not used.}
+\item{...}{Not used.}
 
 \item{x}{A result of \code{ranef()}.}
+
+\item{digits}{How many significant digits to print.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 

@@ -20,7 +20,8 @@ test_that("`re.form` chooses the effects, and those left out need no columns", {
 test_that("new and missing levels get effects from their population", {
   withr::local_seed(1)
   new <- data.frame(Days = c(0, 4, 0, 0, 0), Subject = c("x", "x", "y", NA, NA))
-  effects <- predict(fit, new, "link") - sapply(new$Days, line)
+  expect_message(links <- predict(fit, new, "link"), "not seen.*\"x\" and \"y\"")
+  effects <- links - sapply(new$Days, line)
   sigma <- draws[, 4:6]
   intercepts <- effects[, -2] / sqrt(sigma[, 1])
   slopes <- (effects[, 2] - effects[, 1]) / 4
@@ -32,7 +33,7 @@ test_that("new and missing levels get effects from their population", {
 })
 
 test_that("a new level has the same effects in all its rows, however many", {
-  wide <- predict(fit, data.frame(Days = rep(1, 200), Subject = "x"), "link")
+  wide <- suppressMessages(predict(fit, data.frame(Days = rep(1, 200), Subject = "x"), "link"))
   expect_identical(wide[, 1], wide[, 200])
 })
 
@@ -43,7 +44,7 @@ test_that("a new inner level keeps the effect of its outer one", {
   expect_equal(
     unname(outer[, 2]), rowSums(as.matrix(nested)[, c("(Intercept)", "b[(Intercept) Block:I]")])
   )
-  inner <- predict(nested, new, "link") - outer
+  inner <- suppressMessages(predict(nested, new, "link")) - outer
   expect_equal(unname(inner[, 1]), as.matrix(nested)[, "b[(Intercept) Variety:Block:Victory:I]"])
   expect_lt(abs(mean(inner[, 2]^2 / as.matrix(nested)[, 3]) - 1), 0.2)
 })

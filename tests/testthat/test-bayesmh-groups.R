@@ -10,7 +10,7 @@ test_that("group terms give the design that lme4 gives", {
   )
   for (formula in formulas) {
     fit <- suppressWarnings(suppressMessages(described(formula, d)))
-    theirs <- suppressMessages(lme4::lFormula(formula, d))
+    theirs <- suppressWarnings(suppressMessages(lme4::lFormula(formula, d)))
     expect_equal(model.matrix(fit), theirs$X, ignore_attr = c("assign", "contrasts", "msgScaleX"))
     name <- function(z, effects, group) paste0("b[", effects, " ", group, ":", rownames(z), "]")
     labels <- with(theirs$reTrms, unlist(Map(name, Ztlist, cnms, names(cnms)), use.names = FALSE))

@@ -21,7 +21,8 @@ test_that("effects that are too many are kept as their moments and a thinned set
   expect_kept_of(fit, sleep_fit())
   expect_output(print(fit), "Group effects: their means and sds, and 250 draws")
   expect_identical(nrow(predict(fit, re.form = NA)), 2000L)
-  expect_identical(nrow(predict(fit, data.frame(Days = 1, Subject = "new"))), 2000L)
+  unseen <- suppressMessages(predict(fit, data.frame(Days = 1, Subject = "new")))
+  expect_identical(nrow(unseen), 2000L)
   expect_lt(abs(log_marginal(fit) - log_marginal(sleep_fit(), draws = 500)), 0.2)
 })
 

@@ -4,11 +4,12 @@ test_that("no method ignores an argument in silence", {
   run <- metrop(standard_normal, 0, 50)
   batched <- metrop(standard_normal, 0, 50, 2)
   tempered <- temper(function(x) -x[2]^2, c(1, 0), !diag(2), 50)
+  grouped <- described(extra ~ (1 | ID), sleep)
   objects <- list(
     run, tempered, summary(run), summary(tempered), coda::as.mcmc(batched), diagnose(run),
     described(dist ~ speed, cars), short_run(standard_normal, 0, draws = 50), prior_flat(),
     step_walk(), markov_chain(diag(2)), mc_integrate(sin), compile_density(standard_normal, 0),
-    compile_gradient(standard_normal, 0)
+    compile_gradient(standard_normal, 0), ranef(grouped), VarCorr(grouped)
   )
   methods <- getNamespaceInfo("rmcmc", "S3methods")[, 1:2]
   is_ours <- startsWith(unlist(methods[, 2]), "rmcmc_")
