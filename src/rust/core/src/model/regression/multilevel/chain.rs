@@ -7,7 +7,7 @@ use super::surrogate::Surrogate;
 use super::target::{OwnFunctions, Target};
 use super::tuning::Tuning;
 use super::turn::{Background, Room, Turn};
-use super::vectors::add_multiple;
+use super::vectors::{add_multiple, combine};
 use crate::density::StateFunction;
 use crate::run::chain::Sampler;
 use crate::run::chains::Resumable;
@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 /// A likelihood that gives only a sum shows its slopes this often in a window of the burn-in.
 const COSTLY_OBSERVATIONS: u64 = 30;
+const LEANING_OBSERVATIONS: u64 = 10;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
@@ -67,7 +68,11 @@ impl<F: StateFunction> Chain<F> {
             tuning: Tuning::resume(&model, record, burnin)?,
             rooms: parts.factors.iter().map(|factor| Room::new(factor, model.size())).collect(),
             frames: parts.factors.iter().map(|factor| Frame::new(factor, model.size())).collect(),
-            background: Background { others: vec![0.0; others], base: vec![0.0; rows] },
+            background: Background {
+                others: vec![0.0; others],
+                base: vec![0.0; rows],
+                lean: Vec::new(),
+            },
             keeper: Keeper::resume(state.effects.iter().flatten().map(Vec::len).sum(), record)?,
             accepted: std::array::from_fn(|at| counts.get(at).copied().unwrap_or(0.0)),
             attempted: record.number("attempted").unwrap_or(0.0),
@@ -103,6 +108,7 @@ impl<F: StateFunction> Chain<F> {
         let (room, frame) = (&mut self.rooms[index], &mut self.frames[index]);
         let mut turn = Turn { model, index, surrogate, state, target, room, background };
         turn.begin();
+        turn.lean(&tuning.leaning);
         if let Some(exact) = &model.exact {
             turn.move_variances(exact, &mut tuning.turns[index].spread, random)?;
         } else {
@@ -154,7 +160,11 @@ impl<F: StateFunction> Chain<F> {
                 turn.move_spread_alone(&mut tuning.turns[index].alone, random)?;
             }
             if index == 0 && !model.parts.further.is_empty() {
-                turn.move_further(&mut tuning.further, random)?;
+                if tuning.leaning.is_known() {
+                    turn.factorise();
+                    turn.fit_frame(frame, &tuning.prior_precision)?;
+                }
+                turn.move_further((&mut tuning.further, &tuning.leaning), frame, random)?;
             }
         }
         if phase == Phase::Drawing {
@@ -201,7 +211,13 @@ fn observe<F: StateFunction>(turn: &mut Turn<F>, frame: &Frame, tuning: &mut Tun
         }
         turn.log_likelihood(true)?;
     }
+    combine(&mut turn.target.slopes, &turn.background.lean, |slope, lean| slope - lean);
     tuning.row_trends.observe(&turn.target.eta, &turn.target.slopes);
+    // The scale and the freedom of a t do not shift its centre.
+    let may_lean = turn.target.own_likelihood.is_some() && !turn.state.further().is_empty();
+    if may_lean && tuning.is_among(LEANING_OBSERVATIONS) {
+        turn.measure_leaning(&mut tuning.leanings_measured)?;
+    }
     Ok(())
 }
 

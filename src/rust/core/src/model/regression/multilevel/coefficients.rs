@@ -5,7 +5,7 @@
 use super::Factor;
 use super::model::Exact;
 use super::turn::{Turn, add_columns, inner};
-use super::vectors::{Columns, add_multiple, dot, sum_of_logs, zeros};
+use super::vectors::{Columns, add_multiple, combine, dot, sum_of_logs, zeros};
 use crate::density::{LogDensity, StateFunction};
 use crate::sampler::slice::{WIDTH, slice};
 use crate::{Error, Result};
@@ -33,8 +33,8 @@ pub(super) struct Frame {
     root: DMatrix<f64>,
     /// Whether the root still holds, as it does while no variance moves.
     pub is_current: bool,
-    origin: DVector<f64>,
-    origin_effects: Columns,
+    pub origin: DVector<f64>,
+    pub origin_effects: Columns,
     /// The whitened gradient, momentum and any direction.
     force: DVector<f64>,
     momentum: DVector<f64>,
@@ -101,6 +101,25 @@ impl<F: StateFunction> Turn<'_, F> {
         }
         frame.origin.copy_from(&self.state.coordinates);
         Ok(())
+    }
+
+    /// How far the centre of the coordinates moves when the rows have these further `pulls`, and
+    /// how far that of the effects does at fixed coordinates.
+    pub fn response_to(&mut self, pulls: &[f64], frame: &Frame) -> (DVector<f64>, Columns) {
+        let (factor, room) = (self.factor(), &mut *self.room);
+        let mut effects = zeros(factor.size(), factor.count);
+        for (at, sums) in room.spare.iter_mut().enumerate() {
+            sums.fill(0.0);
+            factor.add_products(at, pulls, sums);
+        }
+        room.roots.solve(1.0, &room.spare, &mut effects);
+        let columns = self.model.parts.x.chunks_exact(pulls.len()).zip(&frame.shifts);
+        let net = columns.map(|(column, shift)| dot(column, pulls) - inner(shift, &effects));
+        let mut coordinates = DVector::from_iterator(frame.shifts.len(), net);
+        frame.root.solve_lower_triangular_unchecked_mut(&mut coordinates);
+        frame.root.tr_solve_lower_triangular_unchecked_mut(&mut coordinates);
+        room.roots.solve_transposed(&mut effects);
+        (coordinates, effects)
     }
 
     /// Where the likelihood and the priors are normal: a wide slice in one variance, with the
@@ -180,6 +199,7 @@ impl<F: StateFunction> Turn<'_, F> {
                 let gap = self.target.eta[row] - parts.offset[row];
                 *slope = self.surrogate.pulls[row] - self.surrogate.weights[row] * gap;
             }
+            combine(slopes, &self.background.lean, |slope, lean| slope + lean);
         }
         let (room, effects) = (&mut *self.room, &self.state.effects[self.index]);
         for (at, (sums, row)) in room.standard.iter_mut().zip(room.spread.rows()).enumerate() {

@@ -1,4 +1,4 @@
-//! The moves of a factor's effects, of their covariances, and of the further parameters.
+//! The moves of a factor's effects, and of their covariances.
 
 use super::model::Exact;
 use super::turn::{Turn, inner};
@@ -202,28 +202,6 @@ impl<F: StateFunction> Turn<'_, F> {
         explorer.place(self.state.spreads[self.index].iter().copied());
         explorer.explore(here, random, |free| {
             Ok(self.set_spread(free)? + self.room.spread.log_density(&self.room.products, count))
-        })
-    }
-
-    pub fn move_further(&mut self, explorer: &mut Explorer, random: &mut impl Rng) -> Result<()> {
-        let (further, size) = (&self.model.parts.further, self.model.size());
-        let free = || further.iter().zip(self.state.further()).map(|(it, &x)| it.0.to_free(x));
-        let log_jacobian: f64 = free().map(|it| it.1).sum();
-        explorer.place(free().map(|it| it.0));
-        let here =
-            log_jacobian + self.target.log_prior(self.state)? + self.log_likelihood(false)?;
-        explorer.explore(here, random, |free| {
-            let mut log_jacobian = 0.0;
-            for (at, (bounds, _)) in further.iter().enumerate() {
-                let (value, log_slope) = bounds.to_natural(free[at]);
-                self.state.parameters[size + at] = value;
-                log_jacobian += log_slope;
-            }
-            let prior = log_jacobian + self.target.log_prior(self.state)?;
-            if !prior.is_finite() {
-                return Ok(prior);
-            }
-            Ok(prior + self.target.evaluate(self.model, self.state.further(), false)?)
         })
     }
 }

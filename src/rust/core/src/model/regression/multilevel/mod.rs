@@ -10,6 +10,7 @@ mod conditional;
 mod covariance;
 mod effects;
 mod factor;
+mod further;
 mod keeper;
 mod model;
 mod nesting;

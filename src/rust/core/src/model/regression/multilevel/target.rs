@@ -95,20 +95,25 @@ impl<F: StateFunction> Target<F> {
         Ok(sum(&self.terms))
     }
 
-    /// The weights and pulls of a surrogate that touches the likelihood at `eta`.
-    pub fn tangent(&mut self, model: &Multilevel, further: &[f64]) -> Result<[Vec<f64>; 2]> {
+    /// Minus the second derivative of each row's term at `eta`. It leaves the slopes there too.
+    pub fn curvatures(&mut self, model: &Multilevel, further: &[f64]) -> Result<Vec<f64>> {
         let (centre, step) = (self.eta.clone(), CURVATURE_STEP * model.unit);
         combine(&mut self.eta, &centre, |_, eta| eta + step);
         self.evaluate(model, further, true)?;
-        let mut weights = self.slopes.clone();
+        let mut curvatures = self.slopes.clone();
         self.eta = centre;
         self.evaluate(model, further, true)?;
+        combine(&mut curvatures, &self.slopes, |moved, slope| (slope - moved) / step);
+        Ok(curvatures)
+    }
+
+    /// The weights and pulls of a surrogate that touches the likelihood at `eta`.
+    pub fn tangent(&mut self, model: &Multilevel, further: &[f64]) -> Result<[Vec<f64>; 2]> {
+        let mut weights = self.curvatures(model, further)?;
         // A row with no curvature here, as far out in a heavy tail, may have some nearby.
         let typical = model.unit.powi(-2);
-        combine(&mut weights, &self.slopes, |moved, slope| match (slope - moved) / step {
-            weight if weight > 1e-7 * typical && weight.is_finite() => weight,
-            _ => 0.1 * typical,
-        });
+        let is_usable = |weight: f64| weight > 1e-7 * typical && weight.is_finite();
+        weights.iter_mut().filter(|it| !is_usable(**it)).for_each(|it| *it = 0.1 * typical);
         let rows = self.eta.iter().zip(&model.parts.offset).zip(&self.slopes).zip(&weights);
         let pulls =
             rows.map(|(((eta, offset), slope), weight)| slope + weight * (eta - offset)).collect();

@@ -3,6 +3,7 @@
 //! The first iterations climb, each under a surrogate that touches the likelihood where the chain
 //! is. Then come windows of doubling length, and each ends with a surrogate that fits its draws.
 
+use super::further::{Leaning, Measurements};
 use super::model::Multilevel;
 use super::surrogate::{Surrogate, Trends};
 use crate::Result;
@@ -29,6 +30,8 @@ pub(super) struct TurnTuning {
 pub(super) struct Tuning {
     pub turns: Vec<TurnTuning>,
     pub further: Explorer,
+    pub leaning: Leaning,
+    pub leanings_measured: Measurements,
     /// That of each rough prior, and that of all priors in the coordinates.
     rough_precisions: Vec<f64>,
     pub prior_precision: DMatrix<f64>,
@@ -62,6 +65,8 @@ impl Tuning {
         let mut tuning = Self {
             turns: parts.factors.iter().enumerate().map(turn).collect(),
             further: Explorer::resume("further_directions", &further, record),
+            leaning: Leaning::resume(model, record),
+            leanings_measured: Measurements::default(),
             rough_precisions: rough.map_or_else(|_| outlined(), <[f64]>::to_vec),
             prior_precision: DMatrix::zeros(0, 0),
             row_trends: Trends::default(),
@@ -82,6 +87,7 @@ impl Tuning {
         record.set("paces", self.turns.iter().map(|turn| turn.pace).collect::<Vec<_>>());
         record.set("rough_precisions", self.rough_precisions.as_slice());
         self.further.save("further_directions", record);
+        self.leaning.save(record);
     }
 
     fn set_prior_precision(&mut self, model: &Multilevel) {
@@ -143,8 +149,9 @@ impl Tuning {
             let weight = curvature.unwrap_or(surrogate.weights[row]);
             (weight, slope + weight * (eta - parts.offset[row]))
         };
-        let (weights, pulls): (Vec<_>, Vec<_>) = rows.lines().enumerate().map(fit).unzip();
+        let (weights, mut pulls): (Vec<_>, Vec<_>) = rows.lines().enumerate().map(fit).unzip();
         if !weights.is_empty() {
+            self.leaning.refit(std::mem::take(&mut self.leanings_measured), &weights, &mut pulls);
             *surrogate = Arc::new(Surrogate::new(&parts.x, &parts.factors, weights, pulls));
         }
     }

@@ -57,6 +57,8 @@ impl Room {
 pub(super) struct Background {
     pub others: Vec<f64>,
     pub base: Vec<f64>,
+    /// What the further parameters add to its pull. It is empty if they add nothing.
+    pub lean: Vec<f64>,
 }
 
 pub(super) struct Turn<'a, F> {
@@ -92,7 +94,7 @@ impl<'a, F: StateFunction> Turn<'a, F> {
         if self.model.parts.factors.len() == 1 {
             return;
         }
-        let Background { others, base } = &mut *self.background;
+        let Background { others, base, .. } = &mut *self.background;
         others.fill(0.0);
         for (at, effects) in self.state.effects.iter().enumerate().filter(|it| it.0 != self.index) {
             self.model.parts.factors[at].add_effects(effects, others);
@@ -122,7 +124,7 @@ impl<'a, F: StateFunction> Turn<'a, F> {
 
     /// The same, in the rows' predictors.
     pub fn set_base(&mut self) {
-        let (parts, Background { others, base }) = (&self.model.parts, &mut *self.background);
+        let (parts, Background { others, base, .. }) = (&self.model.parts, &mut *self.background);
         let coordinates = self.state.coordinates.as_slice();
         vectorize!(Level::best(), FMA => {
             matrix_times_vector::<FMA>(&parts.x, base.len(), coordinates, base);
