@@ -58,6 +58,10 @@ regression_data <- function(formula, data, calls, contrasts, panel, caller, kind
 # `parts` is from split_formula(). With group terms there are `fixed_terms` too.
 read_variables <- function(parts, data, calls, panel, caller, kind) {
   formula <- parts$all
+  if (!is.null(panel)) {
+    environment(formula) <- before_packages(environment(formula))
+    caller <- before_packages(caller)
+  }
   given <- data
   data <- as_regression_data(data, "data", c(list(formula), calls))
   source <- new_source(data, environment(formula))
@@ -68,11 +72,13 @@ read_variables <- function(parts, data, calls, panel, caller, kind) {
   used <- needed_code(terms)
   timing <- read_panel(panel, given, c(used, calls), source)
   source$earlier <- timing$earlier
+  source$reversed <- timing$reversed
   if (is.null(timing$panel)) warn_if_lags_cross(parts$bars, given, used, source)
   check_source_values(c(used, calls), source)
   values <- reading("formula", lapply(code, evaluate_variable, source))
   check_response_class(values[[1]], deparse1(code[[1]]), kind)
   for (variable in used) warn_if_lags_wrong(variable, source)
+  for (at in which(code %in% used)) warn_if_units_mix(code[[at]], values[[at]], source)
   inform_if_labels_unused(setdiff(used[-1], unlist(lapply(parts$bars, `[[`, "by"))), source)
 
   environment(terms) <- with_lag_functions(environment(formula), formula)

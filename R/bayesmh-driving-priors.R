@@ -1,23 +1,30 @@
 # The warning that a default prior of a covariance decides a result. See docs/multilevel.md.
 
 warn_if_defaults_drive <- function(fit, draws) {
-  defaults <- Filter(function(one) one$covariance$default, all_covariances(fit$model))
+  is_default <- function(one) one$covariance$default || !is.null(one$covariance$unscaled_as)
+  defaults <- Filter(is_default, all_covariances(fit$model))
   if (length(defaults) == 0 || nrow(draws) < 200) return()
   describe_one <- function(one) {
     at <- one$covariance$columns
     prior <- one$covariance$prior
     driven <- driven_quantities(covariance_draws(one$group, draws)[, at, at, drop = FALSE], prior)
-    if (length(driven) == 0) return("")
+    if (length(driven$surely) == 0) return("")
+    kind <- paste("inverse", if (one$size == 1) "gamma" else "Wishart", "prior")
     paste0(
-      "The default inverse ", if (one$size == 1) "gamma" else "Wishart", " prior, ", format(prior),
-      ", is driving ", enumerate(driven, "", most = 4), " for `", printable(one$group$name), "`. "
+      "The default ", if (one$covariance$default) kind else "scale of the prior", ", ",
+      format(prior), ", is driving ", enumerate(driven$surely, "", most = 4), " for `",
+      printable(one$group$name), "`",
+      if (length(driven$perhaps) > 0) paste(", and perhaps", enumerate(driven$perhaps, "", 4)), ". "
     )
   }
   findings <- vapply(defaults, describe_one, "")
   if (!any(nzchar(findings))) return()
+  # One entry of `prior` may have served several covariances.
+  entries <- vapply(defaults, function(one) one$covariance$unscaled_as %||% one$label, "")
+  replaced <- defaults[entries %in% entries[nzchar(findings)]]
   warn(
     paste(findings, collapse = ""), "Give a prior in the units of these data, such as\n  ",
-    replacing_call(fit, defaults[nzchar(findings)]),
+    replacing_call(fit, replaced),
     class = "rmcmc_informative_default"
   )
 }
@@ -34,16 +41,28 @@ driven_quantities <- function(sigma, prior) {
   }
   values <- mapply(quantity, pairs[, 1], pairs[, 2])
   spreads <- apply(values, 2, stats::sd)
-  is_wishart <- prior$family == "iwishart"
-  exponent <- inverse_traces(sigma) * if (is_wishart) 0.5 else prior$arguments$scale
-  is_driven <- abs(stats::cov(values, exponent)) > 0.35 * spreads | (!is_wishart & spreads > 1.1)
+  is_driven <- abs(stats::cov(values, scale_slopes(sigma, prior))) > 0.35 * spreads |
+    (prior$family == "igamma" & spreads > 1.1)
   labels <- ifelse(
     pairs[, 1] == pairs[, 2], paste0("the variance of `", effects[pairs[, 1]], "`"),
     paste0("the correlation of `", effects[pairs[, 1]], "` with `", effects[pairs[, 2]], "`")
   )
   # The prior ties a correlation to the variances, so those are in doubt with it.
   tied <- pairs[which(is_driven), ]
-  labels[which(is_driven | (pairs[, 1] == pairs[, 2] & pairs[, 1] %in% tied))]
+  is_tied <- !is_driven & pairs[, 1] == pairs[, 2] & pairs[, 1] %in% tied
+  list(surely = labels[which(is_driven)], perhaps = labels[which(is_tied)])
+}
+
+# For each draw, the slope of the log prior in the log of a scale of the variances, up to its sign
+# and a constant. The default of an sd is normal or t, about zero.
+scale_slopes <- function(sigma, prior) {
+  if (prior$family == "iwishart") return(inverse_traces(sigma) / 2)
+  if (prior$family == "igamma") return(inverse_traces(sigma) * prior$arguments$scale)
+  given <- prior$of$arguments
+  variances <- sapply(seq_len(ncol(sigma)), function(i) sigma[, i, i])
+  ratios <- variances / (given$sd %||% given$scale)[1]^2
+  df <- (given$df %||% Inf)[1]
+  rowSums((1 + 1 / df) * ratios / (1 + ratios / df)) / 2
 }
 
 inverse_traces <- function(sigma) {
@@ -70,7 +89,8 @@ suitable_prior <- function(one, model) {
   scales <- width / sqrt(colMeans(sweep(z, 2, centres)^2))
   scales[is_intercept] <- sqrt(width^2 + sum((scales * centres)^2))
   sd <- call("prior_t", 3, 0, signif(unname(scales), 2))
-  if (one$size == 1) call("prior_sd", sd) else call("prior_lkj", 1, sd = sd)
+  eta <- one$covariance$prior$arguments[["eta"]] %||% 1
+  if (one$size == 1) call("prior_sd", sd) else call("prior_lkj", eta, sd = sd)
 }
 
 # The call that refits with such priors for these `covariances`, and the others as they were.
@@ -79,12 +99,16 @@ replacing_call <- function(fit, covariances) {
   new <- lapply(covariances, suitable_prior, model)
   names(new) <- vapply(covariances, `[[`, "", "label")
   old <- fit$call$prior
+  gone <- unique(unlist(lapply(covariances, function(one) one$covariance$unscaled_as)))
   prior <- if (is.null(old) || (is.call(old) && called_name(old) == "list")) {
-    as.call(c(quote(list), as.list(old)[-1], new))
+    entries <- as.list(old)[-1]
+    entries[gone] <- NULL
+    as.call(c(quote(list), entries, new))
   } else if (model$has_one_prior) {
     as.call(c(quote(list), list(old), new))
   } else {
-    call("c", old, as.call(c(quote(list), new)))
+    kept <- if (is.null(gone)) old else bquote(.(old)[!names(.(old)) %in% .(gone)])
+    call("c", kept, as.call(c(quote(list), new)))
   }
   # do.call() leaves the priors themselves in the call.
   if (nchar(deparse1(old)) > 400) prior <- as.call(c(quote(list), quote(...), new))

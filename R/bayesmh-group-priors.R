@@ -4,7 +4,8 @@ is_group_label <- function(labels, model) {
   length(model$groups) > 0 & startsWith(without_backquotes(labels), "Sigma[")
 }
 
-# Gives each covariance its `prior`, and says whether that is the `default`.
+# Gives each covariance its `prior`, and says whether that is the `default`. If only its scale is,
+# `unscaled_as` is its name in `prior`.
 with_group_priors <- function(model, prior) {
   if (is.null(model$groups)) return(model)
   model$has_one_prior <- inherits(prior, "rmcmc_prior")
@@ -20,6 +21,7 @@ with_group_priors <- function(model, prior) {
       }
       effects <- colnames(group$z)[group$covariances[[k]]$columns]
       group$covariances[[k]]$prior <- fit_group_prior(given[[at]], effects, label)
+      group$covariances[[k]]$unscaled_as <- if (isTRUE(given[[at]]$is_unscaled)) names(given)[at]
     }
     model$groups[[target$group]] <- group
   }

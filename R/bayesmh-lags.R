@@ -1,4 +1,4 @@
-# Lags in a formula: our L(), F() and D(), within the units of any panel, and R's lag().
+# L(), F() and D() in a formula, within the units of a panel if there is one.
 
 # L(x, k). Saved fits hold this function, so it calls nothing of the package's.
 lagged <- function(x, k = 1, earlier = function(count, k) seq_len(count) - k) {
@@ -66,41 +66,13 @@ with_lag_functions <- function(place, code) {
   with_operators(time_operators(earlier_rows, identity)[used], place)
 }
 
-# Group terms, or the groups of a table of dplyr's, show that the rows are not one series.
-warn_if_lags_cross <- function(bars, data, code, source) {
-  units <- c(
-    if (length(bars) > 0) deparse1(bars[[1]]$by[[1]]),
-    if (inherits(data, "grouped_df")) names(attr(data, "groups"))
-  )
-  used <- if (length(units) > 0) own_operators(code, source$place)
-  if (length(used) == 0) return()
-  warn(
-    "With no `panel`, ", used[1], "() goes by the order of the rows, and so from one group into ",
-    "the next. Name the unit and the time, as in panel = c(\"", units[1], "\", \"year\").",
-    class = "rmcmc_lags_cross"
-  )
-}
-
-# R's lag() changes only the times of most series, and dplyr's knows nothing of panels.
-warn_if_lags_wrong <- function(code, source) {
-  if (!is.call(code) || !"lag" %in% all.names(code)) return()
-  for (part in as.list(code)[-1]) if (!missing(part)) warn_if_lags_wrong(part, source)
-  if (called_name(code) == "lag" && length(code) > 1) warn_if_lag_wrong(code, source)
-}
-
-warn_if_lag_wrong <- function(code, source) {
-  numbers <- function(code) {
-    value <- function() as.vector(bare_column(evaluate_variable(code, source), "x"))
-    tryCatch(suppressWarnings(value()), error = function(error) NULL)
+# With `panel` they come before an attached package's, such as collapse's D(), which cannot see it.
+before_packages <- function(place) {
+  is_packaged <- function(name) {
+    found <- get0(name, place, "function")
+    is.function(found) && !identical(found, stats::D) && isNamespace(environment(found))
   }
-  lagged <- numbers(code)
-  given <- numbers(code[[2]])
-  if (is.null(given) || identical(as.list(code)[-(1:2)], list(0))) return()
-  if (identical(lagged, given)) {
-    warn("R's lag() does not shift the rows of a variable in `formula`. Write L(x, k) instead.")
-  }
-  by_row <- identical(lagged, given[c(NA, seq_along(given)[-length(given)])])
-  if (by_row && !all(is.na(lagged[is.na(source$earlier(length(given), 1))]))) {
-    warn("This lag() crosses from one unit of the panel into the next. Write L(x, k) instead.")
-  }
+  hidden <- Filter(is_packaged, c("F", "D"))
+  if (length(hidden) == 0) return(place)
+  with_operators(time_operators(earlier_rows, identity)[hidden], place)
 }

@@ -105,7 +105,7 @@ describe_regression_run <- function(fit, table) {
       "Observations: ", format_count(stats::nobs(fit)),
       if (length(notes) > 0) paste0(" (", paste(notes, collapse = "; "), ")")
     ),
-    describe_groups(fit),
+    describe_groups(fit), describe_lags(model[["panel"]]),
     paste("Sampler:", model$method$label),
     paste("MCMC iterations:", format_count(fit$burnin + max(rows) * fit$thin), "for each chain"),
     paste("MCMC sample size:", format_count(sum(rows))),

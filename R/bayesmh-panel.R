@@ -63,7 +63,7 @@ clock_ticks <- function(time, clock, name) {
     abort(
       "The time `", name, "` must be ",
       if (clock == "numbers") "whole numbers, dates, or a factor in order of time" else "dates",
-      ", not ", describe(time), "."
+      ", not ", describe(time), ".", if (is.character(time)) " as.Date() reads dates from text."
     )
   }
   parts <- if (clock %in% c("months", "days")) as.POSIXlt(time)
@@ -125,8 +125,8 @@ check_no_repeats <- function(keys, index, arg) {
   )
 }
 
-# What lags need to know of the rows, and the `panel` that a fit keeps. `code` is a list of all
-# that will be evaluated.
+# What lags need to know of the rows, and the `panel` that a fit keeps. `reversed` is the same
+# for the units in reverse order. `code` is a list of all that will be evaluated.
 read_panel <- function(panel, data, code, source) {
   index <- if (is.null(panel)) {
     panel_index(data, source_values(code, source))
@@ -137,36 +137,16 @@ read_panel <- function(panel, data, code, source) {
   described <- describe_panel(index)
   earlier <- earlier_periods(index, described)
   has_lags <- length(own_operators(code, source$place)) > 0
-  if (has_lags) warn_if_alphabetical(described)
+  if (has_lags) {
+    warn_if_alphabetical(described)
+    warn_if_labels_skip(described)
+  }
   if (!is.null(panel)) check_periods(earlier, index, has_lags)
-  list(earlier = earlier, panel = described)
-}
-
-check_periods <- function(earlier, index, has_lags) {
-  count <- length(index[[1]])
-  if (!all(is.na(earlier(count, 1))) || !has_lags) return()
-  name <- names(index)[length(index)]
-  abort(
-    "No two rows", if (length(index) == 2) " of a unit", " are one period apart in `", name, "`. ",
-    "`panel` names the unit first and then the time. If the periods are several apart, count them ",
-    "in a column of their own, as match(", name, ", sort(unique(", name, "))) does."
-  )
-}
-
-# The alphabet, which factor() goes by, puts 2020m10 before 2020m2 and April before January.
-warn_if_alphabetical <- function(panel) {
-  labels <- printable(panel$periods)
-  if (length(labels) < 3 || !anyNA(text_as_numbers(labels)) || is.unsorted(labels)) return()
-  numbers <- lengths(gregexpr("[0-9]+", labels))
-  has_months <- any(grepl(paste(month.abb, collapse = "|"), labels, ignore.case = TRUE))
-  is_regular <- length(unique(nchar(labels))) == 1 && all(numbers == 1 | grepl("^[0-9]{4}", labels))
-  if (is_regular && !has_months) return()
-  warn(
-    "The periods of `", panel$columns[length(panel$columns)], "` are in alphabetical order: ",
-    enumerate(labels, "\"", most = 4), ". Lags follow that. If it is not the order of time, give ",
-    "the factor its `levels`, or use numbers or dates.",
-    class = "rmcmc_alphabetical_periods"
-  )
+  reversed <- if (length(panel) == 2) {
+    order <- order(-match(index[[1]], unique(index[[1]])))
+    list(order = order, earlier = earlier_periods(lapply(index, `[`, order), described))
+  }
+  list(earlier = earlier, panel = described, reversed = reversed)
 }
 
 new_earlier_periods <- function(panel, newdata) {
@@ -179,4 +159,19 @@ new_earlier_periods <- function(panel, newdata) {
     abort("`newdata` lacks ", enumerate(absent), ", which lags need in a panel.")
   }
   earlier_periods(index, panel, "newdata")
+}
+
+# The line that print() gives to a fit's `panel`.
+describe_lags <- function(panel) {
+  if (is.null(panel)) return(NULL)
+  names <- paste0("`", printable(panel$columns), "`")
+  period <- if (is.null(panel$clock) && anyNA(text_as_numbers(panel$periods))) {
+    "one level"
+  } else if (is.null(panel$clock) || panel$clock == "numbers") {
+    "1"
+  } else {
+    paste(panel$step, if (panel$step == 1) sub("s$", "", panel$clock) else panel$clock)
+  }
+  within <- if (length(names) == 2) paste0("within each ", names[1], ", ")
+  paste0("Lags: ", within, "by the time ", names[length(names)], ", whose period is ", period)
 }

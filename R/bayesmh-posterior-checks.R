@@ -104,11 +104,31 @@ warn_if_defaults_inform <- function(fit, draws) {
     warn(
       "The default prior, ", format(assigned$prior), ", is informative for ",
       enumerate(colnames(own)[informed]), " in the units of these data (posterior mean ",
-      enumerate(signif(colMeans(own)[informed], 3), ""), "). Give a `prior` that suits the units, ",
-      "or centre and rescale the data.",
+      enumerate(signif(colMeans(own)[informed], 3), ""), "). ",
+      describe_stand_ins(model, colnames(own)[informed], draws),
+      "Give a `prior` that suits the units, or centre and rescale the data.",
       class = "rmcmc_informative_default"
     )
   }
+}
+
+# Where a prior holds a coefficient back, its group effects make up the rest, and their sd then
+# passes the prior's own.
+describe_stand_ins <- function(model, coefficients, draws) {
+  stands_in <- function(group) {
+    sigma <- covariance_draws(group, draws)
+    is_wide <- function(name) {
+      prior <- scalar_priors(model)[[match(name, model$parameters)]]
+      stats::median(sigma[, name, name]) > prior$spread^2
+    }
+    any(vapply(intersect(coefficients, colnames(group$z)), is_wide, NA))
+  }
+  names <- vapply(Filter(stands_in, model$groups), `[[`, "", "name")
+  if (length(names) == 0) return(NULL)
+  paste0(
+    "The effects of ", enumerate(names), " may be making up for it, and then both it and their ",
+    "variance are far from what the data say. "
+  )
 }
 
 # Whether a normal prior about zero is at odds with each coefficient, has shifted it by a quarter

@@ -4,7 +4,8 @@
 #' factor `g`. The defaults are Stata's: `prior_igamma(0.01, 0.01)` for the variance of one effect,
 #' and for `d` correlated effects `prior_iwishart(d + 1, 1)`. Neither knows the units of your data,
 #' and there is a warning when one of them drives a variance or a correlation. The priors on this
-#' page replace them.
+#' page replace them. Give those a scale in the units of your data: their own default scales get the
+#' same warning.
 #'
 #' * `prior_sd()` puts any of the [priors] on a standard deviation, where by itself it would be on
 #'   the variance. It is cut off at 0, so `prior_sd(prior_t(3, 0, 10))` is a half-t prior. It serves
@@ -40,13 +41,15 @@ NULL
 #' @rdname covariance_priors
 #' @export
 prior_sd <- function(prior = prior_t(3, 0, 2.5)) {
-  structure(c(new_prior("sd"), list(of = check_sd_prior(prior, "prior"))), class = "rmcmc_prior")
+  of <- check_sd_prior(prior, "prior")
+  structure(c(new_prior("sd"), of = list(of), is_unscaled = missing(prior)), class = "rmcmc_prior")
 }
 
 #' @rdname covariance_priors
 #' @export
 prior_lkj <- function(eta = 1, sd = prior_normal(0, 5)) {
   prior <- new_prior("lkj", eta = check_number(eta, 0, 1e8))
+  prior$is_unscaled <- missing(sd)
   prior$of <- check_sd_prior(sd, "sd")
   prior
 }
@@ -54,12 +57,14 @@ prior_lkj <- function(eta = 1, sd = prior_normal(0, 5)) {
 #' @rdname covariance_priors
 #' @export
 prior_iwishart <- function(df = NULL, scale = 1) {
+  is_unscaled <- missing(scale)
   scale <- if (is.matrix(scale)) {
     check_prior_covariance(scale, "scale")
   } else {
     check_prior_scale(scale)
   }
   prior <- new_prior("iwishart", scale = scale)
+  prior$is_unscaled <- is_unscaled
   if (!is.null(df)) prior$arguments <- c(list(df = check_number(df, 0, 1e100)), prior$arguments)
   prior
 }

@@ -32,7 +32,8 @@ In the \code{prior} of \code{\link[=bayesmh]{bayesmh()}}, \code{"Sigma[g]"} name
 factor \code{g}. The defaults are Stata's: \code{prior_igamma(0.01, 0.01)} for the variance of one effect,
 and for \code{d} correlated effects \code{prior_iwishart(d + 1, 1)}. Neither knows the units of your data,
 and there is a warning when one of them drives a variance or a correlation. The priors on this
-page replace them.
+page replace them. Give those a scale in the units of your data: their own default scales get the
+same warning.
 }
 \details{
 \itemize{

@@ -9,13 +9,37 @@ test_that("a default prior that drives a result is named, with a call that repla
       quick_fit(Reaction ~ Days + (Days | Subject), sleep_study, prior = .(prior))
     )))
     text <- fit$warnings$draws
-    expect_match(
-      text, "inverse Wishart prior.*variance of `\\(Intercept\\)`.*correlation of `Days`"
-    )
+    expect_match(text, "inverse Wishart prior.*correlation of `Days`")
+    expect_match(text, "variance of `(Intercept)`", fixed = TRUE)
     expect_silent(better <- withr::with_seed(1, eval(str2lang(sub(".*\n", "", text)))))
     expect_gt(VarCorr(better)$Subject[1, 1], 4 * VarCorr(fit)$Subject[1, 1])
     expect_identical(better$model$priors, fit$model$priors)
   }
+})
+
+test_that("the default scale of a prior that was asked for is judged too", {
+  named <- list(prior_normal(0, 1000), "Sigma[Subject]" = prior_lkj(2))
+  priors <- alist(named, list(prior_normal(0, 1000), "Sigma[Subject]" = prior_iwishart()))
+  formula <- Reaction ~ Days + (Days | Subject)
+  for (prior in priors) {
+    fit <- suppressWarnings(eval(bquote(quick_fit(formula, sleep_study, prior = .(prior)))))
+    text <- fit$warnings$draws
+    expect_match(text, "default scale of the prior")
+    expect_silent(better <- withr::with_seed(1, eval(str2lang(sub(".*\n", "", text)))))
+    expect_gt(VarCorr(better)$Subject[1, 1], 2 * VarCorr(fit)$Subject[1, 1])
+  }
+  yields <- function(prior, unit = 1) {
+    prior <- list(prior_flat(), "Sigma[Batch]" = prior)
+    driven(Yield / unit ~ (1 | Batch), lme4::Dyestuff, prior = prior)
+  }
+  expect_length(yields(prior_sd()), 1)
+  expect_length(yields(prior_sd(), 100), 0)
+  expect_length(yields(prior_sd(prior_t(3, 0, 2.5))), 0)
+})
+
+test_that("effects that make up for a coefficient's default prior are named", {
+  fit <- suppressWarnings(quick_fit(Yield ~ (1 | Batch), lme4::Dyestuff))
+  expect_match(fit$warnings$draws, "effects of `Batch` may be making up", all = FALSE)
 })
 
 test_that("a default drives a variance near zero or in small units, and no other", {

@@ -47,6 +47,24 @@ test_that("a nested Poisson model has the posterior that JAGS finds", {
   expect_gt(min(diag_ess(fit)), 1500)
 })
 
+test_that("the variances of nested factors are those that quadrature gives", {
+  d <- data.frame(a = rep(1:4, each = 6), b = rep(1:12, each = 2))
+  d$y <- withr::with_seed(1, rnorm(4, 0, 10)[d$a] + rnorm(12, 0, 10)[d$b] + rnorm(24))
+  squares <- anova(lm(y ~ factor(a) + factor(b), d))[["Sum Sq"]]
+  logs <- expand.grid(a = seq(-6, 9, 0.03), b = seq(0, 9, 0.03))
+  inner <- 1 + 2 * exp(logs$b)
+  outer <- inner + 6 * exp(logs$a)
+  heights <- -(3 * log(outer) + squares[1] / outer + 8 * log(inner) + squares[2] / inner) / 2 +
+    rowSums(2 * logs - exp(logs) / 50)
+  prior <- list(
+    prior_flat(), sigma2 = prior_uniform(0.9999, 1.0001), "Sigma[a]" = prior_gamma(2, 0.02),
+    "Sigma[b]" = prior_gamma(2, 0.02)
+  )
+  fit <- quick_fit(y ~ (1 | a) + (1 | b), d, prior = prior, draws = 20000)
+  expected <- vapply(logs, weighted.mean, 0, exp(heights - max(heights)))
+  expect_means(lapply(fit$draws, function(draws) log(draws[, 3:4])), unname(expected))
+})
+
 test_that("nested factors mix where the data fix only the sum of their effects", {
   fit <- suppressWarnings(quick_fit(strength ~ (1 | batch / cask), lme4::Pastes))
   expect_gt(min(diag_ess(fit)), 1000)
@@ -96,6 +114,32 @@ test_that("a likelihood that ties rows together is not taken row by row", {
   tied <- function(y, eta) rev(dpois(y, exp(eta), log = TRUE))
   expect_message(fit <- seizures(tied, draws = 1000), class = "rmcmc_slow_likelihood")
   expect_same_posterior(fit, seizures("poisson"))
+})
+
+test_that("a parameter that shifts every row carries the coefficients and effects along", {
+  d <- withr::with_seed(1, transform(
+    data.frame(g = rep(1:15, each = 4), x = 20 + rnorm(15)[rep(1:15, each = 4)] + rnorm(60)),
+    y = rnorm(15)[g] + x / 2 + rnorm(60)
+  ))
+  own <- function(y, eta, slope, x) dnorm(y, eta + slope * x, log = TRUE)
+  prior <- list(prior_normal(0, 3), "Sigma[g]" = prior_gamma(3, 3))
+  fit <- quick_fit(y ~ (1 | g), d, own, c(prior, slope = list(prior_gamma(2, 2))), x = d$x)
+  known <- list(x = prior_gamma(2, 2), sigma2 = prior_uniform(0.9999, 1.0001))
+  exact <- quick_fit(y ~ x + (1 | g), d, prior = c(prior, known))
+  rename <- function(draws) `colnames<-`(draws[, -3], fit$variables)
+  expect_same_posterior(fit, lapply(exact$draws, rename))
+  expect_gt(min(diag_ess(fit)), 500)
+})
+
+test_that("a Weibull shape mixes beside a frailty, and so does a likelihood with a kink", {
+  weibull <- function(y, eta, shape) {
+    y[, 2] * (log(shape) + (shape - 1) * log(y[, 1]) + eta) - y[, 1]^shape * exp(eta)
+  }
+  quantile <- function(y, eta, shape) -log(shape) - (y - eta) * (0.9 - (y < eta)) / shape
+  run <- function(...) suppressWarnings(quick_fit(..., list(shape = prior_gamma(2, 1))))
+  fit <- run(cbind(time, status) ~ age + sex + (1 | id), survival::kidney, weibull)
+  expect_gt(min(diag_ess(fit)), 700)
+  expect_gt(min(diag_ess(run(distance ~ age + (1 | Subject), nlme::Orthodont, quantile))), 700)
 })
 
 test_that("a run continues with the draws of one longer run, wherever it runs", {

@@ -86,3 +86,28 @@ test_that("the user's own D(), F and `panel` keep their meanings", {
   )
   expect_identical(fit$model$own$arguments, list(panel = 200))
 })
+
+test_that("with `panel`, a package's D() gives way, in the fit and in its predictions", {
+  expected <- design(inv ~ D(value))
+  formula <- as.formula("inv ~ D(value)", list2env(list(D = base::rev)))
+  expect_equal(design(formula), expected)
+  fit <- suppressMessages(described(formula, firms, panel = c("firm", "year")))
+  expect_equal(fitted(fit, firms)[rownames(expected)], fitted(fit))
+  expect_output(print(fit), "Lags: within each `firm`, by the time `year`, whose period is 1")
+})
+
+test_that("a term that runs from one unit into the next gets a warning, and no other", {
+  sorted <- firms[order(firms$firm, firms$year), ]
+  for (formula in c(inv ~ c(NA, diff(value)), inv ~ L(cumsum(value)), cumsum(sorted$inv) ~ value)) {
+    expect_warning(design(formula, sorted), class = "rmcmc_lags_cross")
+  }
+  expect_silent(design(
+    log(inv) ~ ave(value, firm, FUN = cumsum) + poly(capital, 2) + scale(L(value, 1:2)), sorted
+  ))
+})
+
+test_that("labels that skip a period get a warning", {
+  labelled <- function(d) transform(d, year = factor(paste0(year, "-12-31")))
+  expect_silent(design(inv ~ L(inv), labelled(firms)))
+  expect_warning(design(inv ~ L(inv), labelled(subset(firms, year != 1940))), "1939-12-31.*1941")
+})
