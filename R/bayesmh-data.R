@@ -59,8 +59,8 @@ regression_data <- function(formula, data, calls, contrasts, panel, caller, kind
 read_variables <- function(parts, data, calls, panel, caller, kind) {
   formula <- parts$all
   if (!is.null(panel)) {
-    environment(formula) <- before_packages(environment(formula))
-    caller <- before_packages(caller)
+    environment(formula) <- before_packages(environment(formula), list(formula))
+    caller <- before_packages(caller, calls)
   }
   given <- data
   data <- as_regression_data(data, "data", c(list(formula), calls))

@@ -67,12 +67,12 @@ with_lag_functions <- function(place, code) {
 }
 
 # With `panel` they come before an attached package's, such as collapse's D(), which cannot see it.
-before_packages <- function(place) {
+before_packages <- function(place, code) {
   is_packaged <- function(name) {
     found <- get0(name, place, "function")
     is.function(found) && !identical(found, stats::D) && isNamespace(environment(found))
   }
-  hidden <- Filter(is_packaged, c("F", "D"))
+  hidden <- Filter(is_packaged, intersect(c("F", "D"), unlist(lapply(code, called_functions))))
   if (length(hidden) == 0) return(place)
   with_operators(time_operators(earlier_rows, identity)[hidden], place)
 }
