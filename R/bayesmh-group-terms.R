@@ -51,7 +51,7 @@ read_bar <- function(bar) {
   lapply(read_groupings(bar[[3]], label), c, shared)
 }
 
-# Each grouping has its variables `by`, and its `name`. As in lme4, a/b/c is c:(b:a), b:a and a.
+# Each grouping has its variables `by`, and its `name`. As in lme4 1.1, a/b/c is c:(b:a), b:a and a.
 read_groupings <- function(code, label) {
   head <- if (is.call(code)) called_name(code) else ""
   if (head == "(") return(read_groupings(code[[2]], label))

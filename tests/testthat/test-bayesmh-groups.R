@@ -14,6 +14,8 @@ test_that("group terms give the design that lme4 gives", {
     expect_equal(model.matrix(fit), theirs$X, ignore_attr = c("assign", "contrasts", "msgScaleX"))
     name <- function(z, effects, group) paste0("b[", effects, " ", group, ":", rownames(z), "]")
     labels <- with(theirs$reTrms, unlist(Map(name, Ztlist, cnms, names(cnms)), use.names = FALSE))
+    # Newer versions of lme4 drop these parentheses.
+    labels <- sub(" c:b:a:", " c:(b:a):", labels, fixed = TRUE)
     expect_setequal(grep("^b\\[", fit$variables, value = TRUE), labels)
     draws <- as.matrix(fit)
     eta <- tcrossprod(draws[, colnames(theirs$X), drop = FALSE], theirs$X) +
