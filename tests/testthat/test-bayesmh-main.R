@@ -19,7 +19,7 @@ test_that("Jeffreys' prior gives the t distribution of least squares, by every m
   fit <- quick_fit(Fertility ~ ., swiss, prior = prior_jeffreys())
   expect_identical(fit$variables, c(names(coef(classical)), "sigma2"))
   expect_moments(fit, means, sds)
-  expect_moments(update(fit, method = "mh", draws = 20000), means, sds)
+  expect_moments(withr::with_seed(1, update(fit, method = "mh", draws = 20000)), means, sds)
   own <- list(prior_flat(), sigma2 = prior_density(function(x) -log(x)))
   expect_moments(quick_fit(Fertility ~ ., swiss, prior = own), means, sds)
 })
