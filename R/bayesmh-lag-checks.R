@@ -11,16 +11,23 @@ check_periods <- function(earlier, index, has_lags) {
   )
 }
 
-# The alphabet, which factor() goes by, puts 2020m10 before 2020m2 and April before January.
-warn_if_alphabetical <- function(panel) {
+warn_if_labels_mislead <- function(panel) {
   labels <- printable(panel$periods)
-  if (length(labels) < 3 || !anyNA(text_as_numbers(labels)) || is.unsorted(labels)) return()
+  if (length(labels) < 3 || !anyNA(text_as_numbers(labels))) return()
+  name <- panel$columns[length(panel$columns)]
+  warn_if_alphabetical(labels, name)
+  warn_if_labels_skip(labels, name)
+}
+
+# The alphabet, which factor() goes by, puts 2020m10 before 2020m2 and April before January.
+warn_if_alphabetical <- function(labels, name) {
+  if (is.unsorted(labels)) return()
   numbers <- lengths(gregexpr("[0-9]+", labels))
   has_months <- any(grepl(paste(month.abb, collapse = "|"), labels, ignore.case = TRUE))
   is_regular <- length(unique(nchar(labels))) == 1 && all(numbers == 1 | grepl("^[0-9]{4}", labels))
   if (is_regular && !has_months) return()
   warn(
-    "The periods of `", panel$columns[length(panel$columns)], "` are in alphabetical order: ",
+    "The periods of `", name, "` are in alphabetical order: ",
     enumerate(labels, "\"", most = 4), ". Lags follow that. If it is not the order of time, give ",
     "the factor its `levels`, or use numbers or dates.",
     class = "rmcmc_alphabetical_periods"
@@ -28,9 +35,7 @@ warn_if_alphabetical <- function(panel) {
 }
 
 # Labels such as wave1, wave2 and wave4 show a gap that their levels do not.
-warn_if_labels_skip <- function(panel) {
-  labels <- printable(panel$periods)
-  if (length(labels) < 3 || !anyNA(text_as_numbers(labels))) return()
+warn_if_labels_skip <- function(labels, name) {
   numbers <- lapply(regmatches(labels, gregexpr("[0-9]+", labels)), as.double)
   if (length(unique(lengths(numbers))) > 1) return()
   varying <- Filter(function(x) any(x != x[1]), asplit(do.call(rbind, numbers), 2))
@@ -39,8 +44,7 @@ warn_if_labels_skip <- function(panel) {
   if (is.na(at) || any(steps <= 0)) return()
   warn(
     "Lags take \"", labels[at], "\" to be one period before \"", labels[at + 1], "\", as the ",
-    "levels of `", panel$columns[length(panel$columns)], "` have it. If that is a gap, use ",
-    "numbers or dates.",
+    "levels of `", name, "` have it. If that is a gap, use numbers or dates.",
     class = "rmcmc_skipped_periods"
   )
 }
@@ -52,12 +56,11 @@ warn_if_units_mix <- function(code, value, source) {
   values <- source_values(list(code), source)
   is_rows <- vapply(values, NROW, 0) == length(order)
   if (!any(is_rows) || any(vapply(values, inherits, NA, c(series_classes, "pdata.frame")))) return()
-  reorder <- function(x) if (length(dim(x)) == 2) x[order, , drop = FALSE] else x[order]
   source$earlier <- source$reversed$earlier
   is_same <- function() {
-    values[is_rows] <- lapply(values[is_rows], reorder)
+    values[is_rows] <- lapply(values[is_rows], take_rows, order)
     again <- evaluate_variable(code, source, values)
-    isTRUE(all.equal(as.double(again), as.double(reorder(value)), tolerance = 1e-6))
+    isTRUE(all.equal(as.double(again), as.double(take_rows(value, order)), tolerance = 1e-6))
   }
   if (tryCatch(keeping_seed(suppressWarnings(is_same())), error = function(error) TRUE)) return()
   warn(

@@ -44,7 +44,11 @@ own_operators <- function(code, place) {
     is_free <- is.null(found) || identical(found, stats::D)
     name == "L" || is_free || !is.null(attr(found, "is_time_operator"))
   }
-  Filter(is_ours, intersect(c("L", "F", "D"), unlist(lapply(code, called_functions))))
+  Filter(is_ours, called_operators(code))
+}
+
+called_operators <- function(code) {
+  intersect(c("L", "F", "D"), unlist(lapply(code, called_functions)))
 }
 
 is_time_operator <- function(call, place) {
@@ -72,7 +76,7 @@ before_packages <- function(place, code) {
     found <- get0(name, place, "function")
     is.function(found) && !identical(found, stats::D) && isNamespace(environment(found))
   }
-  hidden <- Filter(is_packaged, intersect(c("F", "D"), unlist(lapply(code, called_functions))))
+  hidden <- Filter(is_packaged, setdiff(called_operators(code), "L"))
   if (length(hidden) == 0) return(place)
   with_operators(time_operators(earlier_rows, identity)[hidden], place)
 }

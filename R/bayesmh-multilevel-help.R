@@ -54,7 +54,7 @@
 #' gap. They are taken before `subset` is applied. Two rows of one unit and time are an error. With
 #' no `panel`, the rows are taken to be in order of time, with no gaps. Your own function called `F`
 #' or `D` comes before these; with `panel`, an attached package's does not. With `panel`, any other
-#' term that runs from one unit into the next, such as `c(NA, diff(x))`, gets a warning.
+#' numeric term that runs from one unit into the next, such as `c(NA, diff(x))`, gets a warning.
 #'
 #' | a time that is | has a period of |
 #' |---|---|

@@ -137,10 +137,7 @@ read_panel <- function(panel, data, code, source) {
   described <- describe_panel(index)
   earlier <- earlier_periods(index, described)
   has_lags <- length(own_operators(code, source$place)) > 0
-  if (has_lags) {
-    warn_if_alphabetical(described)
-    warn_if_labels_skip(described)
-  }
+  if (has_lags) warn_if_labels_mislead(described)
   if (!is.null(panel)) check_periods(earlier, index, has_lags)
   reversed <- if (length(panel) == 2) {
     order <- order(-match(index[[1]], unique(index[[1]])))

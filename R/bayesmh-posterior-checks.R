@@ -105,7 +105,7 @@ warn_if_defaults_inform <- function(fit, draws) {
       "The default prior, ", format(assigned$prior), ", is informative for ",
       enumerate(colnames(own)[informed]), " in the units of these data (posterior mean ",
       enumerate(signif(colMeans(own)[informed], 3), ""), "). ",
-      describe_stand_ins(model, colnames(own)[informed], draws),
+      describe_stand_ins(model, colnames(own)[informed], draws, assigned$prior$arguments$sd),
       "Give a `prior` that suits the units, or centre and rescale the data.",
       class = "rmcmc_informative_default"
     )
@@ -114,13 +114,10 @@ warn_if_defaults_inform <- function(fit, draws) {
 
 # Where a prior holds a coefficient back, its group effects make up the rest, and their sd then
 # passes the prior's own.
-describe_stand_ins <- function(model, coefficients, draws) {
+describe_stand_ins <- function(model, coefficients, draws, prior_sd) {
   stands_in <- function(group) {
     sigma <- covariance_draws(group, draws)
-    is_wide <- function(name) {
-      prior <- scalar_priors(model)[[match(name, model$parameters)]]
-      stats::median(sigma[, name, name]) > prior$spread^2
-    }
+    is_wide <- function(name) stats::median(sigma[, name, name]) > prior_sd^2
     any(vapply(intersect(coefficients, colnames(group$z)), is_wide, NA))
   }
   names <- vapply(Filter(stands_in, model$groups), `[[`, "", "name")

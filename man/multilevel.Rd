@@ -58,7 +58,7 @@ These stay within a unit, go by the time whatever the order of the rows, and are
 gap. They are taken before \code{subset} is applied. Two rows of one unit and time are an error. With
 no \code{panel}, the rows are taken to be in order of time, with no gaps. Your own function called \code{F}
 or \code{D} comes before these; with \code{panel}, an attached package's does not. With \code{panel}, any other
-term that runs from one unit into the next, such as \code{c(NA, diff(x))}, gets a warning.\tabular{ll}{
+numeric term that runs from one unit into the next, such as \code{c(NA, diff(x))}, gets a warning.\tabular{ll}{
    a time that is \tab has a period of \cr
    whole numbers, also as text or as a factor's labels \tab 1 \cr
    any other factor \tab one level, in the order of its levels \cr
