@@ -6,10 +6,13 @@ mod multilevel;
 use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_program};
 use crate::jobs;
 use extendr_api::prelude::*;
-use model::{read_bounds, read_method, read_model, read_posterior};
+use model::{
+    build_shear, read_bounds, read_linear, read_method, read_model, read_posterior,
+    read_straightened,
+};
 use rmcmc_core::Result;
 use rmcmc_core::density::NativeFunction;
-use rmcmc_core::model::regression::{Guess, Posterior, Search, bridge};
+use rmcmc_core::model::regression::{Bent, Guess, Posterior, Search, Straightened, bridge};
 use rmcmc_core::run::chain::Pacer;
 use rmcmc_core::run::{Host, HostFunction, HostFunctions, Stream};
 use rmcmc_core::sampler::{Sweep, Walker};
@@ -21,7 +24,7 @@ fn regression_start_chains(args: Robj, guesses: Robj, seeds: Robj) -> Robj {
         let args = Fields::new(&args)?;
         let (model, bounds) = (read_model(&args)?, read_bounds(&args)?);
         let method = read_method(&args, &model)?;
-        let mut posterior = read_posterior(&args, model)?;
+        let mut posterior = read_straightened(&args, model)?;
         let fields = fields_of_each(&guesses)?;
         let guesses = read_guesses(&fields)?;
         let (search_seed, seeds) = seeds.as_raw_slice().unwrap_or_default().split_at(32);
@@ -84,26 +87,47 @@ fn regression_run_chains(args: Robj, work: Robj) -> Robj {
         };
         let own_likelihood = args.optional("own_likelihood").map(&mut register).transpose()?;
         let own_prior = args.optional("own_prior").map(&mut register).transpose()?;
+        let residuals = args.optional("own_residuals").map(&mut register).transpose()?;
+        let linear = read_linear(&args)?;
         jobs::run_chains(&work, functions, |record, burnin, host: &Host| {
             let load = |(program, index)| NativeFunction::new(program, host.function(index));
             let likelihood = own_likelihood.clone().map(load).transpose()?;
             let prior = own_prior.clone().map(load).transpose()?;
-            let mut walker =
-                Walker::resume(Posterior::new(model.clone(), likelihood, prior)?, record)?;
+            let shear = build_shear(residuals.clone().map(load).transpose()?, &linear, &model)?;
+            let posterior = Posterior::new(model.clone(), likelihood, prior)?;
+            let mut walker = Walker::resume(Straightened::new(posterior, shear), record)?;
             // Heavy-tailed proposals reach places where sound code overflows. R judges the count.
             walker.reject_nan = true;
             let sweep = Sweep::resume(walker, method.updates(&bounds, record, burnin)?, record);
-            Ok(sweep.with_last_check(check_own_functions))
+            Ok(Bent(sweep.with_last_check(check_own_functions)))
         })
     })
 }
 
 fn check_own_functions(
-    posterior: &mut Posterior<NativeFunction<HostFunction>>,
+    target: &mut Straightened<NativeFunction<HostFunction>>,
     state: &[f64],
 ) -> Result<()> {
+    let (state, posterior) = (target.natural(state)?.to_vec(), &mut target.posterior);
     let mut functions = posterior.own_likelihood.iter_mut().chain(&mut posterior.own_prior);
-    functions.try_for_each(|function| function.check(state))
+    functions.try_for_each(|function| function.check(&state))
+}
+
+/// Each column of `states` in the coordinates of the sampler.
+#[extendr]
+fn regression_straighten(args: Robj, states: Robj) -> Robj {
+    entry(|| {
+        let args = Fields::new(&args)?;
+        let mut target = read_straightened(&args, read_model(&args)?)?;
+        let mut states = doubles(&states)?.to_vec();
+        let mut monitor = RMonitor(().into());
+        let (mut pacer, mut done) = (Pacer::new(&mut monitor), 0);
+        for state in states.chunks_exact_mut(read_bounds(&args)?.len()) {
+            pacer.begin_step(&mut done)?;
+            target.straighten(state)?;
+        }
+        Ok(Robj::from(states))
+    })
 }
 
 /// The log prior and the log-likelihood at each column of `states`.
@@ -111,12 +135,13 @@ fn check_own_functions(
 fn regression_log_densities(args: Robj, states: Robj, progress: Robj) -> Robj {
     entry(|| {
         let args = Fields::new(&args)?;
-        let mut posterior = read_posterior(&args, read_model(&args)?)?;
+        let mut target = read_straightened(&args, read_model(&args)?)?;
         let mut monitor = RMonitor(progress);
         let (mut pacer, mut done) = (Pacer::new(&mut monitor), 0);
         let (mut priors, mut likelihoods) = (Vec::new(), Vec::new());
         for state in doubles(&states)?.chunks_exact(read_bounds(&args)?.len()) {
             pacer.begin_step(&mut done)?;
+            let (state, posterior) = (&target.natural(state)?.to_vec(), &mut target.posterior);
             let log_prior = posterior.log_prior(state)?;
             let inside = log_prior.is_finite();
             priors.push(log_prior);
@@ -132,7 +157,7 @@ fn regression_bridge(args: Robj, fitting: Robj, draws: Robj, state: Robj, progre
     entry(|| {
         let args = Fields::new(&args)?;
         let bounds = read_bounds(&args)?;
-        let mut posterior = read_posterior(&args, read_model(&args)?)?;
+        let mut posterior = read_straightened(&args, read_model(&args)?)?;
         let mut random = Stream::resume(&jobs::record_from_r(&state)?)?;
         let mut monitor = RMonitor(progress);
         let mut search = Search::new(&mut posterior, &bounds, &mut monitor)?;
@@ -162,6 +187,7 @@ extendr_module! {
     fn regression_run_chains;
     fn multilevel_run_chains;
     fn regression_log_densities;
+    fn regression_straighten;
     fn regression_bridge;
     fn solve_bridge;
 }

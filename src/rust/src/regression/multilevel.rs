@@ -22,12 +22,14 @@ pub fn run_chains(args: &Fields, work: &Robj) -> Result<Robj> {
         Ok((load_program(description)?, functions.len() - 1))
     };
     let likelihood = args.optional("own_likelihood").map(&mut register).transpose()?;
+    let information = args.optional("own_information").map(&mut register).transpose()?;
     let prior = args.optional("own_prior").map(&mut register).transpose()?;
     let variance_priors = read_each(args.get("own_variance_priors")?, register)?;
     jobs::run_chains(work, functions, |record, burnin, host: &Host| {
         let load = |(program, index)| NativeFunction::new(program, host.function(index));
         let own = OwnFunctions {
             likelihood: likelihood.clone().map(load).transpose()?,
+            information: information.clone().map(load).transpose()?,
             prior: prior.clone().map(load).transpose()?,
             variance_priors: variance_priors.iter().cloned().map(load).collect::<Result<_>>()?,
         };
@@ -43,6 +45,8 @@ fn read_parts(args: &Fields) -> Result<Parts> {
     let rough = args.integers("rough")?.iter().map(|&at| (at as usize).wrapping_sub(1));
     let bounds = args.doubles("lower")?.iter().zip(args.doubles("upper")?);
     let bounds = bounds.map(|(&lower, &upper)| Bounds { lower, upper });
+    let mut further: Vec<_> = bounds.zip(args.doubles("scales")?.iter().copied()).collect();
+    let hyper = further.split_off(further.len().saturating_sub(args.count("hyper")?));
     Ok(Parts {
         x: args.doubles("x")?.to_vec(),
         offset: args.doubles("offset")?.to_vec(),
@@ -56,7 +60,11 @@ fn read_parts(args: &Fields) -> Result<Parts> {
         priors: read_model(args)?,
         normal_prior: read_normal_prior(args.get("normal_prior")?)?,
         rough_priors: rough.zip(args.doubles("rough_precisions")?.iter().copied()).collect(),
-        further: bounds.zip(args.doubles("scales")?.iter().copied()).collect(),
+        predictors: args.count("predictors")?,
+        further,
+        hyper,
+        may_lean: args.flag("may_lean")?,
+        plateau: args.number("plateau").ok(),
         dummies_at: args.count("dummies_at").ok(),
         is_contradicted: args.flag("is_contradicted")?,
     })

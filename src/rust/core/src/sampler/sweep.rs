@@ -69,6 +69,10 @@ impl<T: LogDensity> Sweep<T> {
     pub fn with_last_check(self, last_check: LastCheck<T>) -> Self {
         Self { last_check, ..self }
     }
+
+    pub fn target_and_state(&mut self) -> (&mut T, &[f64]) {
+        self.walker.target_and_state()
+    }
 }
 
 impl<T: LogDensity> Sampler for Sweep<T> {

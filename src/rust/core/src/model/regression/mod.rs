@@ -15,7 +15,10 @@ mod prior;
 mod probit_gibbs;
 mod rows;
 mod sampler;
+mod small;
 mod start;
+mod straightened;
+mod system_gibbs;
 #[cfg(test)]
 mod test_support;
 
@@ -23,8 +26,10 @@ pub use likelihood::{Freedom, Likelihood};
 pub use linear_gibbs::LinearGibbs;
 pub use normal_prior::NormalPrior;
 pub use posterior::{Model, Posterior};
-pub use prior::{Family, ScalarPrior};
+pub use prior::{Family, Link, ScalarPrior};
 pub use probit_gibbs::ProbitGibbs;
 pub use rows::Rows;
 pub use sampler::Method;
 pub use start::{Guess, Search, Starts};
+pub use straightened::{Bent, Linear, Shear, Straightened};
+pub use system_gibbs::{System, SystemGibbs};

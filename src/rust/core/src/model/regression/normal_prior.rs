@@ -15,7 +15,7 @@ impl NormalPrior {
     /// `root` is a column-major square matrix.
     pub fn new(mean: &[f64], root: &[f64]) -> Result<Self> {
         let size = mean.len();
-        if size == 0 || root.len() != size * size {
+        if root.len() != size * size {
             return Err(Error::invalid("A normal prior must have a square precision."));
         }
         let root = DMatrix::from_column_slice(size, size, root);

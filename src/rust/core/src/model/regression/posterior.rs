@@ -41,7 +41,7 @@ impl<F: LogDensity> Posterior<F> {
 
     #[inline]
     pub fn log_prior(&mut self, state: &[f64]) -> Result<f64> {
-        let terms = self.model.priors.iter().zip(state).map(|(prior, &x)| prior.log_density(x));
+        let terms = self.model.priors.iter().zip(state).map(|(it, &x)| it.log_density_in(x, state));
         let mut total = self.model.log_prior_constant + terms.sum::<f64>();
         if let Some(joint) = &self.model.joint_prior {
             total += joint.log_unnormalised(state, &mut self.whitened);

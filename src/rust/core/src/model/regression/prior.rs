@@ -99,6 +99,22 @@ impl Family {
     }
 }
 
+/// An argument of a prior that is another parameter, or the square root of one.
+#[derive(Debug, Clone, Copy)]
+pub struct Link {
+    pub argument: usize,
+    pub parameter: usize,
+    pub is_root: bool,
+}
+
+/// What [`Family::named`] takes, with `links` in place of some arguments.
+#[derive(Debug, Clone)]
+struct Tie {
+    name: String,
+    arguments: Vec<f64>,
+    links: Vec<Link>,
+}
+
 #[derive(Debug, Clone)]
 pub struct ScalarPrior {
     family: Family,
@@ -106,12 +122,56 @@ pub struct ScalarPrior {
     log_constant: f64,
     /// Whether the parameter is a variance, and the family is that of its root.
     is_of_root: bool,
+    log_mass: f64,
+    tie: Option<Box<Tie>>,
 }
 
 impl ScalarPrior {
     /// The family cut down to `support`, where it has the probability `exp(log_mass)`.
     pub fn new(family: Family, support: Bounds, log_mass: f64) -> Self {
-        Self { family, support, log_constant: family.log_constant() - log_mass, is_of_root: false }
+        let log_constant = family.log_constant() - log_mass;
+        Self { family, support, log_constant, is_of_root: false, log_mass, tie: None }
+    }
+
+    /// Lets the `links` set some arguments. They must not change the mass of the support.
+    pub fn tied(self, name: &str, arguments: &[f64], links: Vec<Link>) -> Self {
+        let tie = Tie { name: name.into(), arguments: arguments.into(), links };
+        Self { tie: (!tie.links.is_empty()).then(|| tie.into()), ..self }
+    }
+
+    pub(super) fn reads(&self, parameter: usize) -> bool {
+        self.tie.iter().flat_map(|tie| &tie.links).any(|link| link.parameter == parameter)
+    }
+
+    fn family_in(&self, state: &[f64]) -> Option<Family> {
+        let tie = self.tie.as_ref()?;
+        let mut arguments = [0.0; 3];
+        let arguments = arguments.get_mut(..tie.arguments.len())?;
+        arguments.copy_from_slice(&tie.arguments);
+        for link in &tie.links {
+            let value = *state.get(link.parameter)?;
+            *arguments.get_mut(link.argument)? = if link.is_root { value.sqrt() } else { value };
+        }
+        Family::named(&tie.name, arguments).ok()
+    }
+
+    /// Those that `state` gives a tied prior, if its family has such.
+    pub(super) fn location_and_scale(&self, state: &[f64]) -> Option<(f64, f64)> {
+        match self.family_in(state)? {
+            Family::Normal { mean: location, sd: scale }
+            | Family::Student { location, scale, .. }
+            | Family::Laplace { location, scale } => Some((location, scale)),
+            _ => None,
+        }
+    }
+
+    /// The log density at `x`, given the other parameters.
+    #[inline]
+    pub(super) fn log_density_in(&self, x: f64, state: &[f64]) -> f64 {
+        match self.tie.as_ref().and_then(|_| self.family_in(state)) {
+            Some(family) => Self::new(family, self.support, self.log_mass).log_density(x),
+            None => self.log_density(x),
+        }
     }
 
     pub fn of_root(self, is_of_root: bool) -> Self {

@@ -1,7 +1,7 @@
 //! Chooses the updates of a regression chain.
 
 use super::jump::Jump;
-use super::{LinearGibbs, ProbitGibbs};
+use super::{LinearGibbs, ProbitGibbs, SystemGibbs};
 use crate::Result;
 use crate::density::LogDensity;
 use crate::run::Record;
@@ -19,6 +19,7 @@ pub enum Method {
     },
     Linear(LinearGibbs),
     Probit(ProbitGibbs),
+    System(Box<SystemGibbs>),
 }
 
 impl Method {
@@ -44,6 +45,7 @@ impl Method {
             }
             Self::Linear(sampler) => vec![Box::new(sampler.clone())],
             Self::Probit(sampler) => vec![Box::new(sampler.clone())],
+            Self::System(sampler) => vec![sampler.clone()],
         })
     }
 }

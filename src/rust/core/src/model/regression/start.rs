@@ -85,7 +85,7 @@ impl<'a, T: LogDensity> Search<'a, T> {
                     WalkProposal::for_normal(factor).save(index, &mut shared);
                 }
             }
-            Method::Linear(_) | Method::Probit(_) => {}
+            Method::Linear(_) | Method::Probit(_) | Method::System(_) => {}
         }
         let start = |mut stream: Stream| {
             let mut record = shared.clone();

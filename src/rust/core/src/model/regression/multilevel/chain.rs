@@ -15,7 +15,8 @@ use crate::run::{Record, Stream};
 use crate::{Error, Result};
 use std::sync::Arc;
 
-/// A likelihood that gives only a sum shows its slopes this often in a window of the burn-in.
+/// How often in a window of the burn-in a likelihood shows its slopes, if it gives only a sum, or
+/// its weights, if it has several predictors.
 const COSTLY_OBSERVATIONS: u64 = 30;
 const LEANING_OBSERVATIONS: u64 = 10;
 
@@ -53,8 +54,9 @@ impl<F: StateFunction> Chain<F> {
     ) -> Result<Self> {
         let (state, mut target) = (State::resume(&model, record)?, Target::new(&model, own)?);
         let (parts, rows) = (&model.parts, model.rows());
-        let saved = |name| record.sized(name, rows).map(<[f64]>::to_vec);
-        let surrogate = match (&model.exact, saved("surrogate_weights"), saved("surrogate_pulls")) {
+        let saved = |name, size| record.sized(name, size).map(<[f64]>::to_vec);
+        let weights = saved("surrogate_weights", rows * parts.predictors);
+        let surrogate = match (&model.exact, weights, saved("surrogate_pulls", rows)) {
             (Some(exact), ..) => exact.surrogate.clone(),
             (_, Ok(weights), Ok(pulls)) => {
                 Arc::new(Surrogate::new(&parts.x, &parts.factors, weights, pulls))
@@ -115,6 +117,7 @@ impl<F: StateFunction> Chain<F> {
             turn.read_spread()?;
             turn.factorise();
         }
+        tuning.follow_hyperparameters(model, turn.state);
         turn.fit_frame(frame, &tuning.prior_precision)?;
 
         let mut accepted = [1.0; 2];
@@ -136,13 +139,16 @@ impl<F: StateFunction> Chain<F> {
             }
             if phase == Phase::Climbing {
                 turn.climb_coefficients(frame, height)?;
-            } else {
+            } else if model.size() > 0 {
                 let pace = tuning.turns[index].pace;
                 accepted[0] = turn.move_coefficients(frame, (height, pace), random)?;
             }
             if phase == Phase::Adapting {
                 tuning.adapt_pace(index, accepted[0]);
             }
+        }
+        if index == 0 && phase != Phase::Climbing {
+            turn.move_hyperparameters(frame, random)?;
         }
 
         if model.exact.is_some() {
@@ -162,9 +168,11 @@ impl<F: StateFunction> Chain<F> {
             if index == 0 && !model.parts.further.is_empty() {
                 if tuning.leaning.is_known() {
                     turn.factorise();
+                    tuning.follow_hyperparameters(model, turn.state);
                     turn.fit_frame(frame, &tuning.prior_precision)?;
                 }
                 turn.move_further((&mut tuning.further, &tuning.leaning), frame, random)?;
+                model.parts.plateau.iter().try_for_each(|&edge| turn.leap(edge, random))?;
             }
         }
         if phase == Phase::Drawing {
@@ -205,6 +213,12 @@ impl<F: StateFunction> Chain<F> {
 fn observe<F: StateFunction>(turn: &mut Turn<F>, frame: &Frame, tuning: &mut Tuning) -> Result<()> {
     let rough = turn.model.parts.rough_priors.iter().map(|it| turn.state.parameters[it.0]);
     tuning.prior_trends.observe(&rough.collect::<Vec<_>>(), &frame.rough_slopes);
+    if turn.model.parts.predictors > 1 {
+        if tuning.is_among(COSTLY_OBSERVATIONS) {
+            tuning.tangents.add(turn.target.tangent(turn.model, turn.state.further())?);
+        }
+        return Ok(());
+    }
     if !turn.model.is_by_row() {
         if !tuning.is_among(COSTLY_OBSERVATIONS) {
             return Ok(());
@@ -213,8 +227,7 @@ fn observe<F: StateFunction>(turn: &mut Turn<F>, frame: &Frame, tuning: &mut Tun
     }
     combine(&mut turn.target.slopes, &turn.background.lean, |slope, lean| slope - lean);
     tuning.row_trends.observe(&turn.target.eta, &turn.target.slopes);
-    // The scale and the freedom of a t do not shift its centre.
-    let may_lean = turn.target.own_likelihood.is_some() && !turn.state.further().is_empty();
+    let may_lean = turn.model.parts.may_lean && !turn.model.parts.further.is_empty();
     if may_lean && tuning.is_among(LEANING_OBSERVATIONS) {
         turn.measure_leaning(&mut tuning.leanings_measured)?;
     }

@@ -88,7 +88,8 @@ impl<F: StateFunction> Turn<'_, F> {
                 )
             };
             frame.root = root.cholesky().ok_or_else(undetermined)?.unpack();
-            frame.is_current = !is_exact && self.factor().spread_size() == 0;
+            frame.is_current =
+                !is_exact && self.factor().spread_size() == 0 && self.model.parts.hyper.is_empty();
         }
         if is_exact {
             let room = &mut *self.room;
@@ -108,10 +109,8 @@ impl<F: StateFunction> Turn<'_, F> {
     pub fn response_to(&mut self, pulls: &[f64], frame: &Frame) -> (DVector<f64>, Columns) {
         let (factor, room) = (self.factor(), &mut *self.room);
         let mut effects = zeros(factor.size(), factor.count);
-        for (at, sums) in room.spare.iter_mut().enumerate() {
-            sums.fill(0.0);
-            factor.add_products(at, pulls, sums);
-        }
+        room.spare.iter_mut().for_each(|sums| sums.fill(0.0));
+        factor.add_all_products(pulls, &mut room.spare);
         room.roots.solve(1.0, &room.spare, &mut effects);
         let columns = self.model.parts.x.chunks_exact(pulls.len()).zip(&frame.shifts);
         let net = columns.map(|(column, shift)| dot(column, pulls) - inner(shift, &effects));
@@ -202,9 +201,9 @@ impl<F: StateFunction> Turn<'_, F> {
             combine(slopes, &self.background.lean, |slope, lean| slope + lean);
         }
         let (room, effects) = (&mut *self.room, &self.state.effects[self.index]);
-        for (at, (sums, row)) in room.standard.iter_mut().zip(room.spread.rows()).enumerate() {
-            sums.fill(0.0);
-            factor.add_products(at, slopes, sums);
+        room.standard.iter_mut().for_each(|sums| sums.fill(0.0));
+        factor.add_all_products(slopes, &mut room.standard);
+        for (sums, row) in room.standard.iter_mut().zip(room.spread.rows()) {
             row.iter()
                 .zip(effects)
                 .for_each(|(entry, effects)| add_multiple(sums, -entry, effects));
@@ -231,7 +230,8 @@ impl<F: StateFunction> Turn<'_, F> {
         for &(at, _) in &parts.rough_priors {
             let (prior, here) = (&parts.priors.priors[at], parameters[at]);
             let step = 1e-6 * parts.basis.scales[at] + 1e-12 * here.abs();
-            let mut rise = prior.log_density(here + step) - prior.log_density(here);
+            let mut rise = prior.log_density_in(here + step, parameters)
+                - prior.log_density_in(here, parameters);
             if rise.is_finite() {
                 parameters[at] = here + step;
                 rise += own_at(parameters)? - own_here;

@@ -63,13 +63,18 @@ impl Factor {
     }
 
     /// The same for the values times one column.
-    pub(super) fn add_products(&self, column: usize, values: &[f64], sums: &mut [f64]) {
+    fn add_products(&self, column: usize, values: &[f64], sums: &mut [f64]) {
         if self.is_intercept[column] {
             return self.add_by_level(values, sums);
         }
         let rows = self.levels.len();
         let (values, column) = (&values[..rows], &self.columns[column][..rows]);
         self.scatter(|row| values[row] * column[row], sums);
+    }
+
+    /// The same for as many columns as `sums` has.
+    pub(super) fn add_all_products(&self, values: &[f64], sums: &mut Columns) {
+        sums.iter_mut().enumerate().for_each(|(at, sums)| self.add_products(at, values, sums));
     }
 
     /// Neighbouring rows often share a level, and each addition would wait for the one before. So

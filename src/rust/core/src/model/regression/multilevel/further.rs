@@ -1,6 +1,6 @@
 //! Moves the parameters that follow the coefficients, such as a shape.
 //!
-//! In a user's likelihood one of those may shift the best predictor of every row, as a Weibull shape
+//! One of those may shift the best predictor of every row, as a Weibull shape
 //! does. Then the surrogate leans with it, and the coefficients and effects are carried along.
 
 use super::coefficients::Frame;
@@ -12,11 +12,15 @@ use crate::density::StateFunction;
 use crate::run::Record;
 use crate::sampler::explorer::Explorer;
 use rand::Rng;
+use rand_distr::Exp1;
+use std::ops::Range;
 
 /// The step of the difference that gives a lean, in rough standard deviations.
 const STEP: f64 = 0.05;
 /// A row whose curvature is mostly under this share of its weight, as beside a kink, does not lean.
 const LEAST_CURVATURE: f64 = 0.05;
+/// A leap lands at the hyperbolic sine of a number in this range, from where a plateau begins.
+const LEAPS: Range<f64> = -6.5..2.0;
 
 /// How the rows' pulls change with the further parameters, on their free scale.
 #[derive(Default)]
@@ -92,9 +96,7 @@ impl<F: StateFunction> Turn<'_, F> {
         lean.clear();
         lean.resize(self.model.rows(), 0.0);
         leaning.add_pulls(&free_values(self.model, self.state), lean);
-        for (at, pulls) in self.room.pulls.iter_mut().enumerate() {
-            factor.add_products(at, lean, pulls);
-        }
+        factor.add_all_products(lean, &mut self.room.pulls);
     }
 
     /// Notes the leaning at the rows' last predictors.
@@ -165,5 +167,34 @@ impl<F: StateFunction> Turn<'_, F> {
             }
             Ok(prior + self.target.evaluate(model, self.state.further(), false)?)
         })
+    }
+
+    /// Offers the first further parameter fresh values, both near the `edge` of its plateau and
+    /// far out on it. A negative binomial's dispersion may have a narrow peak and a wide plateau
+    /// of equal mass, with too little between them for any local move.
+    pub fn leap(&mut self, edge: f64, random: &mut impl Rng) -> Result<()> {
+        let at = self.model.size();
+        let mut here = self.state.parameters[at];
+        if !LEAPS.contains(&(here - edge).asinh()) {
+            return Ok(());
+        }
+        let mut log_weight = |value: f64| -> Result<f64> {
+            self.state.parameters[at] = value;
+            let prior = self.target.log_prior(self.state)? + (value - edge).hypot(1.0).ln();
+            if !prior.is_finite() {
+                return Ok(prior);
+            }
+            Ok(prior + self.target.evaluate(self.model, self.state.further(), false)?)
+        };
+        let mut height = log_weight(here)?;
+        for _ in 0..2 {
+            let there = edge + random.random_range(LEAPS).sinh();
+            let (fall, offered) = (random.sample::<f64, _>(Exp1), log_weight(there)?);
+            if offered > height - fall {
+                (here, height) = (there, offered);
+            }
+        }
+        self.state.parameters[at] = here;
+        Ok(())
     }
 }

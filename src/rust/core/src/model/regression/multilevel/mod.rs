@@ -11,6 +11,7 @@ mod covariance;
 mod effects;
 mod factor;
 mod further;
+mod hyper;
 mod keeper;
 mod model;
 mod nesting;

@@ -46,6 +46,8 @@ pub struct Parts {
     pub offset: Vec<f64>,
     pub basis: Basis,
     pub outcome: Outcome,
+    /// How many predictors an observation has. The rows hold all first ones, then all second ones.
+    pub predictors: usize,
     pub factors: Vec<Factor>,
     /// The priors of the coefficients and of the further parameters.
     pub priors: Arc<Model>,
@@ -55,6 +57,12 @@ pub struct Parts {
     pub rough_priors: Vec<(usize, f64)>,
     /// The range of each further parameter, and about its standard deviation on the free scale.
     pub further: Vec<(Bounds, f64)>,
+    /// The same for the parameters of the priors, which come last.
+    pub hyper: Vec<(Bounds, f64)>,
+    /// Whether the further parameters may shift the best predictors.
+    pub may_lean: bool,
+    /// Where the likelihood begins to level off as the first further parameter falls, if it does.
+    pub plateau: Option<f64>,
     /// Where the effects go among the coefficients, if they are dummies.
     pub dummies_at: Option<usize>,
     /// Whether a normal prior is at odds with the data, which may give the variances two modes.
@@ -67,8 +75,8 @@ pub struct Multilevel {
     /// The normal prior's precision, and its product with the mean, in the coordinates.
     pub(super) prior_precision: DMatrix<f64>,
     pub(super) prior_pulls: DVector<f64>,
-    /// About how far one row's predictor must move for its term to notice.
-    pub(super) unit: f64,
+    /// About how far each predictor of one observation must move for its term to notice.
+    pub(super) units: Vec<f64>,
     pub(super) exact: Option<Exact>,
 }
 
@@ -97,13 +105,18 @@ impl Multilevel {
             Exact { surrogate, squares, count }
         });
         let root = &normal_prior.root * &basis.matrix;
+        let count = rows / parts.predictors;
+        let unit = |first: usize| {
+            let own = x.chunks_exact(count).skip(first).step_by(parts.predictors);
+            let squares = if count == rows { dot(x, x) } else { own.map(|it| dot(it, it)).sum() };
+            let unit = (squares * parts.predictors as f64 / basis.origin.len() as f64).sqrt();
+            if unit.is_normal() { unit } else { 1.0 }
+        };
         Ok(Self {
             nestings: find_nestings(factors),
             prior_precision: root.tr_mul(&root),
             prior_pulls: root.tr_mul(&(&normal_prior.root * (&normal_prior.mean - &basis.origin))),
-            unit: Some((dot(x, x) / basis.origin.len() as f64).sqrt())
-                .filter(|unit| unit.is_normal())
-                .unwrap_or(1.0),
+            units: (0..parts.predictors).map(unit).collect(),
             exact,
             parts,
         })
@@ -116,6 +129,10 @@ impl Multilevel {
 
     pub(super) fn rows(&self) -> usize {
         self.parts.offset.len()
+    }
+
+    pub(super) fn observations(&self) -> usize {
+        self.rows() / self.parts.predictors
     }
 
     pub(super) fn is_by_row(&self) -> bool {
@@ -132,14 +149,17 @@ fn check(parts: &Parts) -> Result<()> {
         Form::Own { .. } => parts.further.len(),
         _ => 0,
     };
-    let is_whole = rows * size > 0
+    let is_whole = rows > 0
+        && rows.is_multiple_of(parts.predictors)
+        && (parts.predictors == 1 || matches!(form, Form::Own { is_by_row: true }))
         && parts.x.len() == rows * size
-        && [values.len(), weights.len()] == [rows; 2]
+        && [values.len(), weights.len()] == [rows / parts.predictors; 2]
         && parts.factors.iter().all(|factor| factor.levels.len() == rows)
         && parts.normal_prior.size() == size
         && parts.rough_priors.iter().all(|&(at, _)| at < size)
         && parts.further.len() == further
-        && parts.priors.priors.len() == size + further
+        && parts.priors.priors.len() == size + further + parts.hyper.len()
+        && (parts.plateau.is_none() || further > 0)
         && parts.dummies_at.is_none_or(|at| at <= size);
     is_whole.then_some(()).ok_or_else(damaged)
 }
@@ -165,7 +185,7 @@ impl State {
         let mut effects_of = |factor: &Factor| -> Columns {
             (0..factor.size()).map(|_| effects.by_ref().take(factor.count).collect()).collect()
         };
-        let further = record.sized("further", model.parts.further.len())?;
+        let further = record.sized("further", model.parts.priors.priors.len() - model.size())?;
         let mut state = Self {
             coordinates: DVector::from_column_slice(record.sized("coordinates", model.size())?),
             parameters: [&vec![0.0; model.size()], further].concat(),
@@ -194,7 +214,7 @@ impl State {
         let size = basis.origin.len();
         let coefficients = &mut self.parameters[..size];
         coefficients.copy_from_slice(basis.origin.as_slice());
-        for (column, weight) in basis.matrix.as_slice().chunks_exact(size).zip(&self.coordinates) {
+        for (column, weight) in basis.matrix.as_slice().chunks(size.max(1)).zip(&self.coordinates) {
             super::vectors::add_multiple(coefficients, *weight, column);
         }
     }

@@ -3,10 +3,11 @@
 //! It is exact for a normal likelihood of variance 1. For any other it only shapes the moves.
 
 use super::Factor;
-use super::vectors::{Columns, dot, zeros};
+use super::vectors::{Columns, add_products, combine, dot, zeros};
 use nalgebra::{DMatrix, DVector};
 
 /// A row's term is `pull * e - weight * e² / 2`, where `e` is its predictor less its offset.
+/// Where an observation has several predictors, its weight is a matrix: see [`weigh`].
 pub(super) struct Surrogate {
     pub weights: Vec<f64>,
     pub pulls: Vec<f64>,
@@ -28,15 +29,15 @@ pub(super) struct LevelProducts {
 impl Surrogate {
     /// `x` is the design, column-major.
     pub fn new(x: &[f64], factors: &[Factor], weights: Vec<f64>, pulls: Vec<f64>) -> Self {
-        let columns: Vec<&[f64]> = x.chunks_exact(weights.len()).collect();
-        let weighted = |column: &[f64]| -> Vec<f64> {
-            column.iter().zip(&weights).map(|(x, w)| x * w).collect()
+        let columns: Vec<&[f64]> = x.chunks_exact(pulls.len()).collect();
+        let weighted = |column: &[f64]| {
+            let mut weighted = vec![0.0; column.len()];
+            weigh(&weights, 1.0, column, &mut weighted);
+            weighted
         };
         let by_level = |factor: &Factor, size: usize, values: &[f64]| {
             let mut sums = zeros(size, factor.count);
-            sums.iter_mut()
-                .enumerate()
-                .for_each(|(at, sums)| factor.add_products(at, values, sums));
+            factor.add_all_products(values, &mut sums);
             sums
         };
         let begin = |factor: &Factor| {
@@ -60,6 +61,36 @@ impl Surrogate {
         design.fill_upper_triangle_with_lower_triangle();
         let design_pulls = DVector::from_fn(columns.len(), |j, _| dot(columns[j], &pulls));
         Self { weights, pulls, design, design_pulls, factors: products }
+    }
+}
+
+/// `out = sign * W x`. The `weights` have a column like `x` for each predictor, which says how that
+/// one bears on them all.
+#[inline(always)]
+pub(super) fn weigh(weights: &[f64], sign: f64, x: &[f64], out: &mut [f64]) {
+    let count = x.len() / (weights.len() / x.len());
+    for (out, weights) in out.chunks_exact_mut(count).zip(weights.chunks_exact(x.len())) {
+        out.fill(0.0);
+        for (weights, x) in weights.chunks_exact(count).zip(x.chunks_exact(count)) {
+            add_products(out, sign, weights, x);
+        }
+    }
+}
+
+/// The mean weights and pulls of some surrogates.
+#[derive(Default)]
+pub(super) struct Tangents {
+    count: f64,
+    pub means: [Vec<f64>; 2],
+}
+
+impl Tangents {
+    pub fn add(&mut self, tangent: [Vec<f64>; 2]) {
+        self.count += 1.0;
+        for (means, values) in self.means.iter_mut().zip(tangent) {
+            means.resize(values.len(), 0.0);
+            combine(means, &values, |mean, value| mean + (value - mean) / self.count);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! One chain's way to the priors and to the likelihood of its rows, built in or the user's own.
 
 use super::model::{Multilevel, State};
+use super::surrogate::weigh;
 use super::vectors::{combine, sum};
 use crate::density::{NativeFunction, Purpose, StateFunction};
 use crate::metronome::Metronome;
@@ -16,6 +17,8 @@ const CURVATURE_STEP: f64 = 1e-2;
 pub struct OwnFunctions<F> {
     /// Of the predictors and then the further parameters. It gives each row's term, or their sum.
     pub likelihood: Option<NativeFunction<F>>,
+    /// Of the same, where an observation has several predictors. It gives a surrogate's weights.
+    pub information: Option<NativeFunction<F>>,
     /// Of the coefficients and the further parameters.
     pub prior: Option<NativeFunction<F>>,
     /// Each is of the variances of one covariance.
@@ -25,6 +28,7 @@ pub struct OwnFunctions<F> {
 pub(super) struct Target<F> {
     pub priors: Posterior<NativeFunction<F>>,
     pub own_likelihood: Option<NativeFunction<F>>,
+    information: Option<NativeFunction<F>>,
     pub variance_priors: Vec<NativeFunction<F>>,
     /// Each row's predictor, and what was last found of its term there.
     pub eta: Vec<f64>,
@@ -42,6 +46,7 @@ impl<F: StateFunction> Target<F> {
         Ok(Self {
             priors: Posterior::new(model.parts.priors.clone(), None, own.prior)?,
             own_likelihood: own.likelihood,
+            information: own.information,
             variance_priors: own.variance_priors,
             eta: vec![0.0; rows],
             terms: vec![0.0; rows],
@@ -72,32 +77,29 @@ impl<F: StateFunction> Target<F> {
         };
         self.input.clear();
         self.input.extend(self.eta.iter().chain(further));
-        let count = if model.is_by_row() { self.terms.len() } else { 1 };
+        let count = if model.is_by_row() { model.observations() } else { 1 };
         self.terms[..count].copy_from_slice(call(own, &mut self.metronome, &self.input, count)?);
         self.met_nan |= has_nan(&self.terms);
         if with_slopes {
-            let step = |eta: f64| SLOPE_STEP * model.unit + 1e-9 * eta.abs();
-            if model.is_by_row() {
-                combine(&mut self.input, &self.eta, |_, eta| eta + step(eta));
-                self.slopes.copy_from_slice(call(own, &mut self.metronome, &self.input, count)?);
-                combine(&mut self.slopes, &self.terms, |moved, term| moved - term);
-            } else {
-                for (row, &eta) in self.eta.iter().enumerate() {
-                    self.input[row] = eta + step(eta);
-                    self.slopes[row] =
-                        call(own, &mut self.metronome, &self.input, 1)?[0] - self.terms[0];
-                    self.input[row] = eta;
-                }
+            // Each call moves one predictor of every term.
+            let parts = self.eta.chunks_exact(count).zip(self.slopes.chunks_exact_mut(count));
+            for (part, (eta, slopes)) in parts.enumerate() {
+                let unit = model.units[part.min(model.units.len() - 1)];
+                let step = |eta: f64| SLOPE_STEP * unit + 1e-9 * eta.abs();
+                combine(&mut self.input[part * count..], eta, |_, eta| eta + step(eta));
+                slopes.copy_from_slice(call(own, &mut self.metronome, &self.input, count)?);
+                self.input[part * count..][..count].copy_from_slice(eta);
+                combine(slopes, &self.terms, |moved, term| moved - term);
+                let finite = |slope: f64| if slope.is_finite() { slope } else { 0.0 };
+                combine(slopes, eta, |rise, eta| finite(rise / step(eta)));
             }
-            let finite = |slope: f64| if slope.is_finite() { slope } else { 0.0 };
-            combine(&mut self.slopes, &self.eta, |rise, eta| finite(rise / step(eta)));
         }
         Ok(sum(&self.terms))
     }
 
     /// Minus the second derivative of each row's term at `eta`. It leaves the slopes there too.
     pub fn curvatures(&mut self, model: &Multilevel, further: &[f64]) -> Result<Vec<f64>> {
-        let (centre, step) = (self.eta.clone(), CURVATURE_STEP * model.unit);
+        let (centre, step) = (self.eta.clone(), CURVATURE_STEP * model.units[0]);
         combine(&mut self.eta, &centre, |_, eta| eta + step);
         self.evaluate(model, further, true)?;
         let mut curvatures = self.slopes.clone();
@@ -109,15 +111,32 @@ impl<F: StateFunction> Target<F> {
 
     /// The weights and pulls of a surrogate that touches the likelihood at `eta`.
     pub fn tangent(&mut self, model: &Multilevel, further: &[f64]) -> Result<[Vec<f64>; 2]> {
+        let weights = self.weights(model, further)?;
+        let (mut gaps, mut pulls) = (self.eta.clone(), self.slopes.clone());
+        combine(&mut gaps, &model.parts.offset, |eta, offset| eta - offset);
+        weigh(&weights, 1.0, &gaps, &mut pulls);
+        combine(&mut pulls, &self.slopes, |pull, slope| slope + pull);
+        Ok([weights, pulls])
+    }
+
+    /// It leaves the slopes at `eta` too.
+    fn weights(&mut self, model: &Multilevel, further: &[f64]) -> Result<Vec<f64>> {
+        if model.parts.predictors > 1 {
+            self.evaluate(model, further, true)?;
+            let weights = self.information.as_mut().map(|it| it.evaluate(&self.input));
+            let is_usable = |weights: &&[f64]| {
+                weights.len() == model.rows() * model.parts.predictors && sum(weights).is_finite()
+            };
+            return weights.transpose()?.filter(is_usable).map(<[f64]>::to_vec).ok_or_else(|| {
+                Error::invalid("The slopes of `formula` are not finite. Bound its parameters.")
+            });
+        }
         let mut weights = self.curvatures(model, further)?;
         // A row with no curvature here, as far out in a heavy tail, may have some nearby.
-        let typical = model.unit.powi(-2);
+        let typical = model.units[0].powi(-2);
         let is_usable = |weight: f64| weight > 1e-7 * typical && weight.is_finite();
         weights.iter_mut().filter(|it| !is_usable(**it)).for_each(|it| *it = 0.1 * typical);
-        let rows = self.eta.iter().zip(&model.parts.offset).zip(&self.slopes).zip(&weights);
-        let pulls =
-            rows.map(|(((eta, offset), slope), weight)| slope + weight * (eta - offset)).collect();
-        Ok([weights, pulls])
+        Ok(weights)
     }
 }
 

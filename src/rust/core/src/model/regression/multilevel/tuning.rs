@@ -4,8 +4,8 @@
 //! is. Then come windows of doubling length, and each ends with a surrogate that fits its draws.
 
 use super::further::{Leaning, Measurements};
-use super::model::Multilevel;
-use super::surrogate::{Surrogate, Trends};
+use super::model::{Multilevel, State};
+use super::surrogate::{Surrogate, Tangents, Trends};
 use crate::Result;
 use crate::run::Record;
 use crate::sampler::explorer::Explorer;
@@ -17,6 +17,8 @@ const SHORTEST_WINDOW: u64 = 10;
 /// The paths of the coefficients take as many steps as make this share of them accepted.
 const ACCEPTANCE: f64 = 0.7;
 const SLOWEST_PACE: f64 = 32.0;
+/// In a coefficient's rough units. More would swamp the precision of the others in rounding.
+const LARGEST_PRECISION: f64 = 1e10;
 
 /// The tuning of one factor's turn.
 pub(super) struct TurnTuning {
@@ -37,6 +39,8 @@ pub(super) struct Tuning {
     pub prior_precision: DMatrix<f64>,
     pub row_trends: Trends,
     pub prior_trends: Trends,
+    /// In place of the rows' trends, where an observation has several predictors.
+    pub tangents: Tangents,
     done: u64,
     climbs: u64,
     /// The iterations at which windows end, the last first.
@@ -71,6 +75,7 @@ impl Tuning {
             prior_precision: DMatrix::zeros(0, 0),
             row_trends: Trends::default(),
             prior_trends: Trends::default(),
+            tangents: Tangents::default(),
             done: 0,
             climbs,
             ends: lengths.take_while(|&it| it >= SHORTEST_WINDOW).map(|it| climbs + it).collect(),
@@ -96,6 +101,25 @@ impl Tuning {
             let row = model.parts.basis.matrix.row(at).transpose();
             self.prior_precision.ger(precision, &row, &row, 1.0);
         }
+    }
+
+    /// Gives each prior whose scale is a hyperparameter the precision that it now has.
+    pub fn follow_hyperparameters(&mut self, model: &Multilevel, state: &State) {
+        let parts = &model.parts;
+        if parts.hyper.is_empty() {
+            return;
+        }
+        for (&(at, _), precision) in parts.rough_priors.iter().zip(&mut self.rough_precisions) {
+            let prior = &parts.priors.priors[at];
+            // A further parameter's move must not depend on where that begins.
+            let is_free = (0..parts.further.len()).all(|k| !prior.reads(model.size() + k));
+            if let Some((_, scale)) =
+                prior.location_and_scale(&state.parameters).filter(|_| is_free)
+            {
+                *precision = scale.powi(-2).min(LARGEST_PRECISION / parts.basis.scales[at].powi(2));
+            }
+        }
+        self.set_prior_precision(model);
     }
 
     pub fn is_climbing(&self) -> bool {
@@ -149,7 +173,11 @@ impl Tuning {
             let weight = curvature.unwrap_or(surrogate.weights[row]);
             (weight, slope + weight * (eta - parts.offset[row]))
         };
-        let (weights, mut pulls): (Vec<_>, Vec<_>) = rows.lines().enumerate().map(fit).unzip();
+        let [weights, mut pulls] = if parts.predictors > 1 {
+            std::mem::take(&mut self.tangents).means
+        } else {
+            <(Vec<_>, Vec<_>)>::into(rows.lines().enumerate().map(fit).unzip())
+        };
         if !weights.is_empty() {
             self.leaning.refit(std::mem::take(&mut self.leanings_measured), &weights, &mut pulls);
             *surrogate = Arc::new(Surrogate::new(&parts.x, &parts.factors, weights, pulls));

@@ -4,7 +4,7 @@ use super::Factor;
 use super::conditional::Roots;
 use super::covariance::Spread;
 use super::model::{Multilevel, State};
-use super::surrogate::{LevelProducts, Surrogate};
+use super::surrogate::{LevelProducts, Surrogate, weigh};
 use super::target::Target;
 use super::vectors::{Columns, add_multiple, combine, dot, zeros};
 use crate::Result;
@@ -104,13 +104,9 @@ impl<'a, F: StateFunction> Turn<'a, F> {
                 *pull -= inner(column, effects);
             }
         }
-        let rows = base.iter_mut().zip(&*others).zip(&self.surrogate.weights);
-        vectorize!(Level::best(), FMA => rows.for_each(|((pull, other), w)| *pull = -w * other));
+        vectorize!(Level::best(), FMA => weigh(&self.surrogate.weights, -1.0, others, base));
         room.squares -= dot(base, others);
-        room.pulls
-            .iter_mut()
-            .enumerate()
-            .for_each(|(at, pulls)| factor.add_products(at, base, pulls));
+        factor.add_all_products(base, &mut room.pulls);
     }
 
     /// Takes the coefficients into account, in the pulls on the effects.
