@@ -1,0 +1,163 @@
+# Finds where the posterior of a nonlinear formula lies, and whether its ridge needs straightening.
+
+# As `regression_guesses()` gives them.
+curve_guess <- function(model, outline) {
+  problem <- curve_problem(model, outline)
+  fit <- damped_least_squares(problem, problem$within(unname(model$curve$start)))
+  further <- guess_further(model, problem$z, fit$squares, sum(model$weights))
+  if (problem$is_exact) warn_of_far_mass(model, problem, fit)
+  with_further_parameters(fit, further$values, further$sds)
+}
+
+# The weighted `residuals` of the stand-in `z`, and the normal prior. For a normal likelihood that
+# `is_exact`, and the variance follows the residuals.
+curve_problem <- function(model, outline) {
+  z <- working_response(model)
+  roots <- sqrt(model$weights)
+  count <- sum(model$weights)
+  priors <- scalar_priors(model)
+  lower <- prior_field(priors[seq_len(ncol(model$x))], "lower")
+  upper <- prior_field(priors[seq_len(ncol(model$x))], "upper")
+  has_variance <- "sigma2" %in% likelihood_of(model)$extra
+  prior <- if (has_variance) pmax(0, variance_prior(priors[[ncol(model$x) + 1]]) %||% c(0, 0))
+  least <- 1e-20 * sum(model$weights * z^2) + 1e-300
+  known <- if (!has_variance) 1 / guess_further(model, z, count * stats::var(z) / 4, count)$precision
+  list(
+    z = z, outline = outline, is_exact = has_variance && !isTRUE(model$is_censored),
+    residuals = function(position) {
+      tryCatch(roots * (z - suppressWarnings(curve_at(model, position))), error = function(e) NaN)
+    },
+    within = function(position) pmin(pmax(position, lower), upper),
+    variance = function(squares) known %||% ((squares + least + 2 * prior[2]) / (count + 2 * prior[1])),
+    height = function(position, squares) {
+      misfit <- if (has_variance) (count + 2 * prior[1]) * log(squares + least + 2 * prior[2])
+      value <- -((misfit %||% (squares / known)) + sum((outline$root %*% (position - outline$mean))^2))
+      if (is.finite(value)) value / 2 else -Inf
+    }
+  )
+}
+
+# The method of Levenberg and Marquardt. It leaves the parameter at `held` where it is.
+damped_least_squares <- function(problem, position, held = NULL, rounds = 300) {
+  size <- length(position)
+  residuals <- problem$residuals(position)
+  height <- problem$height(position, sum(residuals^2))
+  damping <- 1e-3
+  for (round in seq_len(if (is.finite(height)) rounds else 0)) {
+    scale <- sqrt(problem$variance(sum(residuals^2)))
+    root <- cross_product_root(cbind(curve_slopes(problem, position, residuals), residuals) / scale)
+    x <- rbind(root[, seq_len(size), drop = FALSE], problem$outline$root)
+    z <- c(root[, size + 1], problem$outline$root %*% (problem$outline$mean - position))
+    sizes <- sqrt(colSums(x^2)) + 1e-100
+    before <- height
+    for (try in 1:12) {
+      brakes <- sizes * replace(rep(sqrt(damping), size), held, 1e8)
+      step <- qr.coef(qr(rbind(x, diag(brakes, size)), LAPACK = TRUE), c(z, double(size)))
+      there <- problem$within(position + step)
+      moved <- problem$residuals(there)
+      if (problem$height(there, sum(moved^2)) >= height) break
+      damping <- damping * 8
+    }
+    if (problem$height(there, sum(moved^2)) < height) break
+    position <- there
+    residuals <- moved
+    height <- problem$height(position, sum(residuals^2))
+    if (height - before < 1e-3 && damping < 1e-6) break
+    damping <- max(damping / 30, 1e-16)
+  }
+  if (!is.finite(height)) return(list(position = position, height = -Inf, factor = diag(size), squares = 0))
+  factor <- penalised_fit(x, z, list(mean = 0 * position, root = diag(1e-9 * sizes, size)))$factor
+  list(position = position, factor = factor, height = height, squares = sum(residuals^2))
+}
+
+# How much each parameter lowers the residuals.
+curve_slopes <- function(problem, position, residuals) {
+  of_one <- function(k) {
+    for (step in c(1, -1) * 1e-7 * max(abs(position[k]), 1e-4)) {
+      slopes <- (residuals - problem$residuals(replace(position, k, position[k] + step))) / step
+      if (all(is.finite(slopes))) return(slopes)
+    }
+    0 * residuals
+  }
+  vapply(seq_along(position), of_one, residuals)
+}
+
+# A formula often levels off as a parameter grows, as exp(-b * x) does. A wide prior may then put
+# more mass out there than near the best fit, and a chain seldom finds the way.
+warn_of_far_mass <- function(model, problem, fit) {
+  log_mass <- function(one) one$height + c(determinant(one$factor)$modulus)
+  widths <- 1 / sqrt(colSums(problem$outline$root^2))
+  is_far <- function(k, sign) {
+    value <- problem$outline$mean[k] + sign * 0.7 * widths[k]
+    position <- problem$within(replace(fit$position, k, value))
+    if (!isTRUE(abs(position[k] - fit$position[k]) > 10 * guess_sds(fit)[k])) return(FALSE)
+    slopes <- curve_slopes(problem, position, problem$residuals(position))
+    is_level <- isTRUE(sum(slopes[, k]^2) * widths[k]^2 < 100 * fit$squares)
+    is_level && log_mass(damped_least_squares(problem, position, k, 6)) > log_mass(fit) - 4
+  }
+  far <- Filter(function(k) is_far(k, 1) || is_far(k, -1), which(is.finite(widths)))
+  if (length(far) == 0 || !is.null(model$groups)) return()
+  warn(
+    "The formula levels off as ", enumerate(colnames(model$x)[far], last = "or"), " moves far from ",
+    "its best fit (", enumerate(signif(fit$position[far], 3), ""), "), and the data do not rule ",
+    "that out. So the prior puts a real part of the posterior there, which the chains may miss. ",
+    "Give it a `prior` that keeps to plausible values.",
+    class = "rmcmc_far_mass"
+  )
+}
+
+# Where the posterior is far from normal, what Rust's `Shear` needs of the parameters that enter
+# the formula linearly. Otherwise NULL.
+plan_shear <- function(model, priors) {
+  if (is.null(model$curve) || !model$likelihood %in% c("normal", "lognormal")) return(NULL)
+  if (isTRUE(model$is_censored)) return(NULL)
+  coefficients <- seq_len(ncol(model$x))
+  outline <- normal_outline(
+    model, prior_field(priors[coefficients], "centre"), prior_field(priors[coefficients], "spread")
+  )
+  problem <- curve_problem(model, outline)
+  guess <- model$guesses[[length(model$guesses)]]
+  origin <- guess$position[coefficients]
+  here <- problem$residuals(origin)
+  bend <- function(step) {
+    sum((problem$residuals(origin + step) + problem$residuals(origin - step) - 2 * here)^2)
+  }
+  variance <- guess$position[ncol(model$x) + 1]
+  axes <- guess$factor[coefficients, coefficients, drop = FALSE]
+  if (isTRUE(max(apply(2 * axes, 2, bend)) < variance)) return(NULL)
+  steps <- guess_sds(guess)[coefficients]
+  linear <- integer()
+  for (k in coefficients[model$lower[coefficients] == -Inf & model$upper[coefficients] == Inf]) {
+    step <- steps * (coefficients %in% c(linear, k)) * (1 + sin(coefficients) / 2)
+    if (isTRUE(bend(step) < 1e-10 * variance)) linear <- c(linear, k)
+  }
+  if (length(linear) == 0) return(NULL)
+  sds <- pmin(1 / sqrt(colSums(outline$root^2)), 1e6 * (steps + abs(origin)))
+  rbind(linear, origin[linear], steps[linear], outline$mean[linear], sds[linear], deparse.level = 0)
+}
+
+# The result of native_regression() in the straight coordinates of the model's sampler.
+with_shear <- function(args, model, compile) {
+  if (is.null(model$method$shear)) return(args)
+  parts <- list(list(z = working_response(model), roots = sqrt(model$weights)))
+  code <- c(curve_code(model), quote(parts[[1]]$roots * (parts[[1]]$z - eta)))
+  residuals <- written_function(model, code, parts)
+  state <- model$guesses[[1]]$position
+  args$own_residuals <- describe_own(residuals, state, "`formula`", compile)
+  c(args, list(linear = c(model$method$shear), variance_at = ncol(model$x) + 1))
+}
+
+# Each row of `points`, in the coordinates of `args`.
+straightened <- function(args, points) {
+  if (is.null(args$own_residuals)) return(points)
+  straight <- from_rust(.Call(wrap__regression_straighten, args, t(points)))
+  matrix(straight, nrow(points), byrow = TRUE)
+}
+
+straightened_guess <- function(guess, args) {
+  if (is.null(args$own_residuals)) return(guess)
+  linear <- matrix(args$linear, 5)[1, ]
+  factor <- diag(length(guess$position))
+  factor[-linear, -linear] <- t(cross_product_root(t(guess$factor[-linear, , drop = FALSE])))
+  list(position = drop(straightened(args, t(guess$position))), factor = factor)
+}

@@ -1,0 +1,93 @@
+# Evaluates a nonlinear formula: at its start, in the code of the likelihood, and for predictions.
+
+# The value in each row, for one vector of the parameters.
+curve_at <- function(model, parameters, covariates = model$covariates) {
+  model$curve$value(lapply(model$curve$positions, function(at) parameters[at]), covariates)
+}
+
+# Checks the formula at its start, and settles whether it `is_vectorised`.
+check_curve <- function(model) {
+  start <- unname(model$curve$start)
+  count <- nrow(model$x)
+  values <- reading("formula", suppressWarnings(curve_at(model, start)))
+  if (!is.numeric(values) || !length(values) %in% c(1, count)) {
+    abort(
+      "The right side of `formula` must give a number for each of the ", format_count(count),
+      " rows, not ", describe(values), "."
+    )
+  }
+  wrong <- which(!is.finite(rep_len(values, count)))
+  if (length(wrong) > 0) {
+    abort(
+      "`formula` is not finite at `start`: it is ", describe(values[wrong[1]]), " in row ",
+      model$row_names[wrong[1]], if (length(wrong) > 1) ", and ",
+      if (length(wrong) > 1) paste(format_count(length(wrong)), "rows are like that"),
+      ". Give another `start`, or check the data of that row."
+    )
+  }
+  model$curve$is_vectorised <- is_curve_vectorised(model, start)
+  if (!is.null(model$groups) && !model$curve$is_vectorised) {
+    abort(
+      "With `random`, each row's value in `formula` must come from that row alone, also when the ",
+      "parameters are vectors. Write ifelse() for `if`, and no sum or recursion over the rows."
+    )
+  }
+  model$curve
+}
+
+# Some rows, out of order and twice over, must each get the value of their own parameters.
+is_curve_vectorised <- function(model, start) {
+  if (any(lengths(model$curve$positions) > 1)) return(FALSE)
+  count <- nrow(model$x)
+  rows <- rev(unique(round(seq(1, count, length.out = min(count, 40)))))[-2]
+  points <- list(start + 1e-3 * (abs(start) + 1e-3), start * 0.999 - 2e-6)
+  tryCatch(
+    suppressWarnings({
+      apart <- lapply(points, function(point) rep_len(curve_at(model, point), count)[rows])
+      each <- Map(function(one, other) rep(c(one, other), each = length(rows)), points[[1]], points[[2]])
+      together <- model$curve$value(each, lapply(model$covariates, take_rows, c(rows, rows)))
+      isTRUE(all.equal(unlist(apart), together, 1e-10))
+    }),
+    error = function(error) FALSE
+  )
+}
+
+# The statement that gives `eta`, from the code of each parameter.
+curve_code <- function(model, parameters = NULL) {
+  if (is.null(model$curve)) return(NULL)
+  parameters <- parameters %||% lapply(model$curve$positions, function(at) bquote(state[.(at)]))
+  value <- bquote(curve(.(as.call(c(quote(list), parameters))), covariates))
+  list(bquote(eta <- rep_len(.(value), .(nrow(model$x)))))
+}
+
+curve_rows_code <- function(k, cases) {
+  if (cases == 1) quote(eta) else bquote(eta[parts[[.(k)]]$rows])
+}
+
+# That of Gauss and Newton.
+curve_curvature <- function(curve, parameters, covariates, steps, precision, with) {
+  here <- curve(parameters, covariates)
+  slope <- function(k) {
+    parameters[[k]] <- parameters[[k]] + steps[k]
+    (curve(parameters, covariates) - here) / steps[k]
+  }
+  slopes <- lapply(seq_along(steps), slope)
+  weights <- precision(here, with)
+  each_pair(length(steps), function(j, k) weights * slopes[[j]] * slopes[[k]])
+}
+
+# A matrix of draws x rows, from one such for each parameter. A formula that is not vectorised sees
+# all the covariates, of which `data` has those at its `covariate_rows`.
+curve_predictions <- function(model, parameters, data, draws) {
+  count <- nrow(draws)
+  if (model$curve$is_vectorised) {
+    covariates <- lapply(data$covariates, take_rows, rep(data$covariate_rows, each = count))
+    return(matrix(model$curve$value(lapply(parameters, as.vector), covariates), count))
+  }
+  draws <- unname(draws[, seq_len(ncol(model$x)), drop = FALSE])
+  size <- max(data$covariate_rows)
+  one <- function(draw) {
+    rep_len(curve_at(model, draws[draw, ], data$covariates), size)[data$covariate_rows]
+  }
+  matrix(vapply(seq_len(count), one, double(nrow(data$x))), count, byrow = TRUE)
+}
