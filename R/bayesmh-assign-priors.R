@@ -32,13 +32,14 @@ assign_priors <- function(prior, model) {
   }
   assigned <- c(Map(assign, unname(given), targets, FALSE), Map(assign, defaults, left, TRUE))
   assigned <- Filter(Negate(is.null), assigned)
-  assigned[order(vapply(assigned, function(one) min(one$targets), 0))]
+  with_typical_arguments(assigned[order(vapply(assigned, function(one) min(one$targets), 0))], model)
 }
 
-# The coefficients among these positions together, and each other parameter alone.
+# The coefficients among these positions together, any cutpoints or entries of a covariance too, and
+# each other parameter alone.
 default_groups <- function(positions, model) {
-  is_coefficient <- positions <= ncol(model$x)
-  c(list(positions[is_coefficient]), as.list(positions[!is_coefficient]))
+  sets <- list(seq_len(ncol(model$x)), cut_positions(model), covariance_positions(model))
+  c(lapply(sets, intersect, positions), as.list(setdiff(positions, unlist(sets))))
 }
 
 check_prior_list <- function(prior) {
@@ -58,12 +59,17 @@ check_prior_list <- function(prior) {
   prior
 }
 
-# A label names one parameter, or else all the coefficients of one term.
+# A label names one parameter, or else all of one term, equation, vector or covariance.
 prior_targets <- function(label, model, arg = "prior") {
   at <- match_names(label, model$parameters)
   if (!is.na(at)) return(at)
   term <- match_names(label, attr(fixed_terms(model), "term.labels"))
-  if (!is.na(term)) return(which(model$assign == term))
+  sets <- list(
+    equation_targets(label, model), which(model$assign == term),
+    unlist(model$curve$positions[model$curve$labels == label]),
+    switch(label, cut = cut_positions(model), Sigma = covariance_positions(model))
+  )
+  if (any(lengths(sets) > 0)) return(Find(length, sets))
   abort(
     "`", arg, "` names `", label, "`, which is not a parameter of this model. Its parameters are ",
     enumerate(without_backquotes(c(model$parameters, spread_names(model))), most = 20), "."
@@ -73,12 +79,14 @@ prior_targets <- function(label, model, arg = "prior") {
 default_prior <- function(name, model) {
   if (model$likelihood == "bernoulli") return(prior_beta(1, 1))
   if (name %in% colnames(model$x)) return(prior_normal(0, 100))
-  if (name == "sigma2") prior_igamma(0.01, 0.01) else prior_gamma(2, 0.1)
+  if (length(cut_positions(model)) > 0) return(prior_flat())
+  if (model$likelihood == "mvnormal") return(prior_jeffreys())
+  switch(name, sigma2 = prior_igamma(0.01, 0.01), df = prior_gamma(2, 0.1), prior_normal(0, 100))
 }
 
 parameter_range <- function(at, model) {
-  if (model$likelihood == "bernoulli") return(c(0, 1))
-  positive <- c("sigma2", if (model$likelihood == "t") "df")
+  if (model$likelihood == "bernoulli" && at == 1) return(c(0, 1))
+  positive <- c("sigma2", if (model$likelihood == "t") "df", names(which(model$hyperparameters %||% FALSE)))
   if (at > ncol(model$x) && model$parameters[at] %in% positive) c(0, Inf) else c(-Inf, Inf)
 }
 
@@ -88,13 +96,15 @@ fit_prior <- function(prior, targets, model) {
   if (model$likelihood == "bernoulli" && prior$family %in% c("flat", "jeffreys")) {
     return(if (prior$family == "flat") prior_beta(1, 1) else prior_beta(0.5, 0.5))
   }
+  if (any(targets %in% covariance_positions(model))) return(fit_covariance_prior(prior, targets, model))
+  if (prior$family == "zellner") return(fit_zellner(prior, targets, model))
+  if (prior$family == "jeffreys") check_jeffreys_targets(targets, model)
   on_coefficients <- all(targets <= ncol(model$x)) && model$likelihood != "bernoulli"
   if (prior$family == "mvnormal" && !on_coefficients) {
     abort(
       "The `prior` of ", enumerate(names), " cannot be prior_mvnormal(), a prior of coefficients."
     )
   }
-  if (prior$family == "jeffreys" && on_coefficients) check_jeffreys_targets(targets, model)
   is_misplaced_sd <- prior$family == "sd" && !identical(names, "sigma2")
   if (prior$family %in% c("iwishart", "lkj") || is_misplaced_sd) {
     abort(
@@ -117,6 +127,21 @@ with_arranged_arguments <- function(prior, names) {
 }
 
 check_jeffreys_targets <- function(targets, model) {
+  names <- model$parameters[targets]
+  is_further <- any(targets > ncol(model$x))
+  is_known <- if (is_further) {
+    model$likelihood == "own" || all(names %in% c("sigma2", "df"))
+  } else {
+    is.null(model$curve) && !isTRUE(model$is_censored) &&
+      !model$likelihood %in% c("nbreg", "ologit", "oprobit", "mlogit")
+  }
+  if (!is_known) {
+    abort(
+      "In this model, prior_jeffreys() cannot be the `prior` of ", enumerate(names), ". Use ",
+      "prior_flat() or a proper prior."
+    )
+  }
+  if (is_further) return()
   if (model$likelihood == "own") {
     abort("`prior` cannot be prior_jeffreys() for the coefficients of your own `likelihood`.")
   }
@@ -186,7 +211,13 @@ scalar_priors <- function(model) {
       if (prior$family == "jeffreys" && at <= ncol(model$x)) {
         prior$family <- if (is.null(likelihood_of(model)$information)) "flat" else "density"
       }
-      priors[[at]] <- prior_of_one(prior, i, parameter_range(at, model), model$parameters[at])
+      name <- model$parameters[at]
+      priors[[at]] <- if (prior$family == "covariance") {
+        covariance_entry_prior(prior, at, model)
+      } else {
+        scalar <- prior_of_one(prior, i, parameter_range(at, model), name)
+        tied_prior(scalar, prior, model$parameters, name)
+      }
     }
   }
   priors
@@ -212,6 +243,10 @@ normal_outline <- function(model, centres = 0, spreads = Inf) {
 
 priors_of_family <- function(model, families) {
   Filter(function(assigned) assigned$prior$family %in% families, model$priors)
+}
+
+flat_positions <- function(model) {
+  prior_field(priors_of_family(model, c("flat", "jeffreys")), "targets")
 }
 
 # The parameters whose prior is not known to integrate to one.

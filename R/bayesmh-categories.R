@@ -28,7 +28,7 @@ ordered_family <- function(name, law, count) {
 }
 
 # `eta` has a predictor for each category after the first.
-multinomial_family <- function() {
+multinomial_family <- function(model) {
   list(
     response = "nominal", law = "multinomial, with log odds xb against the first category",
     title = "multinomial logit regression", ratios = list(`relative-risk` = same_sign),
@@ -44,7 +44,8 @@ multinomial_family <- function() {
     simulate = function(eta, with) {
       total <- log_total_odds(eta)
       left <- stats::runif(length(total))
-      below <- Reduce(function(sum, one) sum + exp(one - total), eta, exp(-total), accumulate = TRUE)
+      add <- function(sum, one) sum + exp(one - total)
+      below <- Reduce(add, eta, exp(-total), accumulate = TRUE)
       Reduce(`+`, lapply(below[seq_along(eta)], `<`, left), 1)
     }
   )

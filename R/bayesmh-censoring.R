@@ -23,7 +23,8 @@ censored_family <- function(family) {
 }
 
 # Surv() warns of a bad row and makes it NA, which would pass for a missing value.
-with_strict_survival <- function(code) {
+with_strict_survival <- function(code, likelihood) {
+  if (likelihood == "own") return(code)
   withCallingHandlers(code, warning = function(warning) {
     call <- conditionCall(warning)
     if (!is.call(call) || called_name(call) != "Surv") return()

@@ -9,7 +9,7 @@ check_likelihood <- function(likelihood) {
   if (inherits(likelihood, "family")) {
     known <- c(
       `gaussian identity` = "normal", `binomial logit` = "logit", `binomial probit` = "probit",
-      `poisson log` = "poisson"
+      `binomial cloglog` = "cloglog", `poisson log` = "poisson", `Gamma log` = "gamma"
     )
     same <- known[paste(likelihood$family, likelihood$link)]
     if (!is.na(same)) return(unname(same))
@@ -18,13 +18,17 @@ check_likelihood <- function(likelihood) {
       " link. Give its log density as a function(y, eta) instead."
     )
   }
-  choices <- names(regression_likelihoods())
-  if (!is.character(likelihood) || length(likelihood) != 1 || is.na(pmatch(likelihood, choices))) {
-    abort_argument(
-      "likelihood", paste("a function, or", enumerate(choices, "\"", "or")), likelihood
-    )
+  native <- names(native_families())
+  choices <- c(native, names(written_families()))
+  # "n" is short for "normal", although "nbreg" begins so too.
+  at <- if (is.character(likelihood) && length(likelihood) == 1) {
+    stats::na.omit(c(pmatch(likelihood, native), pmatch(likelihood, choices)))
   }
-  check_choice(likelihood, choices)
+  if (length(at) == 0) {
+    wanted <- paste("a function, or", enumerate(choices, "\"", "or", most = 20))
+    abort_argument("likelihood", wanted, likelihood)
+  }
+  choices[at[1]]
 }
 
 check_parameter_names <- function(model) {
@@ -89,6 +93,7 @@ check_regression_initial <- function(initial, model, priors, chains) {
     for (i in which(is.na(rep_len(grouped, length(values))))) {
       position[prior_targets(names(values)[i], model, "initial")] <- values[i]
     }
+    check_initial_order(position, model)
     for (at in which(position <= lower | position >= upper)) {
       abort(
         "In `initial`, `", model$parameters[at], "` must lie strictly between ", lower[at], " and ",
@@ -102,6 +107,18 @@ check_regression_initial <- function(initial, model, priors, chains) {
     )
   }
   if (is.list(initial)) lapply(unname(initial), complete) else list(complete(initial))
+}
+
+check_initial_order <- function(position, model) {
+  cuts <- position[cut_positions(model)]
+  if (is.unsorted(cuts, strictly = TRUE)) {
+    abort("In `initial`, the cutpoints must increase, but are ", enumerate(signif(cuts, 3), ""), ".")
+  }
+  entries <- position[covariance_positions(model)]
+  if (length(entries) == 0) return()
+  if (!isTRUE(all(unlist(triangular_factors(entries, ncol(model$y))$pivots) > 0))) {
+    abort("In `initial`, `Sigma` must be positive definite.")
+  }
 }
 
 check_regression_fit <- function(fit, arg = "fit") {

@@ -28,6 +28,7 @@ plan_method <- function(method, model, priors, blocks, adapt, size) {
   prior <- normal_outline(
     model, prior_field(coefficients, "centre"), prior_field(coefficients, "spread")
   )
+  if (model$likelihood == "mvnormal") return(plan_system(model, prior))
   plan <- list(kind = "gibbs", label = "Gibbs", steps = "all", prior = prior)
   if (model$likelihood == "probit") return(replace(plan, "label", "Gibbs with latent variables"))
   variance <- variance_prior(priors[[length(priors)]])
@@ -43,8 +44,8 @@ check_method_for_groups <- function(method, model, priors) {
   }
   if (method == "gibbs" && !is_collapsed(model, priors)) {
     abort(
-      "With group terms, `method = \"gibbs\"` needs a normal or lognormal `likelihood`, and ",
-      "normal or flat priors for the coefficients. Leave `method` out."
+      "With group terms, `method = \"gibbs\"` needs a normal or lognormal `likelihood`, a linear ",
+      "formula, no censoring, and normal or flat priors for the coefficients. Leave `method` out."
     )
   }
 }
@@ -58,30 +59,54 @@ plan_general <- function(model, priors, chains) {
   )
   # A likelihood that gives only a sum has no quick slopes.
   is_slow <- isFALSE(model$own$pointwise) && nrow(model$x) > 3000
-  if (ncol(model$x) < 5 || is_slow) return(jump)
-  dummies <- if (!model$likelihood %in% c("normal", "lognormal")) find_dummies(model, priors)
+  if (is_slow || model$likelihood == "bernoulli") return(jump)
+  if (has_tied_priors(model) && !isFALSE(model$curve$is_vectorised)) {
+    return(plan_multilevel(model, priors))
+  }
+  jump$shear <- plan_shear(model, priors)
+  if (!is.null(jump$shear)) jump$probe <- probe_at(model, model$guesses[[1]]$position)
+  is_small <- length(model$parameters) < 10 && ncol(model$x) < 5 && model$likelihood != "nbreg"
+  if (is_small || !is.null(jump$shear) || isFALSE(model$curve$is_vectorised)) return(jump)
+  dummies <- if (!is_linear_normal(model)) find_dummies(model, priors)
   if (ncol(model$x) < 50 && length(dummies) < 20) {
     model$method <- jump
     seeds <- keeping_seed(replicate(chains, draw_seed(), simplify = FALSE))
     jump$starts <- keeping_seed(with_native_fallback(function(compile) {
       search_starts(model, native_regression(model, compile), seeds)
     }))
-    if (jump$starts$efficiency >= 0.15 || jump$starts$has_rival_mode) return(jump)
+    suits <- jump$starts$efficiency >= 0.15 || jump$starts$has_rival_mode
+    if (suits && !may_reach_plateau(model, jump$starts$states)) return(jump)
   }
   plan_multilevel(model, priors, dummies)
 }
 
+# A negative binomial likelihood levels off at Poisson's. A wide prior can put much of the posterior
+# there, far from the peak to which proposals are fitted.
+may_reach_plateau <- function(model, states) {
+  if (is.null(likelihood_of(model)$plateau)) return(FALSE)
+  far <- states[[1]]
+  far$position[ncol(model$x) + 1] <- max(-30, model$lower[ncol(model$x) + 1] + 1e-3)
+  heights <- guess_heights(model, list(states[[1]], far))
+  heights[2] > heights[1] - 25
+}
+
 # What Gibbs sampling needs and the model lacks, or NULL.
 gibbs_obstacle <- function(model, priors) {
-  if (!model$likelihood %in% c("normal", "lognormal", "probit")) {
-    return("a normal, lognormal or probit `likelihood`")
+  if (!model$likelihood %in% c("normal", "lognormal", "probit", "mvnormal")) {
+    return("a normal, lognormal, probit or multivariate normal `likelihood`")
   }
+  if (!is.null(model$curve) || isTRUE(model$is_censored)) return("a linear formula and no censoring")
+  if (has_tied_priors(model)) return("a `prior` whose arguments are numbers")
   given <- prior_field(priors, "given")[seq_len(ncol(model$x))]
-  other <- colnames(model$x)[!given %in% c("normal", "mvnormal", "flat")]
+  other <- colnames(model$x)[!given %in% c("normal", "mvnormal", "zellner", "flat")]
   if (length(other) > 0) return(paste("a normal or flat `prior` for", enumerate(other)))
   if (model$likelihood == "probit") {
     # Each trial has a latent variable, and a sweep over them cannot be interrupted.
     return(if (sum(model$weights * (model$trials %||% 1)) > 1e7) "at most 10,000,000 trials")
+  }
+  if (model$likelihood == "mvnormal") {
+    form <- wishart_form(covariance_law(model), ncol(model$y))
+    return(if (is.null(form)) "an inverse Wishart, Jeffreys or flat `prior` for `Sigma`")
   }
   if (is.null(variance_prior(priors[[length(priors)]]))) {
     "an inverse gamma, Jeffreys or flat `prior` for `sigma2`"

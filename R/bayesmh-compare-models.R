@@ -128,13 +128,17 @@ check_same_observations <- function(fits, labels) {
 
 warn_if_incomparable <- function(model, other, labels) {
   is_discrete <- function(m) {
-    switch(likelihood_of(m)$response, any = NA, binary = , count = TRUE, FALSE)
+    switch(likelihood_of(m)$response, any = NA, binary = , count = , ordered = , nominal = TRUE, FALSE)
   }
   # Few values can have the same totals by chance.
-  may_be_other_rows <- length(model$y) == length(other$y) && anyDuplicated(model$y) > 0 &&
+  may_be_other_rows <- identical(dim(as.matrix(model$y)), dim(as.matrix(other$y))) &&
+    anyDuplicated(model$y) > 0 &&
     !setequal(model$row_names, other$row_names) && !isTRUE(all(model$y == other$y))
+  is_censored_alike <- identical(describe_censoring(model), describe_censoring(other))
   cause <- if (isTRUE(is_discrete(model) != is_discrete(other))) {
     "one gives the response a probability and the other a density"
+  } else if (!is.na(is_discrete(model) + is_discrete(other)) && !is_censored_alike) {
+    "they differ in which rows are censored"
   } else if (may_be_other_rows) {
     "their rows have different names, and their responses agree only in total"
   }
@@ -151,8 +155,19 @@ has_same_response <- function(model, other) {
   agree <- function(describe) isTRUE(all.equal(describe(model), describe(other), 1e-12))
   moments <- function(values, weights) vapply(1:3, function(power) sum(weights * values^power), 0)
   has_trials <- !is.null(model$trials) && !is.null(other$trials)
-  is_renamed <- !agree(function(m) deparse1(m$terms[[2]])) && agree(function(m) length(m$y))
-  agree(function(m) moments(as.matrix(m$y)[, 1], m$weights)) &&
+  is_renamed <- !agree(function(m) deparse1(m$terms[[2]])) && agree(function(m) length(comparable_response(m)))
+  agree(function(m) moments(comparable_response(m), m$weights)) &&
     (!has_trials || agree(function(m) moments(m$trials, m$weights))) &&
-    (!is_renamed || agree(function(m) as.double(m$y)))
+    (!is_renamed || agree(function(m) as.double(comparable_response(m))))
+}
+
+# The response in a form that depends neither on the base category nor on the order of equations.
+comparable_response <- function(model) {
+  y <- model$y
+  if (length(model$categories) > 0) {
+    codes <- if (length(model$categories) > 2) rank(model$categories) else 0:1
+    return((model$category_values %||% codes)[y])
+  }
+  if (model$likelihood == "mvnormal") return(y[, order(colnames(y))])
+  if (isTRUE(model$is_censored)) recorded_values(y) else as.matrix(y)[, 1]
 }

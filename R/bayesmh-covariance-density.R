@@ -68,11 +68,9 @@ principal_log_prior <- function(fit, draws) {
     if (!is.null(native$density)) {
       total <- total + suppressWarnings(apply(variances, 1, native$density))
     }
-    ranks <- seq_len(one$size - 1)
-    shapes <- native$eta + (ranks - 1) / 2
     total <- total + log_densities(args, variances)$prior + (native$eta - 1) * log_determinant -
-      (native$eta - 1 + (one$size - 1) / 2) * rowSums(log(variances)) -
-      sum(ranks * ((2 * shapes - 1) * log(2) + lbeta(shapes, shapes)))
+      (native$eta - 1 + (one$size - 1) / 2) * rowSums(log(variances)) +
+      lkj_constant(native$eta, one$size)
   }
   total
 }
@@ -81,7 +79,17 @@ wishart_log_density <- function(native, root, log_determinant) {
   size <- native$size
   scale <- matrix(native$scale, size)
   traces <- apply(root, 1, function(root) sum(scale * chol2inv(t(root))))
-  log_gamma <- size * (size - 1) / 4 * log(pi) + sum(lgamma((native$df + 1 - seq_len(size)) / 2))
-  native$df / 2 * c(determinant(scale / 2)$modulus) - log_gamma -
-    ((native$df + size + 1) * log_determinant + traces) / 2
+  wishart_constant(native$df, scale) - ((native$df + size + 1) * log_determinant + traces) / 2
+}
+
+wishart_constant <- function(df, scale) {
+  size <- ncol(scale)
+  log_gamma <- size * (size - 1) / 4 * log(pi) + sum(lgamma((df + 1 - seq_len(size)) / 2))
+  df / 2 * c(determinant(scale / 2)$modulus) - log_gamma
+}
+
+lkj_constant <- function(eta, size) {
+  ranks <- seq_len(size - 1)
+  shapes <- eta + (ranks - 1) / 2
+  -sum(ranks * ((2 * shapes - 1) * log(2) + lbeta(shapes, shapes)))
 }

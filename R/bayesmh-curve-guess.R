@@ -87,6 +87,7 @@ curve_slopes <- function(problem, position, residuals) {
 warn_of_far_mass <- function(model, problem, fit) {
   log_mass <- function(one) one$height + c(determinant(one$factor)$modulus)
   widths <- 1 / sqrt(colSums(problem$outline$root^2))
+  widths[widths == Inf] <- 1e4 * (abs(fit$position) + guess_sds(fit))[widths == Inf]
   is_far <- function(k, sign) {
     value <- problem$outline$mean[k] + sign * 0.7 * widths[k]
     position <- problem$within(replace(fit$position, k, value))

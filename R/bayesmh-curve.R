@@ -1,10 +1,10 @@
 # Reads a nonlinear formula. A model has its `curve`, with:
 #   start          the first value of each parameter, by name
-#   positions      where each name of the formula lies among those, since one may be a vector
+#   labels         the formula's names for those, of which one may stand for a vector
+#   positions      where each of the labels lies among the parameters
 #   value          the formula's right side, as a function of two lists: those, and the `covariates`
 #   variables      the code of the covariates, which are its largest parts that have no parameter
 #   is_vectorised  whether each row may have parameters of its own, and needs no other row
-#   steps          for the differences that give its slopes
 
 # `parts` like those of split_formula(), with the `curve`.
 curve_parts <- function(formula, data, start, random) {
@@ -21,7 +21,8 @@ curve_parts <- function(formula, data, start, random) {
     if (inherits(value, "error") && is.symbol(code)) {
       abort("`formula` has `", code, "`, which is neither in `data` nor named in `start`.")
     }
-    if (!inherits(value, "error") && NROW(value) != count) return(if (is.atomic(value)) value else code)
+    is_constant <- !inherits(value, "error") && NROW(value) != count
+    if (is_constant) return(if (is.atomic(value)) value else code)
     # Dropping an empty level would shift the codes.
     if (is_index && is.factor(value)) code <- call("as.integer", code)
     if (is.call(code)) code <- call("I", code)
@@ -39,7 +40,8 @@ curve_parts <- function(formula, data, start, random) {
   positions <- split(seq_along(values), rep(seq_along(start), lengths(start)))
   curve <- list(
     start = stats::setNames(as.double(values), names(values)), positions = unname(positions),
-    variables = variables, value = curve_function(body, names(start), environment(formula))
+    labels = names(start), variables = variables,
+    value = curve_function(body, names(start), environment(formula))
   )
   c(parts, list(all = all, curve = curve))
 }
@@ -105,7 +107,7 @@ curve_function <- function(body, names, place) {
 without_gradient <- function(fn) {
   if (!inherits(fn, "selfStart") || called_name(body(fn)) != "{") return(NULL)
   statements <- as.list(body(fn))
-  gives_value <- function(code) is.call(code) && length(code) == 3 && identical(code[[2]], quote(.value))
+  gives_value <- function(code) length(code) == 3 && identical(code[[2]], quote(.value))
   last <- which(vapply(statements, gives_value, NA))
   if (length(last) != 1) return(NULL)
   kept <- Filter(function(code) !"match.call" %in% all.names(code), statements[seq_len(last)])
@@ -118,10 +120,10 @@ random_bars <- function(random, start) {
   read <- function(formula, set) {
     is_valid <- inherits(formula, "formula") && length(formula) == 3 && is.call(formula[[3]]) &&
       called_name(formula[[3]]) %in% c("|", "||")
-    if (!is_valid) abort_argument("random", "a formula such as a ~ 1 | g, or a list of such", formula)
+    if (!is_valid) abort_argument("random", "a formula like a ~ 1 | g, or a list of such", formula)
     varying <- all.vars(formula[[2]])
     if (length(varying) == 0 || !all(varying %in% names(start)) || any(lengths(start) > 1)) {
-      abort("The left of `random` must name parameters of `start`, which must all be single numbers.")
+      abort("The left of `random` must name parameters of `start`, and none may be a vector.")
     }
     bars <- read_bar(formula[[3]])
     of_parameter <- function(name) {

@@ -3,12 +3,70 @@
 most_coefficients <- 1000
 
 # `calls` holds the unevaluated `weights`, `subset` and `offset`; `caller` is where they were
-# written. `kind` is the likelihood's kind of response.
-regression_data <- function(formula, data, calls, contrasts, panel, caller, kind) {
-  parts <- split_formula(formula)
-  read <- read_variables(parts, data, Filter(Negate(is.null), calls), panel, caller, kind)
-  frame <- read$frame
+# written. `parts` is from formula_parts().
+regression_data <- function(model, parts, data, calls, settings, caller) {
+  calls <- Filter(Negate(is.null), calls)
+  read <- read_variables(parts, data, calls, settings$panel, caller, model$likelihood)
+  used <- rows_to_fit(read)
+  frame <- used$frame
   terms <- attr(frame, "terms")
+  classes <- vapply(frame[seq_along(attr(terms, "dataClasses"))], column_class, "")
+  terms <- structure(terms, dataClasses = classes)
+  frame[unused_variables(terms)] <- 0
+  check_no_infinity(frame)
+  response <- check_response(frame[[1]], names(frame)[1], likelihood_of(model)$response, frame)
+  design <- list(terms = terms)
+  design$fixed_terms <- read$fixed_terms
+  design$curve <- parts$curve
+  bars <- parts$bars
+  if (model$likelihood %in% c("mlogit", "mvnormal")) {
+    each <- parts$equations %||% list(stats::delete.response(fixed_terms(design)))
+    design$equation_terms <- name_equations(each, response, names(frame)[1])
+    bars <- bars_by_equation(bars, names(design$equation_terms))
+    if (is.matrix(response$y)) colnames(response$y) <- names(design$equation_terms)
+  }
+  groups <- read_group_levels(bars, frame, read$source, used$is_kept)
+  design$only_grouping <- only_grouping_names(bars, read$fixed_terms, frame)
+  frame[design$only_grouping] <- 0
+  contrasts <- check_contrasts(settings$contrasts, frame)
+  frame <- settle_factors(frame, contrasts)
+  contrasts <- settle_contrasts(contrasts, frame, caller)
+  if (length(groups) > 0) design$groups <- lapply(groups, with_group_effects, frame, contrasts)
+  described <- list(
+    levels = lapply(Filter(is.factor, frame[-1]), levels),
+    offset_call = if (!is.null(read$arguments$offset)) calls$offset,
+    row_names = attr(frame, "row.names"), dropped = used$dropped, positions = used$positions,
+    offset = frame_offset(frame), weights = check_frequencies(frame)
+  )
+  columns <- coefficient_columns(c(model, design, described, list(contrasts = contrasts)), frame)
+  c(design, described, read$sources, columns, response)
+}
+
+# The design `x`, and what says how it was made.
+coefficient_columns <- function(model, frame) {
+  x <- coefficient_design(model, frame)
+  if (ncol(x) == 0 && !model$likelihood %in% c("ologit", "oprobit")) {
+    abort("`formula` must have at least one coefficient, but has none.")
+  }
+  if (ncol(x) > most_coefficients) abort_too_many_coefficients("`formula` has", ncol(x))
+  columns <- list(contrasts = attr(x, "contrasts"), assign = attr(x, "assign"))
+  columns$equation_of <- attr(x, "equation_of")
+  has_offset <- any(model$offset != 0) || !is.null(unlist(lapply(model$equation_terms, attr, "offset")))
+  if (!is.null(columns$equation_of) && has_offset) {
+    abort(
+      "An `offset` needs a model with one linear predictor. ",
+      if (model$likelihood == "mvnormal") "Subtract it from its response.",
+      if (!is.null(model$curve)) "Add it to the right side of `formula`."
+    )
+  }
+  if (!is.null(model$curve)) columns$covariates <- curve_covariates(model, frame)
+  attributes(x) <- list(dim = dim(x), dimnames = list(NULL, colnames(x)))
+  c(columns, list(x = x))
+}
+
+# The `frame` that `subset`, missing values and zero weights leave of the one that was `read`.
+rows_to_fit <- function(read) {
+  frame <- read$frame
   selected <- rows_in_subset(read$arguments$subset, frame)
   kept <- seq_len(nrow(frame)) %in% selected
   for (arg in c("weights", "offset")) {
@@ -21,42 +79,15 @@ regression_data <- function(formula, data, calls, contrasts, panel, caller, kind
     abort("`data` has no rows left to fit, after `subset`, zero `weights` and missing values.")
   }
   if (!all(kept)) frame <- frame[kept, , drop = FALSE]
-
-  classes <- vapply(frame[seq_along(attr(terms, "dataClasses"))], column_class, "")
-  terms <- structure(terms, dataClasses = classes)
-  frame[unused_variables(terms)] <- 0
-  check_no_infinity(frame)
-  groups <- read_group_levels(parts$bars, frame, read$source, kept)
-  only_grouping <- only_grouping_names(parts$bars, read$fixed_terms, frame)
-  frame[only_grouping] <- 0
-  contrasts <- check_contrasts(contrasts, frame)
-  frame <- settle_factors(frame, contrasts)
-  contrasts <- settle_contrasts(contrasts, frame, caller)
-  x <- partial_design(read$fixed_terms %||% terms, frame, contrasts)
-  if (ncol(x) == 0) abort("`formula` must have at least one coefficient, but has none.")
-  if (ncol(x) > most_coefficients) abort_too_many_coefficients("`formula` has", ncol(x))
-  described <- list(
-    terms = terms, levels = lapply(Filter(is.factor, frame[-1]), levels),
-    contrasts = attr(x, "contrasts"), assign = attr(x, "assign"),
-    offset_call = if (!is.null(read$arguments$offset)) calls$offset,
-    row_names = attr(frame, "row.names"), dropped = sum(incomplete),
-    positions = list(count = length(kept), selected = selected, kept = which(kept)),
-    offset = frame_offset(frame), weights = check_frequencies(frame)
+  list(
+    frame = frame, is_kept = kept, dropped = sum(incomplete),
+    positions = list(count = length(kept), selected = selected, kept = which(kept))
   )
-  if (length(groups) > 0) {
-    environment(formula) <- environment(terms)
-    described <- c(described, list(
-      groups = lapply(groups, with_group_effects, frame, contrasts), formula = formula,
-      fixed_terms = read$fixed_terms, only_grouping = only_grouping
-    ))
-  }
-  attributes(x) <- list(dim = dim(x), dimnames = list(NULL, colnames(x)))
-  c(described, read$sources, list(x = x), check_response(frame[[1]], names(frame)[1], kind, frame))
 }
 
 # The model `frame` of all rows, the values of the `arguments`, and the `sources` for prediction.
-# `parts` is from split_formula(). With group terms there are `fixed_terms` too.
-read_variables <- function(parts, data, calls, panel, caller, kind) {
+# With group terms there are `fixed_terms` too.
+read_variables <- function(parts, data, calls, panel, caller, likelihood) {
   formula <- parts$all
   if (!is.null(panel)) {
     environment(formula) <- before_packages(environment(formula), list(formula))
@@ -75,8 +106,9 @@ read_variables <- function(parts, data, calls, panel, caller, kind) {
   source$reversed <- timing$reversed
   if (is.null(timing$panel)) warn_if_lags_cross(parts$bars, given, used, source)
   check_source_values(c(used, calls), source)
-  values <- reading("formula", lapply(code, evaluate_variable, source))
-  check_response_class(values[[1]], deparse1(code[[1]]), kind)
+  check_system_rows(parts$responses, code[-1], source)
+  values <- reading("formula", with_strict_survival(lapply(code, evaluate_variable, source), likelihood))
+  values[[1]] <- survival_columns(values[[1]], deparse1(code[[1]]), likelihood)
   for (variable in used) warn_if_lags_wrong(variable, source)
   for (at in which(code %in% used)) warn_if_units_mix(code[[at]], values[[at]], source)
   inform_if_labels_unused(setdiff(used[-1], unlist(lapply(parts$bars, `[[`, "by"))), source)

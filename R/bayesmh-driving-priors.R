@@ -80,14 +80,16 @@ inverse_traces <- function(sigma) {
 # through its variable's spread, and the intercept must be free to offset it at the variable's mean.
 suitable_prior <- function(one, model) {
   width <- switch(model$likelihood,
-    normal = , t = stats::sd(model$y), lognormal = stats::sd(log(model$y)),
+    normal = , t = , lognormal = stats::sd(working_response(model)),
     own = 1.5 * model$method$unit, 2.5
   )
-  z <- one$group$z[, one$covariance$columns, drop = FALSE]
-  is_intercept <- colnames(z) == "(Intercept)"
+  at <- one$covariance$columns
+  if (!is.null(model$curve)) width <- 2 * model$method$units[one$group$equation_of[at]]
+  z <- one$group$z[, at, drop = FALSE]
+  is_intercept <- (one$group$plain_names %||% colnames(one$group$z))[at] == "(Intercept)"
   centres <- colMeans(z) * (any(is_intercept) & !is_intercept)
   scales <- width / sqrt(colMeans(sweep(z, 2, centres)^2))
-  scales[is_intercept] <- sqrt(width^2 + sum((scales * centres)^2))
+  scales[is_intercept] <- sqrt(scales[is_intercept]^2 + sum((scales * centres)[!is_intercept]^2))
   sd <- call("prior_t", 3, 0, signif(unname(scales), 2))
   eta <- one$covariance$prior$arguments[["eta"]] %||% 1
   if (one$size == 1) call("prior_sd", sd) else call("prior_lkj", eta, sd = sd)

@@ -55,16 +55,23 @@ normal_law <- function(own, priors, counts, pulls) {
 effect_products <- function(model, state, is_diagonal) {
   outcome <- multilevel_outcome(model)
   rows <- outcome$rows %||% seq_len(nrow(model$x))
-  x <- model$x[rows, , drop = FALSE]
+  count <- predictor_count(model)
+  x <- stacked_rows(model$x, model$equation_of, count, rows)
   weights <- state$surrogate_weights %||% outcome$weights
+  # Where a row has several predictors, its weight is a matrix.
+  weigh <- function(values) {
+    if (count == 1) return(weights * values)
+    c(colSums(aperm(array(weights * values, c(length(rows), count, count)), c(2, 1, 3))))
+  }
   pulls <- if (is.null(state$surrogate_pulls)) {
     weights * (outcome$values - model$offset)
   } else {
-    state$surrogate_pulls + weights * drop(x %*% model$method$guess[seq_len(ncol(x))])
+    state$surrogate_pulls + weigh(drop(x %*% model$method$guess[seq_len(ncol(x))]))
   }
   of_group <- function(group) {
-    index <- factor(group$index[rows], seq_along(group$levels))
-    lapply(seq_len(ncol(group$z)), function(j) list(index = index, z = group$z[rows, j]))
+    index <- factor(rep(group$index[rows], count), seq_along(group$levels))
+    z <- stacked_rows(group$z, group$equation_of, count, rows)
+    lapply(seq_len(ncol(z)), function(j) list(index = index, z = z[, j]))
   }
   columns <- unlist(lapply(model$groups, of_group), FALSE)
   sums <- function(values, ...) tapply(values, list(...), sum, default = 0)
@@ -72,13 +79,14 @@ effect_products <- function(model, state, is_diagonal) {
     unlist(lapply(columns, function(one) sums(one$z * values, one$index)), use.names = FALSE)
   }
   with_each <- function(one) {
-    with_other <- function(other) sums(weights * one$z * other$z, other$index, one$index)
+    with_other <- function(other) sums(weigh(one$z) * other$z, other$index, one$index)
     do.call(rbind, lapply(columns, with_other))
   }
   own <- if (is_diagonal) {
-    with_all(weights * columns[[1]]$z)
+    with_all(weigh(columns[[1]]$z))
   } else {
     unname(do.call(cbind, lapply(columns, with_each)))
   }
-  list(own = own, design = apply(x * weights, 2, with_all), pulls = with_all(pulls))
+  design <- vapply(seq_len(ncol(x)), function(j) with_all(weigh(x[, j])), double(NROW(own)))
+  list(own = own, design = design, pulls = with_all(pulls))
 }

@@ -1,7 +1,16 @@
-# The likelihoods that are written in R alone, and compiled. docs/families.md says how to add one,
-# and bayesmh-likelihoods.R what the fields mean.
+# The likelihoods that are written in R alone, and compiled. docs/families.md says how to add one.
 
-cloglog_family <- function() {
+# Each describes its family, given the model.
+written_families <- function() {
+  list(
+    cloglog = cloglog_family, nbreg = nbreg_family, gamma = gamma_family, weibull = weibull_family,
+    ologit = function(model) ordered_family("logistic", "plogis", length(model$categories)),
+    oprobit = function(model) ordered_family("normal", "pnorm", length(model$categories)),
+    mlogit = multinomial_family, mvnormal = system_family
+  )
+}
+
+cloglog_family <- function(model) {
   chance <- function(eta) -expm1(-exp(eta))
   list(
     response = "binary", law = "bernoulli(1 - exp(-exp(xb)))",
@@ -21,7 +30,7 @@ cloglog_family <- function() {
   )
 }
 
-nbreg_family <- function() {
+nbreg_family <- function(model) {
   # Beyond this range the law is Poisson's, or all zeros, to the last digit.
   tamed <- function(lnalpha) pmin(pmax(lnalpha, -100), 100)
   list(
@@ -42,7 +51,7 @@ nbreg_family <- function() {
   )
 }
 
-gamma_family <- function() {
+gamma_family <- function(model) {
   list(
     response = "positive", extra = "lnshape", law = "gamma(mean = exp(xb), shape)",
     start = function(y, with) log(y), extra_start = function(variance) -log(variance),
@@ -58,7 +67,7 @@ gamma_family <- function() {
   )
 }
 
-weibull_family <- function() {
+weibull_family <- function(model) {
   standardise <- function(y, eta, with) (log(y) - eta) * exp(with$lnshape)
   list(
     response = "positive", extra = "lnshape", law = "weibull(scale = exp(xb), shape)",

@@ -12,10 +12,12 @@ check_groups <- function(model) {
       )
     }
     check_group_effects(group)
-    if (length(group$levels) == nrow(group$z)) check_level_for_each_row(group, model)
-    check_slopes_vary(group)
-    warn_if_slopes_uncentred(group)
-    warn_if_also_fixed(group, model)
+    for (part in unique(group_by_equation(group))) {
+      if (length(part$levels) == nrow(part$z)) check_level_for_each_row(part, model)
+      check_slopes_vary(part)
+      warn_if_slopes_uncentred(part)
+      if (is.null(model$curve)) warn_if_also_fixed(part, model)
+    }
   }
 }
 
@@ -47,7 +49,7 @@ check_level_for_each_row <- function(group, model) {
   if (model$likelihood %in% c("normal", "lognormal", "t")) {
     abort(cause, "its variance cannot be told from `sigma2`. Remove it from `formula`.")
   }
-  if (likelihood_of(model)$response == "binary" && all(model$trials <= 1)) {
+  if (likelihood_of(model)$response %in% c("binary", "ordered", "nominal") && all(model$trials <= 1)) {
     warn(
       cause, "with one trial in each the data say next to nothing of its variance.",
       class = "rmcmc_unidentified"

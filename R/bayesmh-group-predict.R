@@ -87,7 +87,7 @@ group_rows <- function(rows, at) {
   list(index = rows$index[at], z = rows$z[at, , drop = FALSE], seeds = rows[["seeds"]])
 }
 
-# Adds to `eta`, a matrix of draws x rows, the effects of the rows' levels.
+# Adds to `eta`, a matrix of draws x rows for each predictor, the effects of the rows' levels.
 with_effects_added <- function(eta, model, data, draws) {
   before <- principal_count(model) + cumsum(c(0, effect_counts(model)))
   for (k in seq_along(model$groups)) {
@@ -105,7 +105,8 @@ with_effects_added <- function(eta, model, data, draws) {
       effects <- draws[, columns, drop = FALSE]
       if (length(new) > 0) effects[, is_new] <- drawn[[j]][, match(rows$index[is_new], new)]
       if (any(rows$z[, j] != 1)) effects <- effects * rep(rows$z[, j], each = nrow(draws))
-      eta <- eta + effects
+      at <- model$groups[[k]]$equation_of[j] %||% 1
+      eta[[at]] <- eta[[at]] + effects
     }
   }
   eta

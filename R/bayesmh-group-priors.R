@@ -77,7 +77,7 @@ fit_group_prior <- function(prior, effects, label) {
   if (prior$family == "iwishart") return(fit_wishart(prior, effects, label))
   if (length(effects) > 1 && prior$family == "sd") prior <- prior_lkj(1, prior$of)
   if (length(effects) == 1 && prior$family == "lkj") prior <- prior_sd(prior$of)
-  if (prior$family == "mvnormal" || (length(effects) > 1 && prior$family != "lkj")) {
+  if (prior$family %in% c("mvnormal", "zellner") || (length(effects) > 1 && prior$family != "lkj")) {
     abort(
       "The `prior` of `", label, "` cannot be ", format(prior), ". For ",
       if (length(effects) > 1) "correlated effects use prior_lkj() or prior_iwishart()." else
@@ -124,14 +124,11 @@ check_group_proper <- function(covariance, group, model) {
   }
   if (family != "flat") return()
   has <- function(is_so) tabulate(group$index[is_so], length(group$levels)) > 0
-  bounded <- switch(likelihood_of(model)$response,
-    binary = has(model$y > 0) & has(model$y < (model$trials %||% 1)),
-    count = , duration = has(model$y > 0),
-    rep(TRUE, length(group$levels))
-  )
-  flat <- prior_field(priors_of_family(model, c("flat", "jeffreys")), "targets")
-  flat <- intersect(flat, seq_len(ncol(model$x)))
+  limits <- row_limits(model, group$equation_of[covariance$columns[1]])
+  bounded <- has(limits$down) & has(limits$up)
+  flat <- intersect(flat_positions(model), seq_len(ncol(model$x)))
   x <- model$x[, flat, drop = FALSE]
+  if (any(cut_positions(model) %in% flat_positions(model))) x <- cbind(x, 1)
   of_levels <- sum(colSums(x != x[match(group$index, group$index), , drop = FALSE]) == 0)
   if (sum(bounded) - max(of_levels, length(flat) > 0) <= if (is.null(prior$of)) 2 else 1) {
     abort_improper(

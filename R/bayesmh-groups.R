@@ -7,6 +7,8 @@
 #   index, z      each row's level, and what each of a level's effects multiplies there
 #   designs       the `terms` and `contrasts` that give `z`
 #   sources       the term that each column of `z` comes from
+#   equation_of   where a row has several predictors, the one of each column of `z`. Those columns
+#                 then have their `plain_names` too, which do not say so.
 #   covariances   each has the `columns` of `z` that are correlated, and a `prior`
 
 # The groups of the `bars`, as yet without their effects. `frame` has the `kept` rows of `source`.
@@ -77,8 +79,35 @@ with_group_effects <- function(group, frame, contrasts) {
   sizes <- vapply(parts, ncol, 0L)
   sets <- function(bar, columns) if (bar$is_correlated) list(columns) else as.list(columns)
   columns <- Map(sets, group$bars, split(seq_len(sum(sizes)), rep(seq_along(sizes), sizes)))
+  if (!is.null(group$bars[[1]]$equation)) {
+    group <- with_equation_names(group, sizes)
+    # The parameters on the left of one formula in `random` are correlated.
+    key <- function(bar, at) if (bar$is_correlated) bar$set %||% -at else -at
+    keys <- unlist(Map(key, group$bars, seq_along(sizes)))
+    join <- function(same) if (length(same) > 1) list(unname(unlist(same))) else same[[1]]
+    columns <- lapply(unname(split(columns, match(keys, keys))), join)
+  }
   group$covariances <- lapply(unlist(columns, FALSE), function(columns) list(columns = columns))
   group[names(group) != "bars"]
+}
+
+# `sizes` are the numbers of columns of the bars.
+with_equation_names <- function(group, sizes) {
+  field <- function(name) unlist(Map(rep, lapply(group$bars, `[[`, name), sizes))
+  plain <- colnames(group$z)
+  names <- paste0(c(field("prefix"), field("parameter")), ":", plain)
+  is_parameter <- !is.null(group$bars[[1]]$parameter) & plain == "(Intercept)"
+  colnames(group$z) <- replace(names, is_parameter, field("parameter")[is_parameter])
+  c(group, list(equation_of = field("equation"), plain_names = plain))
+}
+
+# The group as each predictor alone has it.
+group_by_equation <- function(group) {
+  if (is.null(group$equation_of)) return(list(group))
+  of_one <- function(at) {
+    replace(group, "z", list(`colnames<-`(group$z[, at, drop = FALSE], group$plain_names[at])))
+  }
+  lapply(split(seq_along(group$equation_of), group$equation_of), of_one)
 }
 
 bind_designs <- function(parts) {

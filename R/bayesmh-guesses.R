@@ -3,22 +3,25 @@
 # contradicts the data there may be two modes, so one guess leans to each.
 regression_guesses <- function(model, reduced, priors) {
   coefficients <- priors[seq_len(ncol(model$x))]
-  centres <- prior_field(coefficients, "centre")
-  spreads <- prior_field(coefficients, "spread")
+  centres <- as.double(prior_field(coefficients, "centre"))
+  spreads <- as.double(prior_field(coefficients, "spread"))
   given <- prior_field(coefficients, "given")
   if (reduced$form == "bernoulli") return(list(probability_guess(reduced)))
   # So wide that it matters only where the data say nothing.
-  unit <- if (reduced$form %in% c("normal", "t", "own")) max(1, abs(model$y)) else 1
+  has_units <- model$likelihood %in% c("normal", "lognormal", "t", "mvnormal", "own")
+  unit <- max(1, abs(c(0, model$curve$start, if (has_units) model$y[is.finite(model$y)])))
   sizes <- if (any(given != "normal")) sqrt(colMeans(model$x^2))
   vague <- 1e3 * unit / replace(sizes, sizes == 0, 1e3 * unit)
-  if (any(given == "density")) spreads[given == "density"] <- vague[given == "density"]
+  is_joint <- given %in% c("density", "zellner")
+  if (any(is_joint)) spreads[is_joint] <- vague[is_joint]
   outlines <- list(normal_outline(model, centres, spreads))
-  widened <- !given %in% c("normal", "mvnormal", "flat", "density")
+  widened <- !given %in% c("normal", "mvnormal", "flat") & !is_joint
   if (any(widened)) {
     spreads[widened] <- pmax(spreads, vague)[widened]
     outlines <- c(list(normal_outline(model, centres, spreads)), outlines)
   }
-  guesses <- switch(reduced$form,
+  guesses <- switch(if (is_written(model)) "written" else reduced$form,
+    written = lapply(outlines, written_guess, model),
     own = own_guesses(model, outlines[[length(outlines)]], priors),
     normal = ,
     t = linear_guesses(model, reduced, outlines, priors),
@@ -136,7 +139,7 @@ newton_guess <- function(outline, model, reduced) {
         crossprod(outline$root, pull)
     )
   }
-  start <- likelihood_of(model)$start(model$y) - model$offset
+  start <- (if (reduced$form == "loglinear") working_response(model) else 0) - model$offset
   roots <- sqrt(model$weights)
   here <- assess(penalised_fit(model$x * roots, start * roots, outline)$position)
   if (!is.finite(here$height)) {

@@ -12,6 +12,10 @@ is_root_link <- function(links) {
 
 with_hyperparameters <- function(model, prior) {
   given <- check_prior_list(prior)
+  for (label in names(given)[is_group_label(names(given), model)]) {
+    if (is.null(given[[label]]$links)) next
+    abort("In the `prior` of `", label, "`, the arguments must be numbers, not parameters.")
+  }
   links <- unlist(lapply(unname(given), `[[`, "links"))
   if (is.null(links)) return(model)
   is_variance <- link_name(links) == "sigma2" & "sigma2" %in% model$parameters
@@ -31,10 +35,10 @@ with_hyperparameters <- function(model, prior) {
       "list(x = prior_normal(0, \"tau\"), tau = prior_gamma(2, 1))."
     )
   }
-  for (name in names[vapply(given[names], function(one) one$family %in% c("flat", "jeffreys"), NA)]) {
+  for (name in names[prior_field(given[names], "family") %in% c("flat", "jeffreys")]) {
     abort("In `prior`, `", name, "` is the argument of another prior, so its own must be proper.")
   }
-  is_positive <- is_root_link(links) | !names(links) %in% c("mean", "location", "meanlog")
+  is_positive <- is_root_link(links) | !names(links) %in% location_arguments
   model$hyperparameters <- stats::setNames(names %in% link_name(links[is_positive]), names)
   model$parameters <- c(model$parameters, names)
   model
@@ -63,7 +67,7 @@ with_typical_arguments <- function(assigned, model) {
       at <- match(name, model$parameters)
       own <- settle(Find(function(one) at %in% one$targets, assigned)$prior, c(through, name))
       value <- typical_value(prior_of_one(own, 1, parameter_range(at, model), name))
-      if (name == "sigma2") value <- max(1e-10, stats::var(as.matrix(model$y)[, 1]), na.rm = TRUE)
+      if (name == "sigma2") value <- max(1e-10, stats::var(recorded_values(model$y)), na.rm = TRUE)
       prior$arguments[[arg]] <- if (is_root_link(prior$links[[arg]])) sqrt(value) else value
     }
     prior
@@ -81,7 +85,7 @@ typical_value <- function(prior) {
 tied_prior <- function(scalar, prior, parameters, name) {
   links <- prior$links
   if (is.null(links)) return(scalar)
-  is_half <- scalar$lower == 0 && scalar$centre == 0 && !any(names(links) %in% c("mean", "location"))
+  is_half <- scalar$lower == 0 && scalar$centre == 0 && !any(names(links) %in% location_arguments)
   if (scalar$log_mass != 0 && !is_half) {
     abort(
       "The `prior` of `", name, "` is cut off at its range, by a share that would depend on ",
@@ -90,6 +94,22 @@ tied_prior <- function(scalar, prior, parameters, name) {
   }
   at <- rbind(match(names(links), names(prior$arguments)), match(link_name(links), parameters))
   utils::modifyList(scalar, list(given = "tied", links = as.double(rbind(at, is_root_link(links)))))
+}
+
+# The model in which those arguments keep their typical values.
+without_hyperparameters <- function(model) {
+  kept <- setdiff(seq_along(model$parameters), hyper_positions(model))
+  untie <- function(assigned) {
+    assigned$prior$links <- NULL
+    if (assigned$targets[1] %in% kept) assigned
+  }
+  shorten <- function(guess) {
+    list(position = guess$position[kept], factor = guess$factor[kept, kept, drop = FALSE])
+  }
+  model$priors <- Filter(Negate(is.null), lapply(model$priors, untie))
+  model$guesses <- lapply(model$guesses, shorten)
+  for (field in c("parameters", "lower", "upper")) model[[field]] <- model[[field]][kept]
+  replace(model, "hyperparameters", list(NULL))
 }
 
 with_hyper_guess <- function(guess, priors) {

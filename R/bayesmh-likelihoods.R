@@ -1,23 +1,16 @@
-# The built-in likelihoods of bayesmh(), one entry each:
-#   response     which check the response gets
-#   extra        the parameters that follow the coefficients
-#   law          how the report writes the distribution
-#   reduce       the fewest rows from which Rust can compute the likelihood, and its constant
-#   by_row       the `form`, `values` and `weights` of Rust's multilevel sampler, and their `rows`
-#                if those are not the data's own
-#   start        a linear predictor near the data
-#   information  Fisher's, for one trial, where it depends on the linear predictor
-#   latent_variance
-#                that of the error on the scale of the predictor, where there is one
-#   log_density, mean, simulate
-#                take a draws x rows matrix `eta`, and `with`, a list of the trials and the extra
-#                parameters, which recycle along it
-regression_likelihoods <- function() {
+# The likelihoods of bayesmh() that Rust computes, one entry each. docs/families.md explains the
+# fields that all families have. These have two more:
+#   reduce  the fewest rows from which Rust can compute the likelihood, and its constant
+#   by_row  the `form`, `values` and `weights` of Rust's multilevel sampler, and their `rows` if
+#           those are not the data's own
+native_families <- function() {
   list(
     normal = list(
       response = "real", extra = "sigma2", law = "normal(xb, sigma2)",
       reduce = function(model) reduce_normal(model, model$y),
       by_row = function(model) row_outcome("normal", model$y, model$weights),
+      start = function(y, with) y, extra_start = identity, precision = normal_precision,
+      error = "normal", standardise = function(y, eta, with) (y - eta) / sqrt(with$sigma2),
       latent_variance = function(with) with$sigma2,
       log_density = function(y, eta, with) stats::dnorm(y, eta, sqrt(with$sigma2), log = TRUE),
       mean = function(eta, with) eta,
@@ -30,6 +23,7 @@ regression_likelihoods <- function() {
         c(rows, list(form = "t", count = sum(model$weights), df = model$df, constant = 0))
       },
       by_row = function(model) row_outcome("t", model$y, model$weights, df = model$df),
+      start = function(y, with) y, extra_start = identity, precision = normal_precision,
       latent_variance = function(with) with$sigma2 * with$df / pmax(0, with$df - 2),
       log_density = function(y, eta, with) {
         stats::dt((y - eta) / sqrt(with$sigma2), with$df, log = TRUE) - log(with$sigma2) / 2
@@ -43,6 +37,9 @@ regression_likelihoods <- function() {
         reduce_normal(model, log(model$y), constant = -sum(model$weights * log(model$y)))
       },
       by_row = function(model) row_outcome("normal", log(model$y), model$weights),
+      start = function(y, with) log(y), extra_start = identity, precision = normal_precision,
+      error = "normal", standardise = function(y, eta, with) (log(y) - eta) / sqrt(with$sigma2),
+      ratios = list(time = same_sign),
       latent_variance = function(with) with$sigma2,
       log_density = function(y, eta, with) stats::dlnorm(y, eta, sqrt(with$sigma2), log = TRUE),
       mean = function(eta, with) exp(eta + with$sigma2 / 2),
@@ -58,14 +55,16 @@ regression_likelihoods <- function() {
         row_outcome("loglinear", -model$weights, model$weights * model$y, sign = -1)
       },
       latent_variance = function(with) pi^2 / 6,
-      start = function(y) log(y + mean(y) / 10 + all(y == 0)),
+      start = function(y, with) log(y + mean(y) / 10 + all(y == 0)),
+      error = "extreme", standardise = function(y, eta, with) log(y) - eta,
+      ratios = list(hazard = function(with) -1, time = same_sign),
       log_density = function(y, eta, with) -eta - y * exp(-eta),
       mean = function(eta, with) exp(eta),
       simulate = function(eta, with) exp(eta) * stats::rexp(length(eta))
     ),
     logit = binomial_likelihood(
-      "plogis(xb)", stats::plogis, pi^2 / 3,
-      information = stats::dlogis,
+      "plogis(xb)", error_law("logistic"),
+      information = stats::dlogis, ratios = list(odds = same_sign),
       reduce = function(model, successes, failures, constant) {
         reduce_canonical("logit", model$x, model$offset, successes, successes + failures, constant)
       },
@@ -74,7 +73,7 @@ regression_likelihoods <- function() {
       }
     ),
     probit = binomial_likelihood(
-      "pnorm(xb)", stats::pnorm, 1,
+      "pnorm(xb)", error_law("normal"),
       information = function(eta) normal_hazard(eta) * normal_hazard(-eta),
       reduce = function(model, successes, failures, constant) {
         x <- rbind(model$x[successes > 0, , drop = FALSE], -model$x[failures > 0, , drop = FALSE])
@@ -90,6 +89,7 @@ regression_likelihoods <- function() {
     ),
     poisson = list(
       response = "count", law = "poisson(exp(xb))", information = exp,
+      title = "Poisson regression", ratios = list(rate = same_sign),
       reduce = function(model) {
         weights <- model$weights
         constant <- -sum(weights * lfactorial(model$y))
@@ -98,13 +98,14 @@ regression_likelihoods <- function() {
       by_row = function(model) {
         row_outcome("loglinear", model$weights * model$y, model$weights, sign = 1)
       },
-      start = function(y) log(y + 0.5),
+      start = function(y, with) log(y + 0.5),
       log_density = function(y, eta, with) stats::dpois(y, exp(eta), log = TRUE),
       mean = function(eta, with) exp(eta),
       simulate = function(eta, with) stats::rpois(length(eta), exp(eta))
     ),
     bernoulli = list(
       response = "binary", law = "bernoulli(p)", binomial_law = "binomial(trials, p)",
+      title = "Bernoulli model",
       reduce = with_outcome_counts(function(model, successes, failures, constant) {
         counts <- list(successes = sum(successes), failures = sum(failures))
         c(counts, list(form = "bernoulli", constant = constant))
@@ -118,15 +119,27 @@ regression_likelihoods <- function() {
 
 likelihood_of <- function(model) {
   if (model$likelihood == "own") return(own_likelihood(model$own))
-  regression_likelihoods()[[model$likelihood]]
+  describe <- written_families()[[model$likelihood]]
+  family <- if (is.null(describe)) native_families()[[model$likelihood]] else describe(model)
+  if (isTRUE(model$is_censored)) family <- censored_family(family)
+  if (is.null(family$reduce) || !is.null(model$curve)) written_family(family) else family
 }
 
-binomial_likelihood <- function(probability, cdf, variance, information, reduce, by_row) {
+# Whether the response, or its log, is normal about a linear predictor and is seen in full.
+is_linear_normal <- function(model) {
+  model$likelihood %in% c("normal", "lognormal") && !is_written(model)
+}
+
+normal_precision <- function(eta, with) 1 / with$sigma2
+
+binomial_likelihood <- function(probability, error, information, reduce, by_row, ratios = NULL) {
+  cdf <- error$cdf
   list(
     response = "binary", law = paste0("bernoulli(", probability, ")"),
     binomial_law = paste0("binomial(trials, ", probability, ")"),
     reduce = with_outcome_counts(reduce), by_row = with_outcome_counts(by_row),
-    start = function(y) 0, information = information, latent_variance = function(with) variance,
+    start = function(y, with) error$quantile(smoothed_share(y, with)), ratios = ratios,
+    information = information, latent_variance = function(with) error$variance,
     log_density = function(y, eta, with) {
       lchoose(with$trials, y) + y * cdf(eta, log.p = TRUE) +
         (with$trials - y) * cdf(-eta, log.p = TRUE)
@@ -179,20 +192,22 @@ reduce_canonical <- function(form, x, offset, linear, weights, constant) {
   c(rows, list(form = form, slope = slope, constant = constant + sum(linear * offset)))
 }
 
-# Merges identical rows, and adds up their weights.
 merge_rows <- function(x, offset, weights) {
-  rows <- list(x = unname(x), offset = offset, weights = weights)
-  key <- drop(rows$x %*% cos(seq_len(ncol(x)))) + offset
+  distinct <- distinct_rows(x, offset, weights)
+  kept <- distinct$kept
+  if (length(kept) < nrow(x)) x <- x[kept, , drop = FALSE]
+  list(x = unname(x), offset = offset[kept], weights = distinct$weights)
+}
+
+# The first of each set of identical rows is `kept`, with the sum of their `weights`.
+distinct_rows <- function(x, offset, weights) {
+  key <- as.vector(x %*% cos(seq_len(ncol(x)))) + offset
   first <- match(key, key)
   repeats <- which(first != seq_along(first))
-  if (length(repeats) == 0) return(rows)
+  if (length(repeats) == 0) return(list(kept = first, weights = weights))
   # Different rows may share a key.
   differs <- rowSums(x[repeats, , drop = FALSE] != x[first[repeats], , drop = FALSE]) > 0 |
     offset[repeats] != offset[first[repeats]]
   first[repeats[differs]] <- repeats[differs]
-  kept <- first == seq_along(first)
-  list(
-    x = rows$x[kept, , drop = FALSE], offset = offset[kept],
-    weights = as.vector(rowsum(weights, first))
-  )
+  list(kept = which(first == seq_along(first)), weights = as.vector(rowsum(weights, first)))
 }

@@ -147,7 +147,8 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
                     chains = 4, weights = NULL, subset = NULL, offset = NULL, df = NULL,
                     initial = NULL, blocks = NULL, adapt = adapt_control(), inverse_link = NULL,
                     simulate = NULL, parallel = c("threads", "future", "none"),
-                    cores = getOption("rmcmc.cores"), contrasts = NULL, panel = NULL) {
+                    cores = getOption("rmcmc.cores"), contrasts = NULL, panel = NULL,
+                    start = NULL, random = NULL) {
   execution <- check_execution(parallel, cores)
   if (execution$parallel != "threads") warn_if_given("cores", "`parallel = \"threads\"`")
   call <- match.call()
@@ -164,7 +165,8 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
   log <- new_warning_log()
   written <- sys.call()
   caller <- parent.frame()
-  shared <- Filter(Negate(is.null), list(df = df, contrasts = contrasts, panel = panel))
+  shared <- list(df = df, contrasts = contrasts, panel = panel, start = start, random = random)
+  shared <- Filter(Negate(is.null), shared)
   functions <- list(likelihood = likelihood, prior)
   watching(log, warn_if_swallowed(written, caller, bayesmh, functions, names(shared)))
   if (is.list(initial) && missing(chains)) chains <- max(1, length(initial))
@@ -177,11 +179,11 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
   calls <- list(
     weights = substitute(weights), subset = substitute(subset), offset = substitute(offset)
   )
-  if ("contrasts" %in% names(model$own$arguments)) contrasts <- NULL
-  if ("panel" %in% names(model$own$arguments)) panel <- NULL
+  shared <- shared[!names(shared) %in% names(model$own$arguments)]
   watching(log, {
-    formula <- check_formula(formula, caller)
-    model <- with_regression_data(model, formula, data, calls, contrasts, panel, caller)
+    formula <- check_formulas(formula, model$likelihood, caller)
+    model <- with_regression_data(model, formula, data, calls, shared, caller)
+    model <- with_hyperparameters(model, prior)
     model$priors <- assign_priors(prior, model)
     model <- with_group_priors(model, prior)
     priors <- scalar_priors(model)
@@ -195,10 +197,21 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
   extend_fit(with_room_for_effects(fit, size$draws), size$draws, regression_runner, execution)
 }
 
-with_regression_data <- function(model, formula, data, calls, contrasts, panel, caller) {
-  kind <- likelihood_of(model)$response
-  design <- regression_data(formula, data, calls, contrasts, panel, caller, kind)
+# `settings` has any `contrasts`, `panel`, `start` and `random`.
+with_regression_data <- function(model, formula, data, calls, settings, caller) {
+  parts <- formula_parts(formula, data, model$likelihood, settings$start, settings$random)
+  design <- with_nonlinear_hint(
+    regression_data(model, parts, data, calls, settings, caller), parts, data
+  )
   model <- c(model, design[names(design) != "positions"])
+  if (!is.null(model$groups) || !is.null(model$curve) || is.list(formula)) {
+    model$formula <- in_environment(formula, environment(model$terms))
+  }
+  if (!is.null(model$curve)) model$curve <- check_curve(model)
+  if (model$likelihood == "mvnormal") {
+    model$feeds <- system_feeds(model)
+    model$root <- system_root(model)
+  }
   if (model$likelihood == "own") model <- align_own_arguments(model, design$positions)
   check_groups(model)
   model$parameters <- check_parameter_names(model)
@@ -211,6 +224,7 @@ describe_likelihood <- function(.likelihood, .prior, .shared, .inverse_link, .si
   model <- list(sampler = "bayesmh", likelihood = check_likelihood(.likelihood))
   if (model$likelihood == "own") {
     wanted <- c("df", names(formals(args(.likelihood))))
+    if ("..." %in% wanted) wanted <- c(wanted, "start", "random")
     arguments <- c(list(...), .shared[names(.shared) %in% wanted])
     model$own <- describe_own_likelihood(.likelihood, arguments, .prior, .inverse_link, .simulate)
     return(model)
@@ -230,7 +244,9 @@ locate_posterior <- function(model, priors, initial, chains) {
   # Small, and a pass over all the data to make again.
   if (reduced$form == "normal") model$reduced <- reduced
   model$collinear <- check_identified(model, reduced, priors)
-  guesses <- regression_guesses(model, reduced, priors)
+  is_hyper <- seq_along(priors) %in% hyper_positions(model)
+  guesses <- regression_guesses(model, with_zellner_rows(reduced, model), priors[!is_hyper])
+  if (any(is_hyper)) guesses <- lapply(guesses, with_hyper_guess, priors[is_hyper])
   model <- c(model, sampling_bounds(model, priors, guesses[[length(guesses)]]))
   model$guesses <- lapply(guesses, guess_within, priors)
   if (!is.null(initial)) {

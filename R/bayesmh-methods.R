@@ -40,10 +40,6 @@ describe_regression <- function(model) {
   likelihood <- likelihood_of(model)
   law <- if (is.null(model$trials)) likelihood$law else likelihood$binomial_law
   if (!is.null(model$df)) law <- sub("df", paste("df =", format(model$df)), law, fixed = TRUE)
-  formula <- model_formula(model)
-  response <- deparse1(formula[[2]])
-  if (!is.null(model$outcomes)) response <- paste(response, "==", describe(model$outcomes[2]))
-  offset <- if (!is.null(model$offset_call)) paste0(" + offset(", deparse1(model$offset_call), ")")
   describe_prior <- function(assigned) {
     targets <- paste(printable(model$parameters[assigned$targets]), collapse = ", ")
     if (length(assigned$targets) > 12) targets <- enumerate(model$parameters[assigned$targets], "")
@@ -59,14 +55,27 @@ describe_regression <- function(model) {
   indented <- function(lines) {
     strwrap(printable(lines), getOption("width"), indent = 2, exdent = 4)
   }
-  title <- switch(model$likelihood,
-    own = "regression", bernoulli = "Bernoulli model", poisson = "Poisson regression",
-    paste(model$likelihood, "regression")
+  title <- c(
+    "Bayesian", if (!is.null(model$curve)) "nonlinear", if (isTRUE(model$is_censored)) "censored",
+    likelihood$title %||% paste(model$likelihood, "regression")
   )
   c(
-    paste("Bayesian", title), "", "Likelihood:", indented(paste(response, "~", law)),
-    if (model$likelihood != "bernoulli") indented(paste0("xb: ", deparse1(formula[[3]]), offset)),
+    paste(title, collapse = " "), "", "Likelihood:", indented(describe_equations(model, law)),
     "Priors:", indented(priors)
+  )
+}
+
+describe_equations <- function(model, law) {
+  formulas <- c(model_formula(model))
+  responses <- vapply(formulas, function(formula) deparse1(formula[[2]]), "")
+  if (!is.null(model$outcomes)) responses <- paste(responses, "==", describe(model$outcomes[2]))
+  offset <- if (!is.null(model$offset_call)) paste0(" + offset(", deparse1(model$offset_call), ")")
+  predictors <- vapply(formulas, function(formula) deparse1(formula[[3]]), "")
+  labels <- if (length(formulas) > 1) paste("xb of", names(model$equation_terms)) else "xb"
+  c(
+    paste(paste(responses, collapse = ", "), "~", law),
+    if (model$likelihood != "bernoulli") paste0(labels, ": ", predictors, offset),
+    if (!is.null(model$categories)) paste("Categories:", paste(model$categories, collapse = ", "))
   )
 }
 
@@ -105,7 +114,7 @@ describe_regression_run <- function(fit, table) {
       "Observations: ", format_count(stats::nobs(fit)),
       if (length(notes) > 0) paste0(" (", paste(notes, collapse = "; "), ")")
     ),
-    describe_groups(fit), describe_lags(model[["panel"]]),
+    describe_censoring(model), describe_groups(fit), describe_lags(model[["panel"]]),
     paste("Sampler:", model$method$label),
     paste("MCMC iterations:", format_count(fit$burnin + max(rows) * fit$thin), "for each chain"),
     paste("MCMC sample size:", format_count(sum(rows))),
@@ -173,19 +182,20 @@ sigma.rmcmc_bayesmh <- function(object, ...) { # nolint: object_name_linter.
 #' @export
 model.matrix.rmcmc_bayesmh <- function(object, ...) {
   warn_if_unused("model.matrix()", ...)
+  if (!is.null(object$model$curve)) abort("`object` has a nonlinear formula, and so no design matrix.")
   structure(object$model$x, dimnames = list(object$model$row_names, colnames(object$model$x)))
 }
 
 #' @rdname bayesmh_methods
 #' @export
 fitted.rmcmc_bayesmh <- function(object, ...) {
-  mean_prediction(object, "mu", "fitted()", ...)
+  mean_prediction(object, if (is.null(object$model$categories)) "mu" else "probs", "fitted()", ...)
 }
 
 #' @rdname bayesmh_methods
 #' @export
 residuals.rmcmc_bayesmh <- function(object, ...) {
-  mean_prediction(object, "resid", "residuals()", ...)
+  mean_prediction(object, check_prediction_type("resid", object$model), "residuals()", ...)
 }
 
 mean_prediction <- function(.fit, .type, .caller, newdata = NULL, rows = NULL, draws = NULL,
@@ -193,5 +203,31 @@ mean_prediction <- function(.fit, .type, .caller, newdata = NULL, rows = NULL, d
   check_no_dots(.caller, ...)
   data <- prediction_rows(.fit$model, newdata, .type, rows, trials, re.form)
   means <- predict_in_parts(.fit, data, prediction_draws(.fit, draws, data), .type, 1, colMeans)
-  stats::setNames(drop(means), data$row_names)
+  if (is.matrix(means)) return(stats::setNames(drop(means), data$row_names))
+  array(means, dim(means)[-1], dimnames(means)[-1])
+}
+
+#' @rdname bayesmh_methods
+#' @exportS3Method stats::update rmcmc_bayesmh
+update.rmcmc_bayesmh <- function(object, formula., ...) { # nolint: object_name_linter. As in stats.
+  old <- model_formula(object$model)
+  is_curve <- !is.null(object$model$curve) || "start" %in% ...names()
+  if (missing(formula.) || !(is_curve || is.list(old) || is.list(formula.))) return(NextMethod())
+  call <- match.call(stats::update.default)
+  call$formula. <- NULL
+  call$object <- list(call = object$call)
+  call$object$call$formula <- updated_formula(old, formula.)
+  call[[1]] <- quote(stats::update.default)
+  eval(call, parent.frame())
+}
+
+# R would take the operators of a nonlinear formula for those of terms, and simplify them.
+updated_formula <- function(old, new) {
+  if (is.list(new)) return(new)
+  if (is.list(old)) return(lapply(old, stats::update, new))
+  new <- stats::as.formula(new)
+  filled <- function(code, part) do.call(substitute, list(code, list(. = part)))
+  if (length(new) == 3) old[[2]] <- filled(new[[2]], old[[2]])
+  old[[3]] <- filled(new[[length(new)]], old[[3]])
+  old
 }

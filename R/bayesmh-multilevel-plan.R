@@ -7,13 +7,18 @@ plan_multilevel <- function(model, priors, dummies = NULL) {
   sds <- guess_sds(guess)
   dense <- setdiff(seq_len(ncol(model$x)), dummies)
   whitening <- t(t(solve(guess$factor / sds, tol = 0)) / sds)
-  inverse <- cross_product_root(whitening[, dense, drop = FALSE])
-  basis <- solve(t(t(inverse) * sds[dense]), tol = 0) * sds[dense]
+  inverse <- basis <- diag(0)
+  if (length(dense) > 0) {
+    inverse <- cross_product_root(whitening[, dense, drop = FALSE])
+    basis <- solve(t(t(inverse) * sds[dense]), tol = 0) * sds[dense]
+  }
   plan <- list(
     kind = "multilevel", guess = guess$position, sds = sds, dummies = dummies, basis = basis,
     inverse = inverse,
-    unit = sqrt(sum((model$x[, dense, drop = FALSE] %*% basis)^2) / length(dense))
+    unit = sqrt(sum((model$x[, dense, drop = FALSE] %*% basis)^2) / max(1, length(dense)))
   )
+  if (is_written(model)) plan$is_by_row <- TRUE
+  if (!is.null(model$curve)) plan$units <- sqrt(sum(model$weights) / colSums(inverse^2))
   if (model$likelihood == "own") plan$is_by_row <- is_own_by_row(model, guess$position, plan$unit)
   if (isFALSE(plan$is_by_row) && !is.null(model$groups)) inform_of_slow_likelihood(model)
   effects <- if (!is.null(model$groups)) "group effects" else if (!is.null(dummies)) "dummies"
@@ -36,7 +41,7 @@ inform_of_slow_likelihood <- function(model) {
 }
 
 is_collapsed <- function(model, priors) {
-  model$likelihood %in% c("normal", "lognormal") && length(rough_coefficients(model, priors)) == 0
+  is_linear_normal(model) && length(rough_coefficients(model, priors)) == 0
 }
 
 # Those whose prior is neither normal nor flat.
@@ -47,6 +52,11 @@ rough_coefficients <- function(model, priors) {
 # R's guesses know nothing of the user's own link, so that likelihood needs a search. So do
 # guesses that differ, where no group effects would change which is best.
 multilevel_guess <- function(model) {
+  if (has_tied_priors(model)) {
+    guess <- multilevel_guess(without_hyperparameters(model))
+    hyper <- scalar_priors(model)[hyper_positions(model)]
+    return(if (length(hyper) > 0) with_hyper_guess(guess, hyper) else guess)
+  }
   if (model$likelihood != "own" && (!is.null(model$groups) || length(model$guesses) == 1)) {
     has_own <- length(priors_of_family(model, "density")) > 0
     heights <- if (has_own) guess_heights(model, model$guesses) else 0
@@ -65,7 +75,7 @@ multilevel_guess <- function(model) {
 # about zero. One coefficient must be left.
 find_dummies <- function(model, priors) {
   has_joint_prior <- length(priors_of_family(model, "mvnormal")) > 0
-  if (has_joint_prior || !is.null(own_log_prior(model))) return(NULL)
+  if (has_joint_prior || !is.null(own_log_prior(model)) || !is.null(model$equation_of)) return(NULL)
   terms <- split(seq_along(model$assign), model$assign)
   for (columns in terms[order(-lengths(terms))]) {
     if (length(columns) == ncol(model$x)) columns <- columns[-1]

@@ -4,11 +4,7 @@
 start_multilevel_chains <- function(model, seeds) {
   plan <- model$method
   dense <- setdiff(seq_len(ncol(model$x)), plan$dummies)
-  # With these, a continued run can tell whether the user's functions have changed.
-  probe <- if (has_own_functions(model)) {
-    heights <- guess_heights(model, list(list(position = plan$guess)))
-    list(position = plan$guess, log_density = heights)
-  }
+  probe <- if (has_own_functions(model)) probe_at(model, plan$guess)
   start <- function(seed, chain) {
     is_given <- chain <= length(model$initial)
     position <- if (is_given) model$initial[[chain]] else plan$guess
@@ -23,8 +19,8 @@ start_multilevel_chains <- function(model, seeds) {
     state <- list(
       stream = c(as.double(seed), 0),
       coordinates = drop(plan$inverse %*% (position - plan$guess)[dense]),
-      further = position[-seq_len(ncol(model$x))], spreads = as.double(unlist(spreads)),
-      effects = effects
+      further = position[seq_along(position) > ncol(model$x)],
+      spreads = as.double(unlist(spreads)), effects = effects
     )
     c(state, probe, model$kept_effects)
   }
@@ -35,6 +31,7 @@ start_multilevel_chains <- function(model, seeds) {
 first_variances <- function(model, group, covariance, stretch = 1) {
   has_units <- model$likelihood %in% c("normal", "lognormal", "t", "own")
   unit <- if (has_units) model$method$unit * sqrt(mean(model$weights)) else 0.5
+  if (!is.null(model$curve)) unit <- model$method$units[group$equation_of[covariance$columns]]
   typical <- stretch * unit^2 / unname(colMeans(group$z[, covariance$columns, drop = FALSE]^2))
   native <- native_covariance(covariance, group)
   if (is.null(native$variances)) return(typical)

@@ -7,14 +7,10 @@ multilevel_runner <- function(model, compile) {
     list(
       start = function(seeds) start_multilevel_chains(model, seeds),
       run = function(work) .Call(wrap__multilevel_run_chains, args, work),
-      check_states = function(states) check_own_functions_same(model, states)
+      check_states = function(states) check_same_posterior(model, states)
     ),
     regression_runner_parts(c(own_functions(args), args$own_variance_priors))
   )
-}
-
-check_own_functions_same <- function(model, states) {
-  if (has_own_functions(model)) check_same_posterior(native_regression(model, FALSE), states)
 }
 
 # The model as Rust reads it.
@@ -22,10 +18,13 @@ native_multilevel <- function(model, compile) {
   plan <- model$method
   priors <- scalar_priors(model)
   dense <- setdiff(seq_len(ncol(model$x)), plan$dummies)
-  further <- seq_along(priors)[-seq_len(ncol(model$x))]
+  further <- which(seq_along(priors) > ncol(model$x))
   outcome <- multilevel_outcome(model)
-  rows <- function(x) if (is.null(outcome$rows)) x else take_rows(x, outcome$rows)
-  x <- rows(model$x[, dense, drop = FALSE])
+  family <- likelihood_of(model)
+  rows <- function(x, equation_of = NULL) {
+    stacked_rows(x, equation_of, predictor_count(model), outcome$rows)
+  }
+  x <- rows(model$x[, dense, drop = FALSE], model$equation_of)
   origin <- plan$guess[dense]
   args <- c(
     list(
@@ -33,7 +32,9 @@ native_multilevel <- function(model, compile) {
       basis = plan$basis, inverse = plan$inverse, outcome = outcome,
       likelihood = list(form = "own", constant = 0), priors = priors[c(dense, further)],
       log_prior_constant = 0, lower = model$lower[further], upper = model$upper[further],
-      scales = free_scales(model, further),
+      scales = as.double(free_scales(model, further)), predictors = predictor_count(model),
+      hyper = length(model$hyperparameters), may_lean = isTRUE(family$may_lean),
+      plateau = if (!is.null(family$plateau)) family$plateau(model$y, model$weights),
       dummies_at = if (!is.null(plan$dummies)) plan$dummies[1] - 1
     ),
     native_coefficient_priors(model, priors, dense),
@@ -43,6 +44,12 @@ native_multilevel <- function(model, compile) {
     terms <- own_log_likelihood(model, if (plan$is_by_row) "weighted" else "total", of_rows = TRUE)
     state <- row_state(model, plan$guess)
     args$own_likelihood <- describe_own(terms, state, "`likelihood`", compile)
+  }
+  if (is_written(model)) {
+    state <- row_state(model, plan$guess, outcome$rows)
+    describe <- function(write) describe_own(write(model, outcome$rows), state, "`formula`", compile)
+    args$own_likelihood <- describe(written_terms)
+    if (predictor_count(model) > 1) args$own_information <- describe(written_curvatures)
   }
   args$own_prior <- describe_own_prior(model, plan$guess, compile)
   args
@@ -69,15 +76,15 @@ free_scales <- function(model, at) {
 
 native_coefficient_priors <- function(model, priors, dense) {
   coefficients <- priors[seq_len(ncol(model$x))]
-  centres <- prior_field(coefficients, "centre")
-  spreads <- prior_field(coefficients, "spread")
+  centres <- as.double(prior_field(coefficients, "centre"))
+  spreads <- as.double(prior_field(coefficients, "spread"))
   rough <- rough_coefficients(model, priors)
   normal <- normal_outline(model, centres, replace(spreads, rough, Inf))
   distances <- normal$root %*% (model$method$guess[seq_along(centres)] - normal$mean)
   list(
     normal_prior = list(mean = normal$mean[dense], root = normal$root[dense, dense]),
     joint_prior = if (length(priors_of_family(model, "mvnormal")) > 0) normal_outline(model),
-    is_contradicted = max(abs(distances)) > 2,
+    is_contradicted = any(abs(distances) > 2),
     rough = match(rough, dense),
     rough_precisions = 1 / (spreads[rough]^2 + (model$method$guess[rough] - centres[rough])^2)
   )
@@ -98,7 +105,7 @@ native_factors <- function(model, priors, rows, compile) {
   of_group <- function(group) {
     covariances <- lapply(group$covariances, of_covariance, group)
     list(
-      levels = rows(group$index), count = length(group$levels), z = rows(group$z),
+      levels = rows(group$index), count = length(group$levels), z = rows(group$z, group$equation_of),
       covariances = covariances
     )
   }

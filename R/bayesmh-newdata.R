@@ -4,11 +4,15 @@ regression_newdata <- function(model, newdata, type, chosen) {
   if (is.environment(newdata)) abort_argument("newdata", "a data frame", newdata)
   data <- with_absent_groups(as_regression_data(newdata, "newdata", model$row_code), model, chosen)
   code <- stored_row_code(model)
-  has_response <- check_new_variables(model, code, data, needs_response = type == "resid")
+  needs_response <- type %in% c("resid", "replicates")
+  unknown <- if (!needs_response) unknown_responses(model, code, names(data))
+  for (name in variables_in(unknown)) data[[name]] <- 1
+  has_response <- check_new_variables(model, code, data, needs_response)
   terms <- if (has_response) model$terms else stats::delete.response(model$terms)
   if (!has_response) code <- code[-1]
   source <- new_data_source(model, newdata, data)
-  values <- evaluate_new_variables(code, source, model)
+  values <- with_strict_survival(evaluate_new_variables(code, source, model), model$likelihood)
+  if (has_response) values[[1]] <- survival_columns(values[[1]], names(code)[1], model$likelihood)
 
   columns <- seq_along(variable_code(terms))
   frame <- regression_frame(terms, values[columns], data, source, "newdata")
@@ -30,14 +34,15 @@ regression_newdata <- function(model, newdata, type, chosen) {
     frame[[name]] <- conform_column(frame[[name]], name, classes[[name]], model$levels[[name]])
   }
   rows <- list(
-    x = partial_design(fixed_terms(model), frame, model$contrasts, "newdata"),
+    x = coefficient_design(model, frame, "newdata"), fed = fed_columns(model, names(unknown)),
+    covariates = if (!is.null(model$curve)) curve_covariates(model, frame),
     offset = frame_offset(frame), row_names = attr(frame, "row.names"),
     groups = Map(new_group_rows, model$groups, indices, list(frame))
   )
   if (model$likelihood == "own") rows$row_arguments <- new_row_arguments(model, data, type)
   if (!has_response) return(rows)
   kind <- likelihood_of(model)$response
-  c(rows, check_response(frame[[1]], names(frame)[1], kind, frame, model$outcomes))
+  c(rows, check_response(frame[[1]], names(frame)[1], kind, frame, model))
 }
 
 # A fit may have been saved with no `row_code`.

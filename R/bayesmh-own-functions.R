@@ -41,7 +41,7 @@ check_simulate <- function(simulate) {
   simulate
 }
 
-# An entry like those of regression_likelihoods(). The user's functions see one draw at a time.
+# A family like the built-in ones. The user's functions see one draw at a time.
 own_likelihood <- function(own) {
   by_draw <- function(fn, arg) {
     function(eta, with) {
@@ -61,7 +61,8 @@ own_likelihood <- function(own) {
     }
   }
   list(
-    response = "any", extra = own$extra,
+    response = "any", extra = own$extra, title = "regression",
+    ratios = list(exponentiated = same_sign),
     law = paste0("own(", paste(c("xb", own$extra), collapse = ", "), ")"),
     reduce = function(model) list(form = "own", constant = 0),
     by_row = function(model) row_outcome("own", model$weights, model$weights),
@@ -75,7 +76,7 @@ own_likelihood <- function(own) {
 own_log_likelihood <- function(model, gives = "total", of_rows = FALSE) {
   own <- model$own
   size <- if (of_rows) nrow(model$x) else ncol(model$x)
-  coefficients <- if (length(own$extra) > 0) bquote(state[1:.(size)]) else quote(state)
+  coefficients <- if (length(model$parameters) > ncol(model$x)) bquote(state[1:.(size)]) else quote(state)
   eta <- if (of_rows) coefficients else bquote(drop(x %*% .(coefficients)))
   if (!of_rows && any(model$offset != 0)) eta <- bquote(.(eta) + offset)
   extra <- lapply(size + seq_along(own$extra), function(at) bquote(state[[.(at)]]))
@@ -128,28 +129,34 @@ is_own_by_row <- function(model, position, unit) {
 }
 
 # The rows' predictors and the further parameters, at a `position` with no group effects.
-row_state <- function(model, position) {
-  coefficients <- seq_len(ncol(model$x))
-  unname(c(drop(model$x %*% position[coefficients]) + model$offset, position[-coefficients]))
+row_state <- function(model, position, rows = seq_len(nrow(model$x))) {
+  of_one <- function(at) take_rows(model$x[, at, drop = FALSE] %*% position[at] + model$offset, rows)
+  etas <- unlist(lapply(equation_columns(model), of_one))
+  unname(c(etas, position[seq_along(position) > ncol(model$x)]))
 }
 
 has_own_functions <- function(model) {
-  model$likelihood == "own" || !is.null(own_log_prior(model))
+  model$likelihood == "own" || !is.null(model$curve) ||
+    length(priors_of_family(model, "density")) > 0
 }
 
 # The sum of the log priors that Rust does not have, or NULL.
 own_log_prior <- function(model) {
   term <- function(assigned) {
     at <- assigned$targets
-    if (!is.null(assigned$prior$log_density)) return(summed_prior(assigned$prior$log_density, at))
-    if (at[1] <= ncol(model$x)) jeffreys_log_prior(model)
+    switch(assigned$prior$family,
+      density = summed_prior(assigned$prior$log_density, at),
+      jeffreys = if (at[1] <= ncol(model$x)) jeffreys_log_prior(model),
+      zellner = zellner_log_prior(assigned, model),
+      covariance = covariance_log_prior(assigned, ncol(model$y))
+    )
   }
   add <- function(first, second) {
     force(first)
     force(second)
     function(state) first(state) + second(state)
   }
-  Reduce(add, unlist(lapply(priors_of_family(model, c("density", "jeffreys")), term)))
+  Reduce(add, unlist(lapply(model$priors, term)))
 }
 
 summed_prior <- function(log_density, at) {

@@ -39,9 +39,9 @@ pointwise_log_lik <- function(fit, draws = NULL) {
 own_terms_by_draw <- function(fit, draws, gives, width, reduce = identity) {
   model <- fit$model
   local_globals(fit$globals)
-  keeping_seed(check_own_functions_same(model, fit$states))
+  keeping_seed(check_same_posterior(model, fit$states))
   terms <- own_log_likelihood(model, gives, of_rows = TRUE)
-  further <- draws[, seq_along(model$parameters)[-seq_len(ncol(model$x))], drop = FALSE]
+  further <- draws[, further_positions(model), drop = FALSE]
   result <- matrix(0, nrow(draws), width)
   for (part in memory_parts(nrow(draws), nrow(model$x))) {
     eta <- predict_part(model, model, draws[part, , drop = FALSE], "link")

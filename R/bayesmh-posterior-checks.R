@@ -2,18 +2,18 @@
 
 # Warns of collinear columns, stops if the posterior is improper, and says if there were any.
 check_identified <- function(model, reduced, priors) {
-  if (model$likelihood == "bernoulli") return(FALSE)
-  root <- if (reduced$form == "normal") reduced$x else cross_product_root(model$x)
-  colnames(root) <- colnames(model$x)
-  flat <- prior_field(priors_of_family(model, c("flat", "jeffreys")), "targets")
-  flat <- flat[flat <= ncol(root)]
+  if (model$likelihood == "nbreg" && (ncol(model$x) + 1) %in% flat_positions(model)) {
+    abort_improper("the likelihood levels off as `lnalpha` falls, where it is Poisson's")
+  }
+  if (model$likelihood == "bernoulli" || !is.null(model$curve)) return(FALSE)
+  root <- design_root(model, reduced)
+  flat <- intersect(flat_positions(model), seq_len(ncol(root)))
   collinear <- if (length(flat) > 0) describe_collinear(root[, flat, drop = FALSE])
   if (!is.null(collinear)) {
     abort_improper("columns with an improper prior are collinear: ", collinear)
   }
-  flat <- flat[prior_field(priors[flat], "given") == "flat"]
-  if (reduced$form %in% c("normal", "t")) check_variance_proper(model, reduced, priors, flat)
-  if (!is.null(reduced$slope) && length(flat) > 0) check_not_separated(model, reduced, flat)
+  flat <- flat[prior_field(priors[flat], "given") == "flat" & flat <= ncol(model$x)]
+  check_tails_proper(model, reduced, priors, flat)
 
   collinear <- describe_collinear(root)
   if (!is.null(collinear)) {
@@ -24,6 +24,39 @@ check_identified <- function(model, reduced, priors) {
     )
   }
   !is.null(collinear)
+}
+
+# A matrix with the cross-products of the design, in which a constant stands for any cutpoints.
+design_root <- function(model, reduced) {
+  x <- if (reduced$form == "normal") reduced$x else model$root$x %||% model$x
+  if (length(cut_positions(model)) > 0) x <- cbind(x, 1)
+  root <- matrix(0, ncol(x), ncol(x), dimnames = list(NULL, model$parameters[seq_len(ncol(x))]))
+  for (at in split(seq_len(ncol(x)), model$equation_of %||% 1)) {
+    block <- cross_product_root(if (length(at) < ncol(x)) x[, at, drop = FALSE] else x)
+    root[at[seq_len(nrow(block))], at] <- block
+  }
+  root
+}
+
+# `flat` are the coefficients with a flat prior.
+check_tails_proper <- function(model, reduced, priors, flat) {
+  if (model$likelihood == "mvnormal") return(check_system_proper(model, flat))
+  if (reduced$form %in% c("normal", "t")) return(check_variance_proper(model, reduced, priors, flat))
+  if (length(flat) > 0 && (is_written(model) || !is.null(reduced$slope))) {
+    check_not_separated(model, reduced, flat)
+  }
+  if (isTRUE(model$is_censored) && "sigma2" %in% likelihood_of(model)$extra) {
+    # A row with one limit says little against a large variance.
+    count <- sum(model$weights[is.finite(model$y[, 2] - model$y[, 1])])
+    check_enough_rows(priors[[ncol(model$x) + 1]], count, flat)
+  }
+}
+
+check_enough_rows <- function(prior, count, flat) {
+  shape <- variance_prior(prior)[1] %||% if (identical(prior[["of"]], "flat")) -0.5 else Inf
+  if (shape + (count - length(flat)) / 2 <= 0) {
+    abort_improper("there are too few observations for the improper prior of `sigma2`")
+  }
 }
 
 abort_improper <- function(...) {
@@ -56,36 +89,18 @@ check_variance_proper <- function(model, reduced, priors, flat) {
     abort_improper("the likelihood levels off as `df` grows")
   }
   if (reduced$form == "t") reduced <- reduce_normal(model, model$y)
-  shape <- variance_prior(prior)[1] %||% if (identical(prior[["of"]], "flat")) -0.5 else Inf
-  if (shape + (reduced$count - length(flat)) / 2 <= 0) {
-    abort_improper("there are too few observations for the improper prior of `sigma2`")
-  }
+  reduced <- with_zellner_rows(reduced, model)
+  check_enough_rows(prior, reduced$count, flat)
   decomposition <- qr(reduced$x, tol = 1e-9)
   exact <- sum(qr.resid(decomposition, reduced$offset)^2) <= 1e-28 * sum(reduced$offset^2)
   shuns_zero <- prior$lower > 0 ||
-    any(c(prior$given, prior[["of"]]) %in% c("igamma", "lognormal", "density"))
+    any(c(prior$given, prior$family, prior[["of"]]) %in% c("igamma", "lognormal", "density"))
   # Near zero, the marginal likelihood of an exact fit grows as this power of 1 / sigma2.
   growth <- (reduced$count - decomposition$rank) / 2
   allowed <- switch(prior$given, jeffreys = 0, sd = 0.5, gamma = , beta = prior$arguments[1], 1)
   if (exact && !shuns_zero && growth >= allowed) {
     abort_improper("the model fits the response exactly, and the prior of `sigma2` lets it be 0")
   }
-}
-
-# The posterior is proper just when the likelihood has a maximum in the flat coefficients.
-check_not_separated <- function(model, reduced, flat) {
-  model$x <- model$x[, flat, drop = FALSE]
-  reduced$x <- reduced$x[, flat, drop = FALSE]
-  reduced$slope <- reduced$slope[flat]
-  no_prior <- list(mean = double(length(flat)), root = diag(0, length(flat)))
-  guess <- tryCatch(newton_guess(no_prior, model, reduced), rmcmc_error = function(error) NULL)
-  if (isTRUE(guess$settled)) return(invisible())
-  spread <- if (is.null(guess)) 1 else guess_sds(guess) * apply(abs(model$x), 2, max)
-  abort_improper(
-    "the outcomes are separated: the likelihood never falls as ",
-    enumerate(colnames(model$x)[spread >= max(spread) / 100]),
-    " run off to infinity under a flat prior"
-  )
 }
 
 # Judges the default priors by the posterior that they led to.
@@ -101,6 +116,10 @@ warn_if_defaults_inform <- function(fit, draws) {
       FALSE
     )
     if (!any(informed)) next
+    if (model$likelihood == "nbreg" && identical(colnames(own), "lnalpha")) {
+      warn_of_poisson_plateau()
+      next
+    }
     warn(
       "The default prior, ", format(assigned$prior), ", is informative for ",
       enumerate(colnames(own)[informed]), " in the units of these data (posterior mean ",
@@ -110,6 +129,15 @@ warn_if_defaults_inform <- function(fit, draws) {
       class = "rmcmc_informative_default"
     )
   }
+}
+
+warn_of_poisson_plateau <- function() {
+  warn(
+    "The counts vary no more than a Poisson model allows, so the data set no lower limit on ",
+    "`lnalpha`, and its default prior decides it. Use `likelihood = \"poisson\"`, or give ",
+    "`lnalpha` a `prior` such as prior_normal(0, 2).",
+    class = "rmcmc_informative_default"
+  )
 }
 
 # Where a prior holds a coefficient back, its group effects make up the rest, and their sd then

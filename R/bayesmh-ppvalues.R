@@ -26,23 +26,32 @@
 #'   draws = 1000
 #' )
 #' @export
-ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL) {
+ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL, newdata = NULL) {
   model <- check_regression_fit(fit)$model
   is_default <- missing(stats)
   stats <- check_statistics(stats, substitute(stats), parent.frame())
-  draws <- spaced_draws(with_effect_draws(fit), draws)
-  if (is.matrix(model$y)) abort("`fit` must have a response with one column.")
+  stats <- statistics_for(model, stats, is_default)
+  data <- replicated_rows(model, newdata)
+  draws <- prediction_draws(fit, draws, data)
   # The statistics are the user's of today, so only the predictions see the fit's variables.
   predicted <- function(part, type) {
     local_globals(fit$globals, quietly = TRUE)
-    t(predict_part(model, data, draws[part, , drop = FALSE], type))
+    values <- t(predict_part(model, data, draws[part, , drop = FALSE], type))
+    if (type == "ysim" && !is.null(data$limits)) values[] <- pmin(pmax(values, data$limits[1]), data$limits[2])
+    values
   }
-  data <- data_rows(model, observation_rows(model, ncol(model$x) + 8))
   uses_mu <- vapply(stats, function(fn) "mu" %in% names(formals(args(fn) %||% function() NULL)), NA)
+  if (any(uses_mu) && !is.null(model$categories)) {
+    abort("In `stats`, no function can take `mu`: categories have no mean.")
+  }
   expected <- function(part) if (any(uses_mu)) predicted(part, "mu")
+  # The outcomes of a system have a column for each response.
+  shaped <- function(values, i) {
+    if (is.matrix(data$y) && !is.null(values)) replace(data$y, TRUE, values[, i]) else values[, i]
+  }
 
   first <- Map(
-    evaluate_statistic, stats, names(stats), uses_mu, list(data$y), list(expected(1)[, 1])
+    evaluate_statistic, stats, names(stats), uses_mu, list(data$y), list(shaped(expected(1), 1))
   )
   columns <- split(seq_len(sum(lengths(first))), rep(seq_along(stats), lengths(first)))
   check_memory(2 * nrow(draws) * sum(lengths(first)), c("draws", "stats"))
@@ -57,16 +66,65 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL) {
       size <- length(columns[[k]])
       over_draws <- function(y) {
         one <- function(i) {
-          evaluate_statistic(stats[[k]], names(stats)[k], uses_mu[k], y(i), mu[, i], size)
+          evaluate_statistic(stats[[k]], names(stats)[k], uses_mu[k], y(i), shaped(mu, i), size)
         }
         t(vapply(seq_along(part), one, double(size)))
       }
-      replicates[part, columns[[k]]] <- over_draws(function(i) outcomes[, i])
+      replicates[part, columns[[k]]] <- over_draws(function(i) shaped(outcomes, i))
       if (uses_mu[k]) observed[part, columns[[k]]] <- over_draws(function(i) data$y)
     }
     if (!is.null(report)) report(max(part))
   }
   with_ties_noted(tabulate_ppvalues(replicates, observed), observed, is_default)
+}
+
+# The rows of the fit or of `newdata`, with `y` as replicates have it, and the `limits` of a tobit.
+replicated_rows <- function(model, newdata) {
+  if (is.matrix(model$y) && model$likelihood == "own") {
+    abort("`fit` must have a response with one column.")
+  }
+  data <- if (is.null(newdata)) {
+    data_rows(model, observation_rows(model, ncol(model$x) + 8))
+  } else {
+    held_out_rows(model, newdata)
+  }
+  data$fed <- fed_columns(model, names(model$equation_terms))
+  if (model$likelihood == "mvnormal") {
+    colnames(data$y) <- colnames(model$y)
+  } else if (is.matrix(model$y) || is.matrix(data$y)) {
+    as_limits <- function(y) matrix(y, NROW(y), 2)
+    data$limits <- censoring_limits(rbind(as_limits(model$y), as_limits(data$y)))
+    data$y <- recorded_values(data$y)
+  }
+  if (!is.null(model$category_values)) data$y <- model$category_values[data$y]
+  data
+}
+
+held_out_rows <- function(model, newdata) {
+  data <- prediction_rows(model, newdata, "replicates", NULL, NULL, NULL)
+  is_complete <- has_predictors(data, "ysim") & stats::complete.cases(data$y)
+  if (!any(is_complete)) abort("`newdata` has no row without a missing value.")
+  if (!all(is_complete)) {
+    inform(
+      "Dropped ", format_count(sum(!is_complete)), " of the ", format_count(length(is_complete)),
+      " rows of `newdata`, for missing values.",
+      class = "rmcmc_dropped_rows"
+    )
+  }
+  data_rows(data, which(is_complete))
+}
+
+# Categories have their shares by default, and R's own functions go over each response of a system.
+statistics_for <- function(model, stats, is_default) {
+  if (is_default && !is.null(model$categories)) {
+    codes <- stats::setNames(model$category_values %||% seq_along(model$categories), model$categories)
+    return(list(share = function(y) vapply(codes, function(code) mean(y == code), 0)))
+  }
+  by_response <- function(fn) {
+    if (!is.primitive(fn) && !environmentName(environment(fn)) %in% c("base", "stats")) return(fn)
+    function(y) unlist(apply(y, 2, fn, simplify = FALSE))
+  }
+  if (model$likelihood == "mvnormal") lapply(stats, by_response) else stats
 }
 
 # Each row's position, as often as its weight. `width` numbers will be kept for each.

@@ -46,25 +46,73 @@
 #' predict(fit, type = "resid", rows = 1:3, draws = 5)
 #' @export
 predict.rmcmc_bayesmh <- function(object, newdata = NULL,
-                                  type = c("ysim", "mu", "resid", "simresid", "link"), rows = NULL,
-                                  draws = NULL, summary = FALSE, prob = 0.95, trials = NULL, ...,
-                                  re.form = NULL) { # nolint: object_name_linter. As in lme4.
+                                  type = c(
+                                    "ysim", "mu", "resid", "simresid", "link", "probs", "survival"
+                                  ),
+                                  rows = NULL, draws = NULL, summary = FALSE, prob = 0.95,
+                                  trials = NULL, ...,
+                                  re.form = NULL, # nolint: object_name_linter. As in lme4.
+                                  times = NULL) {
   check_no_dots("predict()", ...)
-  type <- check_choice(type, c("ysim", "mu", "resid", "simresid", "link"))
+  type <- check_prediction_type(type, object$model)
+  if (type != "survival") warn_if_given("times", "`type = \"survival\"`")
   summary <- check_flag(summary)
   prob <- check_number(prob, 0, 1)
   if (!summary) warn_if_given("prob", "`summary = TRUE`")
   if (type == "link") warn_if_given("trials", "a `type` other than \"link\"")
   data <- prediction_rows(object$model, newdata, type, rows, trials, re.form)
+  if (type == "survival") data$times <- check_times(times, object$model)
   draws <- prediction_draws(object, draws, data)
+  layers <- prediction_layers(object$model, type, data$times)
   if (!summary) {
-    check_memory(as.double(nrow(draws)) * nrow(data$x), c("draws", "rows"))
+    check_memory(prod(nrow(draws), nrow(data$x), lengths(layers)), c("draws", "rows"))
     return(predict_in_parts(object, data, draws, type))
   }
   summarise <- function(values) apply(values, 2, summarise_prediction, prob)
-  table <- t(predict_in_parts(object, data, draws, type, 5, summarise))
-  dimnames(table) <- list(make.unique(rownames(table)), c("mean", "sd", "median", "lower", "upper"))
-  as.data.frame(table)
+  values <- predict_in_parts(object, data, draws, type, 5, summarise)
+  if (!is.null(layers)) values <- aperm(values, c(1, 3, 2))
+  table <- as.data.frame(t(matrix(values, 5)))
+  names(table) <- c("mean", "sd", "median", "lower", "upper")
+  labels <- list(row = make.unique(as.character(data$row_names)))
+  if (is.null(layers)) return(`row.names<-`(table, labels$row))
+  cbind(rev(expand.grid(c(layers, labels), KEEP.OUT.ATTRS = FALSE)), table)
+}
+
+check_prediction_type <- function(type, model) {
+  if (identical(type, "response")) abort("`type` cannot be \"response\". For the mean use \"mu\".")
+  # "s" is short for "simresid", although "survival" begins so too.
+  if (identical(type, "s")) type <- "simresid"
+  type <- check_choice(type, c("ysim", "mu", "resid", "simresid", "link", "probs", "survival"))
+  has_categories <- !is.null(model$categories)
+  needed <- switch(type,
+    probs = if (!has_categories) "an ordered or multinomial model. For a mean, use \"mu\"",
+    survival = if (is.null(likelihood_of(model)$standardise)) {
+      "a Weibull, exponential, lognormal or normal `likelihood`"
+    },
+    mu = , simresid = , resid = if (has_categories) {
+      "a mean, which categories have not. Use \"probs\""
+    } else if (type == "resid" && isTRUE(model$is_censored)) {
+      "outcomes, and a censored row has only limits"
+    }
+  )
+  if (!is.null(needed)) abort("`type = \"", type, "\"` needs ", needed, ".")
+  type
+}
+
+check_times <- function(times, model) {
+  if (is.null(times)) return(pretty(recorded_values(model$y), 10))
+  times <- unname(check_finite(times))
+  if (model$likelihood != "normal" && any(times < 0)) abort_argument("times", "0 or more", min(times))
+  times
+}
+
+# Where a row has several predictions in each draw, a list with one element that labels them.
+prediction_layers <- function(model, type, times) {
+  equations <- names(model$equation_terms)
+  if (type == "probs") return(list(category = model$categories))
+  if (type == "survival") return(list(time = times))
+  if (type == "link" && model$likelihood == "mlogit") return(list(category = equations))
+  if (type != "density" && model$likelihood == "mvnormal") list(response = equations)
 }
 
 summarise_prediction <- function(values, prob) {
@@ -80,9 +128,10 @@ prediction_rows <- function(model, newdata, type, rows, trials, form) {
   if (!is.null(newdata)) {
     data <- with_options(model$options, regression_newdata(model, newdata, type, chosen))
   }
+  data$covariate_rows <- seq_len(nrow(data$x))
   data$groups <- Map(settle_group_rows, data[["groups"]], model[["groups"]], chosen)
   count <- nrow(data$x)
-  if (type == "resid" && is.matrix(data[["y"]])) {
+  if (type == "resid" && is.matrix(data[["y"]]) && model$likelihood != "mvnormal") {
     abort("`type = \"resid\"` needs a response with one column.")
   }
   if (!is.null(trials)) {
@@ -128,7 +177,8 @@ data_rows <- function(data, at) {
     x = take_rows(data$x, at), offset = data$offset[at], row_names = data$row_names[at],
     y = take_rows(data[["y"]], at), trials = data$trials[at],
     row_arguments = lapply(data$row_arguments, take_rows, at),
-    groups = lapply(data[["groups"]], group_rows, at)
+    groups = lapply(data[["groups"]], group_rows, at), times = data$times, fed = data$fed,
+    covariates = data$covariates, covariate_rows = data$covariate_rows[at] %||% at
   )
 }
 
@@ -139,51 +189,31 @@ memory_parts <- function(count, each) {
 }
 
 # A matrix with a column for each row of `data`, in which `reduce` has turned the predictions of
-# all draws into `height` numbers.
+# all draws into `height` numbers. Any layers make it an array.
 predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduce = identity) {
   local_globals(fit$globals)
-  result <- matrix(NA_real_, height, nrow(data$x), dimnames = list(NULL, data$row_names))
-  needed <- c(
-    list(data$x, data$offset, if (type != "link") data$trials), lapply(data$groups, `[[`, "z")
-  )
-  usable <- which(do.call(stats::complete.cases, needed))
-  if (length(usable) == 0) return(result)
+  layers <- prediction_layers(fit$model, type, data$times)
+  count <- prod(lengths(layers))
+  result <- array(NA_real_, c(height, nrow(data$x), count))
+  usable <- which(has_predictors(data, type))
   report <- progress_reporter(length(usable), "Predicting")
   # The user's functions are called once for each draw of each part, so they get larger parts.
-  each <- nrow(draws) / if (fit$model$likelihood == "own") 16 else 1
-  for (part in memory_parts(length(usable), each)) {
+  each <- nrow(draws) * max(count, predictor_count(fit$model))
+  if (fit$model$likelihood == "own") each <- each / 16
+  for (part in if (length(usable) > 0) memory_parts(length(usable), each)) {
     at <- usable[part]
-    result[, at] <- reduce(predict_part(fit$model, data_rows(data, at), draws, type))
+    result[, at, ] <- reduce(predict_part(fit$model, data_rows(data, at), draws, type))
     if (!is.null(report)) report(max(part))
   }
+  dim(result) <- c(height, nrow(data$x), unname(lengths(layers)))
+  dimnames(result) <- c(list(NULL, data$row_names), unname(layers))
   result
 }
 
-# The predictions for all of `draws` and `data`. The type "density" is the log-likelihood.
-predict_part <- function(model, data, draws, type) {
-  by_row <- function(values) rep(values, each = nrow(draws))
-  eta <- tcrossprod(draws[, seq_len(ncol(data$x)), drop = FALSE], data$x)
-  if (any(data$offset != 0)) eta <- eta + by_row(data$offset)
-  if (length(data$groups) > 0) eta <- with_effects_added(eta, model, data, draws)
-  with <- further_parameters(model, draws)
-  if (model$likelihood != "own") with$trials <- if (is.null(data$trials)) 1 else by_row(data$trials)
-  for (name in names(data$row_arguments)) model$own$arguments[[name]] <- data$row_arguments[[name]]
-  likelihood <- likelihood_of(model)
-  values <- switch(type,
-    link = eta,
-    mu = likelihood$mean(eta, with),
-    ysim = likelihood$simulate(eta, with),
-    resid = by_row(data$y) - as.vector(likelihood$mean(eta, with)),
-    simresid = likelihood$simulate(eta, with) - likelihood$mean(eta, with),
-    density = likelihood$log_density(by_row(data$y), eta, with)
+has_predictors <- function(data, type) {
+  needed <- c(
+    list(data$offset, if (ncol(data$x) > 0) data$x, if (type != "link") data$trials),
+    lapply(data$groups, `[[`, "z"), lapply(data$covariates, take_rows, data$covariate_rows)
   )
-  matrix(as.double(values), nrow(draws))
-}
-
-# The draws of each parameter after the coefficients, and any `df` that is fixed.
-further_parameters <- function(model, draws) {
-  further <- seq_along(model$parameters)[-seq_len(ncol(model$x))]
-  with <- as.list(as.data.frame(draws[, further, drop = FALSE]))
-  if (!is.null(model$df)) with$df <- model$df
-  with
+  do.call(stats::complete.cases, unname(needed))
 }

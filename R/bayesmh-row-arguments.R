@@ -66,8 +66,8 @@ warn_if_rows_hidden <- function(own, counts) {
 # The `row_arguments` that a prediction of this `type` needs, from the columns of `newdata`.
 new_row_arguments <- function(model, newdata, type) {
   used <- model$own[c(
-    if (type %in% c("mu", "resid", "simresid")) "inverse_link",
-    if (type %in% c("ysim", "simresid")) "simulate"
+    if (type %in% c("mu", "resid", "simresid", "replicates")) "inverse_link",
+    if (type %in% c("ysim", "simresid", "replicates")) "simulate"
   )]
   taken <- unlist(lapply(Filter(is.function, used), function(fn) names(formals(args(fn)))[-1]))
   needed <- intersect(names(model$row_arguments), taken)

@@ -1,12 +1,14 @@
 # The samplers of bayesmh(), in the form that `extend_fit()` describes.
 regression_runner <- function(model, compile) {
   if (model$method$kind == "multilevel") return(multilevel_runner(model, compile))
-  args <- native_regression(model, compile)
+  if (model$method$kind == "system") return(system_runner(model))
+  natural <- native_regression(model, compile, as_rows = model$method$kind == "gibbs")
+  args <- with_shear(natural, model, compile)
   c(
     list(
       start = function(seeds) start_regression_chains(model, args, seeds),
       run = function(work) .Call(wrap__regression_run_chains, args, work),
-      check_states = function(states) check_same_posterior(args, states)
+      check_states = function(states) check_same_posterior(model, states, natural)
     ),
     regression_runner_parts(own_functions(args))
   )
@@ -35,8 +37,8 @@ runner_of.rmcmc_bayesmh <- function(fit) { # nolint: object_name_linter.
   regression_runner
 }
 
-# The model as Rust reads it.
-native_regression <- function(model, compile = TRUE) {
+# The model as Rust reads it. Gibbs sampling takes Zellner's prior `as_rows` of the data.
+native_regression <- function(model, compile = TRUE, as_rows = FALSE) {
   priors <- scalar_priors(model)
   joint <- priors_of_family(model, "mvnormal")
   log_constant <- function(assigned) {
@@ -51,6 +53,10 @@ native_regression <- function(model, compile = TRUE) {
   if (model$likelihood == "own") {
     args$own_likelihood <- describe_own(own_log_likelihood(model), state, "`likelihood`", compile)
   }
+  if (is_written(model)) {
+    args$own_likelihood <- describe_own(written_total(model), state, "`formula`", compile)
+  }
+  if (as_rows) return(replace(args, "likelihood", list(with_zellner_rows(args$likelihood, model))))
   args$own_prior <- describe_own_prior(model, state, compile)
   args
 }
@@ -75,7 +81,7 @@ guess_heights <- function(model, guesses, args = native_regression(model, compil
 
 # The user's likelihood and prior, if any, in the result of native_regression().
 own_functions <- function(args) {
-  args[intersect(c("own_likelihood", "own_prior"), names(args))]
+  args[intersect(c("own_likelihood", "own_information", "own_residuals", "own_prior"), names(args))]
 }
 
 reduced_data <- function(model) {
@@ -87,16 +93,22 @@ with_native_regression <- function(fit, use) {
   local_globals(fit$globals)
   keeping_seed(with_native_fallback(function(compile) {
     args <- native_regression(fit$model, compile)
-    check_same_posterior(args, fit$states)
+    check_same_posterior(fit$model, fit$states, args)
     use(args)
   }))
 }
 
 # Only the user's own functions can have changed.
-check_same_posterior <- function(args, states) {
-  if (length(own_functions(args)) == 0) return()
+check_same_posterior <- function(model, states, args = native_regression(model, FALSE)) {
+  if (!has_own_functions(model)) return()
+  if (!is.null(model$method$probe)) states <- list(model$method$probe)
   density <- function(state) sum(unlist(log_densities(args, t(state))))
   check_same_density(density, list(is_random = FALSE), states)
+}
+
+# A state by which a later run can tell that, where those of the chains do not serve.
+probe_at <- function(model, position) {
+  list(position = position, log_density = guess_heights(model, list(list(position = position))))
 }
 
 # The log `prior` and log `likelihood` of each row of `draws`.
@@ -107,7 +119,9 @@ log_densities <- function(args, draws, progress = NULL) {
 start_regression_chains <- function(model, args, seeds) {
   starts <- model$method[["starts"]] %||% search_starts(model, args, seeds)
   if (starts$has_rival_mode) warn_of_rival_mode()
-  for (chain in seq_along(model$initial)) starts$states[[chain]]$position <- model$initial[[chain]]
+  for (chain in seq_along(model$initial)) {
+    starts$states[[chain]]$position <- drop(straightened(args, t(model$initial[[chain]])))
+  }
   starts$states
 }
 
@@ -115,6 +129,7 @@ search_starts <- function(model, args, seeds) {
   # The search has a stream of its own, which does not depend on the number of chains.
   all_seeds <- c(rev(seeds[[1]]), unlist(seeds))
   args$progress <- progress_reporter(mode_search_evaluations, "Finding the mode")
-  starts <- suppressWarnings(.Call(wrap__regression_start_chains, args, model$guesses, all_seeds))
+  guesses <- lapply(model$guesses, straightened_guess, args)
+  starts <- suppressWarnings(.Call(wrap__regression_start_chains, args, guesses, all_seeds))
   from_rust(starts, model$parameters)
 }

@@ -1,14 +1,15 @@
 # Finds flat priors under which a likelihood never falls as some parameters run off to infinity.
 
-# Whether each row's term falls as its one predictor goes `down`, and as it goes `up`.
-row_limits <- function(model) {
+# Whether each row's term falls as its predictor goes `down`, and as it goes `up`.
+row_limits <- function(model, equation = 1) {
   y <- model$y
   if (isTRUE(model$is_censored)) return(list(down = y[, 1] > -Inf, up = y[, 2] < Inf))
   always <- rep(TRUE, nrow(model$x))
   switch(likelihood_of(model)$response,
     binary = list(down = y > 0, up = y < (model$trials %||% 1)),
     count = , duration = list(down = y > 0, up = always),
-    ordered = , nominal = list(down = y > 1, up = y < length(model$categories)),
+    ordered = list(down = y > 1, up = y < length(model$categories)),
+    nominal = list(down = y == equation + 1, up = y != equation + 1),
     list(down = always, up = always)
   )
 }
@@ -17,8 +18,7 @@ row_limits <- function(model) {
 check_not_separated <- function(model, reduced, flat) {
   if (is_written(model)) {
     # Flat cutpoints run off with the coefficients.
-    cuts <- intersect(cut_positions(model), prior_field(priors_of_family(model, "flat"), "targets"))
-    flat <- c(flat, cuts)
+    flat <- c(flat, intersect(cut_positions(model), flat_positions(model)))
     model <- equivalent_logit(model)
     reduced <- reduced_data(model)
   }

@@ -2,7 +2,8 @@
 # Its lower triangle, by columns, comes first in `with`. Each entry is a number or has one for
 # each draw.
 
-system_family <- function(labels) {
+system_family <- function(model) {
+  labels <- as.character(names(model$equation_terms))
   size <- length(labels)
   names <- outer(labels, labels, function(i, j) sprintf("Sigma[%s,%s]", i, j))
   list(
@@ -13,7 +14,8 @@ system_family <- function(labels) {
       errors <- uncorrelated(lapply(seq_len(size), function(j) y[[j]] - eta[[j]]), factors)
       total <- 0
       for (j in seq_len(size)) {
-        total <- total - (log(2 * pi * factors$pivots[[j]]) + errors[[j]]^2 / factors$pivots[[j]]) / 2
+        variance <- factors$pivots[[j]]
+        total <- total - (log(2 * pi * variance) + errors[[j]]^2 / variance) / 2
       }
       total
     },
@@ -136,7 +138,9 @@ covariance_log_prior <- function(assigned, size) {
   eta <- law$arguments[["eta"]]
   scale <- unname(form$scale %||% diag(0, size))
   powers <- if (is.null(eta)) c(-(form$df + size + 1) / 2, 0) else eta - 1 + c(0, (size - 1) / 2)
-  constant <- switch(law$family, iwishart = wishart_constant(form), lkj = lkj_constant(eta, size), 0)
+  constant <- switch(law$family,
+    iwishart = wishart_constant(form$df, scale), lkj = lkj_constant(eta, size), 0
+  )
   variances <- at[triangle_at(seq_len(size), seq_len(size), size)]
   function(state) {
     factors <- triangular_factors(lapply(at, function(one) state[[one]]), size)

@@ -47,9 +47,10 @@ check_shared_variables <- function(formulas, columns) {
 }
 
 # cbind() would recycle a short response, and turn a factor into its codes.
-check_system_rows <- function(responses, variables, values, source) {
+check_system_rows <- function(responses, variables, source) {
   if (is.null(responses)) return()
   outcomes <- reading("formula", lapply(responses, evaluate_variable, source))
+  values <- reading("formula", suppressWarnings(lapply(variables, evaluate_variable, source)))
   for (name in names(outcomes)[!vapply(outcomes, function(y) is.numeric(y) || is.logical(y), NA)]) {
     abort("The response `", name, "` must be numeric, not ", describe(outcomes[[name]]), ".")
   }
@@ -117,4 +118,30 @@ solving_order <- function(needs, labels) {
     order <- c(order, ready)
   }
   order
+}
+
+# The code of the responses that explain others and that new data lack, by the name of each one's
+# equation. Their predictions stand in for them, unless the `code` of the rows has them in any other
+# way, as a lag does.
+unknown_responses <- function(model, code, columns) {
+  if (is.null(model$feeds)) return(NULL)
+  responses <- stats::setNames(bound_columns(model$terms[[2]]), names(model$equation_terms))
+  is_unknown <- function(response) {
+    others <- Filter(function(one) !identical(one, response), code[-1])
+    !any(all.vars(response) %in% c(columns, variables_in(others)))
+  }
+  Filter(is_unknown, responses[unique(stats::na.omit(model$feeds$sources))])
+}
+
+# The columns of the design that are the responses of these equations.
+fed_columns <- function(model, equations) {
+  if (is.null(model$feeds) || length(equations) == 0) return(NULL)
+  if (anyNA(model$feeds$sources)) {
+    abort(
+      "This needs a response to stand in another equation only as itself, but ",
+      enumerate(colnames(model$x)[is.na(model$feeds$sources)]), " is some other function of one. ",
+      "predict() works if `newdata` has that response."
+    )
+  }
+  which(model$feeds$sources %in% match(equations, names(model$equation_terms)))
 }

@@ -101,6 +101,12 @@ print.rmcmc_varcorr <- function(x, digits = 4, ...) {
 #' @export
 icc <- function(fit, residual = NULL) {
   model <- check_multilevel_fit(fit)$model
+  if (!is.null(model$equation_of)) {
+    abort(
+      "An intraclass correlation needs one linear predictor, which a multinomial or nonlinear ",
+      "`fit` has not. See VarCorr()."
+    )
+  }
   groups <- Filter(function(group) "(Intercept)" %in% colnames(group$z), model$groups)
   if (length(groups) == 0) abort("`fit` must have a group term with intercepts, as (1 | g) has.")
   if (sum(effect_counts(model)) > sum(lengths(lapply(groups, `[[`, "levels")))) {

@@ -5,7 +5,7 @@ is_written <- function(model) {
   isTRUE(likelihood_of(model)$is_written)
 }
 
-# Completes an entry of regression_likelihoods(). The multilevel sampler gets the rows case by case.
+# Completes a family. The multilevel sampler gets the rows case by case.
 written_family <- function(family) {
   family$reduce <- function(model) list(form = "own", constant = 0)
   family$by_row <- function(model) {
@@ -87,7 +87,8 @@ written_curvatures <- function(model, rows) {
   pairs <- if (is.null(model$curve)) {
     bquote(family$curvature(.(eta), .(with)))
   } else {
-    bquote(curve_curvature(curve, .(eta), covariates, .(model$curve$steps), precision, .(with)))
+    steps <- 1e-5 * model$method$units
+    bquote(curve_curvature(curve, .(eta), covariates, .(steps), precision, .(with)))
   }
   written_function(model, list(bquote(parts[[1]]$weights * .(pairs))), parts, rows)
 }

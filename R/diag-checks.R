@@ -5,9 +5,9 @@ check_stata_settings <- function(max_lag, tolerance) {
 }
 
 # Rows that are batch means already are batches as they stand.
-check_batch_size <- function(batch_size, draws) {
+check_batch_size <- function(batch_size, draws, arg = "batch_size") {
   if (is.null(batch_size)) return(if (draws$batch_length > 1) 1 else floor(sqrt(draws$rows)))
-  check_count(batch_size, max = max(1, draws$rows %/% if (draws$chains > 1) 1 else 2))
+  check_count(batch_size, max = max(1, draws$rows %/% if (draws$chains > 1) 1 else 2), arg = arg)
 }
 
 check_lags <- function(lags) {

@@ -33,6 +33,9 @@
 #' @inheritParams diag_ess
 #' @param prob The probability inside the credible interval.
 #' @param interval `"equal-tailed"`, or `"hpd"` for that of [hpd_interval()].
+#' @param batch,corrlag Stata's options for the Monte Carlo standard error. `batch` takes it from the
+#'   means of batches of so many draws, and `corrlag` from the autocorrelations up to that lag, as
+#'   the methods `"batch"` and `"stata"` of [diag_mcse()] do. Give at most one. Nothing else changes.
 #' @return A data frame of class `rmcmc_diagnosis`, with the columns `variable`, `mean`, `sd`,
 #'   `mcse` (of the mean), `median`, `lower`, `upper`, `ess` (bulk), `ess_tail`, `efficiency` (`ess`
 #'   over the number of draws) and `rhat`. Its attribute `"advice"` holds a string for each kind of
@@ -43,7 +46,8 @@
 #' chains <- lapply(1:4, function(chain) cbind(good = rnorm(1000), lost = cumsum(rnorm(1000))))
 #' diagnose(chains)
 #' @export
-diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd")) {
+diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd"), batch = NULL,
+                     corrlag = NULL) {
   draws <- as_chain_draws(x)
   prob <- check_number(prob, 0, 1)
   interval <- check_choice(interval, c("equal-tailed", "hpd"))
@@ -52,6 +56,8 @@ diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd")) {
   table <- as.data.frame(draws_statistic(draws, "summary", unusable, inside = prob, gap = gap))
 
   problem <- ifelse(is.na(unusable), draws_problems(draws, least_rows = 6), unusable)
+  chosen <- chosen_mcse(draws, problem, batch, corrlag)
+  if (!is.null(chosen)) table$mcse <- chosen$values
   table[!is.na(problem), c("mcse", "ess", "ess_tail")] <- NA_real_
   warn_if_batch_means(draws, "The sd, median and interval of the posterior are therefore NA.")
   if (draws$batch_length > 1) table[c("sd", "median", "lower", "upper", "ess_tail")] <- NA_real_
@@ -65,8 +71,27 @@ diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd")) {
     class = c("rmcmc_diagnosis", "data.frame"),
     advice = c(convergence_advice(table, draws, problem), advise_on_tails(heavy)),
     prob = prob, interval = interval, variables = draws$variables, principal = draws$principal,
+    notes = chosen$note,
     sampling = unlist(draws[c("chains", "rows", "start", "thin", "batch_length")])
   )
+}
+
+# Where Stata's options ask for another Monte Carlo error, its `values` and a `note` that says so.
+chosen_mcse <- function(draws, problem, batch, corrlag) {
+  if (is_number(batch) && batch == 0) batch <- NULL
+  if (is.null(batch) && is.null(corrlag)) return(NULL)
+  if (!is.null(batch) && !is.null(corrlag)) abort("Give `batch` or `corrlag`, but not both.")
+  if (is.null(batch)) {
+    corrlag <- check_count(corrlag)
+    result <- draws_statistic(draws, "stata", problem, max_lag = corrlag, tolerance = 0.01)
+    note <- paste("from autocorrelations up to lag", format_count(corrlag))
+  } else {
+    batch <- check_batch_size(batch, draws, "batch")
+    result <- draws_statistic(draws, "batch", problem, size = batch)
+    warn_if_batches_correlate(draws, result[, "correlation"], batch, remedy = "`batch`")
+    note <- paste("from the means of batches of", format_count(batch))
+  }
+  list(values = result[, "mcse"], note = paste("MCSE:", note))
 }
 
 #' @export
@@ -92,6 +117,7 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ..., all = FALSE) {
   kind <- if (attr(x, "interval") == "hpd") "HPD" else "equal-tailed"
   writeLines(describe_sampling(sampling))
   writeLines(paste0("Intervals: ", 100 * attr(x, "prob"), "% ", kind))
+  writeLines(as.character(attr(x, "notes")))
   print_diagnosis_table(shown)
   writeLines("(ess, tail: effective sample size of the bulk and of the tails; eff: efficiency)")
   if (is_cut) {

@@ -116,14 +116,15 @@ precision_of <- function(draws, value, method, ...) {
   stats::setNames(result[, value], draws$variables)
 }
 
-warn_if_batches_correlate <- function(draws, correlation, size, ...) {
+warn_if_batches_correlate <- function(draws, correlation, size, ...,
+                                      remedy = "`batch_size`, or use `method = \"ess\"`") {
   batches <- draws$chains * (draws$rows %/% size)
   correlated <- which(correlation > max(0.2, 3 / sqrt(batches)))
   if (length(correlated) == 0) return(invisible())
   warn(
     "The MCSE is too small for ", enumerate(draws$variables[correlated]), ": neighbouring batch ",
     "means have a correlation of up to ", round(max(correlation[correlated]), 2),
-    ". Increase `batch_size`, or use `method = \"ess\"`.",
+    ". Increase ", remedy, ".",
     class = "rmcmc_short_batches"
   )
 }

@@ -61,7 +61,12 @@ student_cdf <- function(q, df, lower, log) {
 }
 
 zero_wins <- function(x, y) ifelse(x == 0 | y == 0, 0, x * y)
-log_rising <- function(x, y) lgamma(x + y) - lgamma(x)
+
+# lgamma(x + y) - lgamma(x), which keeps its digits for a large x.
+log_rising <- function(x, y) {
+  positive <- y + (y == 0)
+  (lgamma(positive) - lbeta(x, positive)) * (y != 0)
+}
 
 # A `plain` log density loses digits where `size` is large. These then give the same number as
 # `rest` plus the log density of a gamma variable's log, or of a beta variable's logit.

@@ -51,7 +51,7 @@ NULL
 #' @rdname priors
 #' @export
 prior_normal <- function(mean = 0, sd = 100) {
-  new_prior("normal", mean = check_finite(mean), sd = check_prior_scale(sd))
+  linked_prior("normal", mean = mean, sd = sd)
 }
 
 #' @rdname priors
@@ -70,29 +70,34 @@ prior_mvnormal <- function(mean = 0, covariance = NULL) {
 
 #' @rdname priors
 #' @export
+prior_zellner <- function(g = NULL, mean = 0) {
+  prior <- new_prior("zellner", mean = check_finite(mean))
+  if (!is.null(g)) prior$arguments <- c(list(g = check_number(g, 0, 1e100)), prior$arguments)
+  prior
+}
+
+#' @rdname priors
+#' @export
 prior_t <- function(df = 3, location = 0, scale = 1) {
-  new_prior(
-    "t",
-    df = check_prior_scale(df), location = check_finite(location), scale = check_prior_scale(scale)
-  )
+  linked_prior("t", df = df, location = location, scale = scale)
 }
 
 #' @rdname priors
 #' @export
 prior_cauchy <- function(location = 0, scale = 1) {
-  new_prior("cauchy", location = check_finite(location), scale = check_prior_scale(scale))
+  linked_prior("cauchy", location = location, scale = scale)
 }
 
 #' @rdname priors
 #' @export
 prior_laplace <- function(location = 0, scale = 1) {
-  new_prior("laplace", location = check_finite(location), scale = check_prior_scale(scale))
+  linked_prior("laplace", location = location, scale = scale)
 }
 
 #' @rdname priors
 #' @export
 prior_lognormal <- function(meanlog = 0, sdlog = 1) {
-  new_prior("lognormal", meanlog = check_finite(meanlog), sdlog = check_prior_scale(sdlog))
+  linked_prior("lognormal", meanlog = meanlog, sdlog = sdlog)
 }
 
 #' @rdname priors
@@ -110,19 +115,19 @@ prior_uniform <- function(min = 0, max = 1) {
 #' @rdname priors
 #' @export
 prior_gamma <- function(shape = 1, rate = 1) {
-  new_prior("gamma", shape = check_prior_scale(shape), rate = check_prior_scale(rate))
+  linked_prior("gamma", shape = shape, rate = rate)
 }
 
 #' @rdname priors
 #' @export
 prior_igamma <- function(shape = 0.01, scale = 0.01) {
-  new_prior("igamma", shape = check_prior_scale(shape), scale = check_prior_scale(scale))
+  linked_prior("igamma", shape = shape, scale = scale)
 }
 
 #' @rdname priors
 #' @export
 prior_beta <- function(shape1 = 1, shape2 = 1) {
-  new_prior("beta", shape1 = check_prior_scale(shape1), shape2 = check_prior_scale(shape2))
+  linked_prior("beta", shape1 = shape1, shape2 = shape2)
 }
 
 #' @rdname priors
@@ -167,6 +172,22 @@ new_prior <- function(family, ...) {
   structure(list(family = family, arguments = arguments), class = "rmcmc_prior")
 }
 
+location_arguments <- c("mean", "location", "meanlog")
+
+# An argument may be text that names a parameter. It then joins the `links`, and 1 holds its place.
+linked_prior <- function(family, ...) {
+  arguments <- list(...)
+  is_link <- function(x) is.character(x) && length(x) == 1 && grepl("^[^-+0-9 ]", x)
+  links <- vapply(Filter(is_link, arguments), unname, "")
+  arguments[names(links)] <- 1
+  check <- function(x, arg) {
+    if (arg %in% location_arguments) check_finite(x, arg) else check_prior_scale(x, arg)
+  }
+  prior <- do.call(new_prior, c(family, Map(check, arguments, names(arguments))))
+  if (length(links) > 0) prior$links <- links
+  prior
+}
+
 # Squares and reciprocals of these numbers stay finite.
 check_prior_scale <- function(x, arg = deparse1(substitute(x))) {
   values <- check_finite(x, arg)
@@ -194,6 +215,8 @@ check_prior_interval <- function(lower, upper, args) {
 #' @export
 format.rmcmc_prior <- function(x, ...) {
   warn_if_unused("format()", ..., .tolerated = names(formals(format.default)))
+  if (!is.null(x[["label"]])) return(x$label)
+  if (x$family == "covariance") return(format(x$law))
   if (x$family == "density") return("own density")
   if (x$family == "sd") return(paste0("sd(", format(x$of), ")"))
   if (length(x$arguments) == 0) return(x$family)
@@ -202,7 +225,8 @@ format.rmcmc_prior <- function(x, ...) {
     if (is.matrix(values)) return(sprintf("<%d x %d>", nrow(values), ncol(values)))
     if (length(values) == 1) signif(values, 5) else format_state(unname(values), most = 4)
   }
-  shown <- paste(names(x$arguments), "=", lapply(x$arguments, show), collapse = ", ")
+  shown <- replace(lapply(x$arguments, show), names(x$links), x$links)
+  shown <- paste(names(shown), "=", shown, collapse = ", ")
   paste0(x$family, "(", shown, if (!is.null(x$of)) paste(", sd =", format(x$of)), ")")
 }
 

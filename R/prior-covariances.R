@@ -71,8 +71,10 @@ prior_iwishart <- function(df = NULL, scale = 1) {
 
 check_sd_prior <- function(prior, arg) {
   if (inherits(prior, "rmcmc_prior") && prior$family == "sd") return(prior$of)
-  if (!inherits(prior, "rmcmc_prior") || prior$family %in% c("mvnormal", "lkj", "iwishart")) {
+  joint <- c("mvnormal", "zellner", "lkj", "iwishart")
+  if (!inherits(prior, "rmcmc_prior") || prior$family %in% joint) {
     abort_argument(arg, "a prior of one number, such as prior_t(3, 0, 10)", prior)
   }
+  if (!is.null(prior$links)) abort("The arguments of `", arg, "` must be numbers, not parameters.")
   prior
 }

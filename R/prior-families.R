@@ -65,7 +65,7 @@ scalar_prior <- function(family, arguments, range, name) {
   }
   outline <- if (is.null(known$outline)) c(0, Inf) else do.call(known$outline, arguments)
   # Joint priors and the user's own are added separately.
-  elsewhere <- family %in% c("mvnormal", "density")
+  elsewhere <- family %in% c("mvnormal", "zellner", "density")
   list(
     given = family, family = if (elsewhere) "flat" else family,
     arguments = if (elsewhere) double() else as.double(arguments),
@@ -106,6 +106,7 @@ on_variance_scale <- function(prior) {
 
 # Whether a prior is not known to integrate to one.
 is_improper <- function(prior) {
+  prior <- prior[["law"]] %||% prior
   prior <- prior$of %||% prior
   prior$family %in% c("flat", "jeffreys", "density") && !isTRUE(prior$normalised)
 }

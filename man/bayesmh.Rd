@@ -27,7 +27,9 @@ bayesmh(
   parallel = c("threads", "future", "none"),
   cores = getOption("rmcmc.cores"),
   contrasts = NULL,
-  panel = NULL
+  panel = NULL,
+  start = NULL,
+  random = NULL
 )
 }
 \arguments{

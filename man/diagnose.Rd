@@ -4,7 +4,13 @@
 \alias{diagnose}
 \title{Summarise draws and say whether to trust them}
 \usage{
-diagnose(x, prob = 0.95, interval = c("equal-tailed", "hpd"))
+diagnose(
+  x,
+  prob = 0.95,
+  interval = c("equal-tailed", "hpd"),
+  batch = NULL,
+  corrlag = NULL
+)
 }
 \arguments{
 \item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
@@ -15,6 +21,10 @@ chain. Chains must have the same length and variables. See Layouts in \code{\lin
 \item{prob}{The probability inside the credible interval.}
 
 \item{interval}{\code{"equal-tailed"}, or \code{"hpd"} for that of \code{\link[=hpd_interval]{hpd_interval()}}.}
+
+\item{batch, corrlag}{Stata's options for the Monte Carlo standard error. \code{batch} takes it from the
+means of batches of so many draws, and \code{corrlag} from the autocorrelations up to that lag, as
+the methods \code{"batch"} and \code{"stata"} of \code{\link[=diag_mcse]{diag_mcse()}} do. Give at most one. Nothing else changes.}
 }
 \value{
 A data frame of class \code{rmcmc_diagnosis}, with the columns \code{variable}, \code{mean}, \code{sd},

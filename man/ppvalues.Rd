@@ -4,7 +4,12 @@
 \alias{ppvalues}
 \title{Posterior predictive p-values}
 \usage{
-ppvalues(fit, stats = c("mean", "sd", "min", "max"), draws = NULL)
+ppvalues(
+  fit,
+  stats = c("mean", "sd", "min", "max"),
+  draws = NULL,
+  newdata = NULL
+)
 }
 \arguments{
 \item{fit}{A result of \code{\link[=bayesmh]{bayesmh()}}.}

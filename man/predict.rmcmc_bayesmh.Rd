@@ -7,14 +7,15 @@
 \method{predict}{rmcmc_bayesmh}(
   object,
   newdata = NULL,
-  type = c("ysim", "mu", "resid", "simresid", "link"),
+  type = c("ysim", "mu", "resid", "simresid", "link", "probs", "survival"),
   rows = NULL,
   draws = NULL,
   summary = FALSE,
   prob = 0.95,
   trials = NULL,
   ...,
-  re.form = NULL
+  re.form = NULL,
+  times = NULL
 )
 }
 \arguments{

@@ -4,6 +4,7 @@
 \alias{priors}
 \alias{prior_normal}
 \alias{prior_mvnormal}
+\alias{prior_zellner}
 \alias{prior_t}
 \alias{prior_cauchy}
 \alias{prior_laplace}
@@ -20,6 +21,8 @@
 prior_normal(mean = 0, sd = 100)
 
 prior_mvnormal(mean = 0, covariance = NULL)
+
+prior_zellner(g = NULL, mean = 0)
 
 prior_t(df = 3, location = 0, scale = 1)
 
