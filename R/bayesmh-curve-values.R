@@ -44,7 +44,7 @@ is_curve_vectorised <- function(model, start) {
   tryCatch(
     suppressWarnings({
       apart <- lapply(points, function(point) rep_len(curve_at(model, point), count)[rows])
-      each <- Map(function(one, other) rep(c(one, other), each = length(rows)), points[[1]], points[[2]])
+      each <- lapply(Map(c, points[[1]], points[[2]]), rep, each = length(rows))
       together <- model$curve$value(each, lapply(model$covariates, take_rows, c(rows, rows)))
       isTRUE(all.equal(unlist(apart), together, 1e-10))
     }),
@@ -80,14 +80,12 @@ curve_curvature <- function(curve, parameters, covariates, steps, precision, wit
 # all the covariates, of which `data` has those at its `covariate_rows`.
 curve_predictions <- function(model, parameters, data, draws) {
   count <- nrow(draws)
+  rows <- data$covariate_rows %||% seq_len(nrow(data$x))
   if (model$curve$is_vectorised) {
-    covariates <- lapply(data$covariates, take_rows, rep(data$covariate_rows, each = count))
+    covariates <- lapply(data$covariates, take_rows, rep(rows, each = count))
     return(matrix(model$curve$value(lapply(parameters, as.vector), covariates), count))
   }
   draws <- unname(draws[, seq_len(ncol(model$x)), drop = FALSE])
-  size <- max(data$covariate_rows)
-  one <- function(draw) {
-    rep_len(curve_at(model, draws[draw, ], data$covariates), size)[data$covariate_rows]
-  }
+  one <- function(draw) rep_len(curve_at(model, draws[draw, ], data$covariates), max(rows))[rows]
   matrix(vapply(seq_len(count), one, double(nrow(data$x))), count, byrow = TRUE)
 }

@@ -111,7 +111,8 @@ without_gradient <- function(fn) {
   last <- which(vapply(statements, gives_value, NA))
   if (length(last) != 1) return(NULL)
   kept <- Filter(function(code) !"match.call" %in% all.names(code), statements[seq_len(last)])
-  as.function(c(formals(fn), as.call(c(kept, quote(.value)))), environment(fn))
+  place <- if (isNamespace(environment(fn))) new.env(parent = environment(fn)) else environment(fn)
+  as.function(c(formals(fn), as.call(c(kept, quote(.value)))), place)
 }
 
 # The bars of `random`, which is in nlme's notation. Those of one formula share a `set`.

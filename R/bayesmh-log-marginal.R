@@ -10,7 +10,9 @@
 #' with the mean and covariance of the draws, and keeps a bias where it is not. Either gives the
 #' same number every time for one fit, and leaves R's random numbers alone.
 #'
-#' Your own likelihood must include its constants.
+#' Your own likelihood must include its constants. The default priors of cutpoints and of the
+#' covariance of several equations are improper, so those need one: see [categorical] and
+#' [equations].
 #'
 #' Group effects are integrated out, by bridge sampling only. A model may have up to 5,000 of them
 #' if each row has just one, as with `(1 | g)`, and otherwise up to 300.

@@ -2,7 +2,8 @@
 #'
 #' Fits a regression from a formula, as Stata's `bayesmh` and `bayes:` do, and with their defaults.
 #' `vignette("stata", "rmcmc")` translates their commands. For random effects, such as
-#' `y ~ x + (1 | firm)`, and for lags in a panel, see [multilevel].
+#' `y ~ x + (1 | firm)`, and for lags in a panel, see [multilevel]. There are also pages on
+#' [categorical], [censored] and [nonlinear] models, and on several [equations].
 #'
 #' # Likelihoods
 #'
@@ -14,9 +15,16 @@
 #' | `"t"` | numbers | location `xb`, squared scale `sigma2`, `df` degrees of freedom |
 #' | `"lognormal"` | positive | the log has mean `xb` and variance `sigma2` |
 #' | `"exponential"` | 0 or more | mean `exp(xb)` |
+#' | `"gamma"` | positive | mean `exp(xb)`, shape `exp(lnshape)` |
+#' | `"weibull"` | positive | scale `exp(xb)`, shape `exp(lnshape)` |
 #' | `"logit"`, `"probit"` | binary | probability `plogis(xb)` or `pnorm(xb)` |
-#' | `"poisson"` | counts | mean `exp(xb)` |
+#' | `"cloglog"` | binary | probability `1 - exp(-exp(xb))` |
 #' | `"bernoulli"` | binary | `y ~ 1` with a bare probability `p` |
+#' | `"poisson"` | counts | mean `exp(xb)` |
+#' | `"nbreg"` | counts | mean `mu = exp(xb)`, variance `mu + exp(lnalpha) * mu^2` |
+#' | `"ologit"`, `"oprobit"` | ordered | cutpoints `cut1`, `cut2` and so on: see [categorical] |
+#' | `"mlogit"` | categories | log odds `xb` against the first: see [categorical] |
+#' | `"mvnormal"` | several numbers | means `xb`, covariance `Sigma`: see [equations] |
 #'
 #' A binary response is 0 and 1, logical, a factor whose first level of two is failure, or
 #' `cbind(successes, failures)`.
@@ -36,16 +44,19 @@
 #'
 #' By default each coefficient is `prior_normal(0, 100)`, `sigma2` is `prior_igamma(0.01, 0.01)`,
 #' `p` is `prior_beta(1, 1)` and `df` is `prior_gamma(2, 0.1)`. The first two are vague only in
-#' some units, and there is a warning when they are not. Group terms have [covariance_priors].
+#' some units, and there is a warning when they are not. `lnalpha`, `lnshape` and the parameters of
+#' a nonlinear formula have the prior of a coefficient. Cutpoints are flat, `Sigma` has Jeffreys's
+#' prior, and group terms have [covariance_priors].
 #' Improper priors that leave the posterior of a built-in likelihood improper (collinear columns,
-#' separated outcomes, too few rows) are an error.
+#' separated outcomes, too few rows) are an error. A [nonlinear] formula is not checked for that.
 #'
 #' # Methods
 #'
-#' * `"gibbs"` serves the normal, lognormal and probit likelihoods, with normal or flat priors on
-#'   the coefficients and an inverse gamma, Jeffreys or flat one on `sigma2`. A draw of a linear
-#'   regression costs the same for any number of rows. Probit uses latent variables, one for each
-#'   of at most 10,000,000 trials.
+#' * `"gibbs"` serves the normal, lognormal, multivariate normal and probit likelihoods, with a
+#'   linear formula and no censoring. The coefficients need normal or flat priors, and a variance an
+#'   inverse gamma (or Wishart), Jeffreys or flat one. A draw of a linear regression costs the same
+#'   for any number of rows. Probit uses latent variables, one for each of at most 10,000,000
+#'   trials.
 #' * `"mh"` is adaptive random-walk Metropolis, with the coefficients in one block and each other
 #'   parameter in its own, like Stata's.
 #' * `"auto"` is Gibbs sampling for the linear regressions that allow it. Otherwise it fits a
@@ -88,12 +99,13 @@
 #' effects. Penalised smooths such as mgcv's `s(x)` are not supported: use
 #' [splines::ns()] or [splines::bs()].
 #'
-#' @param formula A model formula. Or a result of `bayesmh()`, to add `draws` draws to each of its
-#'   chains: that gives the draws of one longer run, also after [saveRDS()] and [readRDS()].
+#' @param formula A model formula, or a list of [equations]. Or a result of `bayesmh()`, to add
+#'   `draws` draws to each of its chains: that gives the draws of one longer run, also after
+#'   [saveRDS()] and [readRDS()].
 #' @param data A data frame of any kind, or a list, matrix or environment.
 #'   Variables that it lacks are sought in the environment of `formula`.
 #' @param likelihood The name of a likelihood, your own function, or one of the families
-#'   `gaussian()`, `binomial()`, `binomial("probit")` and `poisson()`.
+#'   `gaussian()`, `poisson()`, `Gamma("log")` and `binomial()` with a logit, probit or cloglog link.
 #' @param prior One of the [priors], for all coefficients, or a list of them. Each is named after a
 #'   parameter, or after a term for all its coefficients. One may be unnamed, and then covers the
 #'   other coefficients. `"Sigma[g]"` names the covariance of a group term.
@@ -121,6 +133,8 @@
 #' @param contrasts The coding of some factors, as for [lm()]: `list(g = "contr.sum")`.
 #' @param panel The names of the unit and the time, as in `c("firm", "year")`, or of the time alone.
 #'   Lags then go by those: see [multilevel].
+#' @param start For a [nonlinear] formula, a first value for each of its parameters, by name.
+#' @param random Which of those parameters vary by group, as in `a ~ 1 | firm`.
 #' @return An [rmcmc_fit] of class `rmcmc_bayesmh`, which also has the [bayesmh_methods].
 #' @seealso [predict.rmcmc_bayesmh()], [ppvalues()], [prob_interval()], [log_marginal()],
 #'   [compare_models()]
@@ -135,11 +149,14 @@
 #' # An intercept for each chick.
 #' bayesmh(weight ~ Time + (1 | Chick), ChickWeight, draws = 2000)
 #'
-#' # A negative binomial regression, with its own parameter `size`.
+#' # Counts that vary more than Poisson's, with the coefficients as rate ratios.
+#' summary(bayesmh(breaks ~ wool + tension, warpbreaks, "nbreg", draws = 2000), eform = TRUE)
+#'
+#' # Logistic errors, with their own parameter `scale`.
 #' bayesmh(
-#'   breaks ~ wool + tension, warpbreaks,
-#'   likelihood = function(y, eta, size) dnbinom(y, size, mu = exp(eta), log = TRUE),
-#'   prior = list(size = prior_gamma(2, 0.1)), draws = 2000, burnin = 200, chains = 2
+#'   dist ~ speed, cars,
+#'   likelihood = function(y, eta, scale) dlogis(y, eta, scale, log = TRUE),
+#'   prior = list(scale = prior_gamma(2, 0.1)), draws = 2000, burnin = 200, chains = 2
 #' )
 #' @export
 bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, ...,

@@ -13,11 +13,33 @@
 #' effects, and [fixef()] gives the coefficients alone. `terms()` and `model.matrix()` are those of
 #' the coefficients.
 #'
+#' # Ratios
+#'
+#' `summary(fit, eform = TRUE)` and `print(fit, eform = TRUE)` turn each draw of a coefficient into
+#' a ratio, and summarise those. The mean is then that of the ratio, as in Stata, and not `exp()` of
+#' the coefficient's mean.
+#'
+#' | `likelihood` | `eform`, with the default first | the ratio of a coefficient `b` |
+#' |---|---|---|
+#' | logit, ologit | `"odds"` | `exp(b)` |
+#' | mlogit | `"relative-risk"` | `exp(b)` |
+#' | poisson, nbreg | `"rate"` | `exp(b)` |
+#' | gamma | `"mean"` | `exp(b)` |
+#' | cloglog | `"hazard"` | `exp(b)` |
+#' | exponential | `"hazard"`, `"time"` | `exp(-b)`, `exp(b)` |
+#' | weibull | `"hazard"`, `"time"` | `exp(-b * exp(lnshape))`, `exp(b)` |
+#' | lognormal | `"time"` | `exp(b)` |
+#' | your own | `TRUE` | `exp(b)` |
+#'
 #' @param x,object A result of [bayesmh()].
+#' @param eform Whether to show the coefficients as ratios, or the name of the ratio.
+#' @param formula. The changes to the formula. In a nonlinear one, a dot stands for that whole side.
 #' @param digits How many significant digits to print.
-#' @param ... For `print()`, arguments of [diagnose()]: `prob` and `interval`. For `fitted()` and
-#'   `residuals()`, `newdata`, `rows`, `draws`, `trials` and `re.form`, as for `predict()`.
+#' @param ... For `print()` and `summary()`, arguments of [diagnose()]: `prob`, `interval`, `batch`
+#'   and `corrlag`. For `fitted()` and `residuals()`, `newdata`, `rows`, `draws`, `trials` and
+#'   `re.form`, as for `predict()`. For `update()`, arguments of [bayesmh()].
 #' @return What the generic gives for a result of [lm()]. `weights()` is `NULL` if all are 1.
+#'   `fitted()` has a column for each equation, or for the probability of each category.
 #' @examples
 #' fit <- bayesmh(dist ~ speed, cars)
 #' coef(fit)

@@ -4,7 +4,8 @@
 #' gives each group its own intercept or slope, drawn from a normal population whose variance is
 #' estimated too. Add the term to the formula of [bayesmh()], as you would for lme4:
 #' `bayesmh(weight ~ Time + (1 | Chick), ChickWeight)`. That works with every likelihood, your own
-#' included. For `"bernoulli"`, use `"logit"` or `"probit"`.
+#' included, except `"mvnormal"`. For `"bernoulli"`, use `"logit"` or `"probit"`. A [nonlinear]
+#' formula has `random` instead.
 #'
 #' # Group terms
 #'

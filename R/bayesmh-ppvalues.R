@@ -10,11 +10,20 @@
 #' A row with a frequency weight is repeated that often. Lagged responses keep their observed
 #' values, and each level of a group term keeps its effects.
 #'
+#' The data that were fitted have shaped the posterior, so their p-values lean towards 1/2. Rows
+#' that were held out, and are given as `newdata`, make a sharper check.
+#'
+#' A [categorical] response is its codes, and the default statistics are the categories' shares.
+#' With several [equations], R's own functions go over each response, and yours get a matrix. The
+#' replicates of a tobit model are [censored] at its limits. Censoring that differs between rows is
+#' refused, since the model does not describe it.
+#'
 #' @param fit A result of [bayesmh()].
 #' @param stats A function of the outcomes, the name of one, or a list of those. Each returns one
 #'   or more numbers. A function with an argument called `mu` also gets the draw's expected
 #'   outcomes, so `function(y, mu) max(abs(y - mu))` checks the residuals.
 #' @param draws How many of the draws to use, evenly spaced. By default, all.
+#' @param newdata Other rows to check, with their response. By default, the rows that were fitted.
 #' @return A data frame with a row for each statistic: its name in `statistic`, its `mean` and `sd`
 #'   over the replicates, its `observed` value (a mean over draws, if it uses `mu`) and `p`. The
 #'   attribute `"replicates"` holds the statistics of every replicate.
@@ -25,6 +34,10 @@
 #' ppvalues(fit, list(mean = mean, var = var, pearson = function(y, mu) sum((y - mu)^2 / mu)),
 #'   draws = 1000
 #' )
+#'
+#' # Does a line through the slow cars hold for the fast ones?
+#' slow <- bayesmh(dist ~ speed, cars, subset = speed < 20)
+#' ppvalues(slow, draws = 1000, newdata = subset(cars, speed >= 20))
 #' @export
 ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL, newdata = NULL) {
   model <- check_regression_fit(fit)$model

@@ -24,8 +24,10 @@
 #' @param newdata A data frame with the predictors, and for `"resid"` the response. By default,
 #'   the rows that were fitted.
 #' @param type `"ysim"` for simulated outcomes, `"mu"` for expected outcomes, `"resid"` for the
-#'   observed outcomes less `"mu"`, `"simresid"` for `"ysim"` less `"mu"` (Stata's `_resid`), or
-#'   `"link"` for the linear predictor.
+#'   observed outcomes less `"mu"`, `"simresid"` for `"ysim"` less `"mu"` (Stata's `_resid`),
+#'   `"link"` for the linear predictor, `"probs"` for the probabilities of a [categorical] model, or
+#'   `"survival"` for the probability that the outcome exceeds each of `times`, as for a [censored]
+#'   one.
 #' @param rows Which of the rows to predict: positions, row names or a logical vector.
 #' @param draws How many of the draws to use, evenly spaced. By default, all. Where a large fit has
 #'   thinned its group effects, there are only those of the thinned set.
@@ -36,10 +38,15 @@
 #'   By default it comes from the response, if that is there, and is otherwise 1.
 #' @param re.form Which group effects to include, as in lme4: `NULL` for all, `NA` or `~0` for
 #'   none, or a formula with some of them. `~ (1 | g)` leaves out any slopes of `g`.
+#' @param times The times of a survival curve. By default about ten, over the range of the data.
 #' @param ... Not used.
 #' @return A matrix with a row for each draw and a column for each observation. With
 #'   `summary = TRUE`, a data frame with a row for each observation and the columns `mean`, `sd`,
 #'   `median`, `lower` and `upper`.
+#'
+#'   Categories, times and the responses of several [equations] are a third dimension. Their summary
+#'   has a row for each of those too, and begins with the columns `row` and `category`, `time` or
+#'   `response`.
 #' @examples
 #' fit <- bayesmh(dist ~ speed, cars)
 #' predict(fit, data.frame(speed = c(10, 20)), summary = TRUE)

@@ -20,8 +20,26 @@
 #' as `prior = prior_jeffreys()`, it covers `sigma2` too. Both are improper, except for `p`, and
 #' [log_marginal()] refuses them.
 #'
+#' # Zellner's prior
+#'
+#' Under `prior_zellner(g)` the coefficients are normal, with the covariance
+#' `g * sigma2 * solve(crossprod(X))`, where `X` has their columns. A model with no `sigma2` has 1
+#' in its place. The prior does not depend on the units of the predictors, and in a linear
+#' regression it shrinks least squares towards `mean` by the share `1 / (1 + g)`. As in Stata it
+#' covers the intercept too. If that has another prior, or the model has cutpoints, the columns are
+#' centred first. It does not serve a nonlinear formula or several equations.
+#'
+#' # A prior with parameters
+#'
+#' An argument may be text that names a new parameter, which then needs a proper prior of its own:
+#' `list(g = prior_normal(0, "tau"), tau = prior_gamma(2, 1))`. It joins the fit's variables. Write
+#' `"sqrt(v)"` to make the variance the parameter, and `"sqrt(sigma2)"` for the model's own
+#' variance. The uniform, multivariate normal and Zellner priors take only numbers, as do the
+#' [covariance_priors].
+#'
 #' @param mean,sd The mean and standard deviation of a normal distribution.
 #' @param covariance A positive definite covariance matrix.
+#' @param g How many times as much the data weigh as the prior. By default, the number of rows.
 #' @param df Degrees of freedom.
 #' @param location,scale The centre and the scale.
 #' @param meanlog,sdlog The mean and standard deviation of the logarithm.
@@ -42,6 +60,13 @@
 #'   prior_t(3, 0, 20),
 #'   wt = prior_uniform(-10, 0),
 #'   sigma2 = prior_igamma(2, 10)
+#' ))
+#'
+#' bayesmh(mpg ~ wt + qsec, mtcars, prior = prior_zellner(), draws = 2000)
+#'
+#' # The data decide how much the sprays differ.
+#' bayesmh(count ~ spray, InsectSprays, "poisson", draws = 2000, prior = list(
+#'   spray = prior_normal(0, "tau"), tau = prior_gamma(2, 1)
 #' ))
 #'
 #' prior_density(function(b) dlogis(b, log = TRUE), normalised = TRUE)

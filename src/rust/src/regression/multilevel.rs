@@ -64,6 +64,7 @@ fn read_parts(args: &Fields) -> Result<Parts> {
         further,
         hyper,
         may_lean: args.flag("may_lean")?,
+        may_bend: args.flag("may_bend")?,
         plateau: args.number("plateau").ok(),
         dummies_at: args.count("dummies_at").ok(),
         is_contradicted: args.flag("is_contradicted")?,

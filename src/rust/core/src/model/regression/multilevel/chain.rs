@@ -141,7 +141,8 @@ impl<F: StateFunction> Chain<F> {
                 turn.climb_coefficients(frame, height)?;
             } else if model.size() > 0 {
                 let pace = tuning.turns[index].pace;
-                accepted[0] = turn.move_coefficients(frame, (height, pace), random)?;
+                let reach = frame.reach(&model.parts.basis.matrix, &tuning.ridge_variances);
+                accepted[0] = turn.move_coefficients(frame, (height, pace, reach), random)?;
             }
             if phase == Phase::Adapting {
                 tuning.adapt_pace(index, accepted[0]);
@@ -213,6 +214,10 @@ impl<F: StateFunction> Chain<F> {
 fn observe<F: StateFunction>(turn: &mut Turn<F>, frame: &Frame, tuning: &mut Tuning) -> Result<()> {
     let rough = turn.model.parts.rough_priors.iter().map(|it| turn.state.parameters[it.0]);
     tuning.prior_trends.observe(&rough.collect::<Vec<_>>(), &frame.rough_slopes);
+    if turn.model.parts.may_bend {
+        let coefficients = &turn.state.parameters[..turn.model.size()];
+        tuning.ridge.observe(coefficients, coefficients);
+    }
     if turn.model.parts.predictors > 1 {
         if tuning.is_among(COSTLY_OBSERVATIONS) {
             tuning.tangents.add(turn.target.tangent(turn.model, turn.state.further())?);

@@ -19,6 +19,9 @@ const RIDGE: f64 = 1e-10;
 /// The share of turns that have a slice even though one step of a path is enough.
 const SLICE_RATE: f64 = 0.03;
 
+/// Bounds the time of an iteration on a long, curved ridge.
+const MOST_STEPS: f64 = 256.0;
+
 /// The window of a hop, in the log of a standard deviation or of a variance.
 const HOP_WIDTH: f64 = 20.0;
 
@@ -59,6 +62,18 @@ impl Frame {
             momentum,
             direction,
         }
+    }
+
+    /// How many times as wide as the frame the posterior is, if its coefficients have these
+    /// `variances`. Only a narrow frame fits all along a ridge that bends.
+    pub fn reach(&self, basis: &DMatrix<f64>, variances: &[f64]) -> f64 {
+        let ratio = |(at, variance): (usize, &f64)| {
+            let mut whitened = basis.row(at).transpose();
+            self.root.solve_lower_triangular_unchecked_mut(&mut whitened);
+            (variance / whitened.norm_squared()).sqrt()
+        };
+        let reach = variances.iter().enumerate().map(ratio).fold(0.0, f64::max);
+        if reach > 1.5 { reach } else { 1.0 }
     }
 }
 
@@ -246,18 +261,23 @@ impl<F: StateFunction> Turn<'_, F> {
 
     /// Hamiltonian Monte Carlo for a quarter turn in about `pace` steps, from a state of this
     /// `height` whose force is known, and then about as many slices. Gives the path's chance of
-    /// being taken.
+    /// being taken. A `reach` above 1 makes the path about so many times as long.
     ///
     /// The kicks and drifts have the lengths that follow a standard normal exactly, about any
     /// centre. So one step is an independent draw wherever the frame fits.
     pub fn move_coefficients(
         &mut self,
         frame: &mut Frame,
-        (height, pace): (f64, f64),
+        (height, pace, reach): (f64, f64, f64),
         random: &mut impl Rng,
     ) -> Result<f64> {
         let steps = (pace + random.random::<f64>()) as usize;
         let angle = FRAC_PI_2 / steps as f64;
+        let steps = if reach > 1.0 {
+            ((steps as f64 * reach).min(MOST_STEPS) * random.random_range(0.5..1.5)).ceil() as usize
+        } else {
+            steps
+        };
         let (kick, drift) = ((angle / 2.0).tan(), angle.sin());
         frame.momentum.apply(|momentum| *momentum = random.sample(StandardNormal));
         let (first, mut there) = (height - frame.momentum.norm_squared() / 2.0, height);

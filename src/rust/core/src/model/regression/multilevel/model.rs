@@ -61,6 +61,8 @@ pub struct Parts {
     pub hyper: Vec<(Bounds, f64)>,
     /// Whether the further parameters may shift the best predictors.
     pub may_lean: bool,
+    /// Whether the coefficients may lie along a curved ridge, as those of a nonlinear formula do.
+    pub may_bend: bool,
     /// Where the likelihood begins to level off as the first further parameter falls, if it does.
     pub plateau: Option<f64>,
     /// Where the effects go among the coefficients, if they are dummies.

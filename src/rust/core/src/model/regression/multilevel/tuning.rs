@@ -41,6 +41,9 @@ pub(super) struct Tuning {
     pub prior_trends: Trends,
     /// In place of the rows' trends, where an observation has several predictors.
     pub tangents: Tangents,
+    /// The coefficients of a nonlinear formula in this window, and their variances in the last.
+    pub ridge: Trends,
+    pub ridge_variances: Vec<f64>,
     done: u64,
     climbs: u64,
     /// The iterations at which windows end, the last first.
@@ -76,6 +79,8 @@ impl Tuning {
             row_trends: Trends::default(),
             prior_trends: Trends::default(),
             tangents: Tangents::default(),
+            ridge: Trends::default(),
+            ridge_variances: record.sized("ridge_variances", model.size()).unwrap_or_default().into(),
             done: 0,
             climbs,
             ends: lengths.take_while(|&it| it >= SHORTEST_WINDOW).map(|it| climbs + it).collect(),
@@ -93,6 +98,9 @@ impl Tuning {
         record.set("rough_precisions", self.rough_precisions.as_slice());
         self.further.save("further_directions", record);
         self.leaning.save(record);
+        if !self.ridge_variances.is_empty() {
+            record.set("ridge_variances", self.ridge_variances.as_slice());
+        }
     }
 
     fn set_prior_precision(&mut self, model: &Multilevel) {
@@ -168,6 +176,7 @@ impl Tuning {
                 curvature.unwrap_or(0.0).max(0.1 * parts.rough_priors[at].1);
         }
         self.set_prior_precision(model);
+        self.ridge_variances = std::mem::take(&mut self.ridge).variances().collect();
         let rows = std::mem::take(&mut self.row_trends);
         let fit = |(row, (eta, slope, curvature)): (usize, (f64, f64, Option<f64>))| {
             let weight = curvature.unwrap_or(surrogate.weights[row]);
