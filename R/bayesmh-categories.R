@@ -32,9 +32,10 @@ multinomial_family <- function(model) {
   list(
     response = "nominal", law = "multinomial, with log odds xb against the first category",
     title = "multinomial logit regression", ratios = list(`relative-risk` = same_sign),
-    case = function(y, with) y,
     log_density = function(y, eta, with) {
-      (if (with$case == 1) 0 else eta[[with$case - 1]]) - log_total_odds(eta)
+      total <- -log_total_odds(eta)
+      for (k in seq_along(eta)) total <- total + (y == k + 1) * eta[[k]]
+      total
     },
     curvature = function(eta, with) {
       total <- log_total_odds(eta)

@@ -38,14 +38,17 @@ with_prediction_settings <- function(code, value) {
 }
 
 # The commonest terms need no trial. Each is safe with the argument that is named here, or alone.
-settled_by <- c(factor = "", L = "", poly = "coefs", ns = "Boundary.knots", bs = "Boundary.knots")
+settled_by <- c(
+  cbind = "", factor = "", L = "", poly = "coefs", ns = "Boundary.knots", bs = "Boundary.knots"
+)
 
 is_rowwise <- function(code, place) {
   name <- if (is.call(code)) called_name(code) else ""
   if (name %in% c("F", "D") && is_time_operator(code, place)) name <- "L"
   if (!name %in% names(settled_by)) return(is_elementwise(code, place))
   needed <- settled_by[[name]]
-  is_settled <- if (nzchar(needed)) needed %in% names(code) else length(code) == 2
+  is_settled <- name == "cbind" ||
+    if (nzchar(needed)) needed %in% names(code) else length(code) == 2
   is_settled && all(vapply(Filter(is.call, as.list(code)[-1]), is_elementwise, NA, place))
 }
 

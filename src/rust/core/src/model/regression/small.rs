@@ -2,8 +2,22 @@
 //!
 //! A matrix is row-major, and only its lower triangle is read or written.
 
+/// Evaluates `$body` with `$size` as a constant where it is small, so that the loops unroll.
+macro_rules! unrolled {
+    ($size:ident in $($small:literal)*, $body:expr) => {
+        match $size {
+            $($small => {
+                let $size = $small;
+                $body
+            })*
+            _ => $body,
+        }
+    };
+}
+pub(super) use unrolled;
+
 /// Replaces a matrix by its root, and says whether it was positive definite.
-#[inline]
+#[inline(always)]
 pub fn factorise(matrix: &mut [f64], size: usize) -> bool {
     for i in 0..size {
         let (done, rest) = matrix.split_at_mut(i * size);
@@ -19,15 +33,16 @@ pub fn factorise(matrix: &mut [f64], size: usize) -> bool {
 }
 
 /// `x = L⁻¹ x`, where `L` is the leading part of `root`, whose rows have `size` elements.
-#[inline]
+#[inline(always)]
 pub fn solve(root: &[f64], size: usize, x: &mut [f64]) {
-    for (i, row) in root.chunks_exact(size).take(x.len()).enumerate() {
+    for i in 0..x.len() {
+        let row = &root[i * size..][..=i];
         x[i] = (x[i] - dot(&row[..i], &x[..i])) * row[i].recip();
     }
 }
 
 /// `x = L'⁻¹ x`.
-#[inline]
+#[inline(always)]
 pub fn solve_transposed(root: &[f64], x: &mut [f64]) {
     let size = x.len();
     for i in (0..size).rev() {
@@ -38,7 +53,7 @@ pub fn solve_transposed(root: &[f64], x: &mut [f64]) {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     x.iter().zip(y).map(|(x, y)| x * y).sum()
 }

@@ -3,7 +3,7 @@
 //! The coefficients have a normal prior, and the covariance an inverse Wishart one or a limit of
 //! that. The state has the coefficients, and then the covariance's lower triangle by columns.
 
-use super::small::{dot, factorise, solve, solve_transposed};
+use super::small::{dot, factorise, solve, solve_transposed, unrolled};
 use crate::density::LogDensity;
 use crate::sampler::{Update, Walker};
 use crate::{Error, Result};
@@ -84,10 +84,10 @@ impl SystemGibbs {
         })
     }
 
-    fn invert_covariance(&mut self) -> Option<()> {
-        let count = self.spans.len();
+    #[inline(always)]
+    fn invert_covariance(&mut self, count: usize) -> Option<()> {
         factorise(&mut self.sigma, count).then_some(())?;
-        for (j, row) in self.omega.chunks_exact_mut(count).enumerate() {
+        for (j, row) in self.omega[..count * count].chunks_exact_mut(count).enumerate() {
             row.iter_mut().enumerate().for_each(|(k, entry)| *entry = f64::from(k == j));
             solve(&self.sigma, count, row);
             solve_transposed(&self.sigma, row);
@@ -95,9 +95,10 @@ impl SystemGibbs {
         Some(())
     }
 
-    fn draw_coefficients(&mut self, random: &mut impl Rng) -> Option<()> {
+    #[inline(always)]
+    fn draw_coefficients(&mut self, count: usize, random: &mut impl Rng) -> Option<()> {
         let Self { system, equations, omega, matrix, vector, coordinates, .. } = self;
-        let (size, count) = (equations.len(), system.sizes.len());
+        let size = equations.len();
         for block in &system.blocks {
             let vector = &mut vector[..block.len()];
             for (i, &a) in block.iter().enumerate() {
@@ -107,7 +108,7 @@ impl SystemGibbs {
                 for (entry, &b) in matrix[i * block.len()..].iter_mut().zip(&block[..=i]) {
                     *entry = omega[equations[b]] * products[b] + prior[b];
                 }
-                vector[i] = dot(&products[size..], omega) + system.pulls[a];
+                vector[i] = dot(&products[size..], &omega[..count]) + system.pulls[a];
             }
             draw_normal(matrix, vector, random)?;
             block.iter().zip(&*vector).for_each(|(&a, &value)| coordinates[a] = value);
@@ -115,12 +116,13 @@ impl SystemGibbs {
         Some(())
     }
 
-    fn measure_residuals(&mut self) {
+    #[inline(always)]
+    fn measure_residuals(&mut self, count: usize) {
         let Self { system, spans, coordinates, moments, squares, .. } = self;
-        let (size, count) = (coordinates.len(), spans.len());
+        let size = coordinates.len();
         let sums = moments.chunks_exact_mut(count).chain(squares.chunks_exact_mut(count));
         for (sums, products) in sums.zip(system.products.chunks_exact(size + count)) {
-            for (j, span) in spans.iter().enumerate() {
+            for (j, span) in spans[..count].iter().enumerate() {
                 let explained = dot(&products[span.clone()], &coordinates[span.clone()]);
                 sums[j] = products[size + j] - explained;
             }
@@ -164,13 +166,13 @@ impl SystemGibbs {
     }
 
     /// By Bartlett's decomposition.
-    fn draw_covariance(&mut self, random: &mut impl Rng) -> Option<()> {
-        self.measure_residuals();
+    #[inline(always)]
+    fn draw_covariance(&mut self, count: usize, random: &mut impl Rng) -> Option<()> {
+        self.measure_residuals(count);
         let Self { squares, sigma, matrix, omega: half, .. } = self;
-        let count = self.spans.len();
-        half.copy_from_slice(squares);
+        half[..count * count].copy_from_slice(&squares[..count * count]);
         factorise(half, count).then_some(())?;
-        for (i, law) in self.chi_squared.iter().enumerate() {
+        for (i, law) in self.chi_squared[..count].iter().enumerate() {
             matrix[i * count..][..i].fill_with(|| random.sample(StandardNormal));
             matrix[i * count + i] = random.sample(law).sqrt();
         }
@@ -184,30 +186,35 @@ impl SystemGibbs {
         Some(())
     }
 
-    fn sweep(&mut self, random: &mut impl Rng) -> Option<()> {
-        self.invert_covariance()?;
-        self.draw_coefficients(random)?;
+    /// `count` is that of the equations.
+    #[inline(always)]
+    fn sweep(&mut self, count: usize, random: &mut impl Rng) -> Option<()> {
+        self.invert_covariance(count)?;
+        self.draw_coefficients(count, random)?;
         if self.system.is_recursive {
-            self.measure_residuals();
-            for j in 0..self.spans.len() {
+            self.measure_residuals(count);
+            for j in 0..count {
                 if j > 0 {
-                    self.draw_covariance(random)?;
-                    self.invert_covariance()?;
+                    self.draw_covariance(count, random)?;
+                    self.invert_covariance(count)?;
                 }
                 self.draw_equation(j, random)?;
             }
         }
-        self.draw_covariance(random)
+        self.draw_covariance(count, random)
     }
 }
 
 /// Replaces `pulls` by a draw from the normal law that they and the `precision` give.
-#[inline]
 fn draw_normal(precision: &mut [f64], pulls: &mut [f64], random: &mut impl Rng) -> Option<()> {
-    factorise(precision, pulls.len()).then_some(())?;
-    solve(precision, pulls.len().max(1), pulls);
-    pulls.iter_mut().for_each(|x| *x += random.sample::<f64, _>(StandardNormal));
-    solve_transposed(precision, pulls);
+    let size = pulls.len();
+    unrolled!(size in 2 3 4 5 6 7 8, {
+        let (precision, pulls) = (&mut precision[..size * size], &mut pulls[..size]);
+        factorise(precision, size).then_some(())?;
+        solve(precision, size, pulls);
+        pulls.iter_mut().for_each(|x| *x += random.sample::<f64, _>(StandardNormal));
+        solve_transposed(precision, pulls);
+    });
     Some(())
 }
 
@@ -217,7 +224,7 @@ impl<T: LogDensity> Update<T> for SystemGibbs {
         let triangle = || (0..count).flat_map(|j| (j..count).map(move |i| i * count + j));
         let entries = walker.state().iter().skip(size);
         triangle().zip(entries).for_each(|(at, &entry)| self.sigma[at] = entry);
-        if self.sweep(&mut walker.random).is_none() {
+        if unrolled!(count in 2 3, self.sweep(count, &mut walker.random)).is_none() {
             let problem = "The errors of the equations are too nearly collinear to compute with";
             return Err(Error::at_state(problem, walker.state()));
         }
