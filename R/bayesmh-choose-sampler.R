@@ -24,10 +24,7 @@ plan_method <- function(method, model, priors, blocks, adapt, size) {
   if (!is.null(obstacle) || (method == "auto" && model$likelihood == "probit")) {
     return(plan_general(model, priors, size$chains))
   }
-  coefficients <- priors[seq_len(ncol(model$x))]
-  prior <- normal_outline(
-    model, prior_field(coefficients, "centre"), prior_field(coefficients, "spread")
-  )
+  prior <- coefficient_outline(model, priors)
   if (model$likelihood == "mvnormal") return(plan_system(model, prior))
   plan <- list(kind = "gibbs", label = "Gibbs", steps = "all", prior = prior)
   if (model$likelihood == "probit") return(replace(plan, "label", "Gibbs with latent variables"))
@@ -60,10 +57,8 @@ plan_general <- function(model, priors, chains) {
   # A likelihood that gives only a sum has no quick slopes.
   is_slow <- isFALSE(model$own$pointwise) && nrow(model$x) > 3000
   if (is_slow || model$likelihood == "bernoulli") return(jump)
-  if (has_tied_priors(model) && !isFALSE(model$curve$is_vectorised)) {
-    return(plan_multilevel(model, priors))
-  }
   jump$shear <- plan_shear(model, priors)
+  if (needs_paths(model, priors, jump$shear)) return(plan_multilevel(model, priors))
   if (!is.null(jump$shear)) jump$probe <- probe_at(model, model$guesses[[1]]$position)
   is_small <- length(model$parameters) < 10 && ncol(model$x) < 5 && model$likelihood != "nbreg"
   if (is_small || !is.null(jump$shear) || isFALSE(model$curve$is_vectorised)) return(jump)
@@ -78,6 +73,13 @@ plan_general <- function(model, priors, chains) {
     if (suits && !may_reach_plateau(model, jump$starts$states)) return(jump)
   }
   plan_multilevel(model, priors, dummies)
+}
+
+# Whether the posterior has a funnel, or a ridge that no `shear` straightens.
+needs_paths <- function(model, priors, shear) {
+  if (isFALSE(model$curve$is_vectorised)) return(FALSE)
+  guess <- model$guesses[[length(model$guesses)]]
+  has_tied_priors(model) || length(linear_on_ridge(model, priors, guess)) > sum(ncol(shear))
 }
 
 # A negative binomial likelihood levels off at Poisson's. A wide prior can put much of the posterior

@@ -1,16 +1,18 @@
-# Finds where the posterior of a nonlinear formula lies, and whether its ridge needs straightening.
+# Finds where the posterior of a nonlinear formula lies.
 
-# As `regression_guesses()` gives them.
-curve_guess <- function(model, outline) {
+# As `regression_guesses()` gives them. Only the `outline` that `is_last` has the priors' own widths.
+curve_guess <- function(model, outline, is_last) {
   problem <- curve_problem(model, outline)
   fit <- damped_least_squares(problem, problem$within(unname(model$curve$start)))
   further <- guess_further(model, problem$z, fit$squares, sum(model$weights))
-  if (problem$is_exact) warn_of_far_mass(model, problem, fit)
+  if (is_last && has_normal_errors(model) && is.null(model$groups)) {
+    warn_of_far_mass(model, problem, fit)
+  }
   with_further_parameters(fit, further$values, further$sds)
 }
 
-# The weighted `residuals` of the stand-in `z`, and the normal prior. For a normal likelihood that
-# `is_exact`, and the variance follows the residuals.
+# The weighted `residuals` of the stand-in `z`, and the normal prior. Where the likelihood has a
+# variance, that follows the residuals.
 curve_problem <- function(model, outline) {
   z <- working_response(model)
   roots <- sqrt(model$weights)
@@ -23,7 +25,7 @@ curve_problem <- function(model, outline) {
   least <- 1e-20 * sum(model$weights * z^2) + 1e-300
   known <- if (!has_variance) 1 / guess_further(model, z, count * stats::var(z) / 4, count)$precision
   list(
-    z = z, outline = outline, is_exact = has_variance && !isTRUE(model$is_censored),
+    z = z, outline = outline,
     residuals = function(position) {
       tryCatch(roots * (z - suppressWarnings(curve_at(model, position))), error = function(e) NaN)
     },
@@ -97,7 +99,7 @@ warn_of_far_mass <- function(model, problem, fit) {
     is_level && log_mass(damped_least_squares(problem, position, k, 6)) > log_mass(fit) - 4
   }
   far <- Filter(function(k) is_far(k, 1) || is_far(k, -1), which(is.finite(widths)))
-  if (length(far) == 0 || !is.null(model$groups)) return()
+  if (length(far) == 0) return()
   warn(
     "The formula levels off as ", enumerate(colnames(model$x)[far], last = "or"), " moves far from ",
     "its best fit (", enumerate(signif(fit$position[far], 3), ""), "), and the data do not rule ",
@@ -105,60 +107,4 @@ warn_of_far_mass <- function(model, problem, fit) {
     "Give it a `prior` that keeps to plausible values.",
     class = "rmcmc_far_mass"
   )
-}
-
-# Where the posterior is far from normal, what Rust's `Shear` needs of the parameters that enter
-# the formula linearly. Otherwise NULL.
-plan_shear <- function(model, priors) {
-  if (is.null(model$curve) || !model$likelihood %in% c("normal", "lognormal")) return(NULL)
-  if (isTRUE(model$is_censored)) return(NULL)
-  coefficients <- seq_len(ncol(model$x))
-  outline <- normal_outline(
-    model, prior_field(priors[coefficients], "centre"), prior_field(priors[coefficients], "spread")
-  )
-  problem <- curve_problem(model, outline)
-  guess <- model$guesses[[length(model$guesses)]]
-  origin <- guess$position[coefficients]
-  here <- problem$residuals(origin)
-  bend <- function(step) {
-    sum((problem$residuals(origin + step) + problem$residuals(origin - step) - 2 * here)^2)
-  }
-  variance <- guess$position[ncol(model$x) + 1]
-  axes <- guess$factor[coefficients, coefficients, drop = FALSE]
-  if (isTRUE(max(apply(2 * axes, 2, bend)) < variance)) return(NULL)
-  steps <- guess_sds(guess)[coefficients]
-  linear <- integer()
-  for (k in coefficients[model$lower[coefficients] == -Inf & model$upper[coefficients] == Inf]) {
-    step <- steps * (coefficients %in% c(linear, k)) * (1 + sin(coefficients) / 2)
-    if (isTRUE(bend(step) < 1e-10 * variance)) linear <- c(linear, k)
-  }
-  if (length(linear) == 0) return(NULL)
-  sds <- pmin(1 / sqrt(colSums(outline$root^2)), 1e6 * (steps + abs(origin)))
-  rbind(linear, origin[linear], steps[linear], outline$mean[linear], sds[linear], deparse.level = 0)
-}
-
-# The result of native_regression() in the straight coordinates of the model's sampler.
-with_shear <- function(args, model, compile) {
-  if (is.null(model$method$shear)) return(args)
-  parts <- list(list(z = working_response(model), roots = sqrt(model$weights)))
-  code <- c(curve_code(model), quote(parts[[1]]$roots * (parts[[1]]$z - eta)))
-  residuals <- written_function(model, code, parts)
-  state <- model$guesses[[1]]$position
-  args$own_residuals <- describe_own(residuals, state, "`formula`", compile)
-  c(args, list(linear = c(model$method$shear), variance_at = ncol(model$x) + 1))
-}
-
-# Each row of `points`, in the coordinates of `args`.
-straightened <- function(args, points) {
-  if (is.null(args$own_residuals)) return(points)
-  straight <- from_rust(.Call(wrap__regression_straighten, args, t(points)))
-  matrix(straight, nrow(points), byrow = TRUE)
-}
-
-straightened_guess <- function(guess, args) {
-  if (is.null(args$own_residuals)) return(guess)
-  linear <- matrix(args$linear, 5)[1, ]
-  factor <- diag(length(guess$position))
-  factor[-linear, -linear] <- t(cross_product_root(t(guess$factor[-linear, , drop = FALSE])))
-  list(position = drop(straightened(args, t(guess$position))), factor = factor)
 }

@@ -9,7 +9,7 @@
 # `parts` like those of split_formula(), with the `curve`.
 curve_parts <- function(formula, data, start, random) {
   source <- new_source(as_regression_data(data, "data", list(formula)), environment(formula))
-  start <- check_start(start %||% self_start(formula, source), formula)
+  start <- check_curve_start(start %||% self_start(formula, source), formula)
   value_of <- function(code) {
     tryCatch(suppressWarnings(evaluate_variable(code, source)), error = identity)
   }
@@ -18,8 +18,9 @@ curve_parts <- function(formula, data, start, random) {
   replace_part <- function(code, is_index) {
     value <- value_of(code)
     if (is.function(value)) return(code)
-    if (inherits(value, "error") && is.symbol(code)) {
-      abort("`formula` has `", code, "`, which is neither in `data` nor named in `start`.")
+    for (name in if (inherits(value, "error") && !"$" %in% all.names(code)) all.vars(code)) {
+      if (!inherits(value_of(as.name(name)), "error")) next
+      abort("`formula` has `", name, "`, which is neither in `data` nor named in `start`.")
     }
     is_constant <- !inherits(value, "error") && NROW(value) != count
     if (is_constant) return(if (is.atomic(value)) value else code)
@@ -62,7 +63,7 @@ self_start <- function(formula, source) {
 }
 
 # A named list of finite vectors.
-check_start <- function(start, formula) {
+check_curve_start <- function(start, formula) {
   labels <- names(start)
   is_valid <- (is.numeric(start) || is.list(start)) && length(labels) > 0 &&
     all(nzchar(labels) & !is.na(labels)) && !anyDuplicated(labels)

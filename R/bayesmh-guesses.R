@@ -21,7 +21,7 @@ regression_guesses <- function(model, reduced, priors) {
     outlines <- c(list(normal_outline(model, centres, spreads)), outlines)
   }
   guesses <- switch(if (is_written(model)) "written" else reduced$form,
-    written = lapply(outlines, written_guess, model),
+    written = Map(written_guess, outlines, seq_along(outlines) == length(outlines), list(model)),
     own = own_guesses(model, outlines[[length(outlines)]], priors),
     normal = ,
     t = linear_guesses(model, reduced, outlines, priors),
@@ -32,6 +32,12 @@ regression_guesses <- function(model, reduced, priors) {
   differs <- function(guess) any(abs(guess$position - last$position) > 2 * guess_sds(guess))
   others <- if (reduced$form == "t") outlier_guesses(model, guesses)
   c(Filter(differs, guesses), others, list(last))
+}
+
+# The normal law that has the centre and the spread of each coefficient's prior.
+coefficient_outline <- function(model, priors) {
+  coefficients <- priors[seq_len(ncol(model$x))]
+  normal_outline(model, prior_field(coefficients, "centre"), prior_field(coefficients, "spread"))
 }
 
 guess_sds <- function(guess) {

@@ -8,8 +8,14 @@ plan_multilevel <- function(model, priors, dummies = NULL) {
   dense <- setdiff(seq_len(ncol(model$x)), dummies)
   whitening <- t(t(solve(guess$factor / sds, tol = 0)) / sds)
   inverse <- basis <- diag(0)
+  linear <- linear_on_ridge(model, priors, guess)
   if (length(dense) > 0) {
     inverse <- cross_product_root(whitening[, dense, drop = FALSE])
+    if (length(linear) > 0) {
+      # Triangular, so that the first coordinates move no other coefficients.
+      sorted <- c(linear, dense[-linear])
+      inverse <- qr.R(qr(inverse[, sorted], tol = 0))[, order(sorted)]
+    }
     basis <- solve(t(t(inverse) * sds[dense]), tol = 0) * sds[dense]
   }
   plan <- list(
@@ -17,6 +23,11 @@ plan_multilevel <- function(model, priors, dummies = NULL) {
     inverse = inverse,
     unit = sqrt(sum((model$x[, dense, drop = FALSE] %*% basis)^2) / max(1, length(dense)))
   )
+  if (length(linear) > 0) {
+    varying <- unlist(lapply(model$groups, `[[`, "equation_of"))
+    is_quadratic <- has_normal_errors(model) && all(varying %in% linear)
+    plan$ridge <- list(linear = length(linear), refinements = if (is_quadratic) 0 else 8)
+  }
   if (is_written(model)) plan$is_by_row <- TRUE
   if (!is.null(model$curve)) plan$units <- sqrt(sum(model$weights) / colSums(inverse^2))
   if (model$likelihood == "own") plan$is_by_row <- is_own_by_row(model, guess$position, plan$unit)

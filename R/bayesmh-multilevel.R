@@ -34,7 +34,7 @@ native_multilevel <- function(model, compile) {
       log_prior_constant = 0, lower = model$lower[further], upper = model$upper[further],
       scales = as.double(free_scales(model, further)), predictors = predictor_count(model),
       hyper = length(model$hyperparameters), may_lean = isTRUE(family$may_lean),
-      may_bend = !is.null(model$curve),
+      linear = plan$ridge$linear, refinements = plan$ridge$refinements,
       plateau = if (!is.null(family$plateau)) family$plateau(model$y, model$weights),
       dummies_at = if (!is.null(plan$dummies)) plan$dummies[1] - 1
     ),

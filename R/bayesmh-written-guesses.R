@@ -1,8 +1,8 @@
 # Guesses, as `regression_guesses()` gives them, for the likelihoods that are written in R. Each is
 # a least-squares fit to a stand-in for the linear predictor.
 
-written_guess <- function(outline, model) {
-  if (!is.null(model$curve)) return(curve_guess(model, outline))
+written_guess <- function(outline, is_last, model) {
+  if (!is.null(model$curve)) return(curve_guess(model, outline, is_last))
   switch(likelihood_of(model)$response,
     ordered = ordered_guess(model, outline),
     nominal = multinomial_guess(model, outline),

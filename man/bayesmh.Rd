@@ -33,14 +33,15 @@ bayesmh(
 )
 }
 \arguments{
-\item{formula}{A model formula. Or a result of \code{bayesmh()}, to add \code{draws} draws to each of its
-chains: that gives the draws of one longer run, also after \code{\link[=saveRDS]{saveRDS()}} and \code{\link[=readRDS]{readRDS()}}.}
+\item{formula}{A model formula, or a list of \link{equations}. Or a result of \code{bayesmh()}, to add
+\code{draws} draws to each of its chains: that gives the draws of one longer run, also after
+\code{\link[=saveRDS]{saveRDS()}} and \code{\link[=readRDS]{readRDS()}}.}
 
 \item{data}{A data frame of any kind, or a list, matrix or environment.
 Variables that it lacks are sought in the environment of \code{formula}.}
 
 \item{likelihood}{The name of a likelihood, your own function, or one of the families
-\code{gaussian()}, \code{binomial()}, \code{binomial("probit")} and \code{poisson()}.}
+\code{gaussian()}, \code{poisson()}, \code{Gamma("log")} and \code{binomial()} with a logit, probit or cloglog link.}
 
 \item{prior}{One of the \link{priors}, for all coefficients, or a list of them. Each is named after a
 parameter, or after a term for all its coefficients. One may be unnamed, and then covers the
@@ -86,6 +87,10 @@ need. They get any further arguments of \code{likelihood} that they name.}
 
 \item{panel}{The names of the unit and the time, as in \code{c("firm", "year")}, or of the time alone.
 Lags then go by those: see \link{multilevel}.}
+
+\item{start}{For a \link{nonlinear} formula, a first value for each of its parameters, by name.}
+
+\item{random}{Which of those parameters vary by group, as in \code{a ~ 1 | firm}.}
 }
 \value{
 An \link{rmcmc_fit} of class \code{rmcmc_bayesmh}, which also has the \link{bayesmh_methods}.
@@ -93,7 +98,8 @@ An \link{rmcmc_fit} of class \code{rmcmc_bayesmh}, which also has the \link{baye
 \description{
 Fits a regression from a formula, as Stata's \code{bayesmh} and \verb{bayes:} do, and with their defaults.
 \code{vignette("stata", "rmcmc")} translates their commands. For random effects, such as
-\code{y ~ x + (1 | firm)}, and for lags in a panel, see \link{multilevel}.
+\code{y ~ x + (1 | firm)}, and for lags in a panel, see \link{multilevel}. There are also pages on
+\link{categorical}, \link{censored} and \link{nonlinear} models, and on several \link{equations}.
 }
 \section{Likelihoods}{
 \code{xb} is the linear predictor, offset included. Coefficients are named as by \code{\link[=glm]{glm()}}.\tabular{lll}{
@@ -102,9 +108,16 @@ Fits a regression from a formula, as Stata's \code{bayesmh} and \verb{bayes:} do
    \code{"t"} \tab numbers \tab location \code{xb}, squared scale \code{sigma2}, \code{df} degrees of freedom \cr
    \code{"lognormal"} \tab positive \tab the log has mean \code{xb} and variance \code{sigma2} \cr
    \code{"exponential"} \tab 0 or more \tab mean \code{exp(xb)} \cr
+   \code{"gamma"} \tab positive \tab mean \code{exp(xb)}, shape \code{exp(lnshape)} \cr
+   \code{"weibull"} \tab positive \tab scale \code{exp(xb)}, shape \code{exp(lnshape)} \cr
    \code{"logit"}, \code{"probit"} \tab binary \tab probability \code{plogis(xb)} or \code{pnorm(xb)} \cr
-   \code{"poisson"} \tab counts \tab mean \code{exp(xb)} \cr
+   \code{"cloglog"} \tab binary \tab probability \code{1 - exp(-exp(xb))} \cr
    \code{"bernoulli"} \tab binary \tab \code{y ~ 1} with a bare probability \code{p} \cr
+   \code{"poisson"} \tab counts \tab mean \code{exp(xb)} \cr
+   \code{"nbreg"} \tab counts \tab mean \code{mu = exp(xb)}, variance \code{mu + exp(lnalpha) * mu^2} \cr
+   \code{"ologit"}, \code{"oprobit"} \tab ordered \tab cutpoints \code{cut1}, \code{cut2} and so on: see \link{categorical} \cr
+   \code{"mlogit"} \tab categories \tab log odds \code{xb} against the first: see \link{categorical} \cr
+   \code{"mvnormal"} \tab several numbers \tab means \code{xb}, covariance \code{Sigma}: see \link{equations} \cr
 }
 
 
@@ -126,17 +139,20 @@ if it, or a \code{\link[=prior_density]{prior_density()}}, has the wrong sign or
 \section{Priors}{
 By default each coefficient is \code{prior_normal(0, 100)}, \code{sigma2} is \code{prior_igamma(0.01, 0.01)},
 \code{p} is \code{prior_beta(1, 1)} and \code{df} is \code{prior_gamma(2, 0.1)}. The first two are vague only in
-some units, and there is a warning when they are not. Group terms have \link{covariance_priors}.
+some units, and there is a warning when they are not. \code{lnalpha}, \code{lnshape} and the parameters of
+a nonlinear formula have the prior of a coefficient. Cutpoints are flat, \code{Sigma} has Jeffreys's
+prior, and group terms have \link{covariance_priors}.
 Improper priors that leave the posterior of a built-in likelihood improper (collinear columns,
-separated outcomes, too few rows) are an error.
+separated outcomes, too few rows) are an error. A \link{nonlinear} formula is not checked for that.
 }
 
 \section{Methods}{
 \itemize{
-\item \code{"gibbs"} serves the normal, lognormal and probit likelihoods, with normal or flat priors on
-the coefficients and an inverse gamma, Jeffreys or flat one on \code{sigma2}. A draw of a linear
-regression costs the same for any number of rows. Probit uses latent variables, one for each
-of at most 10,000,000 trials.
+\item \code{"gibbs"} serves the normal, lognormal, multivariate normal and probit likelihoods, with a
+linear formula and no censoring. The coefficients need normal or flat priors, and a variance an
+inverse gamma (or Wishart), Jeffreys or flat one. A draw of a linear regression costs the same
+for any number of rows. Probit uses latent variables, one for each of at most 10,000,000
+trials.
 \item \code{"mh"} is adaptive random-walk Metropolis, with the coefficients in one block and each other
 parameter in its own, like Stata's.
 \item \code{"auto"} is Gibbs sampling for the linear regressions that allow it. Otherwise it fits a
@@ -192,11 +208,14 @@ bayesmh(y ~ ., logit, likelihood = "logit", prior = prior_normal(0, 2))
 # An intercept for each chick.
 bayesmh(weight ~ Time + (1 | Chick), ChickWeight, draws = 2000)
 
-# A negative binomial regression, with its own parameter `size`.
+# Counts that vary more than Poisson's, with the coefficients as rate ratios.
+summary(bayesmh(breaks ~ wool + tension, warpbreaks, "nbreg", draws = 2000), eform = TRUE)
+
+# Logistic errors, with their own parameter `scale`.
 bayesmh(
-  breaks ~ wool + tension, warpbreaks,
-  likelihood = function(y, eta, size) dnbinom(y, size, mu = exp(eta), log = TRUE),
-  prior = list(size = prior_gamma(2, 0.1)), draws = 2000, burnin = 200, chains = 2
+  dist ~ speed, cars,
+  likelihood = function(y, eta, scale) dlogis(y, eta, scale, log = TRUE),
+  prior = list(scale = prior_gamma(2, 0.1)), draws = 2000, burnin = 200, chains = 2
 )
 }
 \seealso{

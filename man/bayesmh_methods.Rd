@@ -42,11 +42,17 @@
 
 \item{digits}{How many significant digits to print.}
 
-\item{...}{For \code{print()}, arguments of \code{\link[=diagnose]{diagnose()}}: \code{prob} and \code{interval}. For \code{fitted()} and
-\code{residuals()}, \code{newdata}, \code{rows}, \code{draws}, \code{trials} and \code{re.form}, as for \code{predict()}.}
+\item{...}{For \code{print()} and \code{summary()}, arguments of \code{\link[=diagnose]{diagnose()}}: \code{prob}, \code{interval}, \code{batch}
+and \code{corrlag}. For \code{fitted()} and \code{residuals()}, \code{newdata}, \code{rows}, \code{draws}, \code{trials} and
+\code{re.form}, as for \code{predict()}. For \code{update()}, arguments of \code{\link[=bayesmh]{bayesmh()}}.}
+
+\item{formula.}{The changes to the formula. In a nonlinear one, a dot stands for that whole side.}
+
+\item{eform}{Whether to show the coefficients as ratios, or the name of the ratio.}
 }
 \value{
 What the generic gives for a result of \code{\link[=lm]{lm()}}. \code{weights()} is \code{NULL} if all are 1.
+\code{fitted()} has a column for each equation, or for the probability of each category.
 }
 \description{
 \code{print()} reports the model, its priors and the run, and then the table of \code{\link[=diagnose]{diagnose()}}, which
@@ -63,6 +69,23 @@ every parameter, \code{sigma2} included, as Stata's report does. With group term
 effects, and \code{\link[=fixef]{fixef()}} gives the coefficients alone. \code{terms()} and \code{model.matrix()} are those of
 the coefficients.
 }
+\section{Ratios}{
+\code{summary(fit, eform = TRUE)} and \code{print(fit, eform = TRUE)} turn each draw of a coefficient into
+a ratio, and summarise those. The mean is then that of the ratio, as in Stata, and not \code{exp()} of
+the coefficient's mean.\tabular{lll}{
+   \code{likelihood} \tab \code{eform}, with the default first \tab the ratio of a coefficient \code{b} \cr
+   logit, ologit \tab \code{"odds"} \tab \code{exp(b)} \cr
+   mlogit \tab \code{"relative-risk"} \tab \code{exp(b)} \cr
+   poisson, nbreg \tab \code{"rate"} \tab \code{exp(b)} \cr
+   gamma \tab \code{"mean"} \tab \code{exp(b)} \cr
+   cloglog \tab \code{"hazard"} \tab \code{exp(b)} \cr
+   exponential \tab \code{"hazard"}, \code{"time"} \tab \code{exp(-b)}, \code{exp(b)} \cr
+   weibull \tab \code{"hazard"}, \code{"time"} \tab \code{exp(-b * exp(lnshape))}, \code{exp(b)} \cr
+   lognormal \tab \code{"time"} \tab \code{exp(b)} \cr
+   your own \tab \code{TRUE} \tab \code{exp(b)} \cr
+}
+}
+
 \examples{
 fit <- bayesmh(dist ~ speed, cars)
 coef(fit)

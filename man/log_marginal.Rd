@@ -30,7 +30,9 @@ bridges to it from the second. It converges to the exact value. The Laplace-Metr
 with the mean and covariance of the draws, and keeps a bias where it is not. Either gives the
 same number every time for one fit, and leaves R's random numbers alone.
 
-Your own likelihood must include its constants.
+Your own likelihood must include its constants. The default priors of cutpoints and of the
+covariance of several equations are improper, so those need one: see \link{categorical} and
+\link{equations}.
 
 Group effects are integrated out, by bridge sampling only. A model may have up to 5,000 of them
 if each row has just one, as with \code{(1 | g)}, and otherwise up to 300.

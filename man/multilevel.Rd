@@ -8,7 +8,8 @@ Rows often come in groups: years of a firm, pupils of a school, visits of a pati
 gives each group its own intercept or slope, drawn from a normal population whose variance is
 estimated too. Add the term to the formula of \code{\link[=bayesmh]{bayesmh()}}, as you would for lme4:
 \code{bayesmh(weight ~ Time + (1 | Chick), ChickWeight)}. That works with every likelihood, your own
-included. For \code{"bernoulli"}, use \code{"logit"} or \code{"probit"}.
+included, except \code{"mvnormal"}. For \code{"bernoulli"}, use \code{"logit"} or \code{"probit"}. A \link{nonlinear}
+formula has \code{random} instead.
 }
 \section{Group terms}{
 \itemize{

@@ -19,6 +19,8 @@ or more numbers. A function with an argument called \code{mu} also gets the draw
 outcomes, so \code{function(y, mu) max(abs(y - mu))} checks the residuals.}
 
 \item{draws}{How many of the draws to use, evenly spaced. By default, all.}
+
+\item{newdata}{Other rows to check, with their response. By default, the rows that were fitted.}
 }
 \value{
 A data frame with a row for each statistic: its name in \code{statistic}, its \code{mean} and \code{sd}
@@ -36,6 +38,14 @@ A statistic that many replicates only equal, as the least of binary outcomes, ha
 
 A row with a frequency weight is repeated that often. Lagged responses keep their observed
 values, and each level of a group term keeps its effects.
+
+The data that were fitted have shaped the posterior, so their p-values lean towards 1/2. Rows
+that were held out, and are given as \code{newdata}, make a sharper check.
+
+A \link{categorical} response is its codes, and the default statistics are the categories' shares.
+With several \link{equations}, R's own functions go over each response, and yours get a matrix. The
+replicates of a tobit model are \link{censored} at its limits. Censoring that differs between rows is
+refused, since the model does not describe it.
 }
 \examples{
 fit <- bayesmh(breaks ~ wool + tension, warpbreaks, "poisson")
@@ -44,4 +54,8 @@ fit <- bayesmh(breaks ~ wool + tension, warpbreaks, "poisson")
 ppvalues(fit, list(mean = mean, var = var, pearson = function(y, mu) sum((y - mu)^2 / mu)),
   draws = 1000
 )
+
+# Does a line through the slow cars hold for the fast ones?
+slow <- bayesmh(dist ~ speed, cars, subset = speed < 20)
+ppvalues(slow, draws = 1000, newdata = subset(cars, speed >= 20))
 }

@@ -25,8 +25,10 @@
 the rows that were fitted.}
 
 \item{type}{\code{"ysim"} for simulated outcomes, \code{"mu"} for expected outcomes, \code{"resid"} for the
-observed outcomes less \code{"mu"}, \code{"simresid"} for \code{"ysim"} less \code{"mu"} (Stata's \verb{_resid}), or
-\code{"link"} for the linear predictor.}
+observed outcomes less \code{"mu"}, \code{"simresid"} for \code{"ysim"} less \code{"mu"} (Stata's \verb{_resid}),
+\code{"link"} for the linear predictor, \code{"probs"} for the probabilities of a \link{categorical} model, or
+\code{"survival"} for the probability that the outcome exceeds each of \code{times}, as for a \link{censored}
+one.}
 
 \item{rows}{Which of the rows to predict: positions, row names or a logical vector.}
 
@@ -45,11 +47,17 @@ By default it comes from the response, if that is there, and is otherwise 1.}
 
 \item{re.form}{Which group effects to include, as in lme4: \code{NULL} for all, \code{NA} or \code{~0} for
 none, or a formula with some of them. \code{~ (1 | g)} leaves out any slopes of \code{g}.}
+
+\item{times}{The times of a survival curve. By default about ten, over the range of the data.}
 }
 \value{
 A matrix with a row for each draw and a column for each observation. With
 \code{summary = TRUE}, a data frame with a row for each observation and the columns \code{mean}, \code{sd},
 \code{median}, \code{lower} and \code{upper}.
+
+Categories, times and the responses of several \link{equations} are a third dimension. Their summary
+has a row for each of those too, and begins with the columns \code{row} and \code{category}, \code{time} or
+\code{response}.
 }
 \description{
 Gives, for each posterior draw and each row, a simulated outcome, its expected value or a

@@ -51,6 +51,8 @@ prior_density(log_density, lower = -Inf, upper = Inf, normalised = FALSE)
 
 \item{covariance}{A positive definite covariance matrix.}
 
+\item{g}{How many times as much the data weigh as the prior. By default, the number of rows.}
+
 \item{df}{Degrees of freedom.}
 
 \item{location, scale}{The centre and the scale.}
@@ -96,6 +98,23 @@ their Fisher information, which is flat except in logit, probit and Poisson mode
 as \code{prior = prior_jeffreys()}, it covers \code{sigma2} too. Both are improper, except for \code{p}, and
 \code{\link[=log_marginal]{log_marginal()}} refuses them.
 }
+\section{Zellner's prior}{
+Under \code{prior_zellner(g)} the coefficients are normal, with the covariance
+\code{g * sigma2 * solve(crossprod(X))}, where \code{X} has their columns. A model with no \code{sigma2} has 1
+in its place. The prior does not depend on the units of the predictors, and in a linear
+regression it shrinks least squares towards \code{mean} by the share \code{1 / (1 + g)}. As in Stata it
+covers the intercept too. If that has another prior, or the model has cutpoints, the columns are
+centred first. It does not serve a nonlinear formula or several equations.
+}
+
+\section{A prior with parameters}{
+An argument may be text that names a new parameter, which then needs a proper prior of its own:
+\code{list(g = prior_normal(0, "tau"), tau = prior_gamma(2, 1))}. It joins the fit's variables. Write
+\code{"sqrt(v)"} to make the variance the parameter, and \code{"sqrt(sigma2)"} for the model's own
+variance. The uniform, multivariate normal and Zellner priors take only numbers, as do the
+\link{covariance_priors}.
+}
+
 \examples{
 prior_normal(0, 2)
 
@@ -104,6 +123,13 @@ bayesmh(mpg ~ wt + qsec, mtcars, prior = list(
   prior_t(3, 0, 20),
   wt = prior_uniform(-10, 0),
   sigma2 = prior_igamma(2, 10)
+))
+
+bayesmh(mpg ~ wt + qsec, mtcars, prior = prior_zellner(), draws = 2000)
+
+# The data decide how much the sprays differ.
+bayesmh(count ~ spray, InsectSprays, "poisson", draws = 2000, prior = list(
+  spray = prior_normal(0, "tau"), tau = prior_gamma(2, 1)
 ))
 
 prior_density(function(b) dlogis(b, log = TRUE), normalised = TRUE)

@@ -236,6 +236,7 @@ other_models <- list(
   `a curve for counts` = curve_model("poisson"),
   `a censored curve` = curve_model("censored normal"),
   `a curve whose rate varies by group` = curve_model("normal", "rate"),
+  `a curve whose size varies by group` = curve_model("normal", "size"),
   `a curve with two kinds of effects` = curve_model("logit", c("level", "size")),
   `a pair of equations` = wishart_system(),
   `an instrument` = wishart_system(is_recursive = TRUE),

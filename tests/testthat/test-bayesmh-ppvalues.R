@@ -42,3 +42,13 @@ test_that("a p-value that only ties put near 1 is not shown as misfit", {
   expect_identical(is.na(table$p), c(FALSE, FALSE, TRUE, TRUE))
   expect_message(expect_identical(ppvalues(fit, max, 200)$p, 1), "no misfit")
 })
+
+test_that("held-out rows have the p-value of their exact predictive law", {
+  withr::local_seed(1)
+  fit <- quick_fit(dist ~ speed, cars[1:40, ], prior = prior_jeffreys(), draws = 10000)
+  peer <- predict(lm(dist ~ speed, cars[1:40, ]), cars[47, ], se.fit = TRUE)
+  scale <- sqrt(peer$se.fit^2 + peer$residual.scale^2)
+  expect_message(check <- ppvalues(fit, mean, newdata = rbind(cars[47, ], NA)), "Dropped 1 of")
+  expect_equal(check$p, pt((peer$fit[[1]] - cars$dist[47]) / scale, 38), tolerance = 0.06)
+  expect_refusal(ppvalues(fit, newdata = cars["speed"]), "dist")
+})

@@ -91,3 +91,19 @@ test_that("joined tables do not print the advice of the first", {
   printed <- capture.output(rbind(sound, diagnose(cbind(lost = 1:2000))))
   expect_true(any(grepl("lost", printed)) && !any(grepl("No sign of trouble", printed)))
 })
+
+test_that("`batch` and `corrlag` change the Monte Carlo error, and nothing else", {
+  x <- withr::with_seed(1, cbind(a = c(arima.sim(list(ar = 0.8), 5000))))
+  plain <- diagnose(x)
+  batched <- diagnose(x, batch = 100)
+  expect_equal(batched$mcse, sd(colMeans(matrix(x, 100))) / sqrt(50))
+  expect_equal(batched$ess, plain$ess)
+  correlations <- acf(x, 3, plot = FALSE)$acf[-1]
+  expect_equal(
+    diagnose(x, corrlag = 3)$mcse, sd(x) * sqrt((1 + 2 * sum(correlations)) / 5000),
+    tolerance = 1e-3
+  )
+  expect_output(print(batched), "batches of 100")
+  expect_warning(diagnose(x, batch = 2), "Increase `batch`")
+  expect_refusal(diagnose(x, batch = 10, corrlag = 5), "not both")
+})

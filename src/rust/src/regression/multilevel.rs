@@ -7,7 +7,7 @@ use extendr_api::prelude::*;
 use rmcmc_core::density::NativeFunction;
 use rmcmc_core::model::regression::Freedom;
 use rmcmc_core::model::regression::multilevel::{
-    Basis, Chain, Covariance, Factor, Form, Law, Multilevel, Outcome, OwnFunctions, Parts,
+    Basis, Chain, Covariance, Factor, Form, Law, Multilevel, Outcome, OwnFunctions, Parts, Ridge,
 };
 use rmcmc_core::run::{Host, HostFunctions};
 use rmcmc_core::sampler::Bounds;
@@ -64,7 +64,8 @@ fn read_parts(args: &Fields) -> Result<Parts> {
         further,
         hyper,
         may_lean: args.flag("may_lean")?,
-        may_bend: args.flag("may_bend")?,
+        ridge: (args.count("linear").ok().zip(args.count("refinements").ok()))
+            .map(|(linear, refinements)| Ridge { linear, refinements }),
         plateau: args.number("plateau").ok(),
         dummies_at: args.count("dummies_at").ok(),
         is_contradicted: args.flag("is_contradicted")?,

@@ -3,6 +3,7 @@
 use super::coefficients::Frame;
 use super::keeper::Keeper;
 use super::model::{Multilevel, State};
+use super::ridge::Anchor;
 use super::surrogate::Surrogate;
 use super::target::{OwnFunctions, Target};
 use super::tuning::Tuning;
@@ -13,12 +14,16 @@ use crate::run::chain::Sampler;
 use crate::run::chains::Resumable;
 use crate::run::{Record, Stream};
 use crate::{Error, Result};
+use rand::Rng;
 use std::sync::Arc;
 
 /// How often in a window of the burn-in a likelihood shows its slopes, if it gives only a sum, or
 /// its weights, if it has several predictors.
 const COSTLY_OBSERVATIONS: u64 = 30;
 const LEANING_OBSERVATIONS: u64 = 10;
+/// The share of turns that ignore a ridge, and so reach the places where it has no good surrogate.
+/// Only those move the parameters of priors, which therefore have more of them.
+const PLAIN_TURNS: [f64; 2] = [0.1, 0.5];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
@@ -33,6 +38,7 @@ pub struct Chain<F> {
     random: Stream,
     target: Target<F>,
     surrogate: Arc<Surrogate>,
+    anchor: Option<Anchor>,
     tuning: Tuning,
     rooms: Vec<Room>,
     frames: Vec<Frame>,
@@ -67,6 +73,7 @@ impl<F: StateFunction> Chain<F> {
         let others = if parts.factors.len() > 1 { rows } else { 0 };
         Ok(Self {
             random: Stream::resume(record)?,
+            anchor: parts.ridge.map(|_| Anchor::resume(&state, record)),
             tuning: Tuning::resume(&model, record, burnin)?,
             rooms: parts.factors.iter().map(|factor| Room::new(factor, model.size())).collect(),
             frames: parts.factors.iter().map(|factor| Frame::new(factor, model.size())).collect(),
@@ -108,6 +115,30 @@ impl<F: StateFunction> Chain<F> {
     fn take_turn(&mut self, index: usize, phase: Phase) -> Result<()> {
         let Self { model, surrogate, state, target, background, tuning, random, .. } = self;
         let (room, frame) = (&mut self.rooms[index], &mut self.frames[index]);
+        let plain_share = PLAIN_TURNS[usize::from(!model.parts.hyper.is_empty())];
+        let ridge = model.parts.ridge.zip(self.anchor.as_ref());
+        let ridge = ridge.filter(|_| phase != Phase::Climbing && !random.random_bool(plain_share));
+        tuning.follow_hyperparameters(model, state);
+        let Some(((ridge, anchor), explorer)) = ridge.zip(tuning.turns[index].ridge.as_mut())
+        else {
+            return self.move_all(index, phase, None);
+        };
+        let mut turn = Turn { model, index, surrogate, state, target, room, background };
+        let prior = &tuning.prior_precision;
+        if let Some(local) = turn.follow_ridge((ridge, anchor, explorer), (frame, prior), random)? {
+            frame.moving = ridge.linear;
+            self.move_all(index, phase, Some(&local))?;
+        }
+        self.frames[index].moving = self.model.size();
+        self.forget_frames();
+        Ok(())
+    }
+
+    /// A `local` surrogate is that of a place on a ridge, which the moves then keep to.
+    fn move_all(&mut self, index: usize, phase: Phase, local: Option<&Surrogate>) -> Result<()> {
+        let Self { model, state, target, background, tuning, random, .. } = self;
+        let (room, frame) = (&mut self.rooms[index], &mut self.frames[index]);
+        let surrogate = local.unwrap_or(&self.surrogate);
         let mut turn = Turn { model, index, surrogate, state, target, room, background };
         turn.begin();
         turn.lean(&tuning.leaning);
@@ -117,7 +148,6 @@ impl<F: StateFunction> Chain<F> {
             turn.read_spread()?;
             turn.factorise();
         }
-        tuning.follow_hyperparameters(model, turn.state);
         turn.fit_frame(frame, &tuning.prior_precision)?;
 
         let mut accepted = [1.0; 2];
@@ -141,14 +171,13 @@ impl<F: StateFunction> Chain<F> {
                 turn.climb_coefficients(frame, height)?;
             } else if model.size() > 0 {
                 let pace = tuning.turns[index].pace;
-                let reach = frame.reach(&model.parts.basis.matrix, &tuning.ridge_variances);
-                accepted[0] = turn.move_coefficients(frame, (height, pace, reach), random)?;
+                accepted[0] = turn.move_coefficients(frame, (height, pace), random)?;
             }
-            if phase == Phase::Adapting {
+            if phase == Phase::Adapting && local.is_some() == model.parts.ridge.is_some() {
                 tuning.adapt_pace(index, accepted[0]);
             }
         }
-        if index == 0 && phase != Phase::Climbing {
+        if index == 0 && phase != Phase::Climbing && local.is_none() {
             turn.move_hyperparameters(frame, random)?;
         }
 
@@ -214,10 +243,6 @@ impl<F: StateFunction> Chain<F> {
 fn observe<F: StateFunction>(turn: &mut Turn<F>, frame: &Frame, tuning: &mut Tuning) -> Result<()> {
     let rough = turn.model.parts.rough_priors.iter().map(|it| turn.state.parameters[it.0]);
     tuning.prior_trends.observe(&rough.collect::<Vec<_>>(), &frame.rough_slopes);
-    if turn.model.parts.may_bend {
-        let coefficients = &turn.state.parameters[..turn.model.size()];
-        tuning.ridge.observe(coefficients, coefficients);
-    }
     if turn.model.parts.predictors > 1 {
         if tuning.is_among(COSTLY_OBSERVATIONS) {
             tuning.tangents.add(turn.target.tangent(turn.model, turn.state.further())?);
@@ -246,13 +271,7 @@ fn tangent<F: StateFunction>(
     target: &mut Target<F>,
 ) -> Result<Arc<Surrogate>> {
     let parts = &model.parts;
-    target.eta.copy_from_slice(&parts.offset);
-    for (column, &weight) in parts.x.chunks_exact(model.rows()).zip(&state.coordinates) {
-        add_multiple(&mut target.eta, weight, column);
-    }
-    for (factor, effects) in parts.factors.iter().zip(&state.effects) {
-        factor.add_effects(effects, &mut target.eta);
-    }
+    target.set_predictors(model, &state.coordinates, &state.effects);
     let [weights, pulls] = target.tangent(model, state.further())?;
     Ok(Arc::new(Surrogate::new(&parts.x, &parts.factors, weights, pulls)))
 }
@@ -270,6 +289,7 @@ impl<F: StateFunction> Sampler for Chain<F> {
         }
         if self.tuning.advance(&self.model, &mut self.surrogate) || is_climbing {
             self.forget_frames();
+            self.anchor.iter_mut().for_each(|anchor| anchor.0.clone_from(&self.state));
         }
         Ok(())
     }
@@ -303,6 +323,7 @@ impl<F: StateFunction> Resumable for Chain<F> {
         self.state.save(record);
         self.random.save(record);
         self.tuning.save(record);
+        self.anchor.iter().for_each(|anchor| anchor.save(record));
         if self.model.exact.is_none() {
             record.set("surrogate_weights", self.surrogate.weights.as_slice());
             record.set("surrogate_pulls", self.surrogate.pulls.as_slice());

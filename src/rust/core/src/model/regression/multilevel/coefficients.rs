@@ -19,9 +19,6 @@ const RIDGE: f64 = 1e-10;
 /// The share of turns that have a slice even though one step of a path is enough.
 const SLICE_RATE: f64 = 0.03;
 
-/// Bounds the time of an iteration on a long, curved ridge.
-const MOST_STEPS: f64 = 256.0;
-
 /// The window of a hop, in the log of a standard deviation or of a variance.
 const HOP_WIDTH: f64 = 20.0;
 
@@ -33,13 +30,15 @@ pub(super) struct Frame {
     precision: DMatrix<f64>,
     pulls: DVector<f64>,
     /// The lower triangular root of that precision and the prior's. It whitens the coordinates.
-    root: DMatrix<f64>,
+    pub root: DMatrix<f64>,
     /// Whether the root still holds, as it does while no variance moves.
     pub is_current: bool,
+    /// How many of the coordinates may move. They come first.
+    pub moving: usize,
     pub origin: DVector<f64>,
     pub origin_effects: Columns,
     /// The whitened gradient, momentum and any direction.
-    force: DVector<f64>,
+    pub force: DVector<f64>,
     momentum: DVector<f64>,
     direction: DVector<f64>,
     /// The slope of each rough prior.
@@ -54,6 +53,7 @@ impl Frame {
             precision: DMatrix::zeros(size, size),
             root: DMatrix::zeros(size, size),
             is_current: false,
+            moving: size,
             origin_effects: Vec::new(),
             rough_slopes: Vec::new(),
             pulls,
@@ -62,18 +62,6 @@ impl Frame {
             momentum,
             direction,
         }
-    }
-
-    /// How many times as wide as the frame the posterior is, if its coefficients have these
-    /// `variances`. Only a narrow frame fits all along a ridge that bends.
-    pub fn reach(&self, basis: &DMatrix<f64>, variances: &[f64]) -> f64 {
-        let ratio = |(at, variance): (usize, &f64)| {
-            let mut whitened = basis.row(at).transpose();
-            self.root.solve_lower_triangular_unchecked_mut(&mut whitened);
-            (variance / whitened.norm_squared()).sqrt()
-        };
-        let reach = variances.iter().enumerate().map(ratio).fold(0.0, f64::max);
-        if reach > 1.5 { reach } else { 1.0 }
     }
 }
 
@@ -107,16 +95,26 @@ impl<F: StateFunction> Turn<'_, F> {
                 !is_exact && self.factor().spread_size() == 0 && self.model.parts.hyper.is_empty();
         }
         if is_exact {
-            let room = &mut *self.room;
-            room.roots.solve(scale, &room.pulls, &mut room.spare);
-            for (at, shift) in frame.shifts.iter().enumerate() {
-                frame.pulls[at] = scale * room.design_pulls[at] - inner(shift, &room.spare);
-            }
+            self.fit_pulls(frame);
         } else {
             frame.origin_effects.clone_from(&self.state.effects[self.index]);
         }
         frame.origin.copy_from(&self.state.coordinates);
         Ok(())
+    }
+
+    pub fn fit_pulls(&mut self, frame: &mut Frame) {
+        let (scale, room) = (self.scale(), &mut *self.room);
+        room.roots.solve(scale, &room.pulls, &mut room.spare);
+        for (at, shift) in frame.shifts.iter().enumerate() {
+            frame.pulls[at] = scale * room.design_pulls[at] - inner(shift, &room.spare);
+        }
+    }
+
+    /// Leaves those pulls and the prior's in the force.
+    pub fn whiten_pulls(&self, frame: &mut Frame) {
+        frame.pulls.add_to(&self.model.prior_pulls, &mut frame.force);
+        frame.root.solve_lower_triangular_unchecked_mut(&mut frame.force);
     }
 
     /// How far the centre of the coordinates moves when the rows have these further `pulls`, and
@@ -151,8 +149,7 @@ impl<F: StateFunction> Turn<'_, F> {
             if !rest.is_finite() || self.fit_frame(frame, &self.model.prior_precision).is_err() {
                 return Ok(f64::NEG_INFINITY);
             }
-            frame.pulls.add_to(&self.model.prior_pulls, &mut frame.force);
-            frame.root.solve_lower_triangular_unchecked_mut(&mut frame.force);
+            self.whiten_pulls(frame);
             let explained = inner(&self.room.spare, &self.room.spare) + frame.force.norm_squared();
             let misfit = (exact.squares + self.room.squares) * self.scale() - explained;
             Ok(rest - 0.5 * misfit - sum_of_logs(frame.root.diagonal().as_slice()))
@@ -188,6 +185,7 @@ impl<F: StateFunction> Turn<'_, F> {
         if with_force {
             self.add_prior_slopes(frame)?;
             frame.root.solve_lower_triangular_unchecked_mut(&mut frame.force);
+            frame.force.as_mut_slice()[frame.moving..].fill(0.0);
         }
         Ok(prior + rest)
     }
@@ -261,25 +259,21 @@ impl<F: StateFunction> Turn<'_, F> {
 
     /// Hamiltonian Monte Carlo for a quarter turn in about `pace` steps, from a state of this
     /// `height` whose force is known, and then about as many slices. Gives the path's chance of
-    /// being taken. A `reach` above 1 makes the path about so many times as long.
+    /// being taken.
     ///
     /// The kicks and drifts have the lengths that follow a standard normal exactly, about any
     /// centre. So one step is an independent draw wherever the frame fits.
     pub fn move_coefficients(
         &mut self,
         frame: &mut Frame,
-        (height, pace, reach): (f64, f64, f64),
+        (height, pace): (f64, f64),
         random: &mut impl Rng,
     ) -> Result<f64> {
         let steps = (pace + random.random::<f64>()) as usize;
         let angle = FRAC_PI_2 / steps as f64;
-        let steps = if reach > 1.0 {
-            ((steps as f64 * reach).min(MOST_STEPS) * random.random_range(0.5..1.5)).ceil() as usize
-        } else {
-            steps
-        };
         let (kick, drift) = ((angle / 2.0).tan(), angle.sin());
         frame.momentum.apply(|momentum| *momentum = random.sample(StandardNormal));
+        frame.momentum.as_mut_slice()[frame.moving..].fill(0.0);
         let (first, mut there) = (height - frame.momentum.norm_squared() / 2.0, height);
         for _ in 0..steps {
             frame.momentum.axpy(kick, &frame.force, 1.0);
@@ -312,9 +306,9 @@ impl<F: StateFunction> Turn<'_, F> {
         height: f64,
         random: &mut impl Rng,
     ) -> Result<f64> {
-        let at = random.random_range(0..frame.origin.len());
+        let at = random.random_range(0..frame.moving);
         let mut direction = DVector::zeros(frame.origin.len());
-        if random.random() {
+        if frame.moving < direction.len() || random.random() {
             direction[at] = 1.0;
             frame.root.tr_solve_lower_triangular_unchecked_mut(&mut direction);
         } else {

@@ -3,7 +3,7 @@
 use super::nesting::{Nesting, find_nestings};
 use super::surrogate::Surrogate;
 use super::vectors::{Columns, dot};
-use super::{Factor, Form, Outcome};
+use super::{Factor, Form, Outcome, Ridge};
 use crate::model::regression::{Freedom, Model, NormalPrior};
 use crate::run::Record;
 use crate::sampler::Bounds;
@@ -61,8 +61,7 @@ pub struct Parts {
     pub hyper: Vec<(Bounds, f64)>,
     /// Whether the further parameters may shift the best predictors.
     pub may_lean: bool,
-    /// Whether the coefficients may lie along a curved ridge, as those of a nonlinear formula do.
-    pub may_bend: bool,
+    pub ridge: Option<Ridge>,
     /// Where the likelihood begins to level off as the first further parameter falls, if it does.
     pub plateau: Option<f64>,
     /// Where the effects go among the coefficients, if they are dummies.
@@ -161,6 +160,7 @@ fn check(parts: &Parts) -> Result<()> {
         && parts.rough_priors.iter().all(|&(at, _)| at < size)
         && parts.further.len() == further
         && parts.priors.priors.len() == size + further + parts.hyper.len()
+        && parts.ridge.is_none_or(|it| it.linear < size && it.linear > 0 && parts.predictors > 1)
         && (parts.plateau.is_none() || further > 0)
         && parts.dummies_at.is_none_or(|at| at <= size);
     is_whole.then_some(()).ok_or_else(damaged)

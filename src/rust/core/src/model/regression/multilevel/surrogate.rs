@@ -119,10 +119,6 @@ impl Trends {
         }
     }
 
-    pub fn variances(&self) -> impl Iterator<Item = f64> {
-        self.sums.iter().map(|sums| sums[2] / self.count)
-    }
-
     /// Each variable's mean value, its mean slope, and its curvature unless it has stood still.
     pub fn lines(&self) -> impl ExactSizeIterator<Item = (f64, f64, Option<f64>)> {
         self.sums.iter().map(|&[mean, slope, squares, products]| {

@@ -2,12 +2,13 @@
 
 use super::model::{Multilevel, State};
 use super::surrogate::weigh;
-use super::vectors::{combine, sum};
+use super::vectors::{Columns, add_multiple, combine, sum};
 use crate::density::{NativeFunction, Purpose, StateFunction};
 use crate::metronome::Metronome;
 use crate::model::regression::Posterior;
 use crate::simd::has_nan;
 use crate::{Error, Result};
+use nalgebra::DVector;
 
 /// The steps of the differences that give a slope and a curvature, in the model's unit.
 const SLOPE_STEP: f64 = 1e-5;
@@ -63,6 +64,16 @@ impl<F: StateFunction> Target<F> {
         Ok(value)
     }
 
+    pub fn set_predictors(&mut self, model: &Multilevel, at: &DVector<f64>, effects: &[Columns]) {
+        self.eta.copy_from_slice(&model.parts.offset);
+        for (column, &weight) in model.parts.x.chunks_exact(model.rows()).zip(at) {
+            add_multiple(&mut self.eta, weight, column);
+        }
+        for (factor, effects) in model.parts.factors.iter().zip(effects) {
+            factor.add_effects(effects, &mut self.eta);
+        }
+    }
+
     /// The log-likelihood at `eta`.
     pub fn evaluate(
         &mut self,
@@ -111,32 +122,40 @@ impl<F: StateFunction> Target<F> {
 
     /// The weights and pulls of a surrogate that touches the likelihood at `eta`.
     pub fn tangent(&mut self, model: &Multilevel, further: &[f64]) -> Result<[Vec<f64>; 2]> {
-        let weights = self.weights(model, further)?;
+        self.tangent_if_finite(model, further)?.ok_or_else(|| {
+            Error::invalid("The slopes of `formula` are not finite. Bound its parameters.")
+        })
+    }
+
+    pub fn tangent_if_finite(
+        &mut self,
+        model: &Multilevel,
+        further: &[f64],
+    ) -> Result<Option<[Vec<f64>; 2]>> {
+        let Some(weights) = self.weights(model, further)? else { return Ok(None) };
         let (mut gaps, mut pulls) = (self.eta.clone(), self.slopes.clone());
         combine(&mut gaps, &model.parts.offset, |eta, offset| eta - offset);
         weigh(&weights, 1.0, &gaps, &mut pulls);
         combine(&mut pulls, &self.slopes, |pull, slope| slope + pull);
-        Ok([weights, pulls])
+        Ok(Some([weights, pulls]))
     }
 
     /// It leaves the slopes at `eta` too.
-    fn weights(&mut self, model: &Multilevel, further: &[f64]) -> Result<Vec<f64>> {
+    fn weights(&mut self, model: &Multilevel, further: &[f64]) -> Result<Option<Vec<f64>>> {
         if model.parts.predictors > 1 {
             self.evaluate(model, further, true)?;
             let weights = self.information.as_mut().map(|it| it.evaluate(&self.input));
             let is_usable = |weights: &&[f64]| {
                 weights.len() == model.rows() * model.parts.predictors && sum(weights).is_finite()
             };
-            return weights.transpose()?.filter(is_usable).map(<[f64]>::to_vec).ok_or_else(|| {
-                Error::invalid("The slopes of `formula` are not finite. Bound its parameters.")
-            });
+            return Ok(weights.transpose()?.filter(is_usable).map(<[f64]>::to_vec));
         }
         let mut weights = self.curvatures(model, further)?;
         // A row with no curvature here, as far out in a heavy tail, may have some nearby.
         let typical = model.units[0].powi(-2);
         let is_usable = |weight: f64| weight > 1e-7 * typical && weight.is_finite();
         weights.iter_mut().filter(|it| !is_usable(**it)).for_each(|it| *it = 0.1 * typical);
-        Ok(weights)
+        Ok(Some(weights))
     }
 }
 

@@ -26,6 +26,8 @@ pub(super) struct TurnTuning {
     pub spread: Explorer,
     /// For the covariances given the effects.
     pub alone: Explorer,
+    /// For the nonlinear coordinates of a ridge, and the covariances.
+    pub ridge: Option<Explorer>,
     pub pace: f64,
 }
 
@@ -41,9 +43,6 @@ pub(super) struct Tuning {
     pub prior_trends: Trends,
     /// In place of the rows' trends, where an observation has several predictors.
     pub tangents: Tangents,
-    /// The coefficients of a nonlinear formula in this window, and their variances in the last.
-    pub ridge: Trends,
-    pub ridge_variances: Vec<f64>,
     done: u64,
     climbs: u64,
     /// The iterations at which windows end, the last first.
@@ -62,6 +61,10 @@ impl Tuning {
             TurnTuning {
                 spread: Explorer::resume(&format!("spread_{}", at + 1), &joined, record),
                 alone: Explorer::resume(&format!("alone_{}", at + 1), &scales, record),
+                ridge: parts.ridge.map(|ridge| {
+                    let joined = [&vec![1.0; model.size() - ridge.linear][..], &scales].concat();
+                    Explorer::resume(&format!("ridge_{}", at + 1), &joined, record)
+                }),
                 pace: paces.map_or(1.0, |paces| paces[at].clamp(1.0, SLOWEST_PACE)),
             }
         };
@@ -79,8 +82,6 @@ impl Tuning {
             row_trends: Trends::default(),
             prior_trends: Trends::default(),
             tangents: Tangents::default(),
-            ridge: Trends::default(),
-            ridge_variances: record.sized("ridge_variances", model.size()).unwrap_or_default().into(),
             done: 0,
             climbs,
             ends: lengths.take_while(|&it| it >= SHORTEST_WINDOW).map(|it| climbs + it).collect(),
@@ -93,14 +94,12 @@ impl Tuning {
         for (at, turn) in self.turns.iter().enumerate() {
             turn.spread.save(&format!("spread_{}", at + 1), record);
             turn.alone.save(&format!("alone_{}", at + 1), record);
+            turn.ridge.iter().for_each(|it| it.save(&format!("ridge_{}", at + 1), record));
         }
         record.set("paces", self.turns.iter().map(|turn| turn.pace).collect::<Vec<_>>());
         record.set("rough_precisions", self.rough_precisions.as_slice());
         self.further.save("further_directions", record);
         self.leaning.save(record);
-        if !self.ridge_variances.is_empty() {
-            record.set("ridge_variances", self.ridge_variances.as_slice());
-        }
     }
 
     fn set_prior_precision(&mut self, model: &Multilevel) {
@@ -155,7 +154,9 @@ impl Tuning {
             return false;
         }
         let is_end = self.ends.pop_if(|end| *end == self.done).is_some();
-        let explorers = self.turns.iter_mut().flat_map(|turn| [&mut turn.spread, &mut turn.alone]);
+        let explorers = self.turns.iter_mut().flat_map(|turn| {
+            [&mut turn.spread, &mut turn.alone].into_iter().chain(&mut turn.ridge)
+        });
         for explorer in explorers.chain([&mut self.further]) {
             explorer.observe();
             if is_end {
@@ -176,7 +177,6 @@ impl Tuning {
                 curvature.unwrap_or(0.0).max(0.1 * parts.rough_priors[at].1);
         }
         self.set_prior_precision(model);
-        self.ridge_variances = std::mem::take(&mut self.ridge).variances().collect();
         let rows = std::mem::take(&mut self.row_trends);
         let fit = |(row, (eta, slope, curvature)): (usize, (f64, f64, Option<f64>))| {
             let weight = curvature.unwrap_or(surrogate.weights[row]);

@@ -1,0 +1,12 @@
+test_that("ratios are summaries of each draw's ratio", {
+  fit <- quick_fit(survival::Surv(time, status) ~ sex, survival::lung, "weibull", draws = 1000)
+  draws <- as.matrix(fit)
+  hazard <- exp(-draws[, "sex"] * exp(draws[, "lnshape"]))
+  expect_equal(summary(fit, eform = TRUE)$mean[2:3], c(mean(hazard), mean(draws[, "lnshape"])))
+  expect_equal(summary(fit, eform = "time")$sd[2], sd(exp(draws[, "sex"])))
+  cox <- survival::coxph(survival::Surv(time, status) ~ sex, survival::lung)
+  expect_equal(mean(hazard), exp(coef(cox)[[1]]), tolerance = 0.03)
+  expect_output(print(fit, eform = TRUE), "hazard ratios")
+  expect_refusal(summary(fit, eform = "odds"), "`eform`")
+  expect_refusal(summary(described(dist ~ speed, cars), eform = TRUE), "logs of ratios")
+})
