@@ -32,7 +32,8 @@ assign_priors <- function(prior, model) {
   }
   assigned <- c(Map(assign, unname(given), targets, FALSE), Map(assign, defaults, left, TRUE))
   assigned <- Filter(Negate(is.null), assigned)
-  with_typical_arguments(assigned[order(vapply(assigned, function(one) min(one$targets), 0))], model)
+  firsts <- vapply(assigned, function(one) min(one$targets), 0)
+  with_typical_arguments(assigned[order(firsts)], model)
 }
 
 # The coefficients among these positions together, any cutpoints or entries of a covariance too, and
@@ -86,7 +87,8 @@ default_prior <- function(name, model) {
 
 parameter_range <- function(at, model) {
   if (model$likelihood == "bernoulli" && at == 1) return(c(0, 1))
-  positive <- c("sigma2", if (model$likelihood == "t") "df", names(which(model$hyperparameters %||% FALSE)))
+  scales <- names(which(model$hyperparameters %||% FALSE))
+  positive <- c("sigma2", if (model$likelihood == "t") "df", scales)
   if (at > ncol(model$x) && model$parameters[at] %in% positive) c(0, Inf) else c(-Inf, Inf)
 }
 
@@ -96,7 +98,9 @@ fit_prior <- function(prior, targets, model) {
   if (model$likelihood == "bernoulli" && prior$family %in% c("flat", "jeffreys")) {
     return(if (prior$family == "flat") prior_beta(1, 1) else prior_beta(0.5, 0.5))
   }
-  if (any(targets %in% covariance_positions(model))) return(fit_covariance_prior(prior, targets, model))
+  if (any(targets %in% covariance_positions(model))) {
+    return(fit_covariance_prior(prior, targets, model))
+  }
   if (prior$family == "zellner") return(fit_zellner(prior, targets, model))
   if (prior$family == "jeffreys") check_jeffreys_targets(targets, model)
   on_coefficients <- all(targets <= ncol(model$x)) && model$likelihood != "bernoulli"

@@ -112,7 +112,7 @@ check_regression_initial <- function(initial, model, priors, chains) {
 check_initial_order <- function(position, model) {
   cuts <- position[cut_positions(model)]
   if (is.unsorted(cuts, strictly = TRUE)) {
-    abort("In `initial`, the cutpoints must increase, but are ", enumerate(signif(cuts, 3), ""), ".")
+    abort("In `initial`, the cutpoints must increase, not be ", enumerate(signif(cuts, 3), ""), ".")
   }
   entries <- position[covariance_positions(model)]
   if (length(entries) == 0) return()

@@ -64,15 +64,20 @@ plan_general <- function(model, priors, chains) {
   if (is_small || !is.null(jump$shear) || isFALSE(model$curve$is_vectorised)) return(jump)
   dummies <- if (!is_linear_normal(model)) find_dummies(model, priors)
   if (ncol(model$x) < 50 && length(dummies) < 20) {
-    model$method <- jump
-    seeds <- keeping_seed(replicate(chains, draw_seed(), simplify = FALSE))
-    jump$starts <- keeping_seed(with_native_fallback(function(compile) {
-      search_starts(model, native_regression(model, compile), seeds)
-    }))
-    suits <- jump$starts$efficiency >= 0.15 || jump$starts$has_rival_mode
-    if (suits && !may_reach_plateau(model, jump$starts$states)) return(jump)
+    jump$starts <- suitable_starts(replace(model, "method", list(jump)), chains)
+    if (!is.null(jump$starts)) return(jump)
   }
   plan_multilevel(model, priors, dummies)
+}
+
+# NULL where the proposal that is fitted does not suit the posterior.
+suitable_starts <- function(model, chains) {
+  seeds <- keeping_seed(replicate(chains, draw_seed(), simplify = FALSE))
+  starts <- keeping_seed(with_native_fallback(function(compile) {
+    search_starts(model, native_regression(model, compile), seeds)
+  }))
+  suits <- starts$efficiency >= 0.15 || starts$has_rival_mode
+  if (suits && !may_reach_plateau(model, starts$states)) starts
 }
 
 # Whether the posterior has a funnel, or a ridge that no `shear` straightens.
@@ -97,7 +102,9 @@ gibbs_obstacle <- function(model, priors) {
   if (!model$likelihood %in% c("normal", "lognormal", "probit", "mvnormal")) {
     return("a normal, lognormal, probit or multivariate normal `likelihood`")
   }
-  if (!is.null(model$curve) || isTRUE(model$is_censored)) return("a linear formula and no censoring")
+  if (!is.null(model$curve) || isTRUE(model$is_censored)) {
+    return("a linear formula and no censoring")
+  }
   if (has_tied_priors(model)) return("a `prior` whose arguments are numbers")
   given <- prior_field(priors, "given")[seq_len(ncol(model$x))]
   other <- colnames(model$x)[!given %in% c("normal", "mvnormal", "zellner", "flat")]

@@ -128,7 +128,8 @@ check_same_observations <- function(fits, labels) {
 
 warn_if_incomparable <- function(model, other, labels) {
   is_discrete <- function(m) {
-    switch(likelihood_of(m)$response, any = NA, binary = , count = , ordered = , nominal = TRUE, FALSE)
+    kind <- likelihood_of(m)$response
+    if (kind == "any") NA else kind %in% c("binary", "count", "ordered", "nominal")
   }
   # Few values can have the same totals by chance.
   may_be_other_rows <- identical(dim(as.matrix(model$y)), dim(as.matrix(other$y))) &&
@@ -155,7 +156,8 @@ has_same_response <- function(model, other) {
   agree <- function(describe) isTRUE(all.equal(describe(model), describe(other), 1e-12))
   moments <- function(values, weights) vapply(1:3, function(power) sum(weights * values^power), 0)
   has_trials <- !is.null(model$trials) && !is.null(other$trials)
-  is_renamed <- !agree(function(m) deparse1(m$terms[[2]])) && agree(function(m) length(comparable_response(m)))
+  is_renamed <- !agree(function(m) deparse1(m$terms[[2]])) &&
+    agree(function(m) length(comparable_response(m)))
   agree(function(m) moments(comparable_response(m), m$weights)) &&
     (!has_trials || agree(function(m) moments(m$trials, m$weights))) &&
     (!is_renamed || agree(function(m) as.double(comparable_response(m))))

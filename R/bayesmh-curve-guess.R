@@ -1,6 +1,6 @@
 # Finds where the posterior of a nonlinear formula lies.
 
-# As `regression_guesses()` gives them. Only the `outline` that `is_last` has the priors' own widths.
+# As `regression_guesses()` gives them. The `outline` that `is_last` has the priors' own widths.
 curve_guess <- function(model, outline, is_last) {
   problem <- curve_problem(model, outline)
   fit <- damped_least_squares(problem, problem$within(unname(model$curve$start)))
@@ -23,17 +23,19 @@ curve_problem <- function(model, outline) {
   has_variance <- "sigma2" %in% likelihood_of(model)$extra
   prior <- if (has_variance) pmax(0, variance_prior(priors[[ncol(model$x) + 1]]) %||% c(0, 0))
   least <- 1e-20 * sum(model$weights * z^2) + 1e-300
-  known <- if (!has_variance) 1 / guess_further(model, z, count * stats::var(z) / 4, count)$precision
+  rough_squares <- count * stats::var(z) / 4
+  known <- if (!has_variance) 1 / guess_further(model, z, rough_squares, count)$precision
+  freedom <- count + 2 * prior[1]
   list(
     z = z, outline = outline,
     residuals = function(position) {
       tryCatch(roots * (z - suppressWarnings(curve_at(model, position))), error = function(e) NaN)
     },
     within = function(position) pmin(pmax(position, lower), upper),
-    variance = function(squares) known %||% ((squares + least + 2 * prior[2]) / (count + 2 * prior[1])),
+    variance = function(squares) known %||% ((squares + least + 2 * prior[2]) / freedom),
     height = function(position, squares) {
-      misfit <- if (has_variance) (count + 2 * prior[1]) * log(squares + least + 2 * prior[2])
-      value <- -((misfit %||% (squares / known)) + sum((outline$root %*% (position - outline$mean))^2))
+      misfit <- if (has_variance) freedom * log(squares + least + 2 * prior[2]) else squares / known
+      value <- -(misfit + sum((outline$root %*% (position - outline$mean))^2))
       if (is.finite(value)) value / 2 else -Inf
     }
   )
@@ -67,7 +69,9 @@ damped_least_squares <- function(problem, position, held = NULL, rounds = 300) {
     if (height - before < 1e-3 && damping < 1e-6) break
     damping <- max(damping / 30, 1e-16)
   }
-  if (!is.finite(height)) return(list(position = position, height = -Inf, factor = diag(size), squares = 0))
+  if (!is.finite(height)) {
+    return(list(position = position, height = -Inf, factor = diag(size), squares = 0))
+  }
   factor <- penalised_fit(x, z, list(mean = 0 * position, root = diag(1e-9 * sizes, size)))$factor
   list(position = position, factor = factor, height = height, squares = sum(residuals^2))
 }
@@ -101,10 +105,10 @@ warn_of_far_mass <- function(model, problem, fit) {
   far <- Filter(function(k) is_far(k, 1) || is_far(k, -1), which(is.finite(widths)))
   if (length(far) == 0) return()
   warn(
-    "The formula levels off as ", enumerate(colnames(model$x)[far], last = "or"), " moves far from ",
-    "its best fit (", enumerate(signif(fit$position[far], 3), ""), "), and the data do not rule ",
-    "that out. So the prior puts a real part of the posterior there, which the chains may miss. ",
-    "Give it a `prior` that keeps to plausible values.",
+    "The formula levels off as ", enumerate(colnames(model$x)[far], last = "or"), " moves far ",
+    "from its best fit (", enumerate(signif(fit$position[far], 3), ""), "), and the data do not ",
+    "rule that out. So the prior puts a real part of the posterior there, which the chains may ",
+    "miss. Give it a `prior` that keeps to plausible values.",
     class = "rmcmc_far_mass"
   )
 }

@@ -18,10 +18,7 @@ curve_parts <- function(formula, data, start, random) {
   replace_part <- function(code, is_index) {
     value <- value_of(code)
     if (is.function(value)) return(code)
-    for (name in if (inherits(value, "error") && !"$" %in% all.names(code)) all.vars(code)) {
-      if (!inherits(value_of(as.name(name)), "error")) next
-      abort("`formula` has `", name, "`, which is neither in `data` nor named in `start`.")
-    }
+    if (inherits(value, "error")) check_variables_found(code, value_of)
     is_constant <- !inherits(value, "error") && NROW(value) != count
     if (is_constant) return(if (is.atomic(value)) value else code)
     # Dropping an empty level would shift the codes.
@@ -45,6 +42,13 @@ curve_parts <- function(formula, data, start, random) {
     value = curve_function(body, names(start), environment(formula))
   )
   c(parts, list(all = all, curve = curve))
+}
+
+check_variables_found <- function(code, value_of) {
+  for (name in if (!"$" %in% all.names(code)) all.vars(code)) {
+    if (!inherits(value_of(as.name(name)), "error")) next
+    abort("`formula` has `", name, "`, which is neither in `data` nor named in `start`.")
+  }
 }
 
 is_self_starting <- function(formula) {

@@ -51,7 +51,8 @@ coefficient_columns <- function(model, frame) {
   if (ncol(x) > most_coefficients) abort_too_many_coefficients("`formula` has", ncol(x))
   columns <- list(contrasts = attr(x, "contrasts"), assign = attr(x, "assign"))
   columns$equation_of <- attr(x, "equation_of")
-  has_offset <- any(model$offset != 0) || !is.null(unlist(lapply(model$equation_terms, attr, "offset")))
+  has_offset <- any(model$offset != 0) ||
+    !is.null(unlist(lapply(model$equation_terms, attr, "offset")))
   if (!is.null(columns$equation_of) && has_offset) {
     abort(
       "An `offset` needs a model with one linear predictor. ",
@@ -107,7 +108,9 @@ read_variables <- function(parts, data, calls, panel, caller, likelihood) {
   if (is.null(timing$panel)) warn_if_lags_cross(parts$bars, given, used, source)
   check_source_values(c(used, calls), source)
   check_system_rows(parts$responses, code[-1], source)
-  values <- reading("formula", with_strict_survival(lapply(code, evaluate_variable, source), likelihood))
+  values <- reading(
+    "formula", with_strict_survival(lapply(code, evaluate_variable, source), likelihood)
+  )
   values[[1]] <- survival_columns(values[[1]], deparse1(code[[1]]), likelihood)
   for (variable in used) warn_if_lags_wrong(variable, source)
   for (at in which(code %in% used)) warn_if_units_mix(code[[at]], values[[at]], source)

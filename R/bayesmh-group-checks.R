@@ -49,7 +49,8 @@ check_level_for_each_row <- function(group, model) {
   if (model$likelihood %in% c("normal", "lognormal", "t")) {
     abort(cause, "its variance cannot be told from `sigma2`. Remove it from `formula`.")
   }
-  if (likelihood_of(model)$response %in% c("binary", "ordered", "nominal") && all(model$trials <= 1)) {
+  is_choice <- likelihood_of(model)$response %in% c("binary", "ordered", "nominal")
+  if (is_choice && all(model$trials <= 1)) {
     warn(
       cause, "with one trial in each the data say next to nothing of its variance.",
       class = "rmcmc_unidentified"

@@ -77,7 +77,8 @@ fit_group_prior <- function(prior, effects, label) {
   if (prior$family == "iwishart") return(fit_wishart(prior, effects, label))
   if (length(effects) > 1 && prior$family == "sd") prior <- prior_lkj(1, prior$of)
   if (length(effects) == 1 && prior$family == "lkj") prior <- prior_sd(prior$of)
-  if (prior$family %in% c("mvnormal", "zellner") || (length(effects) > 1 && prior$family != "lkj")) {
+  is_joint <- prior$family %in% c("mvnormal", "zellner")
+  if (is_joint || (length(effects) > 1 && prior$family != "lkj")) {
     abort(
       "The `prior` of `", label, "` cannot be ", format(prior), ". For ",
       if (length(effects) > 1) "correlated effects use prior_lkj() or prior_iwishart()." else

@@ -25,8 +25,8 @@ with_hyperparameters <- function(model, prior) {
   names <- unique(link_name(links[!is_variance]))
   for (name in intersect(names, c(model$parameters, attr(fixed_terms(model), "term.labels")))) {
     abort(
-      "In `prior`, `", name, "` is a part of the model, and cannot be the argument of a prior too. ",
-      "Choose a new name."
+      "In `prior`, `", name, "` is a part of the model, and cannot be the argument of a prior ",
+      "too. Choose a new name."
     )
   }
   for (name in setdiff(names, names(given))) {

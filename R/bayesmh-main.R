@@ -105,7 +105,8 @@
 #' @param data A data frame of any kind, or a list, matrix or environment.
 #'   Variables that it lacks are sought in the environment of `formula`.
 #' @param likelihood The name of a likelihood, your own function, or one of the families
-#'   `gaussian()`, `poisson()`, `Gamma("log")` and `binomial()` with a logit, probit or cloglog link.
+#'   `gaussian()`, `poisson()`, `Gamma("log")` and `binomial()` with its logit, probit or cloglog
+#'   link.
 #' @param prior One of the [priors], for all coefficients, or a list of them. Each is named after a
 #'   parameter, or after a term for all its coefficients. One may be unnamed, and then covers the
 #'   other coefficients. `"Sigma[g]"` names the covariance of a group term.

@@ -204,7 +204,9 @@ sigma.rmcmc_bayesmh <- function(object, ...) { # nolint: object_name_linter.
 #' @export
 model.matrix.rmcmc_bayesmh <- function(object, ...) {
   warn_if_unused("model.matrix()", ...)
-  if (!is.null(object$model$curve)) abort("`object` has a nonlinear formula, and so no design matrix.")
+  if (!is.null(object$model$curve)) {
+    abort("`object` has a nonlinear formula, and so no design matrix.")
+  }
   structure(object$model$x, dimnames = list(object$model$row_names, colnames(object$model$x)))
 }
 

@@ -48,7 +48,7 @@ NULL
 #' |---|---|
 #' | on the right | `Surv(time, event)` |
 #' | on the left, at zero | `Surv(y, y > 0, type = "left")` |
-#' | on either side, or to an interval | `Surv(least, most, type = "interval2")`, `NA` for no limit |
+#' | to an interval | `Surv(least, most, type = "interval2")`, with `NA` for no limit |
 #'
 #' Times must be positive, except under `"normal"`. Late entry, as in `Surv(start, stop, event)`,
 #' needs your own likelihood.
@@ -66,7 +66,8 @@ NULL
 #' @examples
 #' if (requireNamespace("survival", quietly = TRUE)) {
 #'   set.seed(1)
-#'   fit <- bayesmh(survival::Surv(time, status) ~ age + sex, survival::lung, "weibull", draws = 2000)
+#'   formula <- survival::Surv(time, status) ~ age + sex
+#'   fit <- bayesmh(formula, survival::lung, "weibull", draws = 2000)
 #'   print(summary(fit, eform = TRUE))
 #'   patients <- data.frame(age = 60, sex = 1:2)
 #'   predict(fit, patients, type = "survival", times = c(180, 365), summary = TRUE)
@@ -102,7 +103,7 @@ NULL
 #'
 #' # Parameters that vary by group
 #'
-#' `random` is written as for [nlme::nlme()], and adds a normal effect to a parameter for each level.
+#' `random` is written as for [nlme::nlme()], and gives a parameter a normal effect for each level.
 #'
 #' * `a ~ 1 | g` lets `a` vary.
 #' * `a + b ~ 1 | g` lets both vary, and correlates them.
@@ -122,8 +123,8 @@ NULL
 #' # Each tree grows to a size of its own.
 #' trees <- bayesmh(
 #'   circumference ~ top / (1 + exp((middle - age) / pace)), Orange,
-#'   start = c(top = 200, middle = 700, pace = 350), random = top ~ 1 | Tree,
-#'   prior = list(prior_normal(0, 1000), "Sigma[Tree]" = prior_sd(prior_normal(0, 50))), draws = 2000
+#'   start = c(top = 200, middle = 700, pace = 350), random = top ~ 1 | Tree, draws = 2000,
+#'   prior = list(prior_normal(0, 1000), "Sigma[Tree]" = prior_sd(prior_normal(0, 50)))
 #' )
 #' ranef(trees)
 #' @name nonlinear
@@ -167,6 +168,7 @@ NULL
 #' predict(fit, data.frame(wt = 3, hp = 150), summary = TRUE)
 #'
 #' # The correlation of the errors.
-#' diagnose(derive_draws(fit, rho = `Sigma[qsec,mpg]` / sqrt(`Sigma[mpg,mpg]` * `Sigma[qsec,qsec]`)))
+#' rho <- derive_draws(fit, rho = `Sigma[qsec,mpg]` / sqrt(`Sigma[mpg,mpg]` * `Sigma[qsec,qsec]`))
+#' diagnose(rho)
 #' @name equations
 NULL

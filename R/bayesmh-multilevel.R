@@ -48,7 +48,7 @@ native_multilevel <- function(model, compile) {
   }
   if (is_written(model)) {
     state <- row_state(model, plan$guess, outcome$rows)
-    describe <- function(write) describe_own(write(model, outcome$rows), state, "`formula`", compile)
+    describe <- function(code) describe_own(code(model, outcome$rows), state, "`formula`", compile)
     args$own_likelihood <- describe(written_terms)
     if (predictor_count(model) > 1) args$own_information <- describe(written_curvatures)
   }
@@ -106,8 +106,8 @@ native_factors <- function(model, priors, rows, compile) {
   of_group <- function(group) {
     covariances <- lapply(group$covariances, of_covariance, group)
     list(
-      levels = rows(group$index), count = length(group$levels), z = rows(group$z, group$equation_of),
-      covariances = covariances
+      levels = rows(group$index), count = length(group$levels),
+      z = rows(group$z, group$equation_of), covariances = covariances
     )
   }
   factors <- lapply(model$groups, of_group)

@@ -76,7 +76,8 @@ own_likelihood <- function(own) {
 own_log_likelihood <- function(model, gives = "total", of_rows = FALSE) {
   own <- model$own
   size <- if (of_rows) nrow(model$x) else ncol(model$x)
-  coefficients <- if (length(model$parameters) > ncol(model$x)) bquote(state[1:.(size)]) else quote(state)
+  has_further <- length(model$parameters) > ncol(model$x)
+  coefficients <- if (has_further) bquote(state[1:.(size)]) else quote(state)
   eta <- if (of_rows) coefficients else bquote(drop(x %*% .(coefficients)))
   if (!of_rows && any(model$offset != 0)) eta <- bquote(.(eta) + offset)
   extra <- lapply(size + seq_along(own$extra), function(at) bquote(state[[.(at)]]))
@@ -130,7 +131,9 @@ is_own_by_row <- function(model, position, unit) {
 
 # The rows' predictors and the further parameters, at a `position` with no group effects.
 row_state <- function(model, position, rows = seq_len(nrow(model$x))) {
-  of_one <- function(at) take_rows(model$x[, at, drop = FALSE] %*% position[at] + model$offset, rows)
+  of_one <- function(at) {
+    take_rows(model$x[, at, drop = FALSE] %*% position[at] + model$offset, rows)
+  }
   etas <- unlist(lapply(equation_columns(model), of_one))
   unname(c(etas, position[seq_along(position) > ncol(model$x)]))
 }

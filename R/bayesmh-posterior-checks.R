@@ -41,7 +41,9 @@ design_root <- function(model, reduced) {
 # `flat` are the coefficients with a flat prior.
 check_tails_proper <- function(model, reduced, priors, flat) {
   if (model$likelihood == "mvnormal") return(check_system_proper(model, flat))
-  if (reduced$form %in% c("normal", "t")) return(check_variance_proper(model, reduced, priors, flat))
+  if (reduced$form %in% c("normal", "t")) {
+    return(check_variance_proper(model, reduced, priors, flat))
+  }
   if (length(flat) > 0 && (is_written(model) || !is.null(reduced$slope))) {
     check_not_separated(model, reduced, flat)
   }

@@ -50,7 +50,9 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL, n
   predicted <- function(part, type) {
     local_globals(fit$globals, quietly = TRUE)
     values <- t(predict_part(model, data, draws[part, , drop = FALSE], type))
-    if (type == "ysim" && !is.null(data$limits)) values[] <- pmin(pmax(values, data$limits[1]), data$limits[2])
+    if (type == "ysim" && !is.null(data$limits)) {
+      values[] <- pmin(pmax(values, data$limits[1]), data$limits[2])
+    }
     values
   }
   uses_mu <- vapply(stats, function(fn) "mu" %in% names(formals(args(fn) %||% function() NULL)), NA)
@@ -130,7 +132,8 @@ held_out_rows <- function(model, newdata) {
 # Categories have their shares by default, and R's own functions go over each response of a system.
 statistics_for <- function(model, stats, is_default) {
   if (is_default && !is.null(model$categories)) {
-    codes <- stats::setNames(model$category_values %||% seq_along(model$categories), model$categories)
+    codes <- model$category_values %||% seq_along(model$categories)
+    names(codes) <- model$categories
     return(list(share = function(y) vapply(codes, function(code) mean(y == code), 0)))
   }
   by_response <- function(fn) {

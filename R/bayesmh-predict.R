@@ -109,7 +109,9 @@ check_prediction_type <- function(type, model) {
 check_times <- function(times, model) {
   if (is.null(times)) return(pretty(recorded_values(model$y), 10))
   times <- unname(check_finite(times))
-  if (model$likelihood != "normal" && any(times < 0)) abort_argument("times", "0 or more", min(times))
+  if (model$likelihood != "normal" && any(times < 0)) {
+    abort_argument("times", "0 or more", min(times))
+  }
   times
 }
 

@@ -11,7 +11,9 @@ check_response <- function(y, name, kind, frame, fitted = NULL) {
   if (kind %in% c("ordered", "nominal")) {
     return(category_response(y, subject, kind, frame, fitted$categories))
   }
-  if (is.factor(y) || is.character(y)) return(two_outcomes(y, subject, kind, frame, fitted$outcomes))
+  if (is.factor(y) || is.character(y)) {
+    return(two_outcomes(y, subject, kind, frame, fitted$outcomes))
+  }
   numeric_response(y, subject, kind, frame)
 }
 

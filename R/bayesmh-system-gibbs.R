@@ -86,7 +86,8 @@ plan_system <- function(model, prior) {
   precision <- crossprod(prior$root)
   basis_of <- function(at, variance) {
     own <- list(mean = 0 * at, root = prior$root[, at, drop = FALSE])
-    factor <- penalised_fit(root$x[, at, drop = FALSE] / sqrt(variance), 0 * root$x[, 1], own)$factor
+    x <- root$x[, at, drop = FALSE] / sqrt(variance)
+    factor <- penalised_fit(x, 0 * x[, 1], own)$factor
     factor %*% eigen(crossprod(own$root %*% factor), symmetric = TRUE)$vectors
   }
   variances <- guess[variance_positions(model)]

@@ -3,7 +3,9 @@
 fit_zellner <- function(prior, targets, model) {
   names <- model$parameters[targets]
   if (any(targets > ncol(model$x)) || model$likelihood == "bernoulli") {
-    abort("The `prior` of ", enumerate(names), " cannot be prior_zellner(), a prior of coefficients.")
+    abort(
+      "The `prior` of ", enumerate(names), " cannot be prior_zellner(), a prior of coefficients."
+    )
   }
   if (!is.null(model$curve) || model$likelihood == "mvnormal") {
     abort(
@@ -23,10 +25,13 @@ fit_zellner <- function(prior, targets, model) {
   if (!is.null(collinear)) {
     abort("In `prior`, prior_zellner() needs columns that are not collinear, but ", collinear, ".")
   }
-  prior$arguments <- list(g = prior$arguments$g %||% sum(model$weights), mean = prior$arguments$mean)
+  g <- prior$arguments$g %||% sum(model$weights)
+  prior$arguments <- list(g = g, mean = prior$arguments$mean)
   prior <- with_arranged_arguments(prior, names)
   root <- cross_product_root(root) / sqrt(prior$arguments$g)
-  if ("sigma2" %in% model$parameters[further_positions(model)]) return(replace(prior, "root", list(root)))
+  if ("sigma2" %in% model$parameters[further_positions(model)]) {
+    return(replace(prior, "root", list(root)))
+  }
   scales <- sqrt(colSums(root^2))
   covariance <- tcrossprod(solve(t(t(root) / scales), tol = 0) / scales)
   plain <- new_prior("mvnormal", mean = prior$arguments$mean, covariance = covariance)
@@ -53,7 +58,8 @@ with_zellner_rows <- function(reduced, model) {
     x <- matrix(0, nrow(root), ncol(reduced$x))
     x[, assigned$targets] <- root
     reduced$x <- rbind(reduced$x, x)
-    reduced$offset <- c(reduced$offset, -root %*% rep_len(assigned$prior$arguments$mean, ncol(root)))
+    mean <- rep_len(assigned$prior$arguments$mean, ncol(root))
+    reduced$offset <- c(reduced$offset, -root %*% mean)
     reduced$weights <- rep(1, nrow(reduced$x))
     reduced$count <- reduced$count + nrow(root)
   }

@@ -33,9 +33,10 @@
 #' @inheritParams diag_ess
 #' @param prob The probability inside the credible interval.
 #' @param interval `"equal-tailed"`, or `"hpd"` for that of [hpd_interval()].
-#' @param batch,corrlag Stata's options for the Monte Carlo standard error. `batch` takes it from the
-#'   means of batches of so many draws, and `corrlag` from the autocorrelations up to that lag, as
-#'   the methods `"batch"` and `"stata"` of [diag_mcse()] do. Give at most one. Nothing else changes.
+#' @param batch,corrlag Stata's options for the Monte Carlo standard error. `batch` takes it from
+#'   the means of batches of so many draws, and `corrlag` from the autocorrelations up to that lag,
+#'   as the methods `"batch"` and `"stata"` of [diag_mcse()] do. Give at most one. Nothing else
+#'   changes.
 #' @return A data frame of class `rmcmc_diagnosis`, with the columns `variable`, `mean`, `sd`,
 #'   `mcse` (of the mean), `median`, `lower`, `upper`, `ess` (bulk), `ess_tail`, `efficiency` (`ess`
 #'   over the number of draws) and `rhat`. Its attribute `"advice"` holds a string for each kind of

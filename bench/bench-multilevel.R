@@ -6,18 +6,6 @@ source("bench/measure.R")
 invisible(lapply(c("lme4", "rjags", "rstanarm"), loadNamespace))
 rjags::load.module("glm", quiet = TRUE)
 
-from <- function(package, name) get(data(list = name, package = package, envir = environment()))
-
-ess_per_cpu_second <- function(sample, times = 1) {
-  once <- function(seed) {
-    set.seed(seed)
-    time <- system.time(draws <- suppressWarnings(suppressMessages(sample())))
-    principal <- !startsWith(dimnames(draws)[[3]], "b[")
-    min(diag_ess(draws[, , principal, drop = FALSE])) / sum(time[1:2])
-  }
-  median(vapply(seq_len(times), once, 0))
-}
-
 outcomes <- c(
   normal = "y[i] ~ dnorm(eta[i], precision)",
   poisson = "log(rate[i]) <- eta[i]; y[i] ~ dpois(rate[i])",
@@ -122,32 +110,14 @@ for (size in list(c(draws = 500, burnin = 200), c(draws = 1000, burnin = 2500)))
   report(label, peer, time[["elapsed"]], target = 1)
 }
 
-# The seconds of a fit in a fresh process, and the megabytes by which it raises the peak.
-cost_of <- function(rows, likelihood) {
-  callr::r(args = list(rows, likelihood), function(rows, likelihood) {
-    peak <- function() {
-      line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
-      as.numeric(gsub("\\D", "", line)) / 1024
-    }
-    set.seed(1)
+heading("Ten rows to a level, 2 chains of 300 draws", "100,000", "1,000,000")
+for (likelihood in c("normal", "logit")) {
+  report_growth(likelihood, function(rows, likelihood) {
     d <- data.frame(g = sample(rows / 10, rows, TRUE), x = rnorm(rows))
     eta <- d$x + rnorm(rows / 10)[d$g]
     d$y <- if (likelihood == "normal") rnorm(rows, eta) else rbinom(rows, 1, plogis(eta))
-    loadNamespace("rmcmc")
     # Both sizes keep a thinned set of their effects, as a full run of the larger would.
     options(rmcmc.effects_memory = 100 * rows)
-    before <- peak()
-    time <- system.time(
-      rmcmc::bayesmh(y ~ x + (1 | g), d, likelihood, draws = 300, burnin = 200, chains = 2)
-    )
-    c(time[["elapsed"]], peak() - before)
+    list(y ~ x + (1 | g), d, likelihood)
   })
-}
-heading("Ten rows to a level, 2 chains of 300 draws", "100,000", "1,000,000")
-for (likelihood in c("normal", "logit")) {
-  costs <- vapply(c(1e5, 1e6), cost_of, double(2), likelihood)
-  report(paste(likelihood, "time"), costs[1, 1], costs[1, 2], costs[1, 2] / costs[1, 1])
-  report(
-    paste(likelihood, "memory"), costs[2, 1], costs[2, 2], costs[2, 2] / costs[2, 1], unit = "MiB"
-  )
 }

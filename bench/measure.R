@@ -48,3 +48,40 @@ report <- function(case, peer, ours, ratio = peer / ours, target = NA, unit = "s
 heading <- function(title, peer = "peer", ours = "rmcmc") {
   cat(sprintf("\n%-52s %10s %10s %-6s %9s\n", title, peer, ours, "unit", "ratio"))
 }
+
+from <- function(package, name) get(data(list = name, package = package, envir = environment()))
+
+# The same without any group effects, per second of the processor. sample() gives an array.
+ess_per_cpu_second <- function(sample, times = 1) {
+  once <- function(seed) {
+    set.seed(seed)
+    forget_programs()
+    time <- system.time(draws <- suppressWarnings(suppressMessages(sample())))
+    principal <- !startsWith(dimnames(draws)[[3]], "b[")
+    min(rmcmc::diag_ess(draws[, , principal, drop = FALSE])) / sum(time[1:2])
+  }
+  median(vapply(seq_len(times), once, 0))
+}
+
+# The seconds of a short run of bayesmh() in a fresh process, and the megabytes by which it raises
+# the peak. arguments(rows, name) gives the model and its data.
+cost_of <- function(rows, name, arguments) {
+  callr::r(args = list(rows, name, arguments), function(rows, name, arguments) {
+    peak <- function() {
+      line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+      as.numeric(gsub("\\D", "", line)) / 1024
+    }
+    set.seed(1)
+    call <- c(arguments(rows, name), draws = 300, burnin = 200, chains = 2)
+    loadNamespace("rmcmc")
+    before <- peak()
+    time <- system.time(do.call(rmcmc::bayesmh, call))
+    c(time[["elapsed"]], peak() - before)
+  })
+}
+
+report_growth <- function(name, arguments) {
+  costs <- vapply(c(1e5, 1e6), cost_of, double(2), name, arguments)
+  report(paste(name, "time"), costs[1, 1], costs[1, 2], costs[1, 2] / costs[1, 1])
+  report(paste(name, "memory"), costs[2, 1], costs[2, 2], costs[2, 2] / costs[2, 1], unit = "MiB")
+}

@@ -1,5 +1,5 @@
-# Saves regressions of each kind that is written in R, with the draws that follow, for later releases
-# to continue. Run it once for each new `format_version`; earlier files must stay as they are.
+# Saves regressions of each kind that is written in R, with the draws that follow, for later
+# releases to continue. Run it once for each new `format_version`; earlier files must not change.
 library(rmcmc)
 set.seed(1)
 fit <- function(...) bayesmh(..., data = mtcars, draws = 10, burnin = 100, chains = 1)

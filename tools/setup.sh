@@ -14,7 +14,7 @@ test=(
   r-cran-lme4 r-cran-survival r-cran-xts r-cran-zoo
 )
 dist=("${test[@]}" git xz-utils)
-bench=("${test[@]}" r-cran-rstanarm)
+bench=("${test[@]}" r-cran-rstanarm r-cran-bayesm r-cran-aer)
 
 case "${1:-}" in
   demo) wanted=("${demo[@]}") ;;

@@ -92,6 +92,30 @@ test_that("the user's own likelihood is calibrated with groups, by row or as a s
   }
 })
 
+other_models <- list(
+  `a multinomial logit` = multinomial_model(FALSE),
+  `a multinomial logit with groups` = multinomial_model(TRUE),
+  `a curve` = curve_model("normal"),
+  `a curve for counts` = curve_model("poisson"),
+  `a censored curve` = curve_model("censored normal"),
+  `a curve whose rate varies by group` = curve_model("normal", "rate"),
+  `a curve whose size varies by group` = curve_model("normal", "size"),
+  `a curve with two kinds of effects` = curve_model("logit", c("level", "size")),
+  `a pair of equations` = wishart_system(),
+  `an instrument` = wishart_system(is_recursive = TRUE),
+  `a pair of equations under an LKJ prior` = system_model(
+    group_designs$lkj$prior[[1]], group_designs$lkj
+  ),
+  `a normal prior with parameters` = tied_model("normal", shrinking_prior, shrunk_coefficients),
+  `a logit's prior with parameters` = tied_model(
+    "logit", shrinking_prior, shrunk_coefficients, group_designs$intercepts
+  ),
+  `a prior in units of sigma` = tied_model("normal", conjugate_prior, conjugate_coefficients),
+  `a prior in units of sigma, with groups` = tied_model(
+    "normal", conjugate_prior, conjugate_coefficients, group_designs$intercepts
+  )
+)
+
 for (name in names(other_models)) {
   test_that(paste(name, "is calibrated"), {
     expect_marginal_of_best(expect_calibrated(other_models[[name]]))

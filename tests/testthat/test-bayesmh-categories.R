@@ -1,11 +1,7 @@
-tenants <- function(likelihood, ...) {
-  bayesmh(Sat ~ Infl + Cont, MASS::housing, likelihood, weights = Freq, draws = 2000, ...) # nolint
-}
-
 test_that("ordered models agree with polr, in their signs, cutpoints and probabilities", {
-  withr::local_seed(1)
   for (link in c("logistic", "probit")) {
-    fit <- tenants(if (link == "probit") "oprobit" else "ologit")
+    likelihood <- if (link == "probit") "oprobit" else "ologit"
+    fit <- quick_fit(Sat ~ Infl + Cont, MASS::housing, likelihood, weights = Freq)
     peer <- MASS::polr(Sat ~ Infl + Cont, MASS::housing, Freq, method = link, Hess = TRUE)
     expect_named(coef(fit), c(names(coef(peer)), "cut1", "cut2"))
     sds <- sqrt(diag(vcov(peer)))
@@ -43,7 +39,9 @@ test_that("the priors of cutpoints are rescaled to where those are in order", {
 })
 
 test_that("a prior names a term in every category, or a whole category", {
-  prior <- list(Sepal.Width = prior_normal(3, 1e-3), "virginica:(Intercept)" = prior_normal(1, 1e-3))
+  prior <- list(
+    Sepal.Width = prior_normal(3, 1e-3), "virginica:(Intercept)" = prior_normal(1, 1e-3)
+  )
   fit <- quick_fit(Species ~ Sepal.Width, iris, "mlogit", prior, draws = 1000)
   expect_equal(unname(coef(fit)[-1]), c(3, 1, 3), tolerance = 0.02)
   whole <- list("versicolor:" = prior_normal(-2, 1e-3))

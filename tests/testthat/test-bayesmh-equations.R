@@ -68,6 +68,7 @@ test_that("bad equations are refused with their cause", {
   refuses(list(mpg ~ wt + offset(hp), qsec ~ hp), "offset")
   refuses(cbind(mpg, rest = 50 - mpg) ~ wt, "improper")
   refuses(cbind(mpg, factor(cyl)) ~ wt, "must be numeric")
-  refuses(cbind(mpg, qsec) ~ wt, "one prior together", prior = list("Sigma[mpg,mpg]" = prior_flat()))
+  entry <- list("Sigma[mpg,mpg]" = prior_flat())
+  refuses(cbind(mpg, qsec) ~ wt, "one prior together", prior = entry)
   expect_refusal(log_marginal(described(cbind(mpg, qsec) ~ wt, mtcars, "mvnormal")), "improper")
 })

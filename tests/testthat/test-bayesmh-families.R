@@ -10,8 +10,8 @@ test_that("each family's density is R's own, and its outcomes have its mean", {
       at <- c(lapply(with[1:2], `[`, i), trials = 1)
       row_log_densities(family, replace(data, "y", y[i]), matrix(eta[i]), at, 1)
     }, 0)
-    exact <- vapply(1:200, function(i) log_likelihoods[[name]](y[i], eta[i], lapply(with, `[`, i)), 0)
-    expect_equal(ours, exact, tolerance = 1e-9)
+    exact <- function(i) log_likelihoods[[name]](y[i], eta[i], lapply(with, `[`, i))
+    expect_equal(ours, vapply(1:200, exact, 0), tolerance = 1e-9)
 
     with <- list(lnalpha = -0.5, lnshape = 0.6, trials = 3)
     drawn <- family$simulate(rep(0.3, 1e5), with)

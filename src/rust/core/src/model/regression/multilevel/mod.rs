@@ -26,7 +26,6 @@ mod vectors;
 pub use chain::Chain;
 pub use covariance::{Covariance, Law};
 pub use factor::Factor;
-pub use model::{Basis, Multilevel, Parts};
+pub use model::{Basis, Multilevel, Parts, Ridge};
 pub use outcome::{Form, Outcome};
-pub use ridge::Ridge;
 pub use target::OwnFunctions;

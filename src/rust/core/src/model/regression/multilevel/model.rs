@@ -3,7 +3,7 @@
 use super::nesting::{Nesting, find_nestings};
 use super::surrogate::Surrogate;
 use super::vectors::{Columns, dot};
-use super::{Factor, Form, Outcome, Ridge};
+use super::{Factor, Form, Outcome};
 use crate::model::regression::{Freedom, Model, NormalPrior};
 use crate::run::Record;
 use crate::sampler::Bounds;
@@ -37,6 +37,15 @@ impl Basis {
 
 fn damaged() -> Error {
     Error::invalid("The fit is damaged: its data differ in size.")
+}
+
+/// The curved ridge of a nonlinear formula.
+#[derive(Clone, Copy)]
+pub struct Ridge {
+    /// How many coefficients enter linearly.
+    pub linear: usize,
+    /// At most how many steps of Newton's method bring those near their best values.
+    pub refinements: usize,
 }
 
 pub struct Parts {

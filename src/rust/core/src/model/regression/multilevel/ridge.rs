@@ -6,7 +6,7 @@
 //! depends on the linearity.
 
 use super::coefficients::Frame;
-use super::model::{Multilevel, State};
+use super::model::{Multilevel, Ridge, State};
 use super::surrogate::Surrogate;
 use super::target::Target;
 use super::turn::Turn;
@@ -17,14 +17,6 @@ use crate::run::Record;
 use crate::sampler::explorer::Explorer;
 use nalgebra::{DMatrix, DVector};
 use rand::Rng;
-
-#[derive(Clone, Copy)]
-pub struct Ridge {
-    /// How many coefficients enter linearly.
-    pub linear: usize,
-    /// At most how many steps of Newton's method bring those near their best values.
-    pub refinements: usize,
-}
 
 /// A state of the burn-in, from which every surrogate along the ridge is found.
 pub(super) struct Anchor(pub State);
