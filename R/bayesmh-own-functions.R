@@ -61,7 +61,7 @@ own_likelihood <- function(own) {
     }
   }
   list(
-    response = "any", extra = own$extra, title = "regression",
+    response = "any", extra = own$extra, title = "regression", may_lean = TRUE,
     ratios = list(exponentiated = same_sign),
     law = paste0("own(", paste(c("xb", own$extra), collapse = ", "), ")"),
     reduce = function(model) list(form = "own", constant = 0),

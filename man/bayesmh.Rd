@@ -41,7 +41,8 @@ bayesmh(
 Variables that it lacks are sought in the environment of \code{formula}.}
 
 \item{likelihood}{The name of a likelihood, your own function, or one of the families
-\code{gaussian()}, \code{poisson()}, \code{Gamma("log")} and \code{binomial()} with a logit, probit or cloglog link.}
+\code{gaussian()}, \code{poisson()}, \code{Gamma("log")} and \code{binomial()} with its logit, probit or cloglog
+link.}
 
 \item{prior}{One of the \link{priors}, for all coefficients, or a list of them. Each is named after a
 parameter, or after a term for all its coefficients. One may be unnamed, and then covers the

@@ -12,7 +12,7 @@ Write the response with \code{\link[survival:Surv]{survival::Surv()}}, and give 
    censored \tab response \cr
    on the right \tab \code{Surv(time, event)} \cr
    on the left, at zero \tab \code{Surv(y, y > 0, type = "left")} \cr
-   on either side, or to an interval \tab \code{Surv(least, most, type = "interval2")}, \code{NA} for no limit \cr
+   to an interval \tab \code{Surv(least, most, type = "interval2")}, with \code{NA} for no limit \cr
 }
 
 
@@ -32,7 +32,8 @@ and the limit. A censored row has no residual.
 \examples{
 if (requireNamespace("survival", quietly = TRUE)) {
   set.seed(1)
-  fit <- bayesmh(survival::Surv(time, status) ~ age + sex, survival::lung, "weibull", draws = 2000)
+  formula <- survival::Surv(time, status) ~ age + sex
+  fit <- bayesmh(formula, survival::lung, "weibull", draws = 2000)
   print(summary(fit, eform = TRUE))
   patients <- data.frame(age = 60, sex = 1:2)
   predict(fit, patients, type = "survival", times = c(180, 365), summary = TRUE)

@@ -22,9 +22,10 @@ chain. Chains must have the same length and variables. See Layouts in \code{\lin
 
 \item{interval}{\code{"equal-tailed"}, or \code{"hpd"} for that of \code{\link[=hpd_interval]{hpd_interval()}}.}
 
-\item{batch, corrlag}{Stata's options for the Monte Carlo standard error. \code{batch} takes it from the
-means of batches of so many draws, and \code{corrlag} from the autocorrelations up to that lag, as
-the methods \code{"batch"} and \code{"stata"} of \code{\link[=diag_mcse]{diag_mcse()}} do. Give at most one. Nothing else changes.}
+\item{batch, corrlag}{Stata's options for the Monte Carlo standard error. \code{batch} takes it from
+the means of batches of so many draws, and \code{corrlag} from the autocorrelations up to that lag,
+as the methods \code{"batch"} and \code{"stata"} of \code{\link[=diag_mcse]{diag_mcse()}} do. Give at most one. Nothing else
+changes.}
 }
 \value{
 A data frame of class \code{rmcmc_diagnosis}, with the columns \code{variable}, \code{mean}, \code{sd},

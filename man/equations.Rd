@@ -43,5 +43,6 @@ fit
 predict(fit, data.frame(wt = 3, hp = 150), summary = TRUE)
 
 # The correlation of the errors.
-diagnose(derive_draws(fit, rho = `Sigma[qsec,mpg]` / sqrt(`Sigma[mpg,mpg]` * `Sigma[qsec,qsec]`)))
+rho <- derive_draws(fit, rho = `Sigma[qsec,mpg]` / sqrt(`Sigma[mpg,mpg]` * `Sigma[qsec,qsec]`))
+diagnose(rho)
 }

@@ -30,7 +30,7 @@ usually keep to the set that is nearest to \code{start}.
 }
 
 \section{Parameters that vary by group}{
-\code{random} is written as for \code{\link[nlme:nlme]{nlme::nlme()}}, and adds a normal effect to a parameter for each level.
+\code{random} is written as for \code{\link[nlme:nlme]{nlme::nlme()}}, and gives a parameter a normal effect for each level.
 \itemize{
 \item \code{a ~ 1 | g} lets \code{a} vary.
 \item \code{a + b ~ 1 | g} lets both vary, and correlates them.
@@ -52,8 +52,8 @@ bayesmh(
 # Each tree grows to a size of its own.
 trees <- bayesmh(
   circumference ~ top / (1 + exp((middle - age) / pace)), Orange,
-  start = c(top = 200, middle = 700, pace = 350), random = top ~ 1 | Tree,
-  prior = list(prior_normal(0, 1000), "Sigma[Tree]" = prior_sd(prior_normal(0, 50))), draws = 2000
+  start = c(top = 200, middle = 700, pace = 350), random = top ~ 1 | Tree, draws = 2000,
+  prior = list(prior_normal(0, 1000), "Sigma[Tree]" = prior_sd(prior_normal(0, 50)))
 )
 ranef(trees)
 }

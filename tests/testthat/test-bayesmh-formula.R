@@ -11,7 +11,7 @@ test_that("another package's special terms are refused, with what to use", {
 
 test_that("survival times are no counts, but reach the user's own likelihood", {
   formula <- survival::Surv(time, status) ~ 1
-  for (likelihood in c("logit", "probit", "exponential")) {
+  for (likelihood in c("logit", "probit", "poisson")) {
     expect_refusal(described(formula, survival::aml, likelihood), "survival times")
   }
   own <- function(y, eta) y[, 2] * eta - y[, 1] * exp(eta)

@@ -235,7 +235,7 @@ test_that("bad arguments are refused by name", {
   bad <- list(
     formula = list(NULL, 1, ~speed, "speed +", dist ~ nothing, dist ~ 0, dist ~ 1 | speed),
     data = list(1, "cars", cars[0, ], mean),
-    likelihood = list(NULL, NA, "gamma", c("normal", "t"), Gamma(), function(y) 0),
+    likelihood = list(NULL, NA, "beta", c("normal", "t"), Gamma(), function(y) 0),
     prior = list(
       1, "flat", list(2), list(speed = 1), prior_normal, list(prior_flat(), prior_flat())
     ),

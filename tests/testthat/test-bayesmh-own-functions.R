@@ -118,5 +118,5 @@ test_that("a bare density is asked for its log, and a bare generator is refused"
     quick_fit(size ~ x, few_rows, logged, prior_density(function(b) dnorm(b, log = TRUE)))$draws
   )
   expect_error(bayesmh(size ~ x, few_rows, logged, simulate = rlogis), "not a count `n`")
-  expect_error(bayesmh(am ~ wt, mtcars, binomial("cloglog")), "binomial family with the cloglog")
+  expect_error(bayesmh(am ~ wt, mtcars, binomial("cauchit")), "binomial family with the cauchit")
 })
