@@ -80,7 +80,8 @@ category_response <- function(y, subject, kind, frame, categories) {
   if (length(empty) > 0) {
     abort(
       subject, " has an empty category: none of the rows that are used is ",
-      enumerate(empty, "\"", "or"), ". Drop it with droplevels(), or merge it with another."
+      enumerate(empty, "\"", "or"), ". Merge it with another, or keep only the rows that you ",
+      "use in `data` and then call droplevels()."
     )
   }
   if (nlevels(y) < 2) {

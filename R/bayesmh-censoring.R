@@ -68,6 +68,15 @@ has_survival_columns <- function(y) {
   identical(colnames(y), c(".time", ".end", ".case"))
 }
 
+# To survreg() it means a scale for each stratum, but here it would pass for a factor.
+check_no_strata <- function(formula) {
+  if (!any(c("strata", "survival::strata") %in% called_functions(formula[[3]]))) return()
+  abort(
+    "`formula` must not have strata(): all rows share one shape or variance. Use factor() for a ",
+    "shift in each stratum, or fit the strata one by one."
+  )
+}
+
 # `y` from those columns. With no row censored it is a plain response.
 censored_response <- function(y, subject, kind, frame, is_new) {
   case <- censoring_cases[y[, 3]]

@@ -3,16 +3,31 @@
 # As `regression_guesses()` gives them. The `outline` that `is_last` has the priors' own widths.
 curve_guess <- function(model, outline, is_last) {
   problem <- curve_problem(model, outline)
-  fit <- damped_least_squares(problem, problem$within(unname(model$curve$start)))
+  fit <- best_curve_fit(problem, unname(model$curve$start), model$weights)
   further <- guess_further(model, problem$z, fit$squares, sum(model$weights))
-  if (is_last && has_normal_errors(model) && is.null(model$groups)) {
+  if (is_last && likelihood_of(model)$response != "binary" && is.null(model$groups)) {
     warn_of_far_mass(model, problem, fit)
   }
   with_further_parameters(fit, further$values, further$sds)
 }
 
+# A fit that explains little may be a false one, so then other starts are tried too.
+best_curve_fit <- function(problem, start, weights) {
+  fit <- damped_least_squares(problem, problem$within(start))
+  total <- sum(weights * (problem$z - stats::weighted.mean(problem$z, weights))^2)
+  if (fit$squares < 0.7 * total || length(start) > 10) return(fit)
+  changes <- expand.grid(at = seq_along(start), factor = c(0.03, 30, -1))
+  from_change <- function(at, factor) {
+    other <- problem$within(replace(start, at, start[at] * factor))
+    damped_least_squares(problem, other, rounds = if (length(weights) > 1e4) 5 else 15)
+  }
+  others <- Map(from_change, changes$at, changes$factor)
+  best <- others[[which.max(vapply(others, `[[`, 0, "height"))]]
+  if (best$height > fit$height + 3) damped_least_squares(problem, best$position) else fit
+}
+
 # The weighted `residuals` of the stand-in `z`, and the normal prior. Where the likelihood has a
-# variance, that follows the residuals.
+# variance or a shape, that follows the residuals.
 curve_problem <- function(model, outline) {
   z <- working_response(model)
   roots <- sqrt(model$weights)
@@ -20,11 +35,12 @@ curve_problem <- function(model, outline) {
   priors <- scalar_priors(model)
   lower <- prior_field(priors[seq_len(ncol(model$x))], "lower")
   upper <- prior_field(priors[seq_len(ncol(model$x))], "upper")
-  has_variance <- "sigma2" %in% likelihood_of(model)$extra
-  prior <- if (has_variance) pmax(0, variance_prior(priors[[ncol(model$x) + 1]]) %||% c(0, 0))
+  extra <- likelihood_of(model)$extra
+  has_variance <- length(extra) > 0
+  prior <- if ("sigma2" %in% extra) variance_prior(priors[[ncol(model$x) + 1]])
+  prior <- pmax(0, prior %||% c(0, 0))
   least <- 1e-20 * sum(model$weights * z^2) + 1e-300
-  rough_squares <- count * stats::var(z) / 4
-  known <- if (!has_variance) 1 / guess_further(model, z, rough_squares, count)$precision
+  known <- if (!has_variance) 1 / guess_further(model, z, 0, count)$precision
   freedom <- count + 2 * prior[1]
   list(
     z = z, outline = outline,
@@ -108,7 +124,8 @@ warn_of_far_mass <- function(model, problem, fit) {
     "The formula levels off as ", enumerate(colnames(model$x)[far], last = "or"), " moves far ",
     "from its best fit (", enumerate(signif(fit$position[far], 3), ""), "), and the data do not ",
     "rule that out. So the prior puts a real part of the posterior there, which the chains may ",
-    "miss. Give it a `prior` that keeps to plausible values.",
+    "miss. Give it a `prior` that keeps to plausible values, or if that fit is poor, another ",
+    "`start`.",
     class = "rmcmc_far_mass"
   )
 }

@@ -26,6 +26,7 @@ check_curve <- function(model) {
     )
   }
   model$curve$is_vectorised <- is_curve_vectorised(model, start)
+  model$curve$is_pooled <- !model$curve$is_vectorised && is_curve_pooled(model, start)
   if (!is.null(model$groups) && !model$curve$is_vectorised) {
     abort(
       "With `random`, each row's value in `formula` must come from that row alone, also when the ",
@@ -50,6 +51,18 @@ is_curve_vectorised <- function(model, start) {
     }),
     error = function(error) FALSE
   )
+}
+
+is_curve_pooled <- function(model, start) {
+  point <- start + 1e-2 * (abs(start) + 1e-2) * (2 + sin(seq_along(start)))
+  whole <- matrix(rep_len(suppressWarnings(curve_at(model, point)), nrow(model$x)))
+  differs <- function(rows) {
+    alone <- curve_at(model, point, lapply(model$covariates, take_rows, rows))
+    !agrees_where_known(matrix(alone), whole[rows, , drop = FALSE])
+  }
+  try_rows <- function(rows) tryCatch(suppressWarnings(differs(rows)), error = function(e) FALSE)
+  stretches <- trial_stretches(list(whole), nrow(whole))
+  length(model$covariates) > 0 && !is.null(Find(try_rows, stretches))
 }
 
 # The statement that gives `eta`, from the code of each parameter.

@@ -4,10 +4,12 @@
 #   positions      where each of the labels lies among the parameters
 #   value          the formula's right side, as a function of two lists: those, and the `covariates`
 #   variables      the code of the covariates, which are its largest parts that have no parameter
+#   is_pooled      whether a row's value depends on other rows, as one less their mean does
 #   is_vectorised  whether each row may have parameters of its own, and needs no other row
 
 # `parts` like those of split_formula(), with the `curve`.
 curve_parts <- function(formula, data, start, random) {
+  check_no_bars(formula)
   source <- new_source(as_regression_data(data, "data", list(formula)), environment(formula))
   start <- check_curve_start(start %||% self_start(formula, source), formula)
   value_of <- function(code) {
@@ -15,14 +17,19 @@ curve_parts <- function(formula, data, start, random) {
   }
   count <- NROW(value_of(formula[[2]]))
   variables <- list()
-  replace_part <- function(code, is_index) {
+  replace_part <- function(code, caller) {
+    is_operand <- caller %in% c("+", "-", "*", "/", "^")
     value <- value_of(code)
-    if (is.function(value)) return(code)
+    if (is.function(value)) {
+      if (is_operand) abort_not_found(deparse1(code))
+      return(code)
+    }
     if (inherits(value, "error")) check_variables_found(code, value_of)
     is_constant <- !inherits(value, "error") && NROW(value) != count
     if (is_constant) return(if (is.atomic(value)) value else code)
+    if (is_operand) check_not_factor(value, code)
     # Dropping an empty level would shift the codes.
-    if (is_index && is.factor(value)) code <- call("as.integer", code)
+    if (caller == "[" && is.factor(value)) code <- call("as.integer", code)
     if (is.call(code)) code <- call("I", code)
     variables <<- unique(c(variables, code))
     bquote(.covariates[[.(Position(function(known) identical(known, code), variables))]])
@@ -44,11 +51,31 @@ curve_parts <- function(formula, data, start, random) {
   c(parts, list(all = all, curve = curve))
 }
 
+# R would read (1 | g) as a logical, and add 1.
+check_no_bars <- function(formula) {
+  if (length(split_bars(formula[[3]])$bars) == 0) return()
+  abort(
+    "A nonlinear `formula` cannot have a group term such as (1 | g). Let one of its parameters ",
+    "vary instead, as in `random = a ~ 1 | g`. Wrap a logical `|` in I()."
+  )
+}
+
 check_variables_found <- function(code, value_of) {
   for (name in if (!"$" %in% all.names(code)) all.vars(code)) {
-    if (!inherits(value_of(as.name(name)), "error")) next
-    abort("`formula` has `", name, "`, which is neither in `data` nor named in `start`.")
+    if (inherits(value_of(as.name(name)), "error")) abort_not_found(name)
   }
+}
+
+abort_not_found <- function(name) {
+  abort("`formula` has `", name, "`, which is neither in `data` nor named in `start`.")
+}
+
+check_not_factor <- function(value, code) {
+  if (!is.factor(value) && !is.character(value)) return()
+  abort(
+    "A nonlinear `formula` cannot compute with the categories of `", deparse1(code), "`. Compare ",
+    "it with one, or index a parameter by it, as in b[g]."
+  )
 }
 
 is_self_starting <- function(formula) {
@@ -80,17 +107,18 @@ check_curve_start <- function(start, formula) {
   start
 }
 
-# `code` with `replace` applied to each of its largest parts that have variables, but none `bound`.
-with_free_parts <- function(code, bound, replace, is_index = FALSE) {
+# `code` with `replace` applied to each of its largest parts that have variables, but none `bound`,
+# and to the name of the `caller` that takes that part.
+with_free_parts <- function(code, bound, replace, caller = "") {
   used <- all.vars(code)
   if (length(used) == 0 || !any(nzchar(used))) return(code)
   is_function <- is.call(code) && called_name(code) == "function"
-  if (!is_function && !any(used %in% bound)) return(replace(code, is_index))
+  if (!is_function && !any(used %in% bound)) return(replace(code, caller))
   if (!is.call(code)) return(code)
   if (is_function) bound <- c(bound, names(code[[2]]))
   inner <- if (is_function) 3 else if (called_name(code) == "$") 2 else seq_along(code)[-1]
   for (at in inner) {
-    code[at] <- list(with_free_parts(code[[at]], bound, replace, called_name(code) == "["))
+    code[at] <- list(with_free_parts(code[[at]], bound, replace, called_name(code)))
   }
   code
 }
@@ -126,7 +154,7 @@ random_bars <- function(random, start) {
   read <- function(formula, set) {
     is_valid <- inherits(formula, "formula") && length(formula) == 3 && is.call(formula[[3]]) &&
       called_name(formula[[3]]) %in% c("|", "||")
-    if (!is_valid) abort_argument("random", "a formula like a ~ 1 | g, or a list of such", formula)
+    if (!is_valid) abort("`random` must be a formula like a ~ 1 | g, or a list of such.")
     varying <- all.vars(formula[[2]])
     if (length(varying) == 0 || !all(varying %in% names(start)) || any(lengths(start) > 1)) {
       abort("The left of `random` must name parameters of `start`, and none may be a vector.")

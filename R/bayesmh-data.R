@@ -112,6 +112,7 @@ read_variables <- function(parts, data, calls, panel, caller, likelihood) {
     "formula", with_strict_survival(lapply(code, evaluate_variable, source), likelihood)
   )
   values[[1]] <- survival_columns(values[[1]], deparse1(code[[1]]), likelihood)
+  if (has_survival_columns(values[[1]])) check_no_strata(formula)
   for (variable in used) warn_if_lags_wrong(variable, source)
   for (at in which(code %in% used)) warn_if_units_mix(code[[at]], values[[at]], source)
   inform_if_labels_unused(setdiff(used[-1], unlist(lapply(parts$bars, `[[`, "by"))), source)

@@ -14,7 +14,10 @@ warn_if_defaults_drive <- function(fit, draws) {
       "The default ", if (one$covariance$default) kind else "scale of the prior", ", ",
       format(prior), ", is driving ", enumerate(driven$surely, "", most = 4), " for `",
       printable(one$group$name), "`",
-      if (length(driven$perhaps) > 0) paste(", and perhaps", enumerate(driven$perhaps, "", 4)), ". "
+      if (length(driven$perhaps) > 0) {
+        paste(", and perhaps", enumerate(driven$perhaps, "", most = 4))
+      },
+      ". "
     )
   }
   findings <- vapply(defaults, describe_one, "")

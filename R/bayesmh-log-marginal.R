@@ -51,6 +51,11 @@ marginal_of <- function(fit, label, method, draws = NULL) {
     abort(
       "The marginal likelihood needs proper priors, but in `", label, "` that of ",
       enumerate(improper), " is improper, or is a prior_density() without `normalised = TRUE`. ",
+      if (any(improper %in% model$parameters[cut_positions(model)])) {
+        "Give one such as `prior = list(cut = prior_normal(0, 10))`. "
+      } else if (any(improper %in% model$parameters[covariance_positions(model)])) {
+        "Give `Sigma` a prior_iwishart() or a prior_lkj(). "
+      },
       "dic() still applies.",
       class = "rmcmc_improper"
     )

@@ -51,7 +51,7 @@ NULL
 #' | to an interval | `Surv(least, most, type = "interval2")`, with `NA` for no limit |
 #'
 #' Times must be positive, except under `"normal"`. Late entry, as in `Surv(start, stop, event)`,
-#' needs your own likelihood.
+#' needs your own likelihood. All rows share one shape or variance, so `strata()` is refused.
 #'
 #' The coefficients are those of [survival::survreg()], so a positive one lengthens the time. The
 #' Weibull's `lnshape` is minus the log of its `scale`. `summary(fit, eform = TRUE)` gives hazard
@@ -88,18 +88,19 @@ NULL
 #' [equations] or your own likelihood.
 #'
 #' `start` is where the search for the best fit begins, and the formula must be finite there. The
-#' chains begin around that fit, and stay where the formula is finite.
+#' search is local, so give values that make sense. The chains begin around its fit. The posterior
+#' is zero wherever the formula is not a number.
 #'
 #' # Priors
 #'
 #' Each parameter is `prior_normal(0, 100)` by default. That matters more than in a linear model.
 #' Many formulas level off as a parameter grows, as `exp(-b * x)` does. A wide prior can then put
 #' much of the posterior far from the best fit, and a flat one makes it improper. There is a warning
-#' when a search finds such mass, which it makes for a normal or lognormal likelihood with no
-#' censoring and no groups. Give such a parameter a prior that keeps to plausible values.
+#' when a search finds such mass, but no search is made with `random` or a binary response. Give
+#' such a parameter a prior that keeps to plausible values.
 #'
-#' Where two sets of values give the same curve, as with two exponentials that can swap, the chains
-#' usually keep to the set that is nearest to `start`.
+#' Where two sets of values give the same curve, as with a phase or two exponentials that can swap,
+#' the chains usually keep to one of them. A prior such as [prior_uniform()] chooses which.
 #'
 #' # Parameters that vary by group
 #'
@@ -145,6 +146,7 @@ NULL
 #' All equations are on the same rows: one that lacks a value of any is dropped from all. They take
 #' no group terms and no offset. Responses that explain each other, as supply and demand do, are
 #' refused. Keep one of those equations, and explain its endogenous predictors by instruments.
+#' There is a warning if those are too few, or weak (a first-stage F statistic under 10).
 #'
 #' The coefficients are named like `y1:x`, and the errors' variances and covariances like
 #' `Sigma[y1,y1]` and `Sigma[y2,y1]`. In `prior`, `x` names that term in every equation, and `"y1:"`
@@ -158,8 +160,9 @@ NULL
 #'
 #' Predictions have a third dimension for the responses, and simulated ones have the errors'
 #' correlation. An endogenous predictor is taken from the data, so the prediction says what follows
-#' if it is set to that value. If `newdata` lacks it, its own equation predicts it. An observation
-#' of [pointwise_log_lik()] is a whole row, with all its responses.
+#' if it is set to that value. If `newdata` lacks it, its own equation predicts it, provided that it
+#' enters the others only as itself. An observation of [pointwise_log_lik()] is a whole row, with
+#' all its responses.
 #'
 #' @examples
 #' set.seed(1)

@@ -91,6 +91,13 @@ evaluate_new_variables <- function(code, source, model) {
   }
   is_pooled <- names(code) %in% model$pooled_terms | vapply(code, shows_pooling, NA)
   warn_of_pooled_terms(names(code)[is_pooled])
+  if (isTRUE(model$curve$is_pooled)) {
+    warn(
+      "The value of the formula in one row depends on the other rows, so it does not mean in ",
+      "`newdata` what it meant in the fit. Write the fit's own mean, or the like, as a number.",
+      class = "rmcmc_pooled_terms"
+    )
+  }
   values
 }
 

@@ -40,7 +40,10 @@ design_root <- function(model, reduced) {
 
 # `flat` are the coefficients with a flat prior.
 check_tails_proper <- function(model, reduced, priors, flat) {
-  if (model$likelihood == "mvnormal") return(check_system_proper(model, flat))
+  if (model$likelihood == "mvnormal") {
+    check_instruments(model, flat)
+    return(check_system_proper(model, flat))
+  }
   if (reduced$form %in% c("normal", "t")) {
     return(check_variance_proper(model, reduced, priors, flat))
   }
@@ -198,7 +201,9 @@ warn_if_effects_could_stand_in <- function(fit, draws) {
 # The odd NaN far in the tails is harmless; many cut off a part of the posterior.
 warn_if_often_nan <- function(fit) {
   share <- fit$nan_count / sum(fit$burnin + chain_lengths(fit) * fit$thin)
-  if (share <= 0.005) return(invisible())
+  # A nonlinear formula is meant to hold only where it is finite.
+  is_users <- fit$model$likelihood == "own" || length(priors_of_family(fit$model, "density")) > 0
+  if (share <= 0.005 || !is_users) return(invisible())
   warn(
     "Your `likelihood` or `prior` gave NaN in ", signif(100 * share, 2),
     "% of the iterations, and ",

@@ -7,8 +7,8 @@
 #' A statistic that many replicates only equal, as the least of binary outcomes, has a p-value near
 #' 1 for no fault of the model. A message says so, and for the default `stats` it is then `NA`.
 #'
-#' A row with a frequency weight is repeated that often. Lagged responses keep their observed
-#' values, and each level of a group term keeps its effects.
+#' A row with a frequency weight is repeated that often, also in `newdata`. Lagged responses keep
+#' their observed values, and each level of a group term keeps its effects.
 #'
 #' The data that were fitted have shaped the posterior, so their p-values lean towards 1/2. Rows
 #' that were held out, and are given as `newdata`, make a sharper check.
@@ -44,7 +44,7 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL, n
   is_default <- missing(stats)
   stats <- check_statistics(stats, substitute(stats), parent.frame())
   stats <- statistics_for(model, stats, is_default)
-  data <- replicated_rows(model, newdata)
+  data <- replicated_rows(model, newdata, fit$call$weights)
   draws <- prediction_draws(fit, draws, data)
   # The statistics are the user's of today, so only the predictions see the fit's variables.
   predicted <- function(part, type) {
@@ -94,14 +94,15 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL, n
 }
 
 # The rows of the fit or of `newdata`, with `y` as replicates have it, and the `limits` of a tobit.
-replicated_rows <- function(model, newdata) {
+replicated_rows <- function(model, newdata, weights) {
   if (is.matrix(model$y) && model$likelihood == "own") {
     abort("`fit` must have a response with one column.")
   }
+  if (isTRUE(model$is_censored)) censoring_limits(model$y)
   data <- if (is.null(newdata)) {
     data_rows(model, observation_rows(model, ncol(model$x) + 8))
   } else {
-    held_out_rows(model, newdata)
+    held_out_rows(model, newdata, weights)
   }
   data$fed <- fed_columns(model, names(model$equation_terms))
   if (model$likelihood == "mvnormal") {
@@ -115,9 +116,11 @@ replicated_rows <- function(model, newdata) {
   data
 }
 
-held_out_rows <- function(model, newdata) {
+# `weights` is the code of the fit's own.
+held_out_rows <- function(model, newdata, weights) {
   data <- prediction_rows(model, newdata, "replicates", NULL, NULL, NULL)
-  is_complete <- has_predictors(data, "ysim") & stats::complete.cases(data$y)
+  weights <- held_out_weights(model, newdata, weights, nrow(data$x))
+  is_complete <- has_predictors(data, "ysim") & stats::complete.cases(data$y, weights)
   if (!any(is_complete)) abort("`newdata` has no row without a missing value.")
   if (!all(is_complete)) {
     inform(
@@ -126,7 +129,23 @@ held_out_rows <- function(model, newdata) {
       class = "rmcmc_dropped_rows"
     )
   }
-  data_rows(data, which(is_complete))
+  counted <- list(weights = replace(weights, !is_complete, 0), trials = data$trials)
+  if (anyNA(counted$trials)) counted$trials[is.na(counted$trials)] <- 0
+  if (sum(observation_counts(counted)) == 0) abort("`newdata` has no row with any weight.")
+  data_rows(data, observation_rows(counted, ncol(model$x) + 8))
+}
+
+held_out_weights <- function(model, newdata, code, count) {
+  if (is.null(code)) return(rep(1, count))
+  data <- as_regression_data(newdata, "newdata", list(code))
+  if (length(all.vars(code)) == 0 || !all(all.vars(code) %in% names(data))) {
+    inform("`newdata` lacks the columns of `weights`, so each of its rows counts once.")
+    return(rep(1, count))
+  }
+  weights <- reading("newdata", evaluate_variable(code, new_source(data, environment(model$terms))))
+  weights <- check_row_numbers(bare_column(weights, "weights"), "weights", count)
+  if (all(is.na(weights) | is_count(weights))) return(round(weights))
+  abort("In `newdata`, `weights` counts repeated rows, and must be whole numbers, 0 or more.")
 }
 
 # Categories have their shares by default, and R's own functions go over each response of a system.

@@ -57,6 +57,7 @@ by_group <- function(model, of_group) {
 
 check_multilevel_fit <- function(fit, arg = "fit") {
   if (is.null(check_regression_fit(fit, arg)$model$groups)) {
+    if (!is.null(fit$model$curve)) abort("`", arg, "` has no group effects. Give it `random`.")
     abort("`", arg, "` has no group terms. Add one to its formula, as in y ~ x + (1 | g).")
   }
   fit

@@ -23,8 +23,8 @@ check_eform <- function(eform, model) {
   kinds <- if (is.null(model$curve)) names(likelihood_of(model)$ratios)
   if (is.null(kinds)) {
     abort(
-      "`eform` needs a model whose coefficients are the logs of ratios, as in logit, Poisson and ",
-      "Weibull regression. derive_draws() gives any other function of the parameters."
+      "`eform` needs a linear formula whose coefficients are the logs of ratios, as in logit, ",
+      "Poisson and Weibull regression. derive_draws() gives any other function of the parameters."
     )
   }
   if (isTRUE(eform)) return(kinds[1])

@@ -51,6 +51,9 @@ check_system_rows <- function(responses, variables, source) {
   if (is.null(responses)) return()
   outcomes <- reading("formula", lapply(responses, evaluate_variable, source))
   values <- reading("formula", suppressWarnings(lapply(variables, evaluate_variable, source)))
+  for (name in names(Filter(function(y) inherits(y, "Surv"), outcomes))) {
+    abort("The response `", name, "` is censored, which \"mvnormal\" does not allow for.")
+  }
   for (name in names(outcomes)[!vapply(outcomes, function(y) is.numeric(y) || is.logical(y), NA)]) {
     abort("The response `", name, "` must be numeric, not ", describe(outcomes[[name]]), ".")
   }

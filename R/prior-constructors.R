@@ -26,8 +26,10 @@
 #' `g * sigma2 * solve(crossprod(X))`, where `X` has their columns. A model with no `sigma2` has 1
 #' in its place. The prior does not depend on the units of the predictors, and in a linear
 #' regression it shrinks least squares towards `mean` by the share `1 / (1 + g)`. As in Stata it
-#' covers the intercept too. If that has another prior, or the model has cutpoints, the columns are
-#' centred first. It does not serve a nonlinear formula or several equations.
+#' covers the intercept too, so a response whose mean is far from the prior's inflates `sigma2`.
+#' Avoid that with `list(prior_zellner(), "(Intercept)" = prior_flat())`. Where the intercept has
+#' another prior, or the model has cutpoints, the columns are centred first. The prior does not
+#' serve a nonlinear formula or several equations.
 #'
 #' # A prior with parameters
 #'

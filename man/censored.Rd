@@ -17,7 +17,7 @@ Write the response with \code{\link[survival:Surv]{survival::Surv()}}, and give 
 
 
 Times must be positive, except under \code{"normal"}. Late entry, as in \code{Surv(start, stop, event)},
-needs your own likelihood.
+needs your own likelihood. All rows share one shape or variance, so \code{strata()} is refused.
 
 The coefficients are those of \code{\link[survival:survreg]{survival::survreg()}}, so a positive one lengthens the time. The
 Weibull's \code{lnshape} is minus the log of its \code{scale}. \code{summary(fit, eform = TRUE)} gives hazard

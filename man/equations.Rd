@@ -20,6 +20,7 @@ correlated.
 All equations are on the same rows: one that lacks a value of any is dropped from all. They take
 no group terms and no offset. Responses that explain each other, as supply and demand do, are
 refused. Keep one of those equations, and explain its endogenous predictors by instruments.
+There is a warning if those are too few, or weak (a first-stage F statistic under 10).
 
 The coefficients are named like \code{y1:x}, and the errors' variances and covariances like
 \code{Sigma[y1,y1]} and \code{Sigma[y2,y1]}. In \code{prior}, \code{x} names that term in every equation, and \code{"y1:"}
@@ -32,8 +33,9 @@ last cannot use Gibbs sampling, and is slower.
 \section{Predictions}{
 Predictions have a third dimension for the responses, and simulated ones have the errors'
 correlation. An endogenous predictor is taken from the data, so the prediction says what follows
-if it is set to that value. If \code{newdata} lacks it, its own equation predicts it. An observation
-of \code{\link[=pointwise_log_lik]{pointwise_log_lik()}} is a whole row, with all its responses.
+if it is set to that value. If \code{newdata} lacks it, its own equation predicts it, provided that it
+enters the others only as itself. An observation of \code{\link[=pointwise_log_lik]{pointwise_log_lik()}} is a whole row, with
+all its responses.
 }
 
 \examples{

@@ -16,17 +16,18 @@ log of the mean under \code{"poisson"}. It cannot go with a \link{categorical} l
 \link{equations} or your own likelihood.
 
 \code{start} is where the search for the best fit begins, and the formula must be finite there. The
-chains begin around that fit, and stay where the formula is finite.
+search is local, so give values that make sense. The chains begin around its fit. The posterior
+is zero wherever the formula is not a number.
 }
 \section{Priors}{
 Each parameter is \code{prior_normal(0, 100)} by default. That matters more than in a linear model.
 Many formulas level off as a parameter grows, as \code{exp(-b * x)} does. A wide prior can then put
 much of the posterior far from the best fit, and a flat one makes it improper. There is a warning
-when a search finds such mass, which it makes for a normal or lognormal likelihood with no
-censoring and no groups. Give such a parameter a prior that keeps to plausible values.
+when a search finds such mass, but no search is made with \code{random} or a binary response. Give
+such a parameter a prior that keeps to plausible values.
 
-Where two sets of values give the same curve, as with two exponentials that can swap, the chains
-usually keep to the set that is nearest to \code{start}.
+Where two sets of values give the same curve, as with a phase or two exponentials that can swap,
+the chains usually keep to one of them. A prior such as \code{\link[=prior_uniform]{prior_uniform()}} chooses which.
 }
 
 \section{Parameters that vary by group}{

@@ -36,8 +36,8 @@ least the observed one. Near 0 or 1, it shows a feature of the data that the mod
 A statistic that many replicates only equal, as the least of binary outcomes, has a p-value near
 1 for no fault of the model. A message says so, and for the default \code{stats} it is then \code{NA}.
 
-A row with a frequency weight is repeated that often. Lagged responses keep their observed
-values, and each level of a group term keeps its effects.
+A row with a frequency weight is repeated that often, also in \code{newdata}. Lagged responses keep
+their observed values, and each level of a group term keeps its effects.
 
 The data that were fitted have shaped the posterior, so their p-values lean towards 1/2. Rows
 that were held out, and are given as \code{newdata}, make a sharper check.

@@ -103,8 +103,10 @@ Under \code{prior_zellner(g)} the coefficients are normal, with the covariance
 \code{g * sigma2 * solve(crossprod(X))}, where \code{X} has their columns. A model with no \code{sigma2} has 1
 in its place. The prior does not depend on the units of the predictors, and in a linear
 regression it shrinks least squares towards \code{mean} by the share \code{1 / (1 + g)}. As in Stata it
-covers the intercept too. If that has another prior, or the model has cutpoints, the columns are
-centred first. It does not serve a nonlinear formula or several equations.
+covers the intercept too, so a response whose mean is far from the prior's inflates \code{sigma2}.
+Avoid that with \code{list(prior_zellner(), "(Intercept)" = prior_flat())}. Where the intercept has
+another prior, or the model has cutpoints, the columns are centred first. The prior does not
+serve a nonlinear formula or several equations.
 }
 
 \section{A prior with parameters}{

@@ -59,6 +59,7 @@ test_that("bad censoring is refused with its cause", {
   refuses(Surv(t, 5 * e) ~ x, "out of range")
   refuses(Surv(t, x, type = "interval2") ~ 1, "out of range")
   refuses(Surv(t, 0 * e) ~ x, "censored on the right in every row")
+  refuses(Surv(t, e) ~ survival::strata(x > 2), "must not have strata")
   refuses(Surv(t - 1, t, e) ~ x, "Late entry")
   refuses(Surv(t, e) ~ x, "does not allow for censoring", "gamma")
   fit <- described(Surv(t, e) ~ x, d, "weibull")

@@ -30,7 +30,8 @@ test_that("a line written as a curve has the posterior of the line", {
   expect_named(coef(curve), c("a1", "a2", "a3", "b", "sigma2"))
   expect_same_posterior(curve, line)
   new <- mtcars[c(5, 3), ]
-  expect_equal(fitted(curve, newdata = new), fitted(line, newdata = new), tolerance = 0.01)
+  expect_no_warning(ours <- fitted(curve, newdata = new))
+  expect_equal(ours, fitted(line, newdata = new), tolerance = 0.01)
 })
 
 test_that("parameters that vary by group have the posterior of the same group terms", {
@@ -96,6 +97,34 @@ test_that("mass where the formula has levelled off is warned of", {
   fit <- function(...) described(y ~ 2 * exp(-b * x), d, start = c(b = 1), ...)
   suppressWarnings(expect_warning(fit(), "levels off as `b`", class = "rmcmc_far_mass"))
   expect_no_warning(fit(prior = list(b = prior_gamma(8, 8), sigma2 = prior_jeffreys())))
+  times <- function() described(exp(y) ~ 2 * exp(-b * x), d, "exponential", start = c(b = 1))
+  suppressWarnings(expect_warning(times(), class = "rmcmc_far_mass"))
+})
+
+test_that("a start that leads to a false fit is replaced", {
+  formula <- rate ~ v * conc / (k + conc)
+  expect_no_warning(
+    fit <- quick_fit(formula, Puromycin, prior = prior_normal(0, 1000), start = c(v = 1, k = 1))
+  )
+  peer <- nls(rate ~ SSmicmen(conc, v, k), Puromycin)
+  expect_equal(fit$model$guesses[[1]]$position[1:2], unname(coef(peer)), tolerance = 1e-3)
+})
+
+test_that("a ridge whose surrogates fail in places is still followed", {
+  for (likelihood in c("exponential", "weibull")) {
+    fit <- suppressMessages(suppressWarnings(quick_fit(
+      hp ~ a + b * exp(-c * mpg), mtcars, likelihood, start = c(a = 4, b = 4, c = 0.08),
+      draws = 200, burnin = 200
+    )))
+    expect_gt(cor(fitted(fit), mtcars$hp), 0.7)
+  }
+})
+
+test_that("a curve that pools its rows warns when it predicts others", {
+  centred <- function(x, a, b) a + b * (x - mean(x))
+  fit <- described(mpg ~ centred(wt, a, b), mtcars, start = c(a = 1, b = 0))
+  expect_warning(predict(fit, data.frame(wt = 5)), class = "rmcmc_pooled_terms")
+  expect_no_warning(predict(fit))
 })
 
 test_that("update() leaves the operators of a curve alone", {
@@ -110,6 +139,9 @@ test_that("a bad curve is refused with its cause", {
   }
   refuses(dist ~ a * log(speed - b), "not finite at `start`: it is NaN in row 1", c(a = 1, b = 5))
   refuses(dist ~ a + b * speed^g, "`g`, which is neither in `data` nor named in `start`")
+  refuses(dist ~ a * speed^b + c, "`c`, which is neither")
+  refuses(dist ~ a * speed^b + (1 | speed), "`random = a ~ 1 \\| g`")
+  refuses(dist ~ a + b * factor(speed), "cannot compute with the categories")
   refuses(dist ~ a * speed, "`start` names `b`")
   refuses(dist ~ a * speed^b, "`start` must be named", 1:2)
   refuses(dist ~ a * speed^b, "name its parameters in `start`", NULL)

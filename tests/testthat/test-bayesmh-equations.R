@@ -67,6 +67,7 @@ test_that("bad equations are refused with their cause", {
   refuses(list(mpg ~ wt + (1 | cyl), qsec ~ hp), "cannot have group terms")
   refuses(list(mpg ~ wt + offset(hp), qsec ~ hp), "offset")
   refuses(cbind(mpg, rest = 50 - mpg) ~ wt, "improper")
+  refuses(list(survival::Surv(mpg, am) ~ wt, qsec ~ hp), "is censored")
   refuses(cbind(mpg, factor(cyl)) ~ wt, "must be numeric")
   entry <- list("Sigma[mpg,mpg]" = prior_flat())
   refuses(cbind(mpg, qsec) ~ wt, "one prior together", prior = entry)

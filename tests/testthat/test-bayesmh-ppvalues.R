@@ -52,3 +52,11 @@ test_that("held-out rows have the p-value of their exact predictive law", {
   expect_equal(check$p, pt((peer$fit[[1]] - cars$dist[47]) / scale, 38), tolerance = 0.06)
   expect_refusal(ppvalues(fit, newdata = cars["speed"]), "dist")
 })
+
+test_that("held-out rows count as often as their weights", {
+  fit <- quick_fit(size ~ x, few_rows, weights = times)
+  check <- function(...) withr::with_seed(1, ppvalues(fit, draws = 100, ...))
+  expect_equal(check(newdata = few_rows), check())
+  expect_message(check(newdata = few_rows[c("size", "x")]), "counts once")
+  expect_refusal(check(newdata = transform(few_rows, times = 0.5)), "whole numbers")
+})

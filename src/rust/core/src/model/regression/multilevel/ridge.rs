@@ -9,14 +9,20 @@ use super::coefficients::Frame;
 use super::model::{Multilevel, Ridge, State};
 use super::surrogate::Surrogate;
 use super::target::Target;
-use super::turn::Turn;
-use super::vectors::dot;
+use super::turn::{Turn, inner};
+use super::vectors::{dot, sum};
 use crate::Result;
 use crate::density::StateFunction;
 use crate::run::Record;
 use crate::sampler::explorer::Explorer;
 use nalgebra::{DMatrix, DVector};
 use rand::Rng;
+
+/// Newton's method stops when its step is within the root of so many standard deviations.
+const NEAR_ENOUGH: f64 = 4.0;
+/// A standard form loses its digits where the centre is further from the origin than the first, or
+/// the state from the centre than the second. Both are in standard deviations.
+const FURTHEST: [f64; 2] = [1e8, 1e3];
 
 /// A state of the burn-in, from which every surrogate along the ridge is found.
 pub(super) struct Anchor(pub State);
@@ -63,14 +69,38 @@ impl Anchor {
             let slopes = DVector::from_iterator(linear, slopes);
             let precision =
                 (&surrogate.design + &model.prior_precision).resize(linear, linear, 0.0);
-            match precision.cholesky().map(|root| root.solve(&slopes)) {
-                Some(step) if step.dot(&slopes) > 4.0 => {
-                    point.rows_mut(0, linear).axpy(1.0, &step, 1.0)
-                }
-                _ => return Ok(Some(surrogate)),
-            }
+            let step = precision.cholesky().map(|root| root.solve(&slopes));
+            let Some(step) = step.filter(|step| step.dot(&slopes) > NEAR_ENOUGH) else {
+                return Ok(Some(surrogate));
+            };
+            self.climb(model, (&mut point, step), state.further(), target)?;
             left -= 1;
         }
+    }
+
+    /// Takes the `step`, or half of it and so on, from the point whose terms `target` has.
+    fn climb<F: StateFunction>(
+        &self,
+        model: &Multilevel,
+        (point, mut step): (&mut DVector<f64>, DVector<f64>),
+        further: &[f64],
+        target: &mut Target<F>,
+    ) -> Result<()> {
+        let height = |point: &DVector<f64>, log_likelihood: f64| {
+            log_likelihood + point.dot(&(&model.prior_pulls - &model.prior_precision * point / 2.0))
+        };
+        let before = height(point, sum(&target.terms));
+        step.resize_vertically_mut(point.len(), 0.0);
+        for _ in 0..10 {
+            let there = &*point + &step;
+            target.set_predictors(model, &there, &self.0.effects);
+            if height(&there, target.evaluate(model, further, false)?) > before {
+                *point = there;
+                break;
+            }
+            step /= 2.0;
+        }
+        Ok(())
     }
 }
 
@@ -84,7 +114,7 @@ impl<F: StateFunction> Turn<'_, F> {
         random: &mut impl Rng,
     ) -> Result<Option<Surrogate>> {
         let (model, linear, index) = (self.model, ridge.linear, self.index);
-        let mut local = anchor.surrogate((model, ridge), self.state, self.target)?;
+        let local = anchor.surrogate((model, ridge), self.state, self.target)?;
         // The moves between nested factors read the covariances from the room.
         let Some(surrogate) = &local else { return self.read_spread().map(|_| None) };
         let mut turn = self.under(surrogate);
@@ -97,15 +127,26 @@ impl<F: StateFunction> Turn<'_, F> {
         turn.set_centre();
         turn.set_standard();
         let here = outer + turn.height_in_place()?;
+        // The move keeps the standard form, so to go by it keeps the balance.
+        let mut distances = standard.iter().chain(turn.room.standard.iter().flatten());
+        if !distances.all(|distance| distance.abs() < FURTHEST[1]) {
+            return Ok(None);
+        }
 
         let nonlinear = self.state.coordinates.iter().skip(linear);
-        explorer.place(nonlinear.chain(&self.state.spreads[index]).copied());
+        let start = explorer.place(nonlinear.chain(&self.state.spreads[index]).copied()).to_vec();
+        let (first_state, mut moved) = (self.state.clone(), None);
         explorer.explore(here, random, |free| {
+            if free == start {
+                self.state.clone_from(&first_state);
+                moved = None;
+                return Ok(here);
+            }
             let (nonlinear, spreads) = free.split_at(model.size() - linear);
             self.state.coordinates.as_mut_slice()[linear..].copy_from_slice(nonlinear);
             self.state.spreads[index].copy_from_slice(spreads);
-            local = anchor.surrogate((model, ridge), self.state, self.target)?;
-            let Some(surrogate) = &local else { return Ok(f64::NEG_INFINITY) };
+            moved = anchor.surrogate((model, ridge), self.state, self.target)?;
+            let Some(surrogate) = &moved else { return Ok(f64::NEG_INFINITY) };
             let mut turn = self.under(surrogate);
             let outer = turn.fit_standard_form(frame, prior, linear)?;
             if !outer.is_finite() {
@@ -117,7 +158,7 @@ impl<F: StateFunction> Turn<'_, F> {
             turn.set_effects();
             Ok(outer + turn.height_in_place()?)
         })?;
-        Ok(local)
+        Ok(moved.or(local))
     }
 
     fn under<'b>(&'b mut self, surrogate: &'b Surrogate) -> Turn<'b, F> {
@@ -140,6 +181,11 @@ impl<F: StateFunction> Turn<'_, F> {
         }
         self.fit_pulls(frame);
         self.whiten_pulls(frame);
+        let squares =
+            frame.force.rows(0, linear).norm_squared() + inner(&self.room.spare, &self.room.spare);
+        if squares.is_nan() || squares.sqrt() > FURTHEST[0] {
+            return Ok(f64::NEG_INFINITY);
+        }
         Ok(outer - (0..linear).map(|at| frame.root[(at, at)].ln()).sum::<f64>())
     }
 
