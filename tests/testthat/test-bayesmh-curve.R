@@ -118,6 +118,12 @@ test_that("a ridge whose surrogates fail in places is still followed", {
     )))
     expect_gt(cor(fitted(fit), mtcars$hp), 0.7)
   }
+  # Far out, the differences that give the curvature magnify the program's rounding.
+  fit <- suppressMessages(suppressWarnings(quick_fit(
+    hp ~ a + b * mpg^c, mtcars, "gamma", start = c(a = 6, b = -0.1, c = 1), draws = 100,
+    burnin = 400, seed = 4
+  )))
+  expect_identical(c(engine_used(fit)), "native")
 })
 
 test_that("a curve that pools its rows warns when it predicts others", {

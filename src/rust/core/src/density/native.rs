@@ -96,6 +96,16 @@ impl<F: StateFunction> NativeFunction<F> {
         Ok(self.native.as_ref().map(StateProgram::value))
     }
 
+    /// For a value that only shapes a move, and that may magnify rounding as a difference does.
+    pub fn unchecked_value(&mut self, state: &[f64]) -> Result<&[f64]> {
+        if let Some(native) = &mut self.native
+            && native.run(state, &mut self.reference)?.is_none()
+        {
+            return Ok(native.value());
+        }
+        self.reference.evaluate(state)
+    }
+
     /// Holds the program's last run, which was at `state`, to the original.
     #[cold]
     fn compare(&mut self, purpose: Purpose, state: &[f64]) -> Result<()> {

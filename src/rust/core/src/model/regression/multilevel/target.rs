@@ -144,7 +144,7 @@ impl<F: StateFunction> Target<F> {
     fn weights(&mut self, model: &Multilevel, further: &[f64]) -> Result<Option<Vec<f64>>> {
         if model.parts.predictors > 1 {
             self.evaluate(model, further, true)?;
-            let weights = self.information.as_mut().map(|it| it.evaluate(&self.input));
+            let weights = self.information.as_mut().map(|it| it.unchecked_value(&self.input));
             let is_usable = |weights: &&[f64]| {
                 weights.len() == model.rows() * model.parts.predictors && sum(weights).is_finite()
             };
