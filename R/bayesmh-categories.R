@@ -53,6 +53,9 @@ multinomial_family <- function(model) {
 }
 
 log_total_odds <- function(eta) {
+  total <- 1
+  for (one in eta) total <- total + exp(one)
+  if (is.finite(sum(total))) return(log(total))
   top <- 0
   for (one in eta) top <- pmax(top, one)
   total <- exp(-top)

@@ -112,7 +112,9 @@ plan_system <- function(model, prior) {
     sizes = lengths(columns), products = products, precision = crossprod(scaled),
     pulls = drop(crossprod(scaled, prior$root %*% (prior$mean - origin))),
     blocks = unname(split(seq_along(origin), if (is_shared) first else 1)),
-    freedom = sum(model$weights) + form$df, is_recursive = !is.null(model$feeds)
+    freedom = sum(model$weights) + form$df, is_recursive = !is.null(model$feeds),
+    # Few rows tie successive draws together, and a small sweep costs less than the rest of a call.
+    sweeps_twice = length(origin) <= 12 && sum(model$weights) < 20 * length(origin)
   )
 }
 

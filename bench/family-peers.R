@@ -19,7 +19,10 @@ with_rstanarm <- function(sampler, ...) {
 with_mcmcpack <- function(sampler, ..., change = . ~ .) {
   function(formula, data) {
     call <- list(update(formula, change), data = data, B0 = 1e-4, ...)
-    function() one_chain(do.call(getExportedValue("MCMCpack", sampler), call))
+    function() {
+      capture.output(draws <- do.call(getExportedValue("MCMCpack", sampler), call))
+      one_chain(draws)
+    }
   }
 }
 
@@ -102,7 +105,7 @@ weibull_jags <- with_jags(
 
 # Of y ~ a + b * x^g, where `a` may vary by the column `by`.
 power_jags <- function(by = NULL) {
-  effects <- "for (j in 1:max(by)) { u[j] ~ dnorm(0, between) }; between ~ dgamma(.01, .01)"
+  effects <- c("for (j in 1:max(by)) { u[j] ~ dnorm(0, between) }", "between ~ dgamma(.01, .01)")
   with_jags(
     paste("y[i] ~ dnorm(beta[1] + beta[2] * x[i]^beta[3]", if (!is.null(by)) "+ u[by[i]]", ", p)"),
     c("p ~ dgamma(.01, .01)", if (!is.null(by)) effects), c("p", if (!is.null(by)) "between"),

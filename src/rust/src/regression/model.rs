@@ -107,6 +107,7 @@ fn read_system(method: &Fields) -> Result<System> {
         blocks: read_blocks(method)?,
         freedom: method.number("freedom")?,
         is_recursive: method.flag("is_recursive")?,
+        sweeps_twice: method.flag("sweeps_twice")?,
     })
 }
 

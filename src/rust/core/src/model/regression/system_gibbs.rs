@@ -32,6 +32,8 @@ pub struct System {
     pub freedom: f64,
     /// Whether a response is among the predictors of another.
     pub is_recursive: bool,
+    /// Whether an iteration after the burn-in has two sweeps.
+    pub sweeps_twice: bool,
 }
 
 #[derive(Clone)]
@@ -220,6 +222,13 @@ fn draw_normal(precision: &mut [f64], pulls: &mut [f64], random: &mut impl Rng) 
 
 impl<T: LogDensity> Update<T> for SystemGibbs {
     fn step(&mut self, walker: &mut Walker<T>) -> Result<bool> {
+        if self.system.sweeps_twice {
+            self.warm_up(walker)?;
+        }
+        self.warm_up(walker)
+    }
+
+    fn warm_up(&mut self, walker: &mut Walker<T>) -> Result<bool> {
         let (size, count) = (self.coordinates.len(), self.spans.len());
         let triangle = || (0..count).flat_map(|j| (j..count).map(move |i| i * count + j));
         let entries = walker.state().iter().skip(size);
@@ -262,6 +271,7 @@ mod tests {
                 blocks: vec![vec![0, 1]],
                 freedom: 12.0,
                 is_recursive,
+                sweeps_twice: is_recursive,
             });
             let start = start_at(&[3.0, -1.0, 1.0, 0.0, 1.0]);
             let draws = run(|_| Ok(0.0), sampler.unwrap(), &start, 200_000);
