@@ -91,16 +91,17 @@ ratios <- vapply(names(cases), function(name) {
 report("geometric mean", NA, NA, exp(mean(log(ratios))), 30, "")
 
 heading("Two predictors, 2 chains of 300 draws", "100,000", "1,000,000")
-for (name in c("ologit", "mlogit", "nbreg", "weibull", "curve", "mvnormal")) {
+for (name in c("ologit", "grouped", "mlogit", "nbreg", "weibull", "curve", "mvnormal")) {
   report_growth(name, function(rows, name) {
-    d <- data.frame(x = runif(rows, 1, 5), z = rnorm(rows))
-    eta <- (d$x + d$z) / 2
+    d <- data.frame(x = runif(rows, 1, 5), z = rnorm(rows), g = sample(100, rows, TRUE))
+    eta <- (d$x + d$z) / 2 + if (name == "grouped") rnorm(100)[d$g] else 0
     d$y <- switch(name,
-      ologit = , mlogit = findInterval(rlogis(rows, eta), 1:2),
+      ologit = , grouped = , mlogit = findInterval(rlogis(rows, eta), 1:2),
       nbreg = rnbinom(rows, 2, mu = exp(eta)), weibull = rweibull(rows, 2, exp(eta)),
       rnorm(rows, sqrt(d$x) + d$z)
     )
     switch(name,
+      grouped = list(y ~ x + z + (1 | g), d, "ologit"),
       weibull = list(survival::Surv(pmin(y, 8), y < 8) ~ x + z, d, name),
       curve = list(y ~ a + b * x^g + c * z, d, start = c(a = 0, b = 1, g = 1, c = 0)),
       mvnormal = list(list(y ~ x, z ~ x), d, name), list(y ~ x + z, d, name)
