@@ -15,8 +15,8 @@ check_likelihood <- function(likelihood) {
     if (!is.na(same)) return(unname(same))
     abort(
       "`likelihood` cannot be the ", likelihood$family, " family with the ", likelihood$link,
-      " link. Use one that ?bayesmh lists, such as \"nbreg\" or \"gamma\", or give its log density ",
-      "as a function(y, eta)."
+      " link. Use one that ?bayesmh lists, such as \"nbreg\" or \"gamma\", or give its log ",
+      "density as a function(y, eta)."
     )
   }
   native <- names(native_families())

@@ -93,7 +93,8 @@ weibull_jags <- with_jags(
     x <- design_of(formula, data)
     list(
       data = list(
-        y = replace(time, is_later == 1, NA), is_later = is_later, limit = time + 1 - is_later, x = x
+        y = replace(time, is_later == 1, NA), is_later = is_later, limit = time + 1 - is_later,
+        x = x
       ),
       start = list(
         y = replace(time + 1, is_later == 0, NA), lnshape = 0,
