@@ -9,9 +9,9 @@
 
 # `parts` like those of split_formula(), with the `curve`.
 curve_parts <- function(formula, data, start, random) {
-  check_no_bars(formula)
   source <- new_source(as_regression_data(data, "data", list(formula)), environment(formula))
   start <- check_curve_start(start %||% self_start(formula, source), formula)
+  check_no_bars(formula)
   value_of <- function(code) {
     tryCatch(suppressWarnings(evaluate_variable(code, source)), error = identity)
   }
@@ -55,8 +55,8 @@ curve_parts <- function(formula, data, start, random) {
 check_no_bars <- function(formula) {
   if (length(split_bars(formula[[3]])$bars) == 0) return()
   abort(
-    "A nonlinear `formula` cannot have a group term such as (1 | g). Let one of its parameters ",
-    "vary instead, as in `random = a ~ 1 | g`. Wrap a logical `|` in I()."
+    "With `start`, `formula` is nonlinear and cannot have a group term such as (1 | g). Let one ",
+    "of its parameters vary instead, as in `random = a ~ 1 | g`. Wrap a logical `|` in I()."
   )
 }
 
