@@ -4,6 +4,7 @@
 #   positions      where each of the labels lies among the parameters
 #   value          the formula's right side, as a function of two lists: those, and the `covariates`
 #   variables      the code of the covariates, which are its largest parts that have no parameter
+#   indices        each `variable` that indexes a `parameter`, with its `name` and any `levels`
 #   is_pooled      whether a row's value depends on other rows, as one less their mean does
 #   is_vectorised  whether each row may have parameters of its own, and needs no other row
 
@@ -16,8 +17,9 @@ curve_parts <- function(formula, data, start, random) {
     tryCatch(suppressWarnings(evaluate_variable(code, source)), error = identity)
   }
   count <- NROW(value_of(formula[[2]]))
-  variables <- list()
-  replace_part <- function(code, caller) {
+  variables <- indices <- list()
+  replace_part <- function(code, parent) {
+    caller <- if (is.call(parent)) called_name(parent) else ""
     is_operand <- caller %in% c("+", "-", "*", "/", "^")
     value <- value_of(code)
     if (is.function(value)) {
@@ -28,11 +30,15 @@ curve_parts <- function(formula, data, start, random) {
     is_constant <- !inherits(value, "error") && NROW(value) != count
     if (is_constant) return(if (is.atomic(value)) value else code)
     if (is_operand) check_not_factor(value, code)
+    index <- list(name = deparse1(code), levels = levels(value))
     # Dropping an empty level would shift the codes.
     if (caller == "[" && is.factor(value)) code <- call("as.integer", code)
     if (is.call(code)) code <- call("I", code)
     variables <<- unique(c(variables, code))
-    bquote(.covariates[[.(Position(function(known) identical(known, code), variables))]])
+    index$variable <- Position(function(known) identical(known, code), variables)
+    index$parameter <- indexed_parameter(parent, names(start))
+    if (!is.null(index$parameter)) indices <<- unique(c(indices, list(index)))
+    bquote(.covariates[[.(index$variable)]])
   }
   body <- with_free_parts(formula[[3]], c(names(start), assigned_names(formula[[3]])), replace_part)
   all <- formula
@@ -45,10 +51,16 @@ curve_parts <- function(formula, data, start, random) {
   positions <- split(seq_along(values), rep(seq_along(start), lengths(start)))
   curve <- list(
     start = stats::setNames(as.double(values), names(values)), positions = unname(positions),
-    labels = names(start), variables = variables,
+    labels = names(start), variables = variables, indices = indices,
     value = curve_function(body, names(start), environment(formula))
   )
   c(parts, list(all = all, curve = curve))
+}
+
+# The position of b among the `labels`, if `code` is like b[g].
+indexed_parameter <- function(code, labels) {
+  if (length(code) != 3 || called_name(code) != "[") return(NULL)
+  Position(function(label) identical(as.name(label), code[[2]]), labels, nomatch = NULL)
 }
 
 # R would read (1 | g) as a logical, and add 1.
@@ -108,17 +120,17 @@ check_curve_start <- function(start, formula) {
 }
 
 # `code` with `replace` applied to each of its largest parts that have variables, but none `bound`,
-# and to the name of the `caller` that takes that part.
-with_free_parts <- function(code, bound, replace, caller = "") {
+# and to the `parent` call that takes that part.
+with_free_parts <- function(code, bound, replace, parent = NULL) {
   used <- all.vars(code)
   if (length(used) == 0 || !any(nzchar(used))) return(code)
   is_function <- is.call(code) && called_name(code) == "function"
-  if (!is_function && !any(used %in% bound)) return(replace(code, caller))
+  if (!is_function && !any(used %in% bound)) return(replace(code, parent))
   if (!is.call(code)) return(code)
   if (is_function) bound <- c(bound, names(code[[2]]))
   inner <- if (is_function) 3 else if (called_name(code) == "$") 2 else seq_along(code)[-1]
   for (at in inner) {
-    code[at] <- list(with_free_parts(code[[at]], bound, replace, called_name(code)))
+    code[at] <- list(with_free_parts(code[[at]], bound, replace, code))
   }
   code
 }
@@ -166,15 +178,4 @@ random_bars <- function(random, start) {
     unlist(lapply(varying, of_parameter), recursive = FALSE)
   }
   unlist(Map(read, formulas, seq_along(formulas)), recursive = FALSE)
-}
-
-# The covariates in `frame`, as the formula would see them.
-curve_covariates <- function(model, frame) {
-  classes <- attr(model$terms, "dataClasses")
-  read <- function(name) {
-    column <- frame[[name]]
-    if (classes[[name]] == "character") return(as.character(column))
-    if (is.factor(column)) column else unname(without_class(column))
-  }
-  lapply(frame_names(model$curve$variables, frame), read)
 }

@@ -194,12 +194,21 @@ frame_labels <- function(frame) {
 }
 
 inform_dropped <- function(frame, incomplete, kept) {
-  at_fault <- vapply(frame[incomplete, , drop = FALSE], anyNA, NA)
+  at_fault <- unlist(Map(missing_labels, frame[incomplete, , drop = FALSE], frame_labels(frame)))
   inform(
     "Dropped ", format_count(sum(incomplete)), " of ", format_count(sum(kept)),
-    " rows, for missing values in ", enumerate(frame_labels(frame)[at_fault]), ".",
+    " rows, for missing values in ", enumerate(unique(at_fault)), ".",
     class = "rmcmc_dropped_rows"
   )
+}
+
+# The `label` of a `column` that has missing values, without the cbind() that joins the responses
+# of a system or the I() around a part of a nonlinear formula.
+missing_labels <- function(column, label) {
+  parts <- colnames(column)
+  is_bound <- startsWith(label, "cbind(") && length(parts) > 0 && all(nzchar(parts))
+  if (is_bound) return(parts[colSums(is.na(column)) > 0])
+  if (anyNA(column)) sub("^I\\((.*)\\)$", "\\1", label)
 }
 
 # Stops at the first row of `frame` where `wrong` holds, which is shaped like `values`.

@@ -80,8 +80,8 @@ NULL
 #' With `start`, [bayesmh()] reads its formula as [nls()] does:
 #' `bayesmh(y ~ a + b * x^g, data, start = c(a = 0, b = 1, g = 1))`. The names in `start` are the
 #' parameters. A self-starting model such as [SSlogis()] needs no `start`. An element of a list may
-#' be a vector, as for `a[g]`. The formula may call your own functions, and is compiled when it can
-#' be: [engine_used()] says whether it was.
+#' be a vector, as for `a[g]`, where `g` is a factor or counts from 1. The formula may call your own
+#' functions, and is compiled when it can be: [engine_used()] says whether it was.
 #'
 #' The right side takes the place of `xb`. So it is the mean under the default `likelihood`, and the
 #' log of the mean under `"poisson"`. It cannot go with a [categorical] likelihood, several

@@ -7,8 +7,8 @@
 With \code{start}, \code{\link[=bayesmh]{bayesmh()}} reads its formula as \code{\link[=nls]{nls()}} does:
 \code{bayesmh(y ~ a + b * x^g, data, start = c(a = 0, b = 1, g = 1))}. The names in \code{start} are the
 parameters. A self-starting model such as \code{\link[=SSlogis]{SSlogis()}} needs no \code{start}. An element of a list may
-be a vector, as for \code{a[g]}. The formula may call your own functions, and is compiled when it can
-be: \code{\link[=engine_used]{engine_used()}} says whether it was.
+be a vector, as for \code{a[g]}, where \code{g} is a factor or counts from 1. The formula may call your own
+functions, and is compiled when it can be: \code{\link[=engine_used]{engine_used()}} says whether it was.
 }
 \details{
 The right side takes the place of \code{xb}. So it is the mean under the default \code{likelihood}, and the

@@ -139,6 +139,30 @@ test_that("update() leaves the operators of a curve alone", {
   expect_identical(deparse(formula(longer)), "dist ~ b * speed^g + a")
 })
 
+test_that("an index must pick one value of its parameter in every row", {
+  start <- list(a = c(30, 30), b = -1)
+  refuses <- function(formula, pattern) {
+    expect_refusal(bayesmh(formula, mtcars, start = start), pattern)
+  }
+  refuses(mpg ~ a[am] + b * wt, "`am` indexes `a`.* from 1 to 2.* is 0 in row Hornet 4 Drive")
+  refuses(mpg ~ a[factor(cyl)] + b * wt, "from 1 to 2, the length of `a` in `start`")
+  refuses(mpg ~ a[am == 1] + b * wt, "not TRUE or FALSE")
+  refuses(mpg ~ a[letters[am + 1]] + b * wt, "Wrap it in factor")
+  by_number <- quick_fit(mpg ~ a[am + 1] + b * wt, mtcars, start = start)
+  expect_refusal(fitted(by_number, newdata = data.frame(am = -1:0, wt = 3)), "is 0 in row 1")
+  by_level <- quick_fit(mpg ~ a[factor(am)] + b * wt, mtcars, start = start)
+  new <- data.frame(am = c(1, NA, 2), wt = 0)
+  expect_refusal(fitted(by_level, newdata = new), "no level but those of the fit")
+  expect_equal(unname(fitted(by_level, newdata = new[1:2, ])), c(coef(by_level)[["a2"]], NA))
+})
+
+test_that("dropped rows are blamed on what the user wrote", {
+  data <- transform(mtcars, mpg = replace(mpg, 2, NA), wt = replace(wt, 3, NA))
+  blamed <- "missing values in `mpg` and `log\\(wt\\)`"
+  expect_message(quick_fit(mpg ~ a + b * log(wt), data, start = c(a = 1, b = 1)), blamed)
+  expect_message(quick_fit(list(mpg ~ log(wt), qsec ~ hp), data, "mvnormal"), blamed)
+})
+
 test_that("a bad curve is refused with its cause", {
   refuses <- function(formula, pattern, start = c(a = 1, b = 1), ...) {
     expect_refusal(bayesmh(formula, cars, start = start, ...), pattern)
