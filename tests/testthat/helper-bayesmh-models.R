@@ -73,13 +73,17 @@ log_likelihoods[censored_name] <- lapply(names(outcome_cdfs), function(family) {
   }
 })
 
-prior_draws <- function(count) {
-  cuts <- list(rnorm(count, 0.3), rnorm(count, 0.3))
-  list(
+prior_draws <- function(count, likelihood) {
+  common <- list(
     `(Intercept)` = rnorm(count, 0.3), x = rnorm(count, 0.3), sigma2 = 1 / rgamma(count, 3, 2),
-    df = rgamma(count, 6), p = rbeta(count, 2, 3), lnalpha = rnorm(count, -0.5, 0.7),
-    lnshape = rnorm(count, 0.2, 0.3), cut1 = do.call(pmin, cuts), cut2 = do.call(pmax, cuts)
+    df = rgamma(count, 6), p = rbeta(count, 2, 3)
   )
+  in_order <- function(one, other) list(cut1 = pmin(one, other), cut2 = pmax(one, other))
+  c(common, switch(likelihood,
+    nbreg = list(lnalpha = rnorm(count, -0.5, 0.7)),
+    gamma = , weibull = list(lnshape = rnorm(count, 0.2, 0.3)),
+    ologit = , oprobit = in_order(rnorm(count, 0.3), rnorm(count, 0.3))
+  ))
 }
 
 parameter_priors <- function(likelihood) {
@@ -102,7 +106,7 @@ one_predictor_model <- function(family, formula, prior, predictor, more, ...) {
   list(
     call = list(formula = formula, likelihood = likelihood, prior = prior, ...),
     draw = function(count) {
-      at <- prior_draws(count)
+      at <- prior_draws(count, likelihood)
       if (likelihood %in% c("ologit", "oprobit")) at$`(Intercept)` <- 0
       modifyList(at, as.list(more(count, at)))
     },

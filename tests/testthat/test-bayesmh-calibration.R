@@ -7,8 +7,9 @@ replications <- as.numeric(Sys.getenv("RMCMC_SBC_REPLICATIONS", "12"))
 # The sampler's `draws` for one data set of a `model`, and `truths` with their `weights`.
 calibration_case <- function(model, method = "auto") {
   repeat {
+    truth <- model$draw(1)
     d <- transform(tiny_groups, x = rnorm(6))
-    d$y <- model$outcomes(d, model$draw(1))
+    d$y <- model$outcomes(d, truth)
     if (is_fittable(d$y)) break
   }
   run <- list(data = d, method = method, draws = 4000, thin = if (method == "mh") 10 else 2)
@@ -47,8 +48,8 @@ expect_calibrated <- function(...) {
   cases <- lapply(seq_len(replications), function(case) calibration_case(...))
   limit <- 0.08 * sqrt(12 / min(replications, 100))
   testthat::expect_lt(max(calibration_errors(cases)), limit)
-  # The same check fails in every parameter whose variance is off by about a quarter.
-  for (factor in c(0.75, 1.3)) {
+  # The same check fails in every parameter whose variance is off by a fifth.
+  for (factor in c(0.8, 1.2)) {
     rescaled <- function(draws) median(draws) + (draws - median(draws)) * sqrt(factor)
     testthat::expect_gt(min(calibration_errors(cases, rescaled)[2, ]), limit)
   }
