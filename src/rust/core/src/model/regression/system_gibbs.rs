@@ -205,6 +205,27 @@ impl SystemGibbs {
         }
         self.draw_covariance(count, random)
     }
+
+    fn advance<T: LogDensity>(&mut self, walker: &mut Walker<T>, sweeps: usize) -> Result<bool> {
+        let (size, count) = (self.coordinates.len(), self.spans.len());
+        let triangle = || (0..count).flat_map(|j| (j..count).map(move |i| i * count + j));
+        let entries = walker.state().iter().skip(size);
+        triangle().zip(entries).for_each(|(at, &entry)| self.sigma[at] = entry);
+        let sweep = |_| unrolled!(count in 2 3, self.sweep(count, &mut walker.random));
+        if (0..sweeps).try_for_each(sweep).is_none() {
+            let problem = "The errors of the equations are too nearly collinear to compute with";
+            return Err(Error::at_state(problem, walker.state()));
+        }
+        let (coefficients, entries) = walker.state_mut().split_at_mut(size);
+        coefficients.copy_from_slice(&self.system.origin);
+        for (a, column) in self.system.basis.chunks_exact(size).enumerate() {
+            let (span, weight) = (&self.spans[self.equations[a]], self.coordinates[a]);
+            let moved = coefficients[span.clone()].iter_mut().zip(&column[span.clone()]);
+            moved.for_each(|(value, entry)| *value += weight * entry);
+        }
+        triangle().zip(entries).for_each(|(at, entry)| *entry = self.sigma[at]);
+        Ok(true)
+    }
 }
 
 /// Replaces `pulls` by a draw from the normal law that they and the `precision` give.
@@ -222,30 +243,11 @@ fn draw_normal(precision: &mut [f64], pulls: &mut [f64], random: &mut impl Rng) 
 
 impl<T: LogDensity> Update<T> for SystemGibbs {
     fn step(&mut self, walker: &mut Walker<T>) -> Result<bool> {
-        if self.system.sweeps_twice {
-            self.warm_up(walker)?;
-        }
-        self.warm_up(walker)
+        self.advance(walker, 1 + usize::from(self.system.sweeps_twice))
     }
 
     fn warm_up(&mut self, walker: &mut Walker<T>) -> Result<bool> {
-        let (size, count) = (self.coordinates.len(), self.spans.len());
-        let triangle = || (0..count).flat_map(|j| (j..count).map(move |i| i * count + j));
-        let entries = walker.state().iter().skip(size);
-        triangle().zip(entries).for_each(|(at, &entry)| self.sigma[at] = entry);
-        if unrolled!(count in 2 3, self.sweep(count, &mut walker.random)).is_none() {
-            let problem = "The errors of the equations are too nearly collinear to compute with";
-            return Err(Error::at_state(problem, walker.state()));
-        }
-        let (coefficients, entries) = walker.state_mut().split_at_mut(size);
-        coefficients.copy_from_slice(&self.system.origin);
-        for (a, column) in self.system.basis.chunks_exact(size).enumerate() {
-            let (span, weight) = (&self.spans[self.equations[a]], self.coordinates[a]);
-            let moved = coefficients[span.clone()].iter_mut().zip(&column[span.clone()]);
-            moved.for_each(|(value, entry)| *value += weight * entry);
-        }
-        triangle().zip(entries).for_each(|(at, entry)| *entry = self.sigma[at]);
-        Ok(true)
+        self.advance(walker, 1)
     }
 }
 
