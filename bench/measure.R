@@ -51,7 +51,7 @@ heading <- function(title, peer = "peer", ours = "rmcmc") {
 
 from <- function(package, name) get(data(list = name, package = package, envir = environment()))
 
-# The same without any group effects, per second of the processor. sample() gives an array.
+# Like ess_per_second(), but of the processor and without group effects. sample() gives an array.
 ess_per_cpu_second <- function(sample, times = 1) {
   once <- function(seed) {
     set.seed(seed)
