@@ -1,7 +1,7 @@
 //! Sources of random numbers.
 
 use crate::{Error, Result};
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 
 /// The generator of every sampler that does not follow mcmc's use of R's own.
 /// Changing it would change the draws for a given seed.
@@ -13,6 +13,13 @@ pub fn seeded(seed: &[u8]) -> Result<Generator> {
     Ok(Generator::from_seed(bytes))
 }
 
+/// Fills `out` with standard normal draws.
+pub fn fill_with_normals(seed: &[u8], out: &mut [f64]) -> Result<()> {
+    let mut generator = seeded(seed)?;
+    out.fill_with(|| generator.sample(rand_distr::StandardNormal));
+    Ok(())
+}
+
 /// The host's generator, from which mcmc's samplers draw in a fixed order.
 pub trait HostRandom {
     fn normal(&mut self) -> Result<f64>;
@@ -22,7 +29,6 @@ pub trait HostRandom {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rand::Rng;
     use rand_distr::{ChiSquared, Exp1, Gamma, Open01, StandardNormal};
 
     /// These come from the crates that made format 1. If a new version of one changes them, it

@@ -4,6 +4,7 @@
 #![allow(improper_ctypes)]
 
 mod api;
+mod bridge;
 mod callback;
 mod convert;
 mod entry;
@@ -15,6 +16,7 @@ mod program;
 mod seed;
 mod seed_watch;
 
+pub use bridge::bridge_to_r;
 pub use callback::{
     RFunction, UserFunction, call, load_function, load_function_sharing_stream, load_target,
 };

@@ -36,6 +36,7 @@ pub fn compute(request: &Fields, chains: Chains, scores: &mut NormalScores) -> R
         }
         "acf" => autocorrelations(chain, &counts("lags")?)?,
         "running" => quantile::running(chain, &counts("lengths")?, request.doubles("probs")?)?,
+        "spread" => quantile::spread(chain, request.number("inside")?)?.to_vec(),
         "hpd" => quantile::shortest_interval(Sorted::new(chains)?.values(), request.count("gap")?)
             .to_vec(),
         "gelman" => {

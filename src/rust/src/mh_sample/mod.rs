@@ -3,10 +3,13 @@
 mod slopes;
 pub mod steps;
 
-use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_function, load_program};
+use crate::boundary::{
+    Fields, RFunction, RMonitor, bridge_to_r, doubles, entry, load_function, load_program,
+};
 use crate::jobs;
 use extendr_api::prelude::*;
 use rmcmc_core::density::{GradientProgram, LogDensity, NativeFunction, Unchecked, WithSlopes};
+use rmcmc_core::model::regression::bridge;
 use rmcmc_core::program::Exit;
 use rmcmc_core::run::{Host, HostFunctions, Record, Stream};
 use rmcmc_core::sampler::nuts::{start_chain, vet_start};
@@ -121,6 +124,24 @@ fn mh_find_rival(args: Robj) -> Robj {
     })
 }
 
+/// Bridge sampling, from `fitting` and `draws`, which hold a draw in each column.
+#[extendr]
+fn mh_bridge(args: Robj) -> Robj {
+    entry(|| {
+        let args = Fields::new(&args)?;
+        let bounds = steps::read_bounds(&args)?;
+        let samples = (args.doubles("fitting")?, args.doubles("draws")?);
+        let block = Block::new(0..bounds.len(), &bounds)?.tied_by(&steps::read_constraints(&args)?);
+        let first = samples.1.get(..bounds.len());
+        let block = first.map_or(block.clone(), |draw| block.without_remote_bounds(draw));
+        let mut target = load_function(args.get("density")?)?;
+        let mut monitor = RMonitor(args.optional("progress").cloned().unwrap_or_default());
+        let mut probe = Probe::new(&mut target, &mut monitor).forgiving();
+        let mut random = Stream::resume(&jobs::record_from_r(args.get("state")?)?)?;
+        bridge::estimate(&mut probe, &block, bounds.len(), samples, &mut random).map(bridge_to_r)
+    })
+}
+
 /// The density for a search. Where NUTS is the only step, only the gradient has a program.
 fn search_target(args: &Fields) -> Result<impl LogDensity> {
     let density = args.get("density")?;
@@ -153,5 +174,6 @@ extendr_module! {
     fn mh_start_chains;
     fn mh_run_chains;
     fn mh_find_rival;
+    fn mh_bridge;
     fn usable_cores;
 }

@@ -1,9 +1,12 @@
 //! Entry points of `bayesmh()` and of what is computed from its fits.
 
+mod averages;
 mod model;
 mod multilevel;
 
-use crate::boundary::{Fields, RFunction, RMonitor, doubles, entry, load_program};
+use crate::boundary::{
+    Fields, RFunction, RMonitor, bridge_to_r, doubles, draws_mut, entry, load_program, new_vector,
+};
 use crate::jobs;
 use extendr_api::prelude::*;
 use model::{
@@ -13,9 +16,11 @@ use model::{
 use rmcmc_core::Result;
 use rmcmc_core::density::NativeFunction;
 use rmcmc_core::model::regression::{Bent, Guess, Posterior, Search, Straightened, bridge};
+use rmcmc_core::random::fill_with_normals;
 use rmcmc_core::run::chain::Pacer;
 use rmcmc_core::run::{Host, HostFunction, HostFunctions, Stream};
-use rmcmc_core::sampler::{Sweep, Walker};
+use rmcmc_core::sampler::tuning::probe::Probe;
+use rmcmc_core::sampler::{Block, Sweep, Walker};
 
 /// The first state of each chain. The first seed serves the search, and each other one a chain.
 #[extendr]
@@ -160,24 +165,34 @@ fn regression_bridge(args: Robj, fitting: Robj, draws: Robj, state: Robj, progre
         let mut posterior = read_straightened(&args, read_model(&args)?)?;
         let mut random = Stream::resume(&jobs::record_from_r(&state)?)?;
         let mut monitor = RMonitor(progress);
-        let mut search = Search::new(&mut posterior, &bounds, &mut monitor)?;
+        let mut probe = Probe::new(&mut posterior, &mut monitor);
+        let block = Block::new(0..bounds.len(), &bounds)?;
         let samples = (doubles(&fitting)?, doubles(&draws)?);
-        bridge::estimate(&mut search, bounds.len(), samples, &mut random).map(bridge_to_r)
+        bridge::estimate(&mut probe, &block, bounds.len(), samples, &mut random).map(bridge_to_r)
     })
+}
+
+/// Standard normal errors, some times quicker than R's own.
+#[extendr]
+fn normal_errors(args: Robj) -> Robj {
+    entry(|| {
+        let args = Fields::new(&args)?;
+        let mut errors = new_vector(args.count("count")?)?;
+        fill_with_normals(args.bytes("seed")?, draws_mut(&mut errors))?;
+        Ok(errors)
+    })
+}
+
+/// For each draw, a weighted sum over some rows of their means or slopes.
+#[extendr]
+fn regression_sums(args: Robj) -> Robj {
+    entry(|| averages::sum(&Fields::new(&args)?))
 }
 
 /// The same from the log ratios of posterior to proposal, at draws of each.
 #[extendr]
 fn solve_bridge(at_posterior: Robj, at_proposal: Robj) -> Robj {
     entry(|| bridge::solve(doubles(&at_posterior)?, doubles(&at_proposal)?).map(bridge_to_r))
-}
-
-fn bridge_to_r(bridge: bridge::Bridge) -> List {
-    list!(
-        log_marginal = bridge.log_marginal,
-        posterior_terms = bridge.posterior_terms,
-        proposal_terms = bridge.proposal_terms
-    )
 }
 
 extendr_module! {
@@ -189,5 +204,7 @@ extendr_module! {
     fn regression_log_densities;
     fn regression_straighten;
     fn regression_bridge;
+    fn regression_sums;
+    fn normal_errors;
     fn solve_bridge;
 }

@@ -83,7 +83,8 @@ fn read_outcome(fields: &Fields) -> Result<Outcome> {
         _ => return Err(Error::invalid("The fit is damaged: its likelihood cannot be read.")),
     };
     let (values, weights) = (fields.doubles("values")?, fields.doubles("weights")?);
-    Ok(Outcome { form, values: values.to_vec(), weights: weights.to_vec() })
+    let count = fields.number("count").unwrap_or_else(|_| weights.iter().sum());
+    Ok(Outcome { form, values: values.to_vec(), weights: weights.to_vec(), count })
 }
 
 fn read_factor(factor: &Robj) -> Result<Factor> {

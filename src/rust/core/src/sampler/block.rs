@@ -86,6 +86,12 @@ impl Block {
         self.members.iter().map(|member| member.map)
     }
 
+    /// What the log Jacobians of [`Self::read_free`] and [`Self::write_free`] leave out.
+    pub fn log_jacobian_constant(&self) -> f64 {
+        self.constraints.iter().map(Constraint::log_jacobian_constant).sum::<f64>()
+            - self.maps().map(Bounds::log_width).sum::<f64>()
+    }
+
     /// The number of free coordinates.
     pub fn size(&self) -> usize {
         self.members.len() + self.constraints.iter().map(Constraint::free_size).sum::<usize>()

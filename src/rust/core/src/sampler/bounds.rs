@@ -25,6 +25,12 @@ impl Bounds {
         }
     }
 
+    /// What that log Jacobian has in excess of the true one.
+    pub fn log_width(self) -> f64 {
+        let width = self.upper - self.lower;
+        if width.is_finite() { libm::log(width) } else { 0.0 }
+    }
+
     /// The inverse of [`Self::to_free`], with the same log Jacobian.
     #[inline]
     pub fn to_natural(self, free: f64) -> (f64, f64) {

@@ -1,12 +1,13 @@
 //! The marginal likelihood by bridge sampling (Meng and Wong, 1996).
 
-use super::Search;
 use super::ellipse::Ellipse;
 use crate::density::LogDensity;
 use crate::run::Stream;
+use crate::sampler::Block;
+use crate::sampler::tuning::probe::Probe;
 use crate::{Error, Result};
 use libm::{exp, log};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 /// The estimate, and the terms of the two means whose ratio it is. Their errors give its own.
 pub struct Bridge {
@@ -15,27 +16,34 @@ pub struct Bridge {
     pub proposal_terms: Vec<f64>,
 }
 
-/// `fitting` and `draws` are posterior draws, each with its parameters together. The first shape
-/// the proposal, and must be kept apart from the second, or the estimate would be biased.
+/// `block` has all `size` variables. `fitting` and `draws` are posterior draws, each with its
+/// parameters together. The first shape the proposal, and must be kept apart from the second, or
+/// the estimate would be biased.
 pub fn estimate<T: LogDensity>(
-    search: &mut Search<T>,
+    probe: &mut Probe<T>,
+    block: &Block,
     size: usize,
     (fitting, draws): (&[f64], &[f64]),
     random: &mut Stream,
 ) -> Result<Bridge> {
-    let free: Vec<_> = fitting.chunks_exact(size).map(|state| search.to_free(state)).collect();
+    let to_free = |state: &[f64]| {
+        let mut free = DVector::zeros(block.size());
+        block.read_free(state, free.as_mut_slice());
+        free
+    };
+    let free: Vec<_> = fitting.chunks_exact(size).map(to_free).collect();
     let proposal = match_moments(DMatrix::from_columns(&free))?;
     let (mut at_posterior, mut at_proposal) = (Vec::new(), Vec::new());
     for state in draws.chunks_exact(size) {
-        let mut point = search.to_free(state);
+        let (mut point, mut state) = (to_free(state), state.to_vec());
         let point = point.as_mut_slice();
-        let log_density = search.log_density(point)?;
+        let log_density = probe.at_free(block, point, &mut state)?;
         at_posterior.push(log_density - proposal.log_density_at(proposal.squared_radius(point)));
         let log_proposal = proposal.draw(point, random);
-        at_proposal.push(search.log_density(point)? - log_proposal);
+        at_proposal.push(probe.at_free(block, point, &mut state)? - log_proposal);
     }
     let mut bridge = solve(&at_posterior, &at_proposal)?;
-    bridge.log_marginal -= search.log_widths().sum::<f64>();
+    bridge.log_marginal += block.log_jacobian_constant();
     Ok(bridge)
 }
 
@@ -86,11 +94,12 @@ mod tests {
     fn the_integral_of_a_stretched_beta_density_is_found() {
         let mut target = |x: &[f64]| Ok(4.0 * (x[0] / 3.0).ln() + 6.0 * (1.0 - x[0] / 3.0).ln());
         let (bounds, mut monitor) = ([Bounds { lower: 0.0, upper: 3.0 }], |_| Ok(()));
-        let mut search = Search::new(&mut target, &bounds, &mut monitor).unwrap();
+        let (mut probe, block) = (Probe::new(&mut target, &mut monitor), Block::new(0..1, &bounds));
         let mut random = Stream::new(&[1; 32]).unwrap();
         let beta = rand_distr::Beta::new(5.0, 7.0).unwrap();
         let draws: Vec<f64> = (0..8000).map(|_| 3.0 * random.sample::<f64, _>(beta)).collect();
-        let bridge = estimate(&mut search, 1, draws.split_at(4000), &mut random).unwrap();
+        let bridge =
+            estimate(&mut probe, &block.unwrap(), 1, draws.split_at(4000), &mut random).unwrap();
         assert!((bridge.log_marginal - log(3.0 / 2310.0)).abs() < 0.01);
     }
 }

@@ -3,6 +3,7 @@
 //! The state holds the coefficients, and then any other parameters. A [`Posterior`] is the target
 //! of every sampler here, and each sampler is an update of a [`Sweep`](crate::sampler::Sweep).
 
+pub mod averages;
 pub mod bridge;
 mod ellipse;
 mod jump;

@@ -112,20 +112,14 @@ impl<'a, T: LogDensity> Search<'a, T> {
         Ok((self.state.clone(), factor.as_slice().to_vec(), has_rival))
     }
 
-    pub(super) fn log_density(&mut self, free: &[f64]) -> Result<f64> {
+    fn log_density(&mut self, free: &[f64]) -> Result<f64> {
         self.probe.at_free(&self.block, free, &mut self.state)
     }
 
-    pub(super) fn to_free(&self, state: &[f64]) -> DVector<f64> {
+    fn to_free(&self, state: &[f64]) -> DVector<f64> {
         let mut free = DVector::zeros(state.len());
         self.block.read_free(state, free.as_mut_slice());
         free
-    }
-
-    /// What the Jacobians of [`Bounds`] leave out: the log width of each bounded interval.
-    pub(super) fn log_widths(&self) -> impl Iterator<Item = f64> {
-        let widths = self.bounds.iter().map(|bounds| bounds.upper - bounds.lower);
-        widths.map(|width| if width.is_finite() { libm::log(width) } else { 0.0 })
     }
 
     fn approximate(&mut self, guess: &Guess) -> Result<Approximation> {
@@ -134,8 +128,8 @@ impl<'a, T: LogDensity> Search<'a, T> {
             return Err(Error::invalid("A guess must have the size of the state."));
         }
         let mut factor = DMatrix::from_column_slice(size, size, guess.factor);
-        for (i, log_width) in self.log_widths().enumerate() {
-            let log_slope = self.bounds[i].to_free(guess.position[i]).1 - log_width;
+        for (i, bounds) in self.bounds.iter().enumerate() {
+            let log_slope = bounds.to_free(guess.position[i]).1 - bounds.log_width();
             factor.row_mut(i).scale_mut(libm::exp(-log_slope));
         }
         let centre = self.to_free(guess.position);

@@ -38,6 +38,12 @@ impl Constraint {
         }
     }
 
+    /// What the log Jacobian leaves out. A variance changes by twice itself with the log of its sd.
+    pub fn log_jacobian_constant(&self) -> f64 {
+        let variances = if self.kind == Kind::Covariance { self.cells.len().isqrt() } else { 0 };
+        variances as f64 * std::f64::consts::LN_2
+    }
+
     /// The place in the state that each free coordinate stands for.
     pub fn owners(&self) -> Vec<usize> {
         match self.kind {

@@ -7,18 +7,13 @@ fn range_of(place: usize, bounds: Bounds, cells: &[usize], state: &[f64]) -> Bou
     place.checked_sub(1).map_or(bounds, |before| Bounds { lower: state[cells[before]], ..bounds })
 }
 
-/// The term that [`Bounds`] leaves out of its Jacobian as a constant, which here it is not.
-fn log_width(range: Bounds) -> f64 {
-    let width = range.upper - range.lower;
-    if width.is_finite() { libm::log(width) } else { 0.0 }
-}
-
 pub fn read(bounds: Bounds, cells: &[usize], state: &[f64], free: &mut [f64]) -> f64 {
     let read_one = |(place, free): (usize, &mut f64)| {
         let range = range_of(place, bounds, cells, state);
         let log_jacobian;
         (*free, log_jacobian) = range.to_free(state[cells[place]]);
-        log_jacobian - log_width(range)
+        // Here the width is no constant.
+        log_jacobian - range.log_width()
     };
     free.iter_mut().enumerate().map(read_one).sum()
 }
@@ -28,7 +23,7 @@ pub fn write(bounds: Bounds, cells: &[usize], free: &[f64], state: &mut [f64]) -
         let range = range_of(place, bounds, cells, state);
         let (value, log_jacobian) = range.to_natural(free);
         state[cells[place]] = value;
-        range.surrounds(value).then(|| log_jacobian - log_width(range))
+        range.surrounds(value).then(|| log_jacobian - range.log_width())
     };
     free.iter().enumerate().map(write_one).sum()
 }

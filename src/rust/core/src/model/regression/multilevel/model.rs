@@ -93,7 +93,7 @@ pub struct Multilevel {
 /// A normal likelihood.
 pub(super) struct Exact {
     pub surrogate: Arc<Surrogate>,
-    /// The weighted sum of squares of the response less the offset, and the sum of the weights.
+    /// The weighted sum of squares of the response less the offset, and the number of observations.
     pub squares: f64,
     pub count: f64,
 }
@@ -110,7 +110,7 @@ impl Multilevel {
         let exact = matches!(outcome.form, Form::Normal).then(|| {
             let gaps: Vec<_> = outcome.values.iter().zip(offset).map(|(y, mu)| y - mu).collect();
             let pulls: Vec<_> = gaps.iter().zip(&outcome.weights).map(|(gap, w)| gap * w).collect();
-            let (squares, count) = (dot(&gaps, &pulls), outcome.weights.iter().sum());
+            let (squares, count) = (dot(&gaps, &pulls), outcome.count);
             let surrogate = Arc::new(Surrogate::new(x, factors, outcome.weights.clone(), pulls));
             Exact { surrogate, squares, count }
         });
@@ -152,7 +152,7 @@ impl Multilevel {
 
 fn check(parts: &Parts) -> Result<()> {
     let (rows, size) = (parts.offset.len(), parts.basis.origin.len());
-    let Outcome { form, values, weights } = &parts.outcome;
+    let Outcome { form, values, weights, .. } = &parts.outcome;
     let further = match form {
         Form::Student(Freedom::Estimated) => 2,
         Form::Normal | Form::Student(_) => 1,

@@ -31,6 +31,8 @@ pub struct Outcome {
     pub form: Form,
     pub values: Vec<f64>,
     pub weights: Vec<f64>,
+    /// The number of observations. A normal row's weight is its share of that, times its precision.
+    pub count: f64,
 }
 
 impl Outcome {
@@ -134,7 +136,7 @@ mod tests {
                 (Form::LogLinear { sign: -1.0 }, &|x| -x - 3.0 * (-x).exp()),
             ];
             for (form, plain) in cases {
-                let outcome = Outcome { form, values: vec![-1.0], weights: vec![3.0] };
+                let outcome = Outcome { form, values: vec![-1.0], weights: vec![3.0], count: 3.0 };
                 let (mut term, mut slope) = ([0.0], [0.0]);
                 outcome.evaluate(&[eta], &[2.25, 4.0], &mut term, Some(&mut slope));
                 let chord = (plain(eta + 1e-5) - plain(eta - 1e-5)) / 2e-5;
