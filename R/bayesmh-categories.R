@@ -14,7 +14,8 @@ ordered_family <- function(name, law, count) {
     error$between(with[[k - 1]] - eta, with[[k]] - eta, with[[k]] - with[[k - 1]])
   }
   list(
-    response = "ordered", extra = sprintf("cut%d", cuts), error = name, may_lean = TRUE,
+    response = "ordered", extra = sprintf("cut%d", cuts), error = name, shape = name,
+    may_lean = TRUE,
     law = paste0("ordered, with P(y <= k) = ", law, "(cut k - xb)"),
     title = paste("ordered", if (name == "normal") "probit" else "logit", "regression"),
     ratios = if (name == "logistic") list(odds = same_sign),
@@ -32,6 +33,7 @@ multinomial_family <- function(model) {
   list(
     response = "nominal", law = "multinomial, with log odds xb against the first category",
     title = "multinomial logit regression", ratios = list(`relative-risk` = same_sign),
+    shape = "softmax",
     log_density = function(y, eta, with) {
       total <- -log_total_odds(eta)
       for (k in seq_along(eta)) total <- total + (y == k + 1) * eta[[k]]

@@ -122,6 +122,15 @@ check_initial_order <- function(position, model) {
   }
 }
 
+# A fit of the posterior, for what has no meaning under the prior alone.
+check_posterior_fit <- function(fit, arg = "fit") {
+  if (!is_prior_only(check_regression_fit(fit, arg)$model)) return(fit)
+  abort(
+    "`", arg, "` has draws of the prior alone, and this needs the posterior. Use update(", arg,
+    ", prior_only = FALSE)."
+  )
+}
+
 check_regression_fit <- function(fit, arg = "fit") {
   if (missing(fit)) abort("`", arg, "` is missing: give the result of bayesmh().")
   if (!inherits(fit, "rmcmc_bayesmh")) abort_argument(arg, "the result of bayesmh()", fit)

@@ -3,7 +3,7 @@
 # As `regression_guesses()` gives them. The `outline` that `is_last` has the priors' own widths.
 curve_guess <- function(model, outline, is_last) {
   problem <- curve_problem(model, outline)
-  fit <- best_curve_fit(problem, unname(model$curve$start), model$weights)
+  fit <- best_curve_fit(problem, unname(model$curve$start), fitting_weights(model))
   further <- guess_further(model, problem$z, fit$squares, sum(model$weights))
   if (is_last && likelihood_of(model)$response != "binary" && is.null(model$groups)) {
     warn_of_far_mass(model, problem, fit)
@@ -30,7 +30,7 @@ best_curve_fit <- function(problem, start, weights) {
 # variance or a shape, that follows the residuals.
 curve_problem <- function(model, outline) {
   z <- working_response(model)
-  roots <- sqrt(model$weights)
+  roots <- sqrt(fitting_weights(model))
   count <- sum(model$weights)
   priors <- scalar_priors(model)
   lower <- prior_field(priors[seq_len(ncol(model$x))], "lower")
@@ -39,7 +39,7 @@ curve_problem <- function(model, outline) {
   has_variance <- length(extra) > 0
   prior <- if ("sigma2" %in% extra) variance_prior(priors[[ncol(model$x) + 1]])
   prior <- pmax(0, prior %||% c(0, 0))
-  least <- 1e-20 * sum(model$weights * z^2) + 1e-300
+  least <- 1e-20 * sum((roots * z)^2) + 1e-300
   known <- if (!has_variance) 1 / guess_further(model, z, 0, count)$precision
   freedom <- count + 2 * prior[1]
   list(

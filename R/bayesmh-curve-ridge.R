@@ -43,7 +43,7 @@ plan_shear <- function(model, priors) {
 # The result of native_regression() in the straight coordinates of the model's sampler.
 with_shear <- function(args, model, compile) {
   if (is.null(model$method$shear)) return(args)
-  parts <- list(list(z = working_response(model), roots = sqrt(model$weights)))
+  parts <- list(list(z = working_response(model), roots = sqrt(fitting_weights(model))))
   code <- c(curve_code(model), quote(parts[[1]]$roots * (parts[[1]]$z - eta)))
   residuals <- written_function(model, code, parts)
   state <- model$guesses[[1]]$position

@@ -2,7 +2,10 @@
 
 most_coefficients <- 1000
 
-# `calls` holds the unevaluated `weights`, `subset` and `offset`; `caller` is where they were
+# They are looked up in `data` first.
+data_arguments <- c("weights", "precision_weights", "subset", "offset")
+
+# `calls` holds the code of those `data_arguments` that were given; `caller` is where it was
 # written. `parts` is from formula_parts().
 regression_data <- function(model, parts, data, calls, settings, caller) {
   calls <- Filter(Negate(is.null), calls)
@@ -38,6 +41,7 @@ regression_data <- function(model, parts, data, calls, settings, caller) {
     row_names = attr(frame, "row.names"), dropped = used$dropped, positions = used$positions,
     offset = frame_offset(frame), weights = check_frequencies(frame)
   )
+  described <- c(described, describe_precisions(frame, calls$precision_weights, read))
   columns <- coefficient_columns(c(model, design, described, list(contrasts = contrasts)), frame)
   c(design, described, read$sources, columns, response)
 }
@@ -70,12 +74,13 @@ rows_to_fit <- function(read) {
   frame <- read$frame
   selected <- rows_in_subset(read$arguments$subset, frame)
   kept <- seq_len(nrow(frame)) %in% selected
-  for (arg in c("weights", "offset")) {
+  for (arg in setdiff(data_arguments, "subset")) {
     frame[[paste0("(", arg, ")")]] <- check_row_numbers(read$arguments[[arg]], arg, nrow(frame))
   }
   incomplete <- kept & !stats::complete.cases(frame)
   if (any(incomplete)) inform_dropped(frame, incomplete, kept)
-  kept <- kept & !incomplete & (frame[["(weights)"]] %||% 1) != 0
+  has_weight <- function(column) (frame[[column]] %||% 1) != 0
+  kept <- kept & !incomplete & has_weight("(weights)") & has_weight("(precision_weights)")
   if (!any(kept)) {
     abort("`data` has no rows left to fit, after `subset`, zero `weights` and missing values.")
   }
@@ -133,6 +138,7 @@ read_variables <- function(parts, data, calls, panel, caller, likelihood) {
   attr(attr(frame, "terms"), "predvars") <- as.call(c(quote(list), unname(predvars)))
   list(
     frame = frame, arguments = lapply(arguments, `[[`, "value"), sources = sources, source = source,
+    argument_sources = lapply(arguments, `[[`, "source"), data = data,
     fixed_terms = if (length(parts$bars) > 0) stats::terms(parts$fixed, data = columns)
   )
 }
@@ -190,7 +196,7 @@ check_row_numbers <- function(values, arg, rows) {
 
 # "`x`" for a column of a model frame, and the argument's own name for "(weights)" or "(offset)".
 frame_labels <- function(frame) {
-  sub("^\\((weights|offset)\\)$", "\\1", names(frame))
+  sub("^\\((weights|precision_weights|offset)\\)$", "\\1", names(frame))
 }
 
 inform_dropped <- function(frame, incomplete, kept) {
@@ -230,7 +236,8 @@ check_frequencies <- function(frame) {
   weights <- frame[["(weights)"]] %||% rep(1, nrow(frame))
   check_rows(
     !is_count(weights), weights, frame,
-    "`weights` counts repeated rows, and must be a whole number from 0 to 1e15"
+    "`weights` counts repeated rows (those of lm() are `precision_weights`), and must be a whole ",
+    "number from 0 to 1e15"
   )
   round(weights)
 }

@@ -1,8 +1,11 @@
 # The warning that a default prior of a covariance decides a result. See docs/multilevel.md.
 
+has_default_scale <- function(covariance) {
+  covariance$default || !is.null(covariance$unscaled_as)
+}
+
 warn_if_defaults_drive <- function(fit, draws) {
-  is_default <- function(one) one$covariance$default || !is.null(one$covariance$unscaled_as)
-  defaults <- Filter(is_default, all_covariances(fit$model))
+  defaults <- Filter(function(one) has_default_scale(one$covariance), all_covariances(fit$model))
   if (length(defaults) == 0 || nrow(draws) < 200) return()
   describe_one <- function(one) {
     at <- one$covariance$columns

@@ -13,7 +13,7 @@ written_families <- function() {
 cloglog_family <- function(model) {
   chance <- function(eta) -expm1(-exp(eta))
   list(
-    response = "binary", law = "bernoulli(1 - exp(-exp(xb)))",
+    response = "binary", law = "bernoulli(1 - exp(-exp(xb)))", shape = "extreme",
     binomial_law = "binomial(trials, 1 - exp(-exp(xb)))", ratios = list(hazard = same_sign),
     start = function(y, with) log(-log1p(-smoothed_share(y, with))),
     information = function(eta) exp(2 * eta - exp(eta) - extreme_log_below(eta)),
@@ -35,7 +35,7 @@ nbreg_family <- function(model) {
   tamed <- function(lnalpha) pmin(pmax(lnalpha, -100), 100)
   list(
     response = "count", extra = "lnalpha", law = "nbinomial(mean = exp(xb), alpha)",
-    title = "negative binomial regression", ratios = list(rate = same_sign),
+    title = "negative binomial regression", ratios = list(rate = same_sign), shape = "exp",
     start = function(y, with) log(y + 0.5), extra_start = log,
     precision = function(eta, with) 1 / (exp(-eta) + exp(with$lnalpha)),
     plateau = function(y, weights) log(3) - log(1 + sum(weights * y * (y - 1)) / 2) / 2,
@@ -53,7 +53,11 @@ nbreg_family <- function(model) {
 
 gamma_family <- function(model) {
   list(
-    response = "positive", extra = "lnshape", law = "gamma(mean = exp(xb), shape)",
+    response = "positive", extra = "lnshape", law = "gamma(mean = exp(xb), shape)", shape = "exp",
+    sharpen = function(with) {
+      with$lnshape <- with$lnshape + log(with$precisions)
+      with
+    },
     start = function(y, with) log(y), extra_start = function(variance) -log(variance),
     precision = function(eta, with) exp(with$lnshape), ratios = list(mean = same_sign),
     log_density = function(y, eta, with) {
@@ -71,6 +75,7 @@ weibull_family <- function(model) {
   standardise <- function(y, eta, with) (log(y) - eta) * exp(with$lnshape)
   list(
     response = "positive", extra = "lnshape", law = "weibull(scale = exp(xb), shape)",
+    shape = "exp",
     title = "Weibull regression", error = "extreme", standardise = standardise, may_lean = TRUE,
     ratios = list(hazard = function(with) -exp(with$lnshape), time = same_sign),
     start = function(y, with) log(y), extra_start = function(variance) -log(variance) / 2,

@@ -20,7 +20,7 @@ group_bridge_estimate <- function(fit, label, draws) {
   }
   work <- 10 * nrow(model$x) + if (is_diagonal) count else count^3 / 100
   draws <- draws %||% max(500, min(4000, 1e8 %/% work))
-  halves <- bridge_halves(with_effect_draws(fit), label, draws)
+  halves <- bridge_halves(with_effect_draws(fit), label, draws, principal_count(model))
   sample <- halves$sample
   principal <- seq_len(principal_count(model))
   proposal <- t_proposal(to_free_scale(model, halves$fitting)$free, label)
@@ -42,8 +42,7 @@ group_bridge_estimate <- function(fit, label, draws) {
     ratios[inside] <- ratios[inside] + log_likelihood
     replace(ratios, !is.finite(ratios), -Inf)
   }
-  ratios <- keeping_seed({
-    set.seed(1, "Mersenne-Twister", "Inversion")
+  ratios <- with_fixed_seed({
     proposed <- sample
     proposed[, principal] <- from_free_scale(model, proposal$draw(nrow(sample)))
     list(log_ratios(sample, 0), log_ratios(proposed, nrow(sample)))

@@ -41,6 +41,7 @@ with_hyperparameters <- function(model, prior) {
   is_positive <- is_root_link(links) | !names(links) %in% location_arguments
   model$hyperparameters <- stats::setNames(names %in% link_name(links[is_positive]), names)
   model$parameters <- c(model$parameters, names)
+  if (!is.null(model$groups)) model$principal <- principal_count(model)
   model
 }
 

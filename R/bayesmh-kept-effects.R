@@ -18,6 +18,7 @@ with_room_for_effects <- function(fit, draws) {
   planned <- max(chain_lengths(fit)) + draws
   limits <- effect_limits()
   if (count * planned * chains <= limits[["most"]] || has_thinned_effects(fit)) return(fit)
+  if (is_prior_only(fit$model)) return(fit)
   room <- max(20, floor(limits[["kept"]] / count / chains))
   spacing <- ceiling(planned / room)
   inform(

@@ -6,23 +6,24 @@
 native_families <- function() {
   list(
     normal = list(
-      response = "real", extra = "sigma2", law = "normal(xb, sigma2)",
+      response = "real", extra = "sigma2", law = "normal(xb, sigma2)", shape = "identity",
       reduce = function(model) reduce_normal(model, model$y),
-      by_row = function(model) row_outcome("normal", model$y, model$weights),
+      by_row = function(model) normal_outcome(model, model$y), sharpen = with_variance_divided,
       start = function(y, with) y, extra_start = identity, precision = normal_precision,
       error = "normal", standardise = function(y, eta, with) (y - eta) / sqrt(with$sigma2),
       latent_variance = function(with) with$sigma2,
       log_density = function(y, eta, with) stats::dnorm(y, eta, sqrt(with$sigma2), log = TRUE),
       mean = function(eta, with) eta,
-      simulate = function(eta, with) stats::rnorm(length(eta), eta, sqrt(with$sigma2))
+      simulate = function(eta, with) eta + sqrt(with$sigma2) * normals_for(eta, with)
     ),
     t = list(
-      response = "real", extra = c("sigma2", "df"), law = "t(xb, sigma2, df)",
+      response = "real", extra = c("sigma2", "df"), law = "t(xb, sigma2, df)", shape = "identity",
       reduce = function(model) {
         rows <- merge_rows(model$x, model$offset - model$y, model$weights)
         c(rows, list(form = "t", count = sum(model$weights), df = model$df, constant = 0))
       },
       by_row = function(model) row_outcome("t", model$y, model$weights, df = model$df),
+      sharpen = with_variance_divided,
       start = function(y, with) y, extra_start = identity, precision = normal_precision,
       latent_variance = function(with) with$sigma2 * with$df / pmax(0, with$df - 2),
       log_density = function(y, eta, with) {
@@ -32,21 +33,21 @@ native_families <- function() {
       simulate = function(eta, with) eta + sqrt(with$sigma2) * stats::rt(length(eta), with$df)
     ),
     lognormal = list(
-      response = "positive", extra = "sigma2", law = "lognormal(xb, sigma2)",
+      response = "positive", extra = "sigma2", law = "lognormal(xb, sigma2)", shape = "exp",
       reduce = function(model) {
         reduce_normal(model, log(model$y), constant = -sum(model$weights * log(model$y)))
       },
-      by_row = function(model) row_outcome("normal", log(model$y), model$weights),
+      by_row = function(model) normal_outcome(model, log(model$y)), sharpen = with_variance_divided,
       start = function(y, with) log(y), extra_start = identity, precision = normal_precision,
       error = "normal", standardise = function(y, eta, with) (log(y) - eta) / sqrt(with$sigma2),
       ratios = list(time = same_sign),
       latent_variance = function(with) with$sigma2,
       log_density = function(y, eta, with) stats::dlnorm(y, eta, sqrt(with$sigma2), log = TRUE),
       mean = function(eta, with) exp(eta + with$sigma2 / 2),
-      simulate = function(eta, with) stats::rlnorm(length(eta), eta, sqrt(with$sigma2))
+      simulate = function(eta, with) exp(eta + sqrt(with$sigma2) * normals_for(eta, with))
     ),
     exponential = list(
-      response = "duration", law = "exponential(mean = exp(xb))",
+      response = "duration", law = "exponential(mean = exp(xb))", shape = "exp",
       reduce = function(model) {
         weights <- model$weights
         reduce_canonical("loglinear", -model$x, -model$offset, weights, weights * model$y, 0)
@@ -63,7 +64,7 @@ native_families <- function() {
       simulate = function(eta, with) exp(eta) * stats::rexp(length(eta))
     ),
     logit = binomial_likelihood(
-      "plogis(xb)", error_law("logistic"),
+      "plogis(xb)", "logistic",
       information = stats::dlogis, ratios = list(odds = same_sign),
       reduce = function(model, successes, failures, constant) {
         reduce_canonical("logit", model$x, model$offset, successes, successes + failures, constant)
@@ -73,7 +74,7 @@ native_families <- function() {
       }
     ),
     probit = binomial_likelihood(
-      "pnorm(xb)", error_law("normal"),
+      "pnorm(xb)", "normal",
       information = function(eta) normal_hazard(eta) * normal_hazard(-eta),
       reduce = function(model, successes, failures, constant) {
         x <- rbind(model$x[successes > 0, , drop = FALSE], -model$x[failures > 0, , drop = FALSE])
@@ -88,7 +89,7 @@ native_families <- function() {
       }
     ),
     poisson = list(
-      response = "count", law = "poisson(exp(xb))", information = exp,
+      response = "count", law = "poisson(exp(xb))", information = exp, shape = "exp",
       title = "Poisson regression", ratios = list(rate = same_sign),
       reduce = function(model) {
         weights <- model$weights
@@ -122,6 +123,7 @@ likelihood_of <- function(model) {
   describe <- written_families()[[model$likelihood]]
   family <- if (is.null(describe)) native_families()[[model$likelihood]] else describe(model)
   if (isTRUE(model$is_censored)) family <- censored_family(family)
+  if (!is.null(model$precisions)) family <- sharpened_family(family, model$likelihood)
   if (is.null(family$reduce) || !is.null(model$curve)) written_family(family) else family
 }
 
@@ -130,12 +132,18 @@ is_linear_normal <- function(model) {
   model$likelihood %in% c("normal", "lognormal") && !is_written(model)
 }
 
+# A forecast brings a quicker generator than R's.
+normals_for <- function(eta, with) {
+  (with[["normals"]] %||% stats::rnorm)(length(eta))
+}
+
 normal_precision <- function(eta, with) 1 / with$sigma2
 
-binomial_likelihood <- function(probability, error, information, reduce, by_row, ratios = NULL) {
+binomial_likelihood <- function(probability, shape, information, reduce, by_row, ratios = NULL) {
+  error <- error_law(shape)
   cdf <- error$cdf
   list(
-    response = "binary", law = paste0("bernoulli(", probability, ")"),
+    response = "binary", law = paste0("bernoulli(", probability, ")"), shape = shape,
     binomial_law = paste0("binomial(trials, ", probability, ")"),
     reduce = with_outcome_counts(reduce), by_row = with_outcome_counts(by_row),
     start = function(y, with) error$quantile(smoothed_share(y, with)), ratios = ratios,
@@ -162,6 +170,10 @@ row_outcome <- function(form, values, weights, ...) {
   list(form = form, values = values, weights = weights, ...)
 }
 
+normal_outcome <- function(model, y) {
+  row_outcome("normal", y, fitting_weights(model), count = sum(model$weights))
+}
+
 # The slope of log(pnorm(eta)).
 normal_hazard <- function(eta) {
   exp(stats::dnorm(eta, log = TRUE) - stats::pnorm(eta, log.p = TRUE))
@@ -169,8 +181,9 @@ normal_hazard <- function(eta) {
 
 # The triangular factor of the data has their cross-products, in as many rows as it has columns.
 reduce_normal <- function(model, y, constant = 0) {
-  factor <- cross_product_root(cbind(model$x, model$offset - y) * sqrt(model$weights))
+  factor <- cross_product_root(cbind(model$x, model$offset - y) * sqrt(fitting_weights(model)))
   last <- ncol(factor)
+  constant <- constant + sum(model$weights * log(model$precisions %||% 1)) / 2
   list(
     form = "normal", x = factor[, -last, drop = FALSE], offset = factor[, last],
     weights = rep(1, nrow(factor)), count = sum(model$weights), constant = constant

@@ -50,6 +50,19 @@
 #' Improper priors that leave the posterior of a built-in likelihood improper (collinear columns,
 #' separated outcomes, too few rows) are an error. A [nonlinear] formula is not checked for that.
 #'
+#' There is also a warning, of class `rmcmc_prior_conflict`, when a prior that you gave contradicts
+#' the data. [prior_checks] explains it, and how `prior_only = TRUE` shows what a prior implies.
+#'
+#' # Weights
+#'
+#' A row with `weights` of 50 is 50 observations, which is Stata's `fweight`. A row with
+#' `precision_weights` of 50 is one observation with a fiftieth of the variance, as in [lm()] and
+#' Stata's `aweight`. The two give the same estimates but very different standard errors, so a
+#' message reminds you when a model that can have either gets `weights`. Those are the normal, t,
+#' lognormal and multivariate normal models, and the gamma, whose shape is multiplied. A row may
+#' have both. Precision weights are not rescaled: `sigma2` is the variance at a weight of 1. Rows
+#' with a weight of 0 are dropped.
+#'
 #' # Methods
 #'
 #' * `"gibbs"` serves the normal, lognormal, multivariate normal and probit likelihoods, with a
@@ -116,7 +129,11 @@
 #' @param burnin How many iterations each chain makes first, and discards.
 #' @param thin How many iterations there are to each draw that is kept.
 #' @param chains The number of chains.
-#' @param weights Frequency weights: how many observations each row stands for.
+#' @param weights Frequency weights: how many observations each row stands for. They are not the
+#'   `weights` of [lm()], which are `precision_weights` here.
+#' @param precision_weights Weights as [lm()] takes them: a row's variance is `sigma2` divided by
+#'   its weight, as for a mean of that many observations.
+#' @param prior_only Whether to ignore the response, and draw from the prior alone.
 #' @param subset Which rows to use, as a condition or as row numbers.
 #' @param offset A known term of the linear predictor. It may also be `offset()` in the formula.
 #'   Like `weights` and `subset`, it is looked up in `data` first.
@@ -137,8 +154,8 @@
 #' @param start For a [nonlinear] formula, a first value for each of its parameters, by name.
 #' @param random Which of those parameters vary by group, as in `a ~ 1 | firm`.
 #' @return An [rmcmc_fit] of class `rmcmc_bayesmh`, which also has the [bayesmh_methods].
-#' @seealso [predict.rmcmc_bayesmh()], [ppvalues()], [prob_interval()], [log_marginal()],
-#'   [compare_models()]
+#' @seealso [predict.rmcmc_bayesmh()], [average_effects()], [model_table()], [plot_intervals()],
+#'   [ppvalues()], [prob_interval()], [compare_models()], and `vignette("report")`
 #' @examples
 #' set.seed(1)
 #' fit <- bayesmh(mpg ~ wt + factor(cyl), mtcars)
@@ -166,7 +183,7 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
                     initial = NULL, blocks = NULL, adapt = adapt_control(), inverse_link = NULL,
                     simulate = NULL, parallel = c("threads", "future", "none"),
                     cores = getOption("rmcmc.cores"), contrasts = NULL, panel = NULL,
-                    start = NULL, random = NULL) {
+                    start = NULL, random = NULL, precision_weights = NULL, prior_only = FALSE) {
   execution <- check_execution(parallel, cores)
   if (execution$parallel != "threads") warn_if_given("cores", "`parallel = \"threads\"`")
   call <- match.call()
@@ -183,8 +200,12 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
   log <- new_warning_log()
   written <- sys.call()
   caller <- parent.frame()
+  values <- mget(setdiff(intersect(names(call), names(formals())), data_arguments), environment())
   shared <- list(df = df, contrasts = contrasts, panel = panel, start = start, random = random)
   shared <- Filter(Negate(is.null), shared)
+  theirs <- names(call)[names(call) %in% newer_arguments_taken(likelihood)]
+  shared[theirs] <- values[theirs] <- mget(theirs, environment())
+  prior_only <- !"prior_only" %in% theirs && check_flag(prior_only)
   functions <- list(likelihood = likelihood, prior)
   watching(log, warn_if_swallowed(written, caller, bayesmh, functions, names(shared)))
   if (is.list(initial) && missing(chains)) chains <- max(1, length(initial))
@@ -194,24 +215,55 @@ bayesmh <- function(formula, data = NULL, likelihood = "normal", prior = NULL, .
   if (method != "mh") check_not_given(c("blocks", "adapt"), given, "`method = \"mh\"`")
 
   model <- describe_likelihood(likelihood, prior, shared, inverse_link, simulate, ...)
-  calls <- list(
-    weights = substitute(weights), subset = substitute(subset), offset = substitute(offset)
-  )
+  calls <- lapply(stats::setNames(nm = setdiff(data_arguments, theirs)), code_of, environment())
+  # An argument that came through `...` is only "..1" in the call.
+  call[intersect(names(call), names(calls))] <- calls[intersect(names(call), names(calls))]
+  check_precisions_allowed(calls$precision_weights, model)
+  origin <- caller[[".update"]]
   shared <- shared[!names(shared) %in% names(model$own$arguments)]
   watching(log, {
     formula <- check_formulas(formula, model$likelihood, caller)
     model <- with_regression_data(model, formula, data, calls, shared, caller)
+    if (isTRUE(origin$keeps_prior)) prior <- without_lost_priors(prior, model)
     model <- with_hyperparameters(model, prior)
     model$priors <- assign_priors(prior, model)
     model <- with_group_priors(model, prior)
-    priors <- scalar_priors(model)
-    model <- locate_posterior(model, priors, initial, size$chains)
-    model$method <- plan_method(method, model, priors, blocks, adapt, size)
+    if (prior_only) {
+      model$method <- plan_prior_draws(check_priors_proper(model), size$chains)
+    } else {
+      model <- with_sampler(model, size, method, initial, blocks, adapt)
+    }
   })
-  variables <- c(model$parameters, spread_names(model), effect_names(model))
-  fit <- new_rmcmc_fit(
-    model, variables, model$method$steps, size, log, class = "rmcmc_bayesmh", call = call
+  inputs <- describe_inputs(call, values, list(...), formula, calls, caller)
+  inputs$homes <- origin$homes %||% inputs$homes
+  run_regression(model, size, log, execution, call = origin$call %||% call, inputs = inputs)
+}
+
+# The code that the argument `name` was given as.
+code_of <- function(name, frame) {
+  eval(call("substitute", as.name(name)), frame)
+}
+
+# A likelihood that was written before bayesmh() had these arguments still gets them.
+newer_arguments_taken <- function(likelihood) {
+  own <- if (is.function(likelihood)) names(formals(args(likelihood)))
+  c(
+    intersect("prior_only", own),
+    if (any(c("precision_weights", "...") %in% own)) "precision_weights"
   )
+}
+
+with_sampler <- function(model, size, method = "auto", initial = NULL, blocks = NULL,
+                         adapt = NULL) {
+  priors <- scalar_priors(model)
+  model <- locate_posterior(model, priors, initial, size$chains)
+  replace(model, "method", list(plan_method(method, model, priors, blocks, adapt, size)))
+}
+
+# `...` holds further fields of the fit.
+run_regression <- function(model, size, log, execution, ...) {
+  variables <- c(model$parameters, spread_names(model), effect_names(model))
+  fit <- new_rmcmc_fit(model, variables, model$method$steps, size, log, "rmcmc_bayesmh", ...)
   extend_fit(with_room_for_effects(fit, size$draws), size$draws, regression_runner, execution)
 }
 
@@ -232,6 +284,10 @@ with_regression_data <- function(model, formula, data, calls, settings, caller) 
   }
   if (model$likelihood == "own") model <- align_own_arguments(model, design$positions)
   check_groups(model)
+  inform_of_frequencies(model)
+  if (length(design$positions$kept) < design$positions$count) {
+    model$kept_rows <- design$positions$kept
+  }
   model$parameters <- check_parameter_names(model)
   if (!is.null(model$groups)) model$principal <- principal_count(model)
   model
@@ -242,7 +298,7 @@ describe_likelihood <- function(.likelihood, .prior, .shared, .inverse_link, .si
   model <- list(sampler = "bayesmh", likelihood = check_likelihood(.likelihood))
   if (model$likelihood == "own") {
     wanted <- c("df", names(formals(args(.likelihood))))
-    if ("..." %in% wanted) wanted <- c(wanted, "start", "random")
+    if ("..." %in% wanted) wanted <- c(wanted, "start", "random", "precision_weights")
     arguments <- c(list(...), .shared[names(.shared) %in% wanted])
     model$own <- describe_own_likelihood(.likelihood, arguments, .prior, .inverse_link, .simulate)
     return(model)
@@ -261,9 +317,11 @@ locate_posterior <- function(model, priors, initial, chains) {
   reduced <- reduced_data(model)
   # Small, and a pass over all the data to make again.
   if (reduced$form == "normal") model$reduced <- reduced
-  model$collinear <- check_identified(model, reduced, priors)
+  alike <- with_unit_precisions(model)
+  if (model$likelihood == "t") reduced <- reduced_data(alike)
+  model$collinear <- check_identified(alike, reduced, priors)
   is_hyper <- seq_along(priors) %in% hyper_positions(model)
-  guesses <- regression_guesses(model, with_zellner_rows(reduced, model), priors[!is_hyper])
+  guesses <- regression_guesses(alike, with_zellner_rows(reduced, model), priors[!is_hyper])
   if (any(is_hyper)) guesses <- lapply(guesses, with_hyper_guess, priors[is_hyper])
   model <- c(model, sampling_bounds(model, priors, guesses[[length(guesses)]]))
   model$guesses <- lapply(guesses, guess_within, priors)

@@ -7,11 +7,11 @@
 #'
 #' `nobs()` counts each row as often as its weight, and no row that has zero trials. `sigma()` is
 #' the posterior mean of the square root of `sigma2`. `fitted()` and `residuals()` are posterior
-#' means of what [predict()][predict.rmcmc_bayesmh] gives. [update()] fits again with changed
-#' arguments. The methods of an [rmcmc_fit] apply too: `coef()`, `vcov()` and `confint()` cover
-#' every parameter, `sigma2` included, as Stata's report does. With group terms that includes the
-#' effects, and [fixef()] gives the coefficients alone. `terms()` and `model.matrix()` are those of
-#' the coefficients.
+#' means of what [predict()][predict.rmcmc_bayesmh] gives. [update()][update.rmcmc_bayesmh]
+#' fits again with changes. The methods of an [rmcmc_fit] apply too: `coef()`, `vcov()` and
+#' `confint()` cover every parameter, `sigma2` included, as Stata's report does. With group terms
+#' that includes the effects, and [fixef()] gives the coefficients alone. `terms()` and
+#' `model.matrix()` are those of the coefficients.
 #'
 #' # Ratios
 #'
@@ -33,18 +33,17 @@
 #'
 #' @param x,object A result of [bayesmh()].
 #' @param eform Whether to show the coefficients as ratios, or the name of the ratio.
-#' @param formula. The changes to the formula. In a nonlinear one, a dot stands for that whole side.
 #' @param digits How many significant digits to print.
 #' @param ... For `print()` and `summary()`, arguments of [diagnose()]: `prob`, `interval`, `batch`
 #'   and `corrlag`. For `fitted()` and `residuals()`, `newdata`, `rows`, `draws`, `trials` and
-#'   `re.form`, as for `predict()`. For `update()`, arguments of [bayesmh()].
-#' @return What the generic gives for a result of [lm()]. `weights()` is `NULL` if all are 1.
+#'   `re.form`, as for `predict()`.
+#' @return What the generic gives for a result of [lm()]. `weights()` gives any frequency weights,
+#'   or else any precision weights, or `NULL`.
 #'   `fitted()` has a column for each equation, or for the probability of each category.
 #' @examples
 #' fit <- bayesmh(dist ~ speed, cars)
 #' coef(fit)
 #' confint(fit, "speed", level = 0.9, type = "hpd")
-#' coef(update(fit, . ~ . + I(speed^2)))
 #' @name bayesmh_methods
 NULL
 
@@ -79,7 +78,8 @@ describe_regression <- function(model) {
   }
   title <- c(
     "Bayesian", if (!is.null(model$curve)) "nonlinear", if (isTRUE(model$is_censored)) "censored",
-    likelihood$title %||% paste(model$likelihood, "regression")
+    likelihood$title %||% paste(model$likelihood, "regression"),
+    if (is_prior_only(model)) "(prior only)"
   )
   c(
     paste(title, collapse = " "), "", "Likelihood:", indented(describe_equations(model, law)),
@@ -128,6 +128,7 @@ describe_regression_run <- function(fit, table) {
   rows <- chain_lengths(fit)
   notes <- c(
     if (any(model$weights != 1)) paste("in", format_count(nrow(model$x)), "weighted rows"),
+    if (!is.null(model$precisions)) "with precision weights",
     if (model$dropped > 0) paste(format_count(model$dropped), "dropped for missing values")
   )
   efficiency <- table$efficiency
@@ -149,6 +150,7 @@ describe_regression_run <- function(fit, table) {
 }
 
 describe_log_marginal <- function(fit) {
+  if (is_prior_only(fit$model)) return("none (these draws are of the prior)")
   if (length(improper_parameters(fit$model)) > 0) {
     return("none (a prior is improper or not normalised)")
   }
@@ -187,7 +189,9 @@ terms.rmcmc_bayesmh <- function(x, ...) {
 #' @exportS3Method stats::weights rmcmc_bayesmh
 weights.rmcmc_bayesmh <- function(object, ...) { # nolint: object_name_linter.
   warn_if_unused("weights()", ...)
-  if (any(object$model$weights != 1)) stats::setNames(object$model$weights, object$model$row_names)
+  model <- object$model
+  weights <- if (any(model$weights != 1)) model$weights else model$precisions
+  if (!is.null(weights)) stats::setNames(weights, model$row_names)
 }
 
 #' @rdname bayesmh_methods
@@ -229,29 +233,4 @@ mean_prediction <- function(.fit, .type, .caller, newdata = NULL, rows = NULL, d
   means <- predict_in_parts(.fit, data, prediction_draws(.fit, draws, data), .type, 1, colMeans)
   if (is.matrix(means)) return(stats::setNames(drop(means), data$row_names))
   array(means, dim(means)[-1], dimnames(means)[-1])
-}
-
-#' @rdname bayesmh_methods
-#' @exportS3Method stats::update rmcmc_bayesmh
-update.rmcmc_bayesmh <- function(object, formula., ...) { # nolint: object_name_linter. As in stats.
-  old <- model_formula(object$model)
-  is_curve <- !is.null(object$model$curve) || "start" %in% ...names()
-  if (missing(formula.) || !(is_curve || is.list(old) || is.list(formula.))) return(NextMethod())
-  call <- match.call(stats::update.default)
-  call$formula. <- NULL
-  call$object <- list(call = object$call)
-  call$object$call$formula <- updated_formula(old, formula.)
-  call[[1]] <- quote(stats::update.default)
-  eval(call, parent.frame())
-}
-
-# R would take the operators of a nonlinear formula for those of terms, and simplify them.
-updated_formula <- function(old, new) {
-  if (is.list(new)) return(new)
-  if (is.list(old)) return(lapply(old, stats::update, new))
-  new <- stats::as.formula(new)
-  filled <- function(code, part) do.call(substitute, list(code, list(. = part)))
-  if (length(new) == 3) old[[2]] <- filled(new[[2]], old[[2]])
-  old[[3]] <- filled(new[[length(new)]], old[[3]])
-  old
 }

@@ -1,5 +1,5 @@
 # The design, offset and, where it is there, the response of `newdata`, coded as the fit's own data.
-# Rows with missing values stay, and are predicted as NA.
+# Rows with missing values stay, and are predicted as NA. The `frame` and the `source` come too.
 regression_newdata <- function(model, newdata, type, chosen) {
   if (is.environment(newdata)) abort_argument("newdata", "a data frame", newdata)
   data <- with_absent_groups(as_regression_data(newdata, "newdata", model$row_code), model, chosen)
@@ -33,16 +33,22 @@ regression_newdata <- function(model, newdata, type, chosen) {
   for (name in setdiff(names(classes), names(frame)[unused])) {
     frame[[name]] <- conform_column(frame[[name]], name, classes[[name]], model$levels[[name]])
   }
-  rows <- list(
-    x = coefficient_design(model, frame, "newdata"), fed = fed_columns(model, names(unknown)),
-    covariates = if (!is.null(model$curve)) curve_covariates(model, frame),
-    offset = frame_offset(frame), row_names = attr(frame, "row.names"),
-    groups = Map(new_group_rows, model$groups, indices, list(frame))
-  )
+  rows <- rows_of_frame(model, frame, indices)
+  rows <- c(rows, list(fed = fed_columns(model, names(unknown)), frame = frame, source = source))
   if (model$likelihood == "own") rows$row_arguments <- new_row_arguments(model, data, type)
   if (!has_response) return(rows)
   kind <- likelihood_of(model)$response
   c(rows, check_response(frame[[1]], names(frame)[1], kind, frame, model))
+}
+
+# `indices` has the rows' levels in each group.
+rows_of_frame <- function(model, frame, indices) {
+  list(
+    x = coefficient_design(model, frame, "newdata"),
+    covariates = if (!is.null(model$curve)) curve_covariates(model, frame),
+    offset = frame_offset(frame), row_names = attr(frame, "row.names"),
+    groups = Map(new_group_rows, model$groups, indices, list(frame))
+  )
 }
 
 # A fit may have been saved with no `row_code`.
@@ -75,12 +81,17 @@ new_data_source <- function(model, newdata, data) {
   source
 }
 
-evaluate_new_variables <- function(code, source, model) {
-  check_source_values(code, source)
-  as_given <- source
+like_fitted <- function(source, model) {
   for (name in source$row_variables) {
     source$data[[name]] <- like_prototype(source$data[[name]], model$prototypes[[name]])
   }
+  source
+}
+
+evaluate_new_variables <- function(code, source, model) {
+  check_source_values(code, source)
+  as_given <- source
+  source <- like_fitted(source, model)
   # A term that is a variable alone is held to its class by conform_column().
   evaluate <- function(code) evaluate_for_rows(code, if (is.call(code)) source else as_given)
   values <- reading("newdata", lapply(code, evaluate))
@@ -121,4 +132,17 @@ column_class <- function(column) {
   if (class != "other") return(class)
   unit <- if (inherits(column, "difftime")) paste(" in", units(column))
   paste0(c(intersect(class(column), c("Date", "POSIXct", "difftime")), class)[1], unit)
+}
+
+# Gives the rows of `newdata` that are complete.
+check_complete <- function(is_complete) {
+  if (!any(is_complete)) abort("`newdata` has no row without a missing value.")
+  if (!all(is_complete)) {
+    inform(
+      "Dropped ", format_count(sum(!is_complete)), " of the ", format_count(length(is_complete)),
+      " rows of `newdata`, for missing values.",
+      class = "rmcmc_dropped_rows"
+    )
+  }
+  which(is_complete)
 }

@@ -16,10 +16,9 @@ outlier_guesses <- function(model, known) {
   worst <- utils::head(order(-abs(residuals)), outlier_search$worst_rows)
   rows <- unique(c(worst, round(seq(1, nrow(model$x), length.out = outlier_search$most_rows))))
   # The draws of a fit must not depend on this search, so it has a fixed stream of its own.
-  subsets <- keeping_seed({
-    set.seed(1, "Mersenne-Twister", "Inversion", "Rejection")
+  subsets <- with_fixed_seed(
     replicate(outlier_search$starts, sample.int(length(rows), size), simplify = FALSE)
-  })
+  )
   fits <- lapply(
     c(subsets, seq_along(worst)), reweighted_t_fit,
     model$x[rows, , drop = FALSE], residuals[rows], model$weights[rows], model$df %||% 3

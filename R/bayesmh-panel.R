@@ -93,7 +93,7 @@ period_numbers <- function(time, panel) {
   match(time, union(panel$periods, levels(time)))
 }
 
-# Like earlier_rows(), but a period that a unit lacks gives NA.
+# Like earlier_rows(), but a period that a unit lacks gives NA. Its attributes describe the rows.
 earlier_periods <- function(index, panel, arg = "data") {
   time <- period_numbers(index[[length(index)]], panel)
   unit <- if (length(index) == 2) match(index[[1]], unique(index[[1]]), incomparables = NA) else 1
@@ -102,7 +102,7 @@ earlier_periods <- function(index, panel, arg = "data") {
     (unit - 1) * as.double(length(times)) + match(time, times, incomparables = NA)
   }
   keys <- key(time)
-  function(count, k) {
+  earlier <- function(count, k) {
     if (count != length(time)) {
       abort(
         "A lag needs one value for each of the ", format_count(length(time)), " rows, not ",
@@ -112,6 +112,7 @@ earlier_periods <- function(index, panel, arg = "data") {
     check_no_repeats(keys, index, arg)
     match(key(time - k * (panel$step %||% 1)), keys, incomparables = NA)
   }
+  structure(earlier, index = index, time = time, unit = rep_len(unit, length(time)))
 }
 
 check_no_repeats <- function(keys, index, arg) {

@@ -21,7 +21,7 @@
 #' if (requireNamespace("loo", quietly = TRUE)) loo::loo(fit)
 #' @export
 pointwise_log_lik <- function(fit, draws = NULL) {
-  model <- check_regression_fit(fit)$model
+  model <- check_posterior_fit(fit)$model
   draws <- spaced_draws(with_effect_draws(fit), draws)
   rows <- observation_rows(model, nrow(draws))
   if (model$likelihood != "own") {
@@ -97,7 +97,7 @@ with_response <- function(result, model) {
 
 # The arguments of loo's methods for functions.
 loo_input <- function(fit) {
-  fit <- with_effect_draws(fit)
+  fit <- with_effect_draws(check_posterior_fit(fit, "x"))
   fit$draws <- even_chains(fit)
   model <- fit$model
   rows <- observation_rows(model, 16)

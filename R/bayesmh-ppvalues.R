@@ -46,15 +46,7 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL, n
   stats <- statistics_for(model, stats, is_default)
   data <- replicated_rows(model, newdata, fit$call$weights)
   draws <- prediction_draws(fit, draws, data)
-  # The statistics are the user's of today, so only the predictions see the fit's variables.
-  predicted <- function(part, type) {
-    local_globals(fit$globals, quietly = TRUE)
-    values <- t(predict_part(model, data, draws[part, , drop = FALSE], type))
-    if (type == "ysim" && !is.null(data$limits)) {
-      values[] <- pmin(pmax(values, data$limits[1]), data$limits[2])
-    }
-    values
-  }
+  predicted <- function(part, type) replicated_values(fit, data, draws[part, , drop = FALSE], type)
   uses_mu <- vapply(stats, function(fn) "mu" %in% names(formals(args(fn) %||% function() NULL)), NA)
   if (any(uses_mu) && !is.null(model$categories)) {
     abort("In `stats`, no function can take `mu`: categories have no mean.")
@@ -93,6 +85,17 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL, n
   with_ties_noted(tabulate_ppvalues(replicates, observed), observed, is_default)
 }
 
+# A matrix with a column for each of `draws`. Only this sees the fit's variables, since the
+# statistics are the user's of today.
+replicated_values <- function(fit, data, draws, type) {
+  local_globals(fit$globals, quietly = TRUE)
+  values <- t(predict_part(fit$model, data, draws, type))
+  if (type == "ysim" && !is.null(data$limits)) {
+    values[] <- pmin(pmax(values, data$limits[1]), data$limits[2])
+  }
+  values
+}
+
 # The rows of the fit or of `newdata`, with `y` as replicates have it, and the `limits` of a tobit.
 replicated_rows <- function(model, newdata, weights) {
   if (is.matrix(model$y) && model$likelihood == "own") {
@@ -121,14 +124,7 @@ held_out_rows <- function(model, newdata, weights) {
   data <- prediction_rows(model, newdata, "replicates", NULL, NULL, NULL)
   weights <- held_out_weights(model, newdata, weights, nrow(data$x))
   is_complete <- has_predictors(data, "ysim") & stats::complete.cases(data$y, weights)
-  if (!any(is_complete)) abort("`newdata` has no row without a missing value.")
-  if (!all(is_complete)) {
-    inform(
-      "Dropped ", format_count(sum(!is_complete)), " of the ", format_count(length(is_complete)),
-      " rows of `newdata`, for missing values.",
-      class = "rmcmc_dropped_rows"
-    )
-  }
+  check_complete(is_complete)
   counted <- list(weights = replace(weights, !is_complete, 0), trials = data$trials)
   if (anyNA(counted$trials)) counted$trials[is.na(counted$trials)] <- 0
   if (sum(observation_counts(counted)) == 0) abort("`newdata` has no row with any weight.")

@@ -5,8 +5,9 @@
 #'
 #' Rows of `newdata` with a missing predictor are predicted as NA. Lags are taken within `newdata`,
 #' so it must begin with the earlier rows that they need; the predictions are then one step ahead.
+#' For forecasts further ahead, use `dynamic = TRUE`, which [forecasts] explains.
 #' A binary outcome is 0 or 1, and a binomial one is the number of successes. A row is predicted
-#' once, whatever its weight.
+#' once, whatever its frequency weight.
 #'
 #' Apart from lags, a row's prediction does not depend on the other rows. In a term such as
 #' `I(x - mean(x))` or `cut(x, 3)`, the mean and the breaks are those of the fitted data, and so are
@@ -39,6 +40,10 @@
 #' @param re.form Which group effects to include, as in lme4: `NULL` for all, `NA` or `~0` for
 #'   none, or a formula with some of them. `~ (1 | g)` leaves out any slopes of `g`.
 #' @param times The times of a survival curve. By default about ten, over the range of the data.
+#' @param dynamic Whether to simulate each missing response and feed it to its lags: see
+#'   [forecasts].
+#' @param precision_weights For a fit that has them, the weight of each row, or of all. By default
+#'   they come from `newdata` as they came from `data`.
 #' @param ... Not used.
 #' @return A matrix with a row for each draw and a column for each observation. With
 #'   `summary = TRUE`, a data frame with a row for each observation and the columns `mean`, `sd`,
@@ -59,7 +64,7 @@ predict.rmcmc_bayesmh <- function(object, newdata = NULL,
                                   rows = NULL, draws = NULL, summary = FALSE, prob = 0.95,
                                   trials = NULL, ...,
                                   re.form = NULL, # nolint: object_name_linter. As in lme4.
-                                  times = NULL) {
+                                  times = NULL, dynamic = FALSE, precision_weights = NULL) {
   check_no_dots("predict()", ...)
   type <- check_prediction_type(type, object$model)
   if (type != "survival") warn_if_given("times", "`type = \"survival\"`")
@@ -67,19 +72,32 @@ predict.rmcmc_bayesmh <- function(object, newdata = NULL,
   prob <- check_number(prob, 0, 1)
   if (!summary) warn_if_given("prob", "`summary = TRUE`")
   if (type == "link") warn_if_given("trials", "a `type` other than \"link\"")
-  data <- prediction_rows(object$model, newdata, type, rows, trials, re.form)
-  if (type == "survival") data$times <- check_times(times, object$model)
+  times <- if (type == "survival") check_times(times, object$model)
+  local_lost_objects(object)
+  if (check_flag(dynamic)) newdata <- forecast_data(object, newdata, type)
+  data <- all_prediction_rows(object$model, newdata, type, trials, re.form, precision_weights)
+  data$times <- times
+  at <- check_prediction_rows(rows, data$row_names)
+  plan <- if (dynamic) plan_forecast(object$model, data, at, re.form, is_chosen = !is.null(rows))
+  data <- data_rows(data, at)
+  if (!is.null(plan) && any(unlist(chosen_effects(object$model, re.form)))) {
+    object <- with_effect_draws(object)
+  }
   draws <- prediction_draws(object, draws, data)
-  layers <- prediction_layers(object$model, type, data$times)
+  layers <- prediction_layers(object$model, type, times)
+  predict_all <- function(...) {
+    if (is.null(plan)) return(predict_in_parts(object, data, draws, type, ...))
+    forecast_in_parts(object, data, draws, type, plan, ...)
+  }
   if (!summary) {
     check_memory(prod(nrow(draws), nrow(data$x), lengths(layers)), c("draws", "rows"))
-    return(predict_in_parts(object, data, draws, type))
+    return(predict_all())
   }
-  summarise <- function(values) apply(values, 2, summarise_prediction, prob)
-  values <- predict_in_parts(object, data, draws, type, 5, summarise)
+  summarise <- function(values) summarise_predictions(values, prob)
+  values <- predict_all(5, summarise)
   if (!is.null(layers)) values <- aperm(values, c(1, 3, 2))
   table <- as.data.frame(t(matrix(values, 5)))
-  names(table) <- c("mean", "sd", "median", "lower", "upper")
+  names(table) <- statistic_values$spread
   labels <- list(row = make.unique(as.character(data$row_names)))
   if (is.null(layers)) return(`row.names<-`(table, labels$row))
   cbind(rev(expand.grid(c(layers, labels), KEEP.OUT.ATTRS = FALSE)), table)
@@ -124,14 +142,24 @@ prediction_layers <- function(model, type, times) {
   if (type != "density" && model$likelihood == "mvnormal") list(response = equations)
 }
 
-summarise_prediction <- function(values, prob) {
-  if (anyNA(values)) return(rep(NA_real_, 5))
-  levels <- (1 + c(0, -prob, prob)) / 2
-  c(mean(values), stats::sd(values), stats::quantile(values, levels, names = FALSE))
+# For each column of `values`, a column of the statistic "spread".
+summarise_predictions <- function(values, prob) {
+  request <- list(
+    statistic = "spread", by_chain = FALSE, width = 5, wanted = seq_len(ncol(values)), inside = prob
+  )
+  table <- from_rust(
+    .Call(wrap__draws_statistic, draws_from_numbers(values, "values"), request, NULL)
+  )
+  t(replace(table, is.nan(table), NA))
 }
 
 # The rows to predict: their design, offset, names, and any response and trials.
 prediction_rows <- function(model, newdata, type, rows, trials, form) {
+  data <- all_prediction_rows(model, newdata, type, trials, form)
+  data_rows(data, check_prediction_rows(rows, data$row_names))
+}
+
+all_prediction_rows <- function(model, newdata, type, trials, form, precisions = NULL) {
   data <- model
   chosen <- chosen_effects(model, form)
   if (!is.null(newdata)) {
@@ -139,6 +167,7 @@ prediction_rows <- function(model, newdata, type, rows, trials, form) {
   }
   data$covariate_rows <- seq_len(nrow(data$x))
   data$groups <- Map(settle_group_rows, data[["groups"]], model[["groups"]], chosen)
+  data$precisions <- new_precisions(model, newdata, data, type, precisions)
   count <- nrow(data$x)
   if (type == "resid" && is.matrix(data[["y"]]) && model$likelihood != "mvnormal") {
     abort("`type = \"resid\"` needs a response with one column.")
@@ -155,18 +184,20 @@ prediction_rows <- function(model, newdata, type, rows, trials, form) {
   } else if (!is.null(model$trials) && is.null(data$trials) && type != "link") {
     inform("`newdata` has no response, so each row is taken as one trial. `trials` changes that.")
   }
-  data_rows(data, check_prediction_rows(rows, data$row_names))
+  data
+}
+
+prediction_draws <- function(fit, draws, data) {
+  spaced_draws(with_needed_effects(fit, data), draws)
 }
 
 # A prediction that needs no level's own effects can use every draw.
-prediction_draws <- function(fit, draws, data) {
+with_needed_effects <- function(fit, data) {
   needs_effects <- function(rows, group) {
     any(rows$z[rows$index <= length(group$levels), ] != 0, na.rm = TRUE)
   }
-  if (any(unlist(Map(needs_effects, data$groups, fit$model[["groups"]])))) {
-    fit <- with_effect_draws(fit)
-  }
-  spaced_draws(fit, draws)
+  is_needed <- any(unlist(Map(needs_effects, data$groups, fit$model[["groups"]])))
+  if (is_needed) with_effect_draws(fit) else fit
 }
 
 check_prediction_rows <- function(rows, names) {
@@ -184,7 +215,7 @@ check_prediction_rows <- function(rows, names) {
 data_rows <- function(data, at) {
   list(
     x = take_rows(data$x, at), offset = data$offset[at], row_names = data$row_names[at],
-    y = take_rows(data[["y"]], at), trials = data$trials[at],
+    y = take_rows(data[["y"]], at), trials = data$trials[at], precisions = data$precisions[at],
     row_arguments = lapply(data$row_arguments, take_rows, at),
     groups = lapply(data[["groups"]], group_rows, at), times = data$times, fed = data$fed,
     covariates = data$covariates, covariate_rows = data$covariate_rows[at] %||% at
@@ -199,12 +230,13 @@ memory_parts <- function(count, each) {
 
 # A matrix with a column for each row of `data`, in which `reduce` has turned the predictions of
 # all draws into `height` numbers. Any layers make it an array.
-predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduce = identity) {
+predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduce = identity,
+                             is_wanted = TRUE) {
   local_globals(fit$globals)
   layers <- prediction_layers(fit$model, type, data$times)
   count <- prod(lengths(layers))
   result <- array(NA_real_, c(height, nrow(data$x), count))
-  usable <- which(has_predictors(data, type))
+  usable <- which(has_predictors(data, type) & is_wanted)
   report <- progress_reporter(length(usable), "Predicting")
   # The user's functions are called once for each draw of each part, so they get larger parts.
   each <- nrow(draws) * max(count, predictor_count(fit$model))
@@ -222,6 +254,7 @@ predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduc
 has_predictors <- function(data, type) {
   needed <- c(
     list(data$offset, if (ncol(data$x) > 0) data$x, if (type != "link") data$trials),
+    list(data$precisions),
     lapply(data$groups, `[[`, "z"), lapply(data$covariates, take_rows, data$covariate_rows)
   )
   do.call(stats::complete.cases, unname(needed))

@@ -9,6 +9,7 @@
 #' @param object A result of [bayesmh()].
 #' @param prob The probability of the equal-tailed intervals.
 #' @param x A result of `ranef()`.
+#' @inheritParams plot_intervals
 #' @param groups The grouping factors to plot. By default, all.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param digits How many significant digits to print.
@@ -88,8 +89,10 @@ as.data.frame.rmcmc_ranef <- function(x, row.names = NULL, optional = FALSE, ...
 
 #' @rdname ranef.rmcmc_bayesmh
 #' @export
-plot.rmcmc_ranef <- function(x, groups = names(x), ...) {
+plot.rmcmc_ranef <- function(x, groups = names(x), ..., xlab = NULL, ylab = NULL, main = NULL,
+                             xlim = NULL, ylim = NULL) {
   warn_if_unused("plot()", ...)
+  style <- check_style(xlab, ylab, main, xlim, ylim)
   if (!is.character(groups) || length(groups) == 0 || anyNA(match_names(groups, names(x)))) {
     abort_argument("groups", paste("among", enumerate(names(x))), groups)
   }
@@ -97,30 +100,24 @@ plot.rmcmc_ranef <- function(x, groups = names(x), ...) {
   table <- table[table$group %in% names(x)[match_names(groups, names(x))], ]
   titles <- paste(table$effect, "|", table$group)
   panels <- split(table, factor(titles, unique(titles)))
-  if (length(panels) > 1) {
-    old <- graphics::par(mfrow = rev(grDevices::n2mfrow(min(length(panels), 6))))
-    on.exit(graphics::par(old))
+  draw <- function(title) {
+    panel_caterpillar(panels[[title]], printable(title), attr(x, "prob"), style)
   }
-  for (title in names(panels)) plot_caterpillar(panels[[title]], title, attr(x, "prob"))
+  pages <- paged(panels_for(names(panels), draw))
+  if (length(panels) %in% 2:3) pages[[1]]$layout <- c(1, length(panels))
+  draw_pages(pages, style, text = c(names(panels), table$level), is_open = TRUE)
   invisible(x)
 }
 
-plot_caterpillar <- function(effects, title, prob) {
+panel_caterpillar <- function(effects, title, prob, style) {
   effects <- effects[order(effects$mean), ]
   heights <- seq_len(nrow(effects))
-  is_named <- nrow(effects) <= 60
-  labels <- printable(effects$level)
-  width <- if (is_named) min(8, max(nchar(labels, "width")) / 2.5) else 0
-  old <- graphics::par(mar = c(4, 2 + width, 2.5, 1))
-  on.exit(graphics::par(old))
-  graphics::plot(
-    range(effects$lower, effects$upper), range(heights),
-    type = "n", yaxt = "n", ylab = "", main = printable(title),
-    xlab = paste0("Mean and ", 100 * prob, "% interval")
-  )
-  if (is_named) graphics::axis(2, heights, labels, las = 1, cex.axis = 0.7)
+  is_few <- nrow(effects) <= 60
+  xlab <- paste0("Mean and ", 100 * prob, "% interval")
+  open_rows(c(effects$lower, effects$upper), effects$level, xlab, title, style)
   graphics::abline(v = 0, lty = 2, col = "grey50")
-  colour <- if (is_named) "grey30" else "grey70"
-  graphics::segments(effects$lower, heights, effects$upper, col = colour)
-  graphics::points(effects$mean, heights, pch = 16, cex = if (is_named) 0.8 else 0.3)
+  graphics::segments(
+    effects$lower, heights, effects$upper, col = if (is_few) "grey30" else "grey70"
+  )
+  graphics::points(effects$mean, heights, pch = 16, cex = if (is_few) 0.8 else 0.3)
 }

@@ -4,18 +4,22 @@ summary.rmcmc_bayesmh <- function(object, ..., eform = FALSE) {
   if (isFALSE(eform)) return(diagnose(object, ...))
   model <- object$model
   kind <- check_eform(eform, model)
-  at <- seq_len(ncol(model$x))
-  factor_of <- likelihood_of(model)$ratios[[kind]]
-  as_ratios <- function(draws) {
-    draws[, at] <- exp(factor_of(further_parameters(model, draws)) * draws[, at])
-    draws
-  }
-  object$draws <- lapply(object$draws, as_ratios)
-  table <- diagnose(object, ...)
+  table <- diagnose(with_ratios(object, kind), ...)
   what <- if (model$likelihood == "own") kind else paste(kind, "ratios")
   baseline <- if (any(model$assign == 0)) ", and an intercept is the baseline"
   attr(table, "notes") <- c(attr(table, "notes"), paste0("Coefficients are ", what, baseline))
   table
+}
+
+# For reading only.
+with_ratios <- function(fit, kind) {
+  at <- seq_len(ncol(fit$model$x))
+  factor_of <- likelihood_of(fit$model)$ratios[[kind]]
+  as_ratios <- function(draws) {
+    draws[, at] <- exp(factor_of(further_parameters(fit$model, draws)) * draws[, at])
+    draws
+  }
+  replace(fit, "draws", list(lapply(fit$draws, as_ratios)))
 }
 
 # The name of one of the family's `ratios`.

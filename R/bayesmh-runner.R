@@ -1,5 +1,6 @@
 # The samplers of bayesmh(), in the form that `extend_fit()` describes.
 regression_runner <- function(model, compile) {
+  if (is_prior_only(model)) return(prior_runner(model, compile))
   if (model$method$kind == "multilevel") return(multilevel_runner(model, compile))
   if (model$method$kind == "system") return(system_runner(model))
   natural <- native_regression(model, compile, as_rows = model$method$kind == "gibbs")
@@ -19,12 +20,14 @@ regression_runner_parts <- function(functions) {
   engine <- Find(function(engine) engine != "native", lapply(functions, `[[`, "engine"))
   list(
     check_draws = function(fit) {
+      if (isTRUE(fit$model$is_trial)) return()
       warn_if_often_nan(fit)
       draws <- spaced_draws(fit, 2000, seq_len(principal_count(fit$model)))
       warn_if_piled_at_bound(fit, draws)
       warn_if_defaults_inform(fit, draws)
       warn_if_defaults_drive(fit, draws)
       warn_if_effects_could_stand_in(fit, draws)
+      warn_if_priors_conflict(fit, draws)
     },
     engine = engine %||% structure("native", reason = "the model is built in, or was compiled"),
     handed = function() do.call(handed_to_r, functions),

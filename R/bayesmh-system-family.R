@@ -8,7 +8,11 @@ system_family <- function(model) {
   names <- outer(labels, labels, function(i, j) sprintf("Sigma[%s,%s]", i, j))
   list(
     response = "equations", extra = names[lower.tri(names, diag = TRUE)],
-    law = "mvnormal(xb, Sigma)", title = "multivariate normal regression",
+    law = "mvnormal(xb, Sigma)", title = "multivariate normal regression", shape = "identity",
+    sharpen = function(with) {
+      entries <- seq_len(triangle_at(size, size, size))
+      replace(with, entries, lapply(entries, function(at) with[[at]] / with$precisions))
+    },
     log_density = function(y, eta, with) {
       factors <- triangular_factors(with, size)
       errors <- uncorrelated(lapply(seq_len(size), function(j) y[[j]] - eta[[j]]), factors)
@@ -27,7 +31,7 @@ system_family <- function(model) {
     simulate = function(eta, with) {
       factors <- triangular_factors(with, size)
       for (j in seq_len(size)) {
-        error <- sqrt(factors$pivots[[j]]) * stats::rnorm(length(eta[[j]]))
+        error <- sqrt(factors$pivots[[j]]) * normals_for(eta[[j]], with)
         for (i in j:size) eta[[i]] <- eta[[i]] + factors$slopes[[triangle_at(i, j, size)]] * error
       }
       eta

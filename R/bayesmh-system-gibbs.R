@@ -8,7 +8,8 @@ system_root <- function(model) {
   is_same <- function(j) identical(model$x[, j], model$x[, first[j]])
   first <- ifelse(vapply(seq_along(key), is_same, NA), first, seq_along(key))
   kept <- unique(first)
-  root <- cross_product_root(cbind(model$x[, kept, drop = FALSE], model$y) * sqrt(model$weights))
+  roots <- sqrt(fitting_weights(model))
+  root <- cross_product_root(cbind(model$x[, kept, drop = FALSE], model$y) * roots)
   list(x = root[, match(first, kept), drop = FALSE], y = root[, -seq_along(kept), drop = FALSE])
 }
 

@@ -30,7 +30,7 @@ single_guess <- function(model, outline) {
 # stand-in `z` and its sum of squared residuals.
 guess_further <- function(model, z, squares, count) {
   family <- likelihood_of(model)
-  spread <- stats::weighted.mean((z - mean(z))^2, model$weights)
+  spread <- stats::weighted.mean((z - mean(z))^2 * (model$precisions %||% 1), model$weights)
   if (count <= ncol(model$x) || squares < 1e-20 * count * spread) squares <- count * spread / 100
   variance <- if (squares > 0) squares / count else 1
   names <- model$parameters[further_positions(model)]

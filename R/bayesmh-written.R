@@ -36,7 +36,8 @@ written_total <- function(model) {
     if (is.null(model$curve)) {
       y <- take_rows(model$y, rows)
       columns <- cbind(model$x[rows, , drop = FALSE], replace(y, is.infinite(y), 0))
-      distinct <- distinct_rows(cbind(columns, model$trials[rows]), model$offset[rows], weights)
+      columns <- cbind(columns, model$trials[rows], model$precisions[rows])
+      distinct <- distinct_rows(columns, model$offset[rows], weights)
       rows <- rows[distinct$kept]
       weights <- distinct$weights
     }
@@ -96,7 +97,7 @@ written_curvatures <- function(model, rows) {
 written_part <- function(model, rows, weights) {
   list(
     rows = rows, y = response_columns(take_rows(model$y, rows)), weights = weights,
-    trials = model$trials[rows] %||% 1
+    trials = model$trials[rows] %||% 1, precisions = model$precisions[rows]
   )
 }
 
@@ -120,7 +121,8 @@ with_code <- function(model, parts, k, after) {
   names <- model$parameters[further_positions(model)]
   further <- lapply(after + seq_along(names), function(at) bquote(state[[.(at)]]))
   known <- list(
-    case = as.integer(names(parts)[k] %||% 1), trials = bquote(parts[[.(k)]]$trials), df = model$df
+    case = as.integer(names(parts)[k] %||% 1), trials = bquote(parts[[.(k)]]$trials), df = model$df,
+    precisions = if (!is.null(model$precisions)) bquote(parts[[.(k)]]$precisions)
   )
   as.call(c(quote(list), stats::setNames(further, names), Filter(Negate(is.null), known)))
 }

@@ -18,8 +18,9 @@ fit_zellner <- function(prior, targets, model) {
   is_intercept <- model$assign == 0 & !seq_along(model$assign) %in% targets
   is_centred <- length(cut_positions(model)) > 0 |
     equation_of %in% (model$equation_of %||% rep(1, ncol(model$x)))[is_intercept]
-  x <- t(t(x) - is_centred * colSums(x * model$weights) / sum(model$weights))
-  root <- cross_product_root(x * sqrt(model$weights))
+  weights <- fitting_weights(model)
+  x <- t(t(x) - is_centred * colSums(x * weights) / sum(weights))
+  root <- cross_product_root(x * sqrt(weights))
   root <- stacked_rows(root, equation_of, max(equation_of))
   collinear <- describe_collinear(`colnames<-`(root, names))
   if (!is.null(collinear)) {

@@ -8,6 +8,7 @@ statistic_values <- local({
     rough_rhat = "rhat", chance = c("location", "location_ess", "spread", "spread_ess"),
     ess = precision, spectral = precision, initseq = precision, stata = precision,
     batch = c(precision, "correlation"), hpd = c("lower", "upper"),
+    spread = c("mean", "sd", "median", "lower", "upper"),
     gelman = c("correction", "fixed", "random", "within_freedom"),
     heidel = c("p", "discarded", "mean", "mcse"), raftery = c("burnin", "kept"),
     summary = c(

@@ -171,6 +171,16 @@ replace_variables <- function(draws, matrices, variables) {
   replaced
 }
 
+# A coda::mcmc.list with the iterations of `draws`. `values` has its chains one below the other.
+as_chains_of <- function(draws, values) {
+  of_chain <- function(chain) {
+    rows <- values[(chain - 1) * draws$rows + seq_len(draws$rows), , drop = FALSE]
+    rows <- coda::mcmc(rows, start = draws$start, thin = draws$thin)
+    if (draws$batch_length > 1) as_batch_means(rows, draws$batch_length) else rows
+  }
+  coda::mcmc.list(lapply(seq_len(draws$chains), of_chain))
+}
+
 warn_if_batch_means <- function(draws, what) {
   if (draws$batch_length == 1) return(invisible())
   warn(

@@ -40,12 +40,16 @@ trajectory_matrix <- function(fit, column) {
 # Copies none of the draws of a finished run. `fixed` names the variables that are constant by
 # design, and `drawn` those of each Gibbs step that has several. After NUTS, `divergent` says for
 # each iteration and chain whether it diverged. Only the first `principal` variables are shown by
-# default, where the rest are group effects.
+# default, where the rest are group effects. A regression names its `slopes`.
 draws_of_fit <- function(fit, quietly = TRUE) {
   draws <- draws_of_chains(even_chains(fit, quietly))
   draws[c("start", "thin")] <- list(fit$burnin + fit$thin, fit$thin)
   draws$fixed <- draws$variables[fit$model[["fixed"]]]
   draws$principal <- fit$model[["principal"]]
+  slopes <- grep(
+    "[(]Intercept[)]$", colnames(fit$model[["x"]]), value = TRUE, invert = TRUE, useBytes = TRUE
+  )
+  if (length(slopes) > 0) draws$slopes <- slopes
   of_step <- function(step) if (identical(step[["kind"]], "gibbs")) draws$variables[step$variables]
   draws$drawn <- Filter(function(names) length(names) > 1, lapply(fit$model[["steps"]], of_step))
   if (!is.null(fit[["trajectories"]])) draws$divergent <- trajectory_matrix(fit, "divergences") > 0
@@ -62,4 +66,15 @@ draws_from_fit <- function(fit) {
   draws <- draws_of_fit(fit, quietly = FALSE)
   draws$warnings <- unlist(fit[["warnings"]], use.names = FALSE)
   draws
+}
+
+# For reading only: the fit with at most about `most` draws, evenly spaced. NULL means all.
+with_spaced_chains <- function(fit, most) {
+  fit$draws <- even_chains(fit)
+  fit$trajectories <- NULL
+  rows <- nrow(fit$draws[[1]])
+  spacing <- min(rows, ceiling(rows * length(fit$draws) / (most %||% Inf)))
+  if (spacing <= 1) return(fit)
+  fit$draws <- lapply(fit$draws, take_rows, spacing * seq_len(rows %/% spacing))
+  replace(fit, "thin", fit$thin * spacing)
 }

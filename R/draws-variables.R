@@ -58,3 +58,35 @@ written_variables <- function(written, known) {
   at <- match_names(vapply(parts, deparse1, ""), known)
   if (!anyNA(at)) at
 }
+
+principal_variables <- function(draws) {
+  utils::head(draws$variables, draws$principal %||% Inf)
+}
+
+# The names of the `variables` to show of several sets of draws, named by their labels.
+chosen_variables <- function(variables, all_draws, by_default = principal_variables) {
+  labelled <- function(names) stats::setNames(names, without_backquotes(names))
+  if (is.null(variables)) return(labelled(merged_order(lapply(all_draws, by_default))))
+  known <- unique(unlist(lapply(all_draws, `[[`, "variables")))
+  if (!is.character(variables) || length(variables) == 0) {
+    abort_argument("variables", "the names of variables", variables)
+  }
+  of_one <- function(name, label) {
+    found <- known[check_variables(name, known)]
+    if (nzchar(label) && length(found) == 1) stats::setNames(found, label) else labelled(found)
+  }
+  unlist(unname(Map(of_one, variables, names(variables) %||% "")))
+}
+
+# All the names, each before whatever follows it in its own list. So a new coefficient comes before
+# the variance.
+merged_order <- function(lists) {
+  merged <- character()
+  for (names in lists) {
+    for (k in which(!names %in% merged)) {
+      before <- match(names[-seq_len(k)], merged)
+      merged <- append(merged, names[k], min(before - 1, length(merged), na.rm = TRUE))
+    }
+  }
+  merged
+}

@@ -44,7 +44,7 @@ with_warnings <- function(estimate, log) {
 #' @param x A result of [mc_integrate()] or [importance_sample()].
 #' @param digits The number of significant digits of the estimate, from 1 to 22.
 #' @param xlab,ylab,ylim,type As in [plot.default()].
-#' @param ... Passed by `plot()` to [plot.default()].
+#' @param ... Passed by `plot()` to [plot.default()], as `main` and `xlim` are.
 #' @return `x`, invisibly.
 #' @examples
 #' set.seed(1)
@@ -68,6 +68,8 @@ print.rmcmc_estimate <- function(x, digits = getOption("digits"), ...) {
 #' @export
 plot.rmcmc_estimate <- function(x, xlab = "Draws", ylab = "Running mean", ylim = NULL,
                                 type = "l", ...) {
+  titles <- lapply(which(...names() %in% c("main", "sub")), function(at) ...elt(at))
+  local_font(unlist(Filter(is.character, c(list(xlab, ylab), titles))))
   running <- x$running[is.finite(x$running$se), ]
   lower <- running$estimate - 2 * running$se
   upper <- running$estimate + 2 * running$se

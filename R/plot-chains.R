@@ -21,6 +21,9 @@
 #' panel that cannot be drawn, such as the density of a constant, gives the reason in its place.
 #' Batch means get a warning from the types that show only their distribution.
 #'
+#' Where a heavy tail would squash a density or a histogram, the panel shows the body of the draws,
+#' and says what share lies outside. `xlim` chooses another range.
+#'
 #' After NUTS, `"pairs"` marks every divergence with a red cross.
 #'
 #' Of over 60 variables, 6 are shown unless you choose: the worst by R-hat and by effective sample
@@ -29,6 +32,7 @@
 #'
 #' A plot of a single panel takes the next place in a layout that you have set with `par(mfrow)`.
 #'
+#' @inheritSection plot_intervals Chinese labels
 #' @inheritParams diag_ess
 #' @param type The kind of plot; see Details.
 #' @param variables The names or numbers of the variables to plot. By default all but group
@@ -38,6 +42,8 @@
 #' @param ask Whether to wait before each new page, if there are several.
 #' @param main A title for each page, or for the one panel in a layout of your own.
 #' @param col Colours for the chains, recycled.
+#' @param xlab,ylab,xlim,ylim The labels and the limits of the axes, in every panel.
+#' @param pool Whether a density or a histogram shows only all the draws together, as for a report.
 #' @return `x`, invisibly.
 #' @family diagnostics
 #' @examples
@@ -47,6 +53,7 @@
 #' })
 #' plot_chains(chains, variables = "slow")
 #' plot_chains(chains, "running")
+#' plot_chains(chains, "density", "quick", pool = TRUE, xlab = "Effect", xlim = c(-4, 4))
 #' @export
 plot_chains <- function(x,
                         type = c(
@@ -54,7 +61,8 @@ plot_chains <- function(x,
                           "geweke", "gelman", "pairs"
                         ),
                         variables = NULL, max_lag = 50, ask = grDevices::dev.interactive(TRUE),
-                        main = NULL, col = NULL) {
+                        main = NULL, col = NULL, xlab = NULL, ylab = NULL, xlim = NULL, ylim = NULL,
+                        pool = FALSE) {
   draws <- as_chain_draws(x)
   type <- check_choice(type, eval(formals(plot_chains)$type))
   chosen <- check_variables(variables, draws$variables, written = substitute(variables))
@@ -63,35 +71,19 @@ plot_chains <- function(x,
   draws <- select_variables(draws, chosen)
   draws$variables <- printable(draws$variables)
   if (!type %in% c("overview", "acf")) warn_if_given("max_lag", "a plot of autocorrelations")
-  if (!is.null(main) && !(is.character(main) && length(main) == 1 && !is.na(main))) {
-    abort_argument("main", "one string", main)
+  style <- check_style(xlab, ylab, main, xlim, ylim)
+  style <- c(style, list(max_lag = check_count(max_lag), pool = check_flag(pool)))
+  if (!type %in% c("overview", "histogram", "density", "pairs")) {
+    warn_if_given("pool", "a plot of densities or histograms")
   }
-  style <- list(max_lag = check_count(max_lag), main = printable(main), col = check_colours(col))
   ask <- check_flag(ask)
   if (type == "gelman") check_several_chains(draws)
   if (type %in% c("histogram", "density", "running", "pairs")) {
     warn_if_batch_means(draws, "This plot is narrower than the posterior.")
   }
-  pages <- plan_pages(type, length(draws$variables))
-  style <- c(style, chain_colours(draws$chains, style$col))
-
-  in_place <- length(pages) == 1 && nrow(pages[[1]]$panels) == 1 && prod(graphics::par("mfrow")) > 1
-  if (in_place) {
-    draw_panels(pages[[1]]$panels, draws, style)
-    graphics::title(style$main, line = 2.8)
-    return(invisible(x))
-  }
-  # Setting `mfrow` resets `cex` and `mex`, so it is restored first.
-  changed <- c(
-    "mfrow", "cex", "mex", "oma", "mar", "mgp", "tcl", "xlog", "ylog", "usr", "xaxp", "yaxp", "xpd"
-  )
-  before <- graphics::par(changed)
-  asked <- grDevices::devAskNewPage(ask && length(pages) > 1)
-  on.exit({
-    graphics::par(before)
-    grDevices::devAskNewPage(asked)
-  })
-  for (page in pages) draw_page(page, draws, style)
+  style <- c(style, chain_colours(draws$chains, check_colours(col)))
+  pages <- plan_pages(type, draws, style)
+  draw_pages(pages, style, chains_key(type, draws, style), draws$variables, ask)
   invisible(x)
 }
 
@@ -120,94 +112,48 @@ readable_variables <- function(draws, type) {
   varying[chosen]
 }
 
-# Each page has a `layout`, and `panels`: their kind, their variable and, for pairs, the other one.
-plan_pages <- function(type, count) {
-  in_groups <- function(size) unname(split(seq_len(count), (seq_len(count) - 1) %/% size))
-  page <- function(layout, kind, variable, other = NA) {
-    list(layout = layout, panels = data.frame(kind, variable, other))
+plan_pages <- function(type, draws, style) {
+  count <- length(draws$variables)
+  panel <- function(kind, positions) {
+    function() draw_chain_panel(kind, select_variables(draws, positions), style)
   }
   if (type == "overview") {
     kinds <- c("trace", "histogram", "acf", "density")
-    return(lapply(seq_len(count), page, layout = c(2, 2), kind = kinds))
-  }
-  if (type == "pairs") {
-    groups <- in_groups(5)
-    block <- function(rows, columns) {
-      cells <- expand.grid(x = columns, y = rows)
-      kinds <- ifelse(cells$x == cells$y, "histogram", "scatter")
-      page(c(length(rows), length(columns)), kinds, cells$x, cells$y)
-    }
-    blocks <- which(lower.tri(diag(length(groups)), diag = TRUE), arr.ind = TRUE)
-    return(Map(block, groups[blocks[, 1]], groups[blocks[, 2]]))
-  }
-  layout <- if (count <= 3) c(count, 1) else c(min(3, ceiling(count / 2)), 2)
-  lapply(in_groups(6), page, layout = layout, kind = type)
-}
-
-draw_page <- function(page, draws, style) {
-  keys <- page_keys(page$panels$kind, draws, style)
-  has_key <- length(keys$labels) > 0
-  graphics::par(mfrow = page$layout)
-  graphics::par(
-    oma = c(if (has_key) 1.5 else 0, 0, if (is.null(style$main)) 0 else 2, 0),
-    mar = c(3, 3, 1.8, 0.8), mgp = c(1.8, 0.5, 0), tcl = -0.3, xpd = FALSE
-  )
-  if (any(graphics::par("pin") <= 0)) {
-    abort("The plotting device is too small. Enlarge it, or plot fewer `variables`.")
-  }
-  grDevices::dev.hold()
-  on.exit(grDevices::dev.flush())
-  draw_panels(page$panels, draws, style)
-  graphics::title(style$main, outer = TRUE)
-  if (has_key) {
-    graphics::legend(
-      graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"),
-      keys$labels,
-      col = keys$colours, lty = ifelse(is.na(keys$marks), 1, 0), pch = keys$marks, lwd = 3,
-      seg.len = 1, text.width = NA, horiz = TRUE, xjust = 0.5, yjust = 0, bty = "n", xpd = NA
+    return(
+      lapply(seq_len(count), function(at) list(layout = c(2, 2), panels = Map(panel, kinds, at)))
     )
   }
+  if (type != "pairs") return(paged(Map(panel, type, seq_len(count))))
+  groups <- in_groups(seq_len(count), 5)
+  block <- function(rows, columns) {
+    cells <- expand.grid(x = columns, y = rows)
+    of_cell <- function(x, y) if (x == y) panel("histogram", x) else panel("scatter", c(x, y))
+    list(layout = c(length(rows), length(columns)), panels = Map(of_cell, cells$x, cells$y))
+  }
+  blocks <- which(lower.tri(diag(length(groups)), diag = TRUE), arr.ind = TRUE)
+  Map(block, groups[blocks[, 1]], groups[blocks[, 2]])
 }
 
-page_keys <- function(kinds, draws, style) {
-  chains <- if (draws$chains %in% 2:8 && kinds[1] != "gelman") seq_len(draws$chains)
-  has_marks <- "scatter" %in% kinds && any(draws$divergent)
-  list(
-    labels = c(sub("^1$", "Chain 1", chains), if (has_marks) "Divergence"),
-    colours = c(style$solid[chains], if (has_marks) divergence_mark$col),
-    marks = c(rep(NA, length(chains)), if (has_marks) divergence_mark$pch)
+draw_chain_panel <- function(kind, draws, style) {
+  problem <- if (kind %in% c("trace", "scatter")) NA else draws_problems(draws, allow = "stuck")
+  if (is.na(problem)) chain_panel(kind)(draws, style) else panel_reason(draws$variables, problem)
+}
+
+chains_key <- function(type, draws, style) {
+  if (type == "gelman") return(plot_key(c("Estimate", "97.5% limit"), lty = 1:2))
+  is_pooled <- style$pool && type %in% c("histogram", "density")
+  chains <- if (draws$chains %in% 2:8 && !is_pooled) seq_len(draws$chains)
+  has_halves <- type %in% c("overview", "density") && !style$pool
+  has_marks <- type == "pairs" && length(draws$variables) > 1 && any(draws$divergent)
+  join_keys(
+    plot_key(sub("^1$", "Chain 1", chains), style$solid[chains], lwd = 3),
+    if (has_halves) plot_key(c("First half", "Second half"), lty = 2:3, lwd = 1),
+    if (has_marks) plot_key("Divergence", divergence_mark$col, lty = 0, pch = divergence_mark$pch)
   )
 }
 
-draw_panels <- function(panels, draws, style) {
-  for (row in seq_len(nrow(panels))) {
-    kind <- panels$kind[row]
-    positions <- c(panels$variable[row], if (kind == "scatter") panels$other[row])
-    shown <- select_variables(draws, positions)
-    problem <- if (kind %in% c("trace", "scatter")) NA else draws_problems(shown, allow = "stuck")
-    if (is.na(problem)) chain_panel(kind)(shown, style) else panel_reason(shown, problem)
-  }
-}
-
-# Okabe and Ito's palette, with its strongest colours first, or else viridis. `faint` lets chains
-# show through each other where the device can.
+# `faint` lets chains show through each other.
 chain_colours <- function(chains, chosen = NULL) {
-  solid <- if (!is.null(chosen)) {
-    rep_len(chosen, chains)
-  } else if (chains <= 8) {
-    unname(grDevices::palette.colors(8, "Okabe-Ito"))[c(6, 2, 4, 8, 3, 7, 1, 5)][seq_len(chains)]
-  } else {
-    grDevices::hcl.colors(chains, "viridis")
-  }
-  blends <- chains > 1 && isTRUE(grDevices::dev.capabilities()$semiTransparency)
-  list(solid = solid, faint = if (blends) grDevices::adjustcolor(solid, 0.55) else solid)
-}
-
-check_colours <- function(col) {
-  can_show <- function() !anyNA(col) && length(grDevices::col2rgb(col)) > 0
-  refuse <- function(condition) FALSE
-  if (!is.null(col) && !tryCatch(is.atomic(col) && can_show(), error = refuse, warning = refuse)) {
-    abort_argument("col", "names or numbers of colours", col)
-  }
-  col
+  solid <- rep_len(chosen %||% distinct_colours(chains), chains)
+  list(solid = solid, faint = if (chains > 1) translucent(solid, 0.55) else solid)
 }

@@ -8,52 +8,21 @@ chain_panel <- function(kind) {
   )
 }
 
-open_panel <- function(x, y, xlab, ylab, main) {
-  limits <- function(values) {
-    ends <- c(min(values), max(values))
-    if (all(is.finite(ends))) return(ends)
-    if (any(is.finite(values))) range(values, finite = TRUE) else c(0, 1)
-  }
-  graphics::plot(
-    limits(x), limits(y),
-    type = "n", xlab = xlab, ylab = ylab, main = main, font.main = 1, cex.main = 1.1,
-    xaxt = "n", yaxt = "n"
-  )
-  for (side in 1:2) {
-    ticks <- graphics::axTicks(side)
-    labels <- format(ticks, digits = 15, trim = TRUE)
-    whole <- all(ticks == round(ticks) & abs(ticks) < 1e10)
-    # R's own labels have 7 digits, which may not tell the ticks apart.
-    is_fine <- anyDuplicated(signif(ticks, 7)) > 0
-    graphics::axis(side, ticks, if (whole) format_count(ticks) else if (is_fine) labels else TRUE)
-  }
-}
-
-panel_reason <- function(draws, reason) {
-  graphics::plot.new()
-  graphics::box(col = "grey70")
-  graphics::title(draws$variables, font.main = 1, cex.main = 1.1)
-  graphics::text(0.5, 0.5, paste(strwrap(paste("Not drawn:", reason), 28), collapse = "\n"))
-}
-
-# About `count` evenly spaced rows from `first` to `last`.
-spaced_rows <- function(first, last, count) {
-  unique(round(seq(first, last, length.out = count)))
-}
-
 panel_trace <- function(draws, style) {
   ylab <- if (draws$batch_length > 1) "Batch mean" else "Draw"
-  draw_paths(draws, variable_matrix(draws), style$faint, ylab)
+  draw_paths(draws, variable_matrix(draws), style$faint, ylab, style)
 }
 
 panel_cusum <- function(draws, style) {
   sums <- apply(variable_matrix(draws), 2, function(chain) cumsum(chain - mean(chain)))
-  draw_paths(draws, sums, style$solid, "Cumulative deviation")
+  draw_paths(draws, sums, style$solid, "Cumulative deviation", style)
   graphics::abline(h = 0, lty = 2)
 }
 
-draw_paths <- function(draws, values, colours, ylab) {
-  open_panel(iteration_of(draws, c(1, draws$rows)), values, "Iteration", ylab, draws$variables)
+draw_paths <- function(draws, values, colours, ylab, style) {
+  open_panel(
+    iteration_of(draws, c(1, draws$rows)), values, "Iteration", ylab, draws$variables, style
+  )
   if (draws$rows <= 5000) {
     iterations <- iteration_of(draws, seq_len(draws$rows))
     type <- if (draws$rows > 1) "l" else "p"
@@ -82,8 +51,7 @@ distribution_label <- function(draws) {
   if (draws$batch_length > 1) "Density of batch means" else "Density"
 }
 
-histogram_breaks <- function(values) {
-  ends <- c(min(values), max(values))
+histogram_breaks <- function(values, ends = central_range(values)) {
   # Freedman and Diaconis's width, for the draws of one chain.
   width <- 2 * stats::IQR(values) / nrow(values)^(1 / 3)
   bins <- min(60, max(5, ceiling(diff(ends) / width)))
@@ -91,55 +59,54 @@ histogram_breaks <- function(values) {
     return(seq(ends[1], ends[2], length.out = bins + 1))
   }
   # Bins that hold unequal numbers of whole values would show gaps and spikes that are not there.
+  ends <- round(ends)
   width <- if (diff(ends) <= 50) 1 else ceiling(diff(ends) / bins)
   ends[1] - 0.5 + width * 0:ceiling((diff(ends) + 1) / width)
 }
 
 panel_histogram <- function(draws, style) {
   values <- variable_matrix(draws)
-  breaks <- histogram_breaks(values)
+  breaks <- histogram_breaks(values, range(style$xlim %||% central_range(values)))
   bins <- length(breaks) - 1
   counts <- apply(values, 2, function(chain) {
-    tabulate(findInterval(chain, breaks, all.inside = TRUE), bins)
+    tabulate(findInterval(chain, breaks, rightmost.closed = TRUE), bins)
   })
   heights <- counts / draws$rows / (diff(range(breaks)) / bins)
-  open_panel(breaks, c(0, heights), draws$variables, distribution_label(draws), NULL)
-  fill <- if (draws$chains > 1) "grey85" else style$solid
+  open_panel(breaks, c(0, heights), draws$variables, distribution_label(draws), NULL, style)
+  has_outlines <- draws$chains > 1 && !style$pool
+  fill <- if (has_outlines) "grey85" else style$solid[1]
   pooled <- rowMeans(heights)
   graphics::rect(breaks[-(bins + 1)], 0, breaks[-1], pooled, col = fill, border = "white")
-  if (draws$chains > 1) {
+  if (has_outlines) {
     graphics::matlines(c(breaks[1], breaks), rbind(0, heights, 0), "s", lty = 1, col = style$solid)
   }
+  note_hidden(values)
 }
 
 panel_density <- function(draws, style) {
   values <- variable_matrix(draws)
-  # density() squares the draws, which could overflow on their own scale.
-  least <- min(values)
-  width <- max(values) - least
-  values <- (values - least) / width
-  bandwidth <- max(stats::bw.nrd0(values) * draws$chains^0.2, 1 / 512)
-  grid <- seq(-2 * bandwidth, 1 + 2 * bandwidth, length.out = 512)
-  curve <- function(part) stats::density(part, bandwidth, from = grid[1], to = grid[512])$y / width
+  curves <- density_curves(
+    values, style$xlim %||% central_range(values), if (style$pool) length(values) else draws$rows
+  )
   early <- seq_len(draws$rows %/% 2)
-  halves <- cbind(curve(values[early, ]), curve(values[-early, ]))
-  chains <- apply(values, 2, curve)
-  at <- least + grid * width
-  open_panel(at, c(0, 1.2 * max(halves, chains)), draws$variables, distribution_label(draws), NULL)
-  graphics::matlines(at, chains, lty = 1, lwd = 1.5, col = style$solid)
-  graphics::matlines(at, halves, lty = 2:3, col = "black")
-  panel_key(c("First half", "Second half"), lty = 2:3)
-}
-
-panel_key <- function(labels, lty) {
-  graphics::legend("top", labels, lty = lty, horiz = TRUE, bty = "n", cex = 0.8, text.width = NA)
+  chains <- if (style$pool) cbind(curves$of(values)) else apply(values, 2, curves$of)
+  halves <- if (!style$pool) cbind(curves$of(values[early, ]), curves$of(values[-early, ]))
+  open_panel(
+    curves$at, c(0, halves, chains), draws$variables, distribution_label(draws), NULL, style
+  )
+  if (style$pool) draw_band(curves$at, 0 * curves$at, c(chains), tinted(style$solid[1], 0.25))
+  graphics::matlines(curves$at, chains, lty = 1, lwd = 1.5, col = style$solid)
+  if (!style$pool) graphics::matlines(curves$at, halves, lty = 2:3, col = "black")
+  note_hidden(values)
 }
 
 panel_acf <- function(draws, style) {
   lags <- 0:min(style$max_lag, draws$rows - 1)
   correlations <- chain_autocorrelations(draws, lags, draws_problems(draws, by_chain = TRUE))
   xlab <- if (draws$thin == 1) "Lag" else "Lag, in iterations"
-  open_panel(lags * draws$thin, c(0, 1, correlations), xlab, "Autocorrelation", draws$variables)
+  open_panel(
+    lags * draws$thin, c(0, 1, correlations), xlab, "Autocorrelation", draws$variables, style
+  )
   graphics::abline(h = 0)
   graphics::abline(h = c(-1.96, 1.96) / sqrt(draws$rows), lty = 2, col = "grey50")
   type <- if (draws$chains > 1) "l" else "h"
@@ -160,7 +127,7 @@ panel_running <- function(draws, style) {
     lengths = rows, probs = c(0.025, 0.5, 0.975), by_chain = TRUE, values = rep(rows, each = 3)
   ))
   iterations <- iteration_of(draws, rows)
-  open_panel(iterations, quantiles, "Iteration", "2.5%, 50%, 97.5%", draws$variables)
+  open_panel(iterations, quantiles, "Iteration", "2.5%, 50%, 97.5%", draws$variables, style)
   for (level in 1:3) {
     curves <- quantiles[seq(level, nrow(quantiles), by = 3), , drop = FALSE]
     draw_curves(iterations, curves, "l", style$solid, lty = c(2, 1, 2)[level], lwd = 1.5)
@@ -172,9 +139,11 @@ panel_geweke <- function(draws, style) {
   scores <- do.call(rbind, lapply(firsts, function(first) {
     geweke_scores(select_rows(draws, first, draws$rows))$z
   }))
-  if (!any(is.finite(scores))) return(panel_reason(draws, "the chains move too little"))
+  if (!any(is.finite(scores))) return(panel_reason(draws$variables, "the chains move too little"))
   iterations <- iteration_of(draws, firsts)
-  open_panel(iterations, c(-3, 3, scores), "First iteration kept", "Geweke's z", draws$variables)
+  open_panel(
+    iterations, c(-3, 3, scores), "First iteration kept", "Geweke's z", draws$variables, style
+  )
   graphics::abline(h = c(-1.96, 1.96), lty = 2, col = "grey50")
   draw_curves(iterations, scores, "o", style$solid, pch = 16)
 }
@@ -185,13 +154,13 @@ panel_gelman <- function(draws, style) {
     part <- later_iterations(select_rows(draws, 1, last))
     as.matrix(scale_reduction(part, draws_problems(part))[c("psrf", "upper")])
   }))
-  if (!any(is.finite(factors))) return(panel_reason(draws, "the chains move too little"))
+  if (!any(is.finite(factors))) return(panel_reason(draws$variables, "the chains move too little"))
   iterations <- iteration_of(draws, lasts)
-  top <- 1 + 1.2 * max(0.05, factors[is.finite(factors)] - 1)
-  open_panel(iterations, c(1, top, factors), "Last iteration", "Shrink factor", draws$variables)
+  open_panel(
+    iterations, c(1, 1.05, factors), "Last iteration", "Shrink factor", draws$variables, style
+  )
   graphics::abline(h = 1, col = "grey70")
   graphics::matlines(iterations, factors, lty = 1:2, lwd = 1.5, col = "black")
-  panel_key(c("Estimate", "97.5% limit"), lty = 1:2)
 }
 
 # A shape of its own, so that it does not rest on colour.
@@ -204,7 +173,9 @@ panel_scatter <- function(draws, style) {
   y <- t(variable_matrix(draws, 2, rows))
   marked <- lapply(1:2, function(at) if (any(draws$divergent)) variable_matrix(draws, at))
   marked <- lapply(marked, `[`, draws$divergent)
-  open_panel(c(x, marked[[1]]), c(y, marked[[2]]), draws$variables[1], draws$variables[2], NULL)
+  open_panel(
+    c(x, marked[[1]]), c(y, marked[[2]]), draws$variables[1], draws$variables[2], NULL, style
+  )
   graphics::points(x, y, pch = 16, cex = 0.5, col = style$faint)
   if (any(draws$divergent)) do.call(graphics::points, c(marked, divergence_mark, lwd = 1.5))
 }

@@ -1,45 +1,60 @@
 # What R needs to know of each prior of one parameter; the densities are in Rust. Every function
 # takes the constructor's arguments. `support` is the whole line where it is absent, `cdf` gives
-# the mass that is left after truncation, and `outline` is a rough centre and spread, for starts.
+# the mass that is left after truncation, its inverse `quantile` gives draws, and `outline` is a
+# rough centre and spread, for starts.
 prior_families <- list(
-  normal = list(cdf = function(...) stats::pnorm(...), outline = function(mean, sd) c(mean, sd)),
+  normal = list(
+    cdf = function(...) stats::pnorm(...),
+    quantile = function(...) stats::qnorm(...),
+    outline = function(mean, sd) c(mean, sd)
+  ),
   t = list(
     cdf = function(q, df, location, scale) stats::pt((q - location) / scale, df),
+    quantile = function(p, df, location, scale) location + scale * stats::qt(p, df),
     outline = function(df, location, scale) c(location, scale)
   ),
   cauchy = list(
     cdf = function(...) stats::pcauchy(...),
+    quantile = function(...) stats::qcauchy(...),
     outline = function(location, scale) c(location, scale)
   ),
   laplace = list(
     cdf = function(q, location, scale) {
       0.5 + 0.5 * sign(q - location) * stats::pexp(abs(q - location) / scale)
     },
+    quantile = function(p, location, scale) {
+      location + scale * sign(p - 0.5) * stats::qexp(abs(2 * p - 1))
+    },
     outline = function(location, scale) c(location, sqrt(2) * scale)
   ),
   lognormal = list(
     support = function(...) c(0, Inf),
     cdf = function(...) stats::plnorm(...),
+    quantile = function(...) stats::qlnorm(...),
     outline = function(meanlog, sdlog) exp(meanlog) * c(1, sinh(min(sdlog, 20)))
   ),
   uniform = list(
     support = function(min, max) c(min, max),
     cdf = function(...) stats::punif(...),
+    quantile = function(...) stats::qunif(...),
     outline = function(min, max) c(min / 2 + max / 2, (max - min) / sqrt(12))
   ),
   gamma = list(
     support = function(...) c(0, Inf),
     cdf = function(...) stats::pgamma(...),
+    quantile = function(...) stats::qgamma(...),
     outline = function(shape, rate) c(shape, sqrt(shape)) / rate
   ),
   igamma = list(
     support = function(...) c(0, Inf),
     cdf = function(q, shape, scale) stats::pgamma(scale / q, shape, lower.tail = FALSE),
+    quantile = function(p, shape, scale) scale / stats::qgamma(p, shape, lower.tail = FALSE),
     outline = function(shape, scale) scale / shape * c(1, 1 / sqrt(shape))
   ),
   beta = list(
     support = function(...) c(0, 1),
     cdf = function(...) stats::pbeta(...),
+    quantile = function(...) stats::qbeta(...),
     outline = function(shape1, shape2) {
       total <- shape1 + shape2
       c(shape1, sqrt(shape1 * shape2 / (total + 1))) / total
@@ -87,6 +102,21 @@ prior_of_one <- function(prior, i, range, name) {
   arguments <- lapply(prior$arguments, function(all) all[[min(i, length(all))]])
   if (prior$family == "density" && length(arguments) == 0) arguments <- list(-Inf, Inf)
   scalar_prior(prior$family, arguments, range, name)
+}
+
+# The `cdf` and the `quantile` function of a result of prior_of_one(), or NULL if it has none.
+# The `arguments` may have an element for each point.
+scalar_law <- function(prior, arguments = as.list(prior$arguments)) {
+  known <- prior_families[[prior$family]]
+  if (is.null(known$cdf)) return(NULL)
+  power <- if (isTRUE(prior$is_of_root)) 2 else 1
+  whole_cdf <- function(q) do.call(known$cdf, c(list(q^(1 / power)), arguments))
+  below <- whole_cdf(prior$lower)
+  mass <- whole_cdf(prior$upper) - below
+  list(
+    cdf = function(q) (whole_cdf(pmin(pmax(q, prior$lower), prior$upper)) - below) / mass,
+    quantile = function(p) do.call(known$quantile, c(list(below + p * mass), arguments))^power
+  )
 }
 
 # Rust takes the root for its own families. The user's density of an sd becomes one of a variance.

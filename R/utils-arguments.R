@@ -85,3 +85,13 @@ with_arguments <- function(...) {
     function(state) fn(state, ...)
   }
 }
+
+# The fits among the `values` of `...`, named after their arguments or the code that was `written`.
+labelled_fits <- function(values, written) {
+  is_list <- length(values) == 1 && is.list(values[[1]]) && !is.object(values[[1]])
+  if (is_list) values <- written <- values[[1]]
+  label <- function(k) if (is.name(written[[k]])) deparse1(written[[k]]) else paste0("model", k)
+  labels <- names(values) %||% character(length(values))
+  labels[!nzchar(labels)] <- vapply(which(!nzchar(labels)), label, "")
+  stats::setNames(values, labels)
+}

@@ -20,3 +20,12 @@ keeping_seed <- function(code) {
 draw_seed <- function() {
   as.raw(floor(stats::runif(32) * 256))
 }
+
+# For work whose result must depend neither on the user's stream nor on its kind, and leave it
+# alone.
+with_fixed_seed <- function(code) {
+  keeping_seed({
+    set.seed(1, "Mersenne-Twister", "Inversion", "Rejection")
+    code
+  })
+}

@@ -29,7 +29,9 @@ bayesmh(
   contrasts = NULL,
   panel = NULL,
   start = NULL,
-  random = NULL
+  random = NULL,
+  precision_weights = NULL,
+  prior_only = FALSE
 )
 }
 \arguments{
@@ -60,7 +62,8 @@ other coefficients. \code{"Sigma[g]"} names the covariance of a group term.}
 
 \item{chains}{The number of chains.}
 
-\item{weights}{Frequency weights: how many observations each row stands for.}
+\item{weights}{Frequency weights: how many observations each row stands for. They are not the
+\code{weights} of \code{\link[=lm]{lm()}}, which are \code{precision_weights} here.}
 
 \item{subset}{Which rows to use, as a condition or as row numbers.}
 
@@ -92,6 +95,11 @@ Lags then go by those: see \link{multilevel}.}
 \item{start}{For a \link{nonlinear} formula, a first value for each of its parameters, by name.}
 
 \item{random}{Which of those parameters vary by group, as in \code{a ~ 1 | firm}.}
+
+\item{precision_weights}{Weights as \code{\link[=lm]{lm()}} takes them: a row's variance is \code{sigma2} divided by
+its weight, as for a mean of that many observations.}
+
+\item{prior_only}{Whether to ignore the response, and draw from the prior alone.}
 }
 \value{
 An \link{rmcmc_fit} of class \code{rmcmc_bayesmh}, which also has the \link{bayesmh_methods}.
@@ -145,6 +153,19 @@ a nonlinear formula have the prior of a coefficient. Cutpoints are flat, \code{S
 prior, and group terms have \link{covariance_priors}.
 Improper priors that leave the posterior of a built-in likelihood improper (collinear columns,
 separated outcomes, too few rows) are an error. A \link{nonlinear} formula is not checked for that.
+
+There is also a warning, of class \code{rmcmc_prior_conflict}, when a prior that you gave contradicts
+the data. \link{prior_checks} explains it, and how \code{prior_only = TRUE} shows what a prior implies.
+}
+
+\section{Weights}{
+A row with \code{weights} of 50 is 50 observations, which is Stata's \code{fweight}. A row with
+\code{precision_weights} of 50 is one observation with a fiftieth of the variance, as in \code{\link[=lm]{lm()}} and
+Stata's \code{aweight}. The two give the same estimates but very different standard errors, so a
+message reminds you when a model that can have either gets \code{weights}. Those are the normal, t,
+lognormal and multivariate normal models, and the gamma, whose shape is multiplied. A row may
+have both. Precision weights are not rescaled: \code{sigma2} is the variance at a weight of 1. Rows
+with a weight of 0 are dropped.
 }
 
 \section{Methods}{
@@ -220,6 +241,6 @@ bayesmh(
 )
 }
 \seealso{
-\code{\link[=predict.rmcmc_bayesmh]{predict.rmcmc_bayesmh()}}, \code{\link[=ppvalues]{ppvalues()}}, \code{\link[=prob_interval]{prob_interval()}}, \code{\link[=log_marginal]{log_marginal()}},
-\code{\link[=compare_models]{compare_models()}}
+\code{\link[=predict.rmcmc_bayesmh]{predict.rmcmc_bayesmh()}}, \code{\link[=average_effects]{average_effects()}}, \code{\link[=model_table]{model_table()}}, \code{\link[=plot_intervals]{plot_intervals()}},
+\code{\link[=ppvalues]{ppvalues()}}, \code{\link[=prob_interval]{prob_interval()}}, \code{\link[=compare_models]{compare_models()}}, and \code{vignette("report")}
 }

@@ -11,7 +11,6 @@
 \alias{model.matrix.rmcmc_bayesmh}
 \alias{fitted.rmcmc_bayesmh}
 \alias{residuals.rmcmc_bayesmh}
-\alias{update.rmcmc_bayesmh}
 \alias{summary.rmcmc_bayesmh}
 \title{Methods for the results of \code{bayesmh()}}
 \usage{
@@ -33,8 +32,6 @@
 
 \method{residuals}{rmcmc_bayesmh}(object, ...)
 
-\method{update}{rmcmc_bayesmh}(object, formula., ...)
-
 \method{summary}{rmcmc_bayesmh}(object, ..., eform = FALSE)
 }
 \arguments{
@@ -44,14 +41,13 @@
 
 \item{...}{For \code{print()} and \code{summary()}, arguments of \code{\link[=diagnose]{diagnose()}}: \code{prob}, \code{interval}, \code{batch}
 and \code{corrlag}. For \code{fitted()} and \code{residuals()}, \code{newdata}, \code{rows}, \code{draws}, \code{trials} and
-\code{re.form}, as for \code{predict()}. For \code{update()}, arguments of \code{\link[=bayesmh]{bayesmh()}}.}
-
-\item{formula.}{The changes to the formula. In a nonlinear one, a dot stands for that whole side.}
+\code{re.form}, as for \code{predict()}.}
 
 \item{eform}{Whether to show the coefficients as ratios, or the name of the ratio.}
 }
 \value{
-What the generic gives for a result of \code{\link[=lm]{lm()}}. \code{weights()} is \code{NULL} if all are 1.
+What the generic gives for a result of \code{\link[=lm]{lm()}}. \code{weights()} gives any frequency weights,
+or else any precision weights, or \code{NULL}.
 \code{fitted()} has a column for each equation, or for the probability of each category.
 }
 \description{
@@ -63,11 +59,11 @@ above 0.1 is good, and below 0.01 alarming. The log marginal likelihood is that 
 \details{
 \code{nobs()} counts each row as often as its weight, and no row that has zero trials. \code{sigma()} is
 the posterior mean of the square root of \code{sigma2}. \code{fitted()} and \code{residuals()} are posterior
-means of what \link[=predict.rmcmc_bayesmh]{predict()} gives. \code{\link[=update]{update()}} fits again with changed
-arguments. The methods of an \link{rmcmc_fit} apply too: \code{coef()}, \code{vcov()} and \code{confint()} cover
-every parameter, \code{sigma2} included, as Stata's report does. With group terms that includes the
-effects, and \code{\link[=fixef]{fixef()}} gives the coefficients alone. \code{terms()} and \code{model.matrix()} are those of
-the coefficients.
+means of what \link[=predict.rmcmc_bayesmh]{predict()} gives. \link[=update.rmcmc_bayesmh]{update()}
+fits again with changes. The methods of an \link{rmcmc_fit} apply too: \code{coef()}, \code{vcov()} and
+\code{confint()} cover every parameter, \code{sigma2} included, as Stata's report does. With group terms
+that includes the effects, and \code{\link[=fixef]{fixef()}} gives the coefficients alone. \code{terms()} and
+\code{model.matrix()} are those of the coefficients.
 }
 \section{Ratios}{
 \code{summary(fit, eform = TRUE)} and \code{print(fit, eform = TRUE)} turn each draw of a coefficient into
@@ -90,5 +86,4 @@ the coefficient's mean.\tabular{lll}{
 fit <- bayesmh(dist ~ speed, cars)
 coef(fit)
 confint(fit, "speed", level = 0.9, type = "hpd")
-coef(update(fit, . ~ . + I(speed^2)))
 }

@@ -7,10 +7,11 @@
 derive_draws(.fit, ...)
 }
 \arguments{
-\item{.fit}{An \link{rmcmc_fit}.}
+\item{.fit}{A fit, a result of \code{\link[=metrop]{metrop()}}, or any other draws that \code{\link[=diagnose]{diagnose()}} takes. Variables
+that have no names are \code{var1}, \code{var2} and so on.}
 
-\item{...}{Expressions that give one number or one logical value for each draw. They may use the
-variables of the fit and the expressions before them. Their names name the results.}
+\item{...}{Expressions that give numbers or logical values, as many for each draw. They may use
+the variables and the expressions before them. Their names name the results.}
 }
 \value{
 A \code{\link[coda:mcmc.list]{coda::mcmc.list()}} of the derived quantities, with the chains and iterations of
@@ -29,9 +30,12 @@ variables of those names, and \code{b} is the vector of \code{b[1]}, \code{b[2]}
 parse, such as \code{`factor(g)2`} or one with a space, goes in backquotes. So must \code{log(x)} if
 there is also a variable \code{x}. Other names come from the workspace, with a warning where one looks
 meant for a variable.
+
+A quantity may be a vector or a matrix: \code{decay = rho^(0:3)} gives \code{decay[1]} to \code{decay[4]}.
 }
 \examples{
 set.seed(1)
 fit <- mh_sample(function(p) sum(dnorm(p, c(2, 0.5), 0.1, log = TRUE)), c(b = 1, rho = 0))
 diagnose(derive_draws(fit, long_run = b / (1 - rho), above_four = long_run > 4))
+diagnose(derive_draws(fit, effect = b * rho^(0:3), total = sum(effect)))
 }

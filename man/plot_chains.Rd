@@ -12,7 +12,12 @@ plot_chains(
   max_lag = 50,
   ask = grDevices::dev.interactive(TRUE),
   main = NULL,
-  col = NULL
+  col = NULL,
+  xlab = NULL,
+  ylab = NULL,
+  xlim = NULL,
+  ylim = NULL,
+  pool = FALSE
 )
 }
 \arguments{
@@ -34,6 +39,10 @@ few. The name of a vector or a matrix stands for all its cells.}
 \item{main}{A title for each page, or for the one panel in a layout of your own.}
 
 \item{col}{Colours for the chains, recycled.}
+
+\item{xlab, ylab, xlim, ylim}{The labels and the limits of the axes, in every panel.}
+
+\item{pool}{Whether a density or a histogram shows only all the draws together, as for a report.}
 }
 \value{
 \code{x}, invisibly.
@@ -63,6 +72,9 @@ short stretches, which keeps every outlier. \code{"pairs"} shows at most 2,000 e
 panel that cannot be drawn, such as the density of a constant, gives the reason in its place.
 Batch means get a warning from the types that show only their distribution.
 
+Where a heavy tail would squash a density or a histogram, the panel shows the body of the draws,
+and says what share lies outside. \code{xlim} chooses another range.
+
 After NUTS, \code{"pairs"} marks every divergence with a red cross.
 
 Of over 60 variables, 6 are shown unless you choose: the worst by R-hat and by effective sample
@@ -71,6 +83,14 @@ which those stand out most. A message says so.
 
 A plot of a single panel takes the next place in a layout that you have set with \code{par(mfrow)}.
 }
+\section{Chinese labels}{
+Every plot of this package takes Chinese names and labels. In a PNG they need a Chinese font on
+the machine, and on a Mac also \code{par(family = "STHeiti")}. With \code{\link[=pdf]{pdf()}} the plot changes to R's
+\code{"GB1"} font, which the file does not embed; \code{\link[=cairo_pdf]{cairo_pdf()}} embeds one. A message says what is
+needed, and \code{pdf(family = "GB1")} has none. In R Markdown, set the chunk option
+\code{dev = "cairo_pdf"} for a PDF.
+}
+
 \examples{
 set.seed(1)
 chains <- lapply(1:3, function(chain) {
@@ -78,6 +98,7 @@ chains <- lapply(1:3, function(chain) {
 })
 plot_chains(chains, variables = "slow")
 plot_chains(chains, "running")
+plot_chains(chains, "density", "quick", pool = TRUE, xlab = "Effect", xlim = c(-4, 4))
 }
 \seealso{
 Other diagnostics: 

@@ -15,7 +15,9 @@
   trials = NULL,
   ...,
   re.form = NULL,
-  times = NULL
+  times = NULL,
+  dynamic = FALSE,
+  precision_weights = NULL
 )
 }
 \arguments{
@@ -49,6 +51,12 @@ By default it comes from the response, if that is there, and is otherwise 1.}
 none, or a formula with some of them. \code{~ (1 | g)} leaves out any slopes of \code{g}.}
 
 \item{times}{The times of a survival curve. By default about ten, over the range of the data.}
+
+\item{dynamic}{Whether to simulate each missing response and feed it to its lags: see
+\link{forecasts}.}
+
+\item{precision_weights}{For a fit that has them, the weight of each row, or of all. By default
+they come from \code{newdata} as they came from \code{data}.}
 }
 \value{
 A matrix with a row for each draw and a column for each observation. With
@@ -66,8 +74,9 @@ residual, as Stata's \code{bayespredict} does.
 \details{
 Rows of \code{newdata} with a missing predictor are predicted as NA. Lags are taken within \code{newdata},
 so it must begin with the earlier rows that they need; the predictions are then one step ahead.
+For forecasts further ahead, use \code{dynamic = TRUE}, which \link{forecasts} explains.
 A binary outcome is 0 or 1, and a binomial one is the number of successes. A row is predicted
-once, whatever its weight.
+once, whatever its frequency weight.
 
 Apart from lags, a row's prediction does not depend on the other rows. In a term such as
 \code{I(x - mean(x))} or \code{cut(x, 3)}, the mean and the breaks are those of the fitted data, and so are

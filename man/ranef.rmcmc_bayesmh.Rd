@@ -18,7 +18,16 @@
 
 \method{as.data.frame}{rmcmc_ranef}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{plot}{rmcmc_ranef}(x, groups = names(x), ...)
+\method{plot}{rmcmc_ranef}(
+  x,
+  groups = names(x),
+  ...,
+  xlab = NULL,
+  ylab = NULL,
+  main = NULL,
+  xlim = NULL,
+  ylim = NULL
+)
 }
 \arguments{
 \item{object}{A result of \code{\link[=bayesmh]{bayesmh()}}.}
@@ -34,6 +43,10 @@
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{groups}{The grouping factors to plot. By default, all.}
+
+\item{xlab, ylab, main}{The labels of the axes, and a title.}
+
+\item{xlim, ylim}{The limits of the axes.}
 }
 \value{
 \code{ranef()} gives a list with a data frame for each grouping factor: a row for each level,

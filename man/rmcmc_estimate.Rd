@@ -15,7 +15,7 @@
 
 \item{digits}{The number of significant digits of the estimate, from 1 to 22.}
 
-\item{...}{Passed by \code{plot()} to \code{\link[=plot.default]{plot.default()}}.}
+\item{...}{Passed by \code{plot()} to \code{\link[=plot.default]{plot.default()}}, as \code{main} and \code{xlim} are.}
 
 \item{xlab, ylab, ylim, type}{As in \code{\link[=plot.default]{plot.default()}}.}
 }

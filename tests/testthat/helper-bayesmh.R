@@ -17,6 +17,11 @@ described <- function(...) {
   suppressWarnings(eval(call, caller), classes = "rmcmc_convergence")
 }
 
+# For a prior that is meant to overrule the data.
+despite_conflict <- function(code) {
+  suppressWarnings(code, classes = "rmcmc_prior_conflict")
+}
+
 # The means, sds and log integral of a density of two variables, by the midpoint rule.
 # `log_density` takes one value of each.
 grid_posterior <- function(log_density, first, second, points = 120) {

@@ -13,7 +13,8 @@ expect_means <- function(draws, expected) {
 # The same for the means, and for the squared distances from them.
 expect_moments <- function(fit, means, sds) {
   expect_means(fit, means)
-  expect_means(lapply(fit$draws, function(chain) sweep(chain, 2, means)^2), sds^2)
+  chains <- if (is.list(fit)) fit$draws else list(as.matrix(fit))
+  expect_means(lapply(chains, function(chain) sweep(chain, 2, means)^2), sds^2)
 }
 
 standard_normal <- function(x) -sum(x^2) / 2

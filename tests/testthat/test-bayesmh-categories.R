@@ -42,10 +42,10 @@ test_that("a prior names a term in every category, or a whole category", {
   prior <- list(
     Sepal.Width = prior_normal(3, 1e-3), "virginica:(Intercept)" = prior_normal(1, 1e-3)
   )
-  fit <- quick_fit(Species ~ Sepal.Width, iris, "mlogit", prior, draws = 1000)
+  fit <- despite_conflict(quick_fit(Species ~ Sepal.Width, iris, "mlogit", prior, draws = 1000))
   expect_equal(unname(coef(fit)[-1]), c(3, 1, 3), tolerance = 0.02)
   whole <- list("versicolor:" = prior_normal(-2, 1e-3))
-  fit <- quick_fit(Species ~ Sepal.Width, iris, "mlogit", whole, draws = 1000)
+  fit <- despite_conflict(quick_fit(Species ~ Sepal.Width, iris, "mlogit", whole, draws = 1000))
   expect_equal(unname(coef(fit)[1:2]), c(-2, -2), tolerance = 0.01)
 })
 

@@ -62,7 +62,8 @@ test_that("R's family objects name the same likelihoods", {
 })
 
 test_that("a saved fit of each kind continues as it would have", {
-  saved <- readRDS(test_path("fixtures", "families-format-2.rds"))
+  files <- test_path("fixtures", c("families-format-2.rds", "weights-priors-format-2.rds"))
+  saved <- do.call(Map, c(c, lapply(files, readRDS)))
   for (k in seq_along(saved$fits)) {
     fit <- suppressWarnings(bayesmh(saved$fits[[k]], draws = 20))
     expect_equal(fit$draws, saved$longer[[k]], tolerance = 1e-4)

@@ -69,10 +69,10 @@ test_that("the replacing prior leaves room for a slope whose variable is not cen
 
 test_that("with no data to speak of, three correlated effects have their LKJ prior", {
   sds <- prior_lognormal(c(x2 = 1, `(Intercept)` = 0, x1 = -1), 0.3)
-  fit <- quick_fit(
+  fit <- despite_conflict(quick_fit(
     y ~ (x1 + x2 | g), transform(logit, g = 1:4), function(y, eta) -1e-12 * eta^2,
     list(prior_normal(0, 1), "Sigma[g]" = prior_lkj(1.5, sds))
-  )
+  ))
   of_chain <- function(draws) {
     sds <- sqrt(draws[, c(2, 5, 7)])
     unname(cbind(log(sds), draws[, c(3, 4, 6)] / sds[, c(1, 1, 2)] / sds[, c(2, 3, 3)]))

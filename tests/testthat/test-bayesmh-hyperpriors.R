@@ -13,6 +13,14 @@ test_that("a prior's own parameter has the posterior of quadrature, also near ze
   expect_output(print(fit), "sd =\\s+tau")
 })
 
+test_that("a prior's parameter does not push a variance among the group effects", {
+  prior <- list(prior_normal(0, "tau"), tau = prior_gamma(2, 1))
+  fit <- described(extra ~ group + (1 | ID), sleep, prior = prior)
+  shown <- capture.output(print(suppressWarnings(diagnose(fit))))
+  expect_match(shown, "^Sigma\\[ID", all = FALSE)
+  expect_identical(attr(suppressWarnings(diagnose(fit)), "principal"), 5L)
+})
+
 test_that("bad links between priors are refused with their cause", {
   refuses <- function(pattern, ...) {
     expect_refusal(bayesmh(dist ~ speed, cars, prior = list(...)), pattern)

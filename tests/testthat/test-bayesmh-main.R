@@ -141,12 +141,12 @@ test_that("a prior that contradicts the data gives the mode with the mass", {
   }
   exact <- exact_mean(kernel, -600, 600)
   for (method in c("gibbs", "mh")) {
-    fit <- quick_fit(y ~ 1, d, prior = prior_normal(0, 100), method = method)
+    fit <- despite_conflict(quick_fit(y ~ 1, d, prior = prior_normal(0, 100), method = method))
     expect_means(as.array(fit)[, , 1, drop = FALSE], exact)
   }
   d <- data.frame(y = 2000 + rep(c(-1, 1), 13))
   expect_warning(
-    quick_fit(y ~ 1, d, prior = prior_normal(0, 101), method = "mh"),
+    despite_conflict(quick_fit(y ~ 1, d, prior = prior_normal(0, 101), method = "mh")),
     class = "rmcmc_multimodal"
   )
 })

@@ -99,7 +99,7 @@ test_that("weights, trials and offsets mean what they do without groups", {
 test_that("any prior serves the coefficients beside group terms", {
   run <- function(likelihood, prior) {
     prior <- list(prior, "Sigma[ID]" = prior_gamma(2, 4))
-    quick_fit(round(extra + 2) ~ group + (1 | ID), sleep, likelihood, prior)
+    despite_conflict(quick_fit(round(extra + 2) ~ group + (1 | ID), sleep, likelihood, prior))
   }
   for (likelihood in c("normal", "poisson")) {
     expected <- run(likelihood, prior_normal(1, 0.3))

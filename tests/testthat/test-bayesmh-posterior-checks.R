@@ -46,7 +46,8 @@ test_that("a default prior that is informative in the data's units gets a warnin
   informative(quick_fit(I(2000 + noise) ~ 1, d[1:10, ]), "`\\(Intercept\\)`")
   informative(quick_fit(I(noise / 1000) ~ x, d), "`sigma2`")
   informative(quick_fit(y ~ I(x1 / 2000), logit, "logit"), "x1/2000")
-  expect_silent(quick_fit(I(2000 * x + noise) ~ x, d, prior = prior_normal(0, 100)))
+  own <- prior_normal(0, 100)
+  expect_silent(despite_conflict(quick_fit(I(2000 * x + noise) ~ x, d, prior = own)))
   expect_silent(quick_fit(Fertility ~ ., swiss))
 })
 

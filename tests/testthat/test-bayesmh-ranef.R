@@ -20,8 +20,12 @@ test_that("the caterpillar plot spans the intervals, and leaves par() as it was"
   before <- par("mfrow", "mar")
   expect_invisible(plot(ranef(fit)))
   expect_identical(par("mfrow", "mar"), before)
-  slopes <- subset(as.data.frame(ranef(fit)), effect == "Days")
+  effects <- ranef(fit)
+  slopes <- attr(effects, "table") <- subset(as.data.frame(effects), effect == "Days")
+  plot(effects)
   expect_equal(par("usr")[1:2], grDevices::extendrange(c(slopes$lower, slopes$upper), f = 0.04))
+  plot(effects, xlim = c(-50, 50))
+  expect_equal(par("usr")[1:2], c(-54, 54))
   expect_refusal(plot(ranef(fit), "firm"), "among `Subject`")
 })
 

@@ -97,7 +97,7 @@ test_that("every setting refuses bad values by name", {
     hpd_interval, diagnose, plot_chains
   )
   for (verb in verbs) {
-    for (name in setdiff(names(formals(verb)), c("x", "main"))) {
+    for (name in setdiff(names(formals(verb)), c("x", "main", "xlab", "ylab"))) {
       for (value in list(NA, "?", -1, numeric(), Inf, list(1))) {
         arguments <- stats::setNames(list(chains, value), c("x", name))
         expect_refusal(do.call(verb, arguments), paste0("`", name, "`"))

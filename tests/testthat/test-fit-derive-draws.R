@@ -21,12 +21,34 @@ test_that("an expression sees one draw at a time", {
 
 test_that("expressions that cannot be used are refused by name", {
   fit <- short_run(standard_normal, c(a = 0), draws = 10)
-  pair <- 1:2
   expect_refusal(derive_draws(), "`.fit`")
   expect_refusal(derive_draws(NULL, a), "`.fit`")
   expect_refusal(derive_draws(fit), "empty")
   expect_refusal(derive_draws(fit, x = a, x = -a), "two quantities named `x`")
   expect_refusal(derive_draws(fit, x = a + absent), "`x` cannot be computed.*absent")
-  expect_refusal(derive_draws(fit, x = a * pair), "`x` must give one number")
-  expect_refusal(derive_draws(fit, x = "a"), "`x` must give one number")
+  expect_refusal(derive_draws(fit, x = 1:2, `x[2]` = a), "two quantities named `x\\[2\\]`")
+  expect_refusal(derive_draws(fit, x = c(a, a[a > 0])), "`x` must give as many numbers")
+  expect_refusal(derive_draws(fit, x = "a"), "`x` must give numbers")
+})
+
+test_that("a quantity may be a vector or a matrix, which later ones can use", {
+  fit <- short_run(standard_normal, c(a = 0, b = 0), draws = 50, chains = 2)
+  found <- as.matrix(derive_draws(fit, p = a^(0:2), m = outer(c(a, b), 1:2), s = sum(p) + m[2, 2]))
+  expected <- with(as.data.frame(fit), cbind(1, a, a^2, a, b, 2 * a, 2 * b, 1 + a + a^2 + 2 * b))
+  colnames(expected) <- c("p[1]", "p[2]", "p[3]", "m[1,1]", "m[2,1]", "m[1,2]", "m[2,2]", "s")
+  expect_equal(found, expected)
+})
+
+test_that("any chain that the diagnostics take will do", {
+  fit <- short_run(standard_normal, c(a = 0, b = 0), draws = 50, chains = 2)
+  expected <- as.matrix(derive_draws(fit, v = a * 1:2 + b))
+  for (form in c(coda::as.mcmc.list, as.array, as.matrix, as.data.frame, posterior::as_draws_df)) {
+    expect_identical(as.matrix(derive_draws(form(fit), v = a * 1:2 + b)), expected)
+  }
+  run <- metrop(standard_normal, 0, 30, nspac = 2)
+  derived <- derive_draws(run, twice = 2 * var1)
+  expect_identical(c(derived[[1]]), 2 * c(run$batch))
+  expect_identical(coda::thin(derived), 2)
+  expect_warning(means <- derive_draws(metrop(run, blen = 5), var1^2), class = "rmcmc_batch_means")
+  expect_warning(diagnose(means), class = "rmcmc_batch_means")
 })

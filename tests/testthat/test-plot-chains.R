@@ -1,16 +1,6 @@
 plot_types <- eval(formals(plot_chains)$type)
 
-# The lines of an uncompressed PDF, in which pages, labels and colours can be read.
-plotted <- function(...) {
-  path <- withr::local_tempfile()
-  withr::with_pdf(path, plot_chains(...), compress = FALSE, useKerning = FALSE)
-  # A PDF begins with a few bytes that are no text.
-  iconv(readLines(path, warn = FALSE), "latin1", "UTF-8")
-}
-
-count_pages <- function(pdf) sum(grepl("/Type /Page ", pdf, fixed = TRUE))
-
-shows <- function(pdf, text) any(grepl(text, pdf, fixed = TRUE))
+plotted <- function(...) drawn(plot_chains(...))
 
 test_that("every type draws every variable, and restores par()", {
   chains <- varied_chains(200)
@@ -93,4 +83,19 @@ test_that("every bin of a histogram of whole numbers spans as many of them", {
     expect_length(counts, length(breaks) - 1)
     expect_length(unique(head(counts, -1)), 1)
   }
+})
+
+test_that("a density can pool the chains, and a heavy tail squashes neither it nor a histogram", {
+  chains <- withr::with_seed(1, lapply(1:4, function(chain) rcauchy(5000)))
+  curves <- graphics_calls("plot.xy", plot_chains(chains, "density", pool = TRUE))
+  expect_length(curves, 1)
+  expect_equal(curves[[1]]$xy$y, dcauchy(curves[[1]]$xy$x), tolerance = 0.05)
+  expect_lt(max(abs(curves[[1]]$xy$x)), 15)
+  bars <- graphics_calls("rect", plot_chains(chains, "histogram", pool = TRUE))[[1]]
+  expect_equal(
+    bars$ytop, (pcauchy(bars$xright) - pcauchy(bars$xleft)) / (bars$xright - bars$xleft),
+    tolerance = 0.05
+  )
+  expect_true(shows(plotted(chains, "density"), "% lie outside"))
+  expect_false(shows(plotted(qnorm(ppoints(40000)), "density"), "% lie outside"))
 })

@@ -71,7 +71,8 @@ test_that("Jeffreys' prior of a logit or Poisson mean gives a beta or gamma post
 test_that("priors are matched by parameter, by term and by the names of their arguments", {
   tight <- function(mean) prior_normal(mean, 1e-6)
   means <- function(prior) {
-    unname(coef(quick_fit(breaks ~ ., warpbreaks, prior = prior, draws = 1000))[1:4])
+    fit <- despite_conflict(quick_fit(breaks ~ ., warpbreaks, prior = prior, draws = 1000))
+    unname(coef(fit)[1:4])
   }
   expect_equal(means(tight(1:4)), 1:4, tolerance = 1e-5)
   expect_equal(means(list(tight(1), tension = tight(2:3))), c(1, 1, 2, 3), tolerance = 1e-5)

@@ -9,11 +9,14 @@ test_that("no method ignores an argument in silence", {
     run, tempered, summary(run), summary(tempered), coda::as.mcmc(batched), diagnose(run),
     described(dist ~ speed, cars), short_run(standard_normal, 0, draws = 50), prior_flat(),
     step_walk(), markov_chain(diag(2)), mc_integrate(sin), compile_density(standard_normal, 0),
-    compile_gradient(standard_normal, 0), ranef(grouped), VarCorr(grouped)
+    compile_gradient(standard_normal, 0), ranef(grouped), VarCorr(grouped),
+    average_effects(described(dist ~ speed, cars)),
+    impulse_response(suppressMessages(described(dist ~ L(dist), cars)))
   )
   methods <- getNamespaceInfo("rmcmc", "S3methods")[, 1:2]
   is_ours <- startsWith(unlist(methods[, 2]), "rmcmc_")
-  methods <- methods[is_ours & !methods[, 1] %in% c("[", "runner_of"), ]
+  internal <- setdiff(ls(asNamespace("rmcmc")), getNamespaceExports("rmcmc"))
+  methods <- methods[is_ours & !methods[, 1] %in% c("[", internal), ]
   for (row in seq_len(nrow(methods))) {
     name <- methods[[row, 1]]
     home <- Find(

@@ -1,0 +1,103 @@
+#' Compare models
+#'
+#' `compare_models()` tabulates the Bayes factors, posterior probabilities and deviance information
+#' criteria of several models of the same observations, like Stata's `bayesstats ic` and
+#' `bayestest model`. `bayes_factor()` and `dic()` give single numbers.
+#'
+#' Bayes factors need proper priors, and are sensitive to their width; see [log_marginal()]. The DIC
+#' is the posterior mean of the deviance plus the effective number of parameters, which is that mean
+#' less the deviance at the posterior mean. Smaller is better. A negative number of parameters gets
+#' a warning, since the DIC then means nothing. With group terms, the deviance is that given the
+#' group effects, which count among the parameters.
+#'
+#' Models with different lags or missing values may have dropped different rows. Fit them with the
+#' same `subset`. A model of counts or binary outcomes cannot be weighed against a continuous one.
+#'
+#' Fits of [mh_sample()] and [nuts_sample()] can be compared too, with each other or with
+#' regressions. Their densities must then include every constant, as [log_marginal()] explains, and
+#' it is up to you that they are of the same data. They have no DIC.
+#'
+#' @param ... Two or more fits, or one list of them. Names label the rows.
+#' @param prior The prior probabilities of the models, or numbers proportional to them, in order or
+#'   by name. By default they are equal.
+#' @param method The estimator of [log_marginal()].
+#' @param fit,other Results of [bayesmh()], or but for `dic()` of [mh_sample()] or [nuts_sample()].
+#' @param log Whether to return the logarithm.
+#' @param draws How many of the draws to use, evenly spaced. By default, all.
+#' @return `compare_models()` gives a data frame with a row for each `model`: its `log_marginal` and
+#'   the `error` of that, its `log_bf` against the first model, its `prior` and `posterior`
+#'   probabilities, its `dic`, and `p_dic`, the effective number of parameters.
+#'
+#'   `bayes_factor()` gives the evidence for `fit` against `other`. `dic()` gives a number with the
+#'   attribute `"p_dic"`.
+#' @seealso [model_table()] for the estimates side by side.
+#' @examples
+#' prior <- list(prior_normal(0, 10), `(Intercept)` = prior_normal(20, 20))
+#' small <- bayesmh(mpg ~ wt, mtcars, prior = prior)
+#' large <- update(small, . ~ . + qsec)
+#' compare_models(small, large)
+#' bayes_factor(large, small)
+#' dic(large)
+#' @export
+compare_models <- function(..., prior = NULL, method = c("bridge", "laplace")) {
+  fits <- labelled_fits(list(...), eval(substitute(alist(...))))
+  if (length(fits) < 2) abort("`...` must hold at least two fits, not ", length(fits), ".")
+  labels <- names(fits)
+  check_same_observations(fits, labels)
+  prior <- if (is.null(prior)) rep(1, length(fits)) else check_finite(prior)
+  if (length(prior) != length(fits) || any(prior < 0) || all(prior == 0)) {
+    abort_argument("prior", paste(length(fits), "probabilities, one for each fit"), prior)
+  }
+  prior <- unname(prior[order_by_names(names(prior), labels, "prior", "the models")])
+  method <- check_choice(method, c("bridge", "laplace"))
+
+  marginals <- Map(marginal_of, fits, labels, method)
+  log_bf <- unlist(marginals) - marginals[[1]][[1]]
+  odds <- exp(log_bf + log(prior) - max(log_bf + log(prior)))
+  criteria <- Map(dic_of, fits, labels)
+  data.frame(
+    model = labels, log_marginal = unlist(marginals),
+    error = vapply(marginals, function(value) attr(value, "error") %||% NA_real_, 0),
+    log_bf = log_bf, prior = prior / sum(prior), posterior = odds / sum(odds),
+    dic = unlist(criteria), p_dic = vapply(criteria, attr, 0, "p_dic"), row.names = NULL
+  )
+}
+
+#' @rdname compare_models
+#' @export
+bayes_factor <- function(fit, other, method = c("bridge", "laplace"), log = FALSE) {
+  fits <- list(check_any_fit(fit), check_any_fit(other, "other"))
+  label <- function(written, arg) if (is.name(written)) as.character(written) else arg
+  labels <- c(label(substitute(fit), "fit"), label(substitute(other), "other"))
+  check_same_observations(fits, labels)
+  method <- check_choice(method, c("bridge", "laplace"))
+  log <- check_flag(log)
+  difference <- -diff(unlist(Map(marginal_of, fits, labels, method)))
+  if (log) difference else exp(difference)
+}
+
+# Only regressions know their observations, so each is held to the first of its kind.
+check_same_observations <- function(fits, labels) {
+  classes <- unlist(Map(function(fit, label) class(check_any_fit(fit, label))[1], fits, labels))
+  first <- match(classes, classes)
+  for (k in which(first != seq_along(fits))) {
+    check_comparable(fits[[first[k]]], fits[[k]], labels[c(first[k], k)])
+  }
+}
+
+check_comparable <- function(fit, other, labels) {
+  UseMethod("check_comparable")
+}
+
+#' @export
+check_comparable.rmcmc_fit <- function(fit, other, labels) NULL # nolint: object_name_linter.
+
+dic_of <- function(fit, label, draws = NULL) {
+  UseMethod("dic_of")
+}
+
+# A density does not tell its likelihood from its prior.
+#' @export
+dic_of.rmcmc_fit <- function(fit, label, draws = NULL) { # nolint: object_name_linter.
+  structure(NA_real_, p_dic = NA_real_)
+}
