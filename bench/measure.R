@@ -63,14 +63,16 @@ ess_per_cpu_second <- function(sample, times = 1) {
   median(vapply(seq_len(times), once, 0))
 }
 
+peak_megabytes <- function() {
+  line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("\\D", "", line)) / 1024
+}
+
 # The seconds of a short run of bayesmh() in a fresh process, and the megabytes by which it raises
 # the peak. arguments(rows, name) gives the model and its data.
 cost_of <- function(rows, name, arguments) {
-  callr::r(args = list(rows, name, arguments), function(rows, name, arguments) {
-    peak <- function() {
-      line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
-      as.numeric(gsub("\\D", "", line)) / 1024
-    }
+  given <- list(rows, name, arguments, peak_megabytes)
+  callr::r(args = given, function(rows, name, arguments, peak) {
     set.seed(1)
     call <- c(arguments(rows, name), draws = 300, burnin = 200, chains = 2)
     loadNamespace("rmcmc")
