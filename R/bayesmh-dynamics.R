@@ -147,7 +147,7 @@ check_lagged <- function(variables, leaves, model, states) {
     if (any(lags < 0) || (any(lags == 0) && (is.null(model$feeds) || has_other_lag))) {
       abort(
         "A response can be fed only to its earlier values, written with L(), but `formula` has `",
-        label, "`."
+        label, "`.", if (all(lags == 0) && !has_other_lag) " If that is a trend, make it a column."
       )
     }
     if (label %in% unlist(lapply(model$groups, function(group) names(group$variables)))) {

@@ -5,8 +5,11 @@ lagged <- function(x, k = 1, earlier = function(count, k) seq_len(count) - k) {
   if (!is.numeric(k) || length(k) == 0 || !all(is.finite(k) & k >= 0 & k == floor(k))) {
     stop("the `k` of L() or F() must be whole numbers, 0 or more.", call. = FALSE)
   }
-  if (NCOL(x) != 1 || (length(k) > 1 && !is.numeric(x))) {
-    stop("a lag needs one column, which must be numeric for several at once.", call. = FALSE)
+  if (NCOL(x) != 1) {
+    stop("a lag needs one column. Lag each by itself, as in L(a) + L(b).", call. = FALSE)
+  }
+  if (length(k) > 1 && !is.numeric(x)) {
+    stop("several lags at once need numbers. Write each, as in L(f) + L(f, 2).", call. = FALSE)
   }
   rows <- unlist(lapply(k, earlier, count = length(x)))
   values <- x[replace(rows, which(rows < 1 | rows > length(x)), NA)]

@@ -4,8 +4,9 @@
 #' those the size of the sample and some criteria. `knitr::kable()` prints it in a report, and
 #' [write.csv()] saves it for a spreadsheet.
 #'
-#' Variables are matched by name, and a cell is empty where a model has none. Group effects are
-#' shown only if `variables` asks for them.
+#' Variables are matched by name, and a cell is empty where a model has none. So to compare orders
+#' of lags, write `L(y) + L(y, 2)`, since `L(y, 1:2)` gives other names. Group effects are shown
+#' only if `variables` asks for them.
 #'
 #' The criteria are those of [log_marginal()] and [dic()], and can be compared only between models
 #' of the same observations; a message says when they are not. One that a model has not is left

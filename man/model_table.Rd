@@ -43,8 +43,9 @@ those the size of the sample and some criteria. \code{knitr::kable()} prints it 
 \code{\link[=write.csv]{write.csv()}} saves it for a spreadsheet.
 }
 \details{
-Variables are matched by name, and a cell is empty where a model has none. Group effects are
-shown only if \code{variables} asks for them.
+Variables are matched by name, and a cell is empty where a model has none. So to compare orders
+of lags, write \code{L(y) + L(y, 2)}, since \code{L(y, 1:2)} gives other names. Group effects are shown
+only if \code{variables} asks for them.
 
 The criteria are those of \code{\link[=log_marginal]{log_marginal()}} and \code{\link[=dic]{dic()}}, and can be compared only between models
 of the same observations; a message says when they are not. One that a model has not is left
