@@ -17,7 +17,8 @@
 #' Some terms count as predictors of their own, and stay fixed while the others change: lags and
 #' differences, classes of a number such as `cut(age, 3)`, `floor(age / 10)` or
 #' `ifelse(age > 40, 1, 0)`, and terms that depend on other rows. A jump within a term that has a
-#' slope too, as `I(age * (age > 40))` does, adds nothing to that slope.
+#' slope too, as `I(age * (age > 40))` does, adds nothing to that slope. A row exactly at a kink,
+#' as 12 is in `pmax(school - 12, 0)`, has the mean of the slopes on its two sides.
 #'
 #' The rows of the fit count by their frequency weights and their trials, and those of `newdata`
 #' count equally. They are taken a few at a time, so memory does not limit their number. The time
@@ -50,6 +51,8 @@ average_effects <- function(fit, variables = NULL, at = NULL, newdata = NULL, dr
   check_regression_fit(fit)
   cores <- check_execution("threads", cores)$cores
   if (!is.null(draws)) draws <- check_count(draws)
+  # Before the fit's earlier variables stand in for the workspace's.
+  force(list(variables, at, newdata))
   local_globals(fit$globals, quietly = TRUE)
   local_lost_objects(fit)
   study <- read_predictors(fit, newdata, re.form)

@@ -43,6 +43,7 @@ plan_forecast <- function(model, data, wanted, form, is_chosen) {
   is_demanded <- if (is_chosen) is_open else is_open & is_after_history(!is_open, dynamics$earlier)
   stuck <- which(plan$cause > 0 & rows %in% wanted[is_demanded[wanted]])[1]
   if (!is.na(stuck)) {
+    check_no_flaws(data$flaws, rows[plan$cause[stuck]], even_incomplete = TRUE)
     abort(
       "Row ", data$row_names[rows[stuck]], " of `newdata` cannot be forecast: ",
       faults[plan$cause[stuck]]
@@ -113,6 +114,7 @@ row_faults <- function(dynamics, sources, data, rows, base) {
       )
     }
   }
+  note(rows %in% data$flaws$rows, "a value cannot be used in")
   faults
 }
 

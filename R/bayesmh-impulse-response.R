@@ -75,8 +75,9 @@ linear_dynamics <- function(fit) {
   if (!model$likelihood %in% c("normal", "t", "mvnormal") || !is.null(model$curve)) {
     abort("`fit` must have a linear formula, and a normal, t or multivariate normal `likelihood`.")
   }
+  warn_of_changed_functions(fit)
   stored <- verified_data(fit)
-  data <- suppressMessages(all_prediction_rows(model, stored, "link", NULL, NULL))
+  data <- linked_rows(model, stored, NULL)
   dynamics <- read_dynamics(model, data$source)
   if (length(dynamics$variables) == 0) {
     abort("`fit` must have a lag of a response, written with L(), for a shock to travel through.")
@@ -94,12 +95,13 @@ linear_dynamics <- function(fit) {
   }
   wrong <- c(
     names(code)[!vapply(code, is_affine, NA, states, names(dynamics$leaves))],
-    names(Filter(is.factor, design$prototypes)),
-    names(prior_field(Filter(varies, design$pieces), "parts"))
+    names(Filter(is.factor, design$prototypes))
   )
-  if (length(wrong) > 0) {
+  varying <- names(prior_field(Filter(varies, design$pieces), "parts"))
+  if (length(c(wrong, varying)) > 0) {
     abort(
-      "In `fit` the effect of a shock depends on the history or on the row, through `", wrong[1],
+      "In `fit` the effect of a shock depends on the history or on the row, through ",
+      if (length(wrong) == 0) "an interaction or a group slope of ", "`", c(wrong, varying)[1],
       "`. Compare two forecasts of predict(dynamic = TRUE) instead."
     )
   }

@@ -48,6 +48,24 @@ local_lost_objects <- function(fit, frame = parent.frame()) {
   local_globals(lost, frame, quietly = TRUE)
 }
 
+# The functions in a formula, and what they read, are taken from the workspace as they are now.
+warn_of_changed_functions <- function(fit) {
+  columns <- names(Filter(Negate(is.function), fit$inputs$formula))
+  changed <- changed_globals(fit$inputs$globals$values, columns)
+  if (length(changed) == 0) return()
+  warn(
+    "The formula of the fit uses ", enumerate(changed), ", which the workspace has changed since, ",
+    "so its terms may not mean what they meant. Restore that, or fit it again.",
+    class = "rmcmc_changed_object"
+  )
+}
+
+# The names of the `values` that differ in the workspace, but for the `ignored` ones.
+changed_globals <- function(values, ignored) {
+  has_changed <- function(name) !is_same_value(get0(name, globalenv()), values[[name]])
+  Filter(has_changed, setdiff(names(values), ignored))
+}
+
 # The environment of each of `names`, unless that is a package.
 own_homes <- function(names, place) {
   homes <- homes_of(unique(as.character(names)), place)
@@ -86,9 +104,9 @@ data_of_call <- function(fit) {
 
 abort_data_lost <- function() {
   abort(
-    "The data of `fit` are gone, or no longer give its design. That happens to a fit of an ",
-    "earlier release, which kept no copy of them, and where `data` is an environment. Restore ",
-    "them, or fit it again."
+    "The data of `fit` are gone, or no longer give its design. That happens where a function in ",
+    "its formula has changed, where `data` is an environment, and to a fit of an earlier release, ",
+    "which kept no copy of them. Restore them, or fit it again."
   )
 }
 
@@ -117,6 +135,8 @@ verified_data <- function(fit) {
   data
 }
 
-linked_rows <- function(model, data) {
-  suppressMessages(suppressWarnings(all_prediction_rows(model, data, "link", NULL, NA)))
+# All the rows of `data`, read in silence. `form` is a `re.form`.
+linked_rows <- function(model, data, form = NA) {
+  read <- function() all_prediction_rows(model, data, "link", NULL, form, lenient = TRUE)
+  suppressMessages(suppressWarnings(read()))
 }

@@ -229,7 +229,7 @@ residuals.rmcmc_bayesmh <- function(object, ...) {
 mean_prediction <- function(.fit, .type, .caller, newdata = NULL, rows = NULL, draws = NULL,
                             trials = NULL, ..., re.form = NULL) { # nolint: object_name_linter.
   check_no_dots(.caller, ...)
-  data <- prediction_rows(.fit$model, newdata, .type, rows, trials, re.form)
+  data <- prediction_rows(.fit, newdata, .type, rows, trials, re.form)
   means <- predict_in_parts(.fit, data, prediction_draws(.fit, draws, data), .type, 1, colMeans)
   if (is.matrix(means)) return(stats::setNames(drop(means), data$row_names))
   array(means, dim(means)[-1], dimnames(means)[-1])

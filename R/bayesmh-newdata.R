@@ -1,6 +1,7 @@
 # The design, offset and, where it is there, the response of `newdata`, coded as the fit's own data.
 # Rows with missing values stay, and are predicted as NA. The `frame` and the `source` come too.
-regression_newdata <- function(model, newdata, type, chosen) {
+# A caller that needs only some rows is `lenient`, and gives those to check_no_flaws().
+regression_newdata <- function(model, newdata, type, chosen, lenient = FALSE) {
   if (is.environment(newdata)) abort_argument("newdata", "a data frame", newdata)
   data <- with_absent_groups(as_regression_data(newdata, "newdata", model$row_code), model, chosen)
   code <- stored_row_code(model)
@@ -28,13 +29,16 @@ regression_newdata <- function(model, newdata, type, chosen) {
   indices <- Map(new_group_index, model$groups, list(frame), list(source), lapply(chosen, any))
   unused <- c(unused_variables(terms), match(model$only_grouping, names(frame)))
   frame[unused] <- 0
-  check_no_infinity(frame)
+  flaws <- find_flaws(frame, model$levels[setdiff(names(model$levels), names(frame)[unused])])
+  if (!lenient) check_no_flaws(flaws, flaws$rows)
+  for (name in names(flaws$cells)) frame[[name]][flaws$cells[[name]]] <- NA
   classes <- attr(model$terms, "dataClasses")[-1]
   for (name in setdiff(names(classes), names(frame)[unused])) {
     frame[[name]] <- conform_column(frame[[name]], name, classes[[name]], model$levels[[name]])
   }
   rows <- rows_of_frame(model, frame, indices)
   rows <- c(rows, list(fed = fed_columns(model, names(unknown)), frame = frame, source = source))
+  rows$flaws <- flaws
   if (model$likelihood == "own") rows$row_arguments <- new_row_arguments(model, data, type)
   if (!has_response) return(rows)
   kind <- likelihood_of(model)$response

@@ -42,6 +42,8 @@ plot_curve <- function(fit, variable = NULL, at = NULL, type = c("mu", "ysim"), 
     type <- "probs"
   }
   draws <- spaced_draws(fit, check_count(draws), seq_len(principal_count(model)))
+  # Before the fit's earlier variables stand in for the workspace's.
+  force(list(variable, at))
   local_globals(fit$globals, quietly = TRUE)
   local_lost_objects(fit)
   study <- read_predictors(fit, NULL, NA)
@@ -57,7 +59,8 @@ plot_curve <- function(fit, variable = NULL, at = NULL, type = c("mu", "ysim"), 
   layers <- unlist(prediction_layers(model, type, NULL)) %||% response
   of_setting <- function(setting, label) {
     table <- typical_table(study, replace(setting, predictor$name, list(grid)), length(grid))
-    rows <- suppressWarnings(prediction_rows(study$model, table, type, NULL, NULL, NA))
+    rows <- suppressWarnings(all_prediction_rows(study$model, table, type, NULL, NA))
+    rows <- data_rows(rows, seq_along(grid))
     if (!is.null(model$precisions)) rows$precisions <- rep(mean(model$precisions), length(grid))
     values <- predict_in_parts(
       fit, rows, draws, type, 5, function(x) summarise_predictions(x, prob)

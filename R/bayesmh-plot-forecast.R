@@ -48,7 +48,7 @@ plot_forecast <- function(fit, newdata = NULL, prob = c(0.5, 0.8, 0.95), history
 # For each unit and response: its `past` and `future` rows in order, the `values` and `time` of all
 # rows, its `layer` of the predictions, and its labels.
 forecast_series <- function(model, newdata, units) {
-  data <- suppressMessages(all_prediction_rows(model, newdata, "link", NULL, NULL))
+  data <- linked_rows(model, newdata, NULL)
   dynamics <- read_dynamics(model, data$source)
   index <- attr(dynamics$earlier, "index") %||% row_clock(newdata, nrow(data$x))
   order <- order(attr(dynamics$earlier, "time") %||% index[[1]])

@@ -25,7 +25,7 @@ plot_predictive <- function(fit, draws = NULL, newdata = NULL, xlab = NULL, ylab
                             main = NULL, xlim = NULL, ylim = NULL) {
   model <- check_regression_fit(fit)$model
   style <- check_style(xlab, ylab, main, xlim, ylim)
-  data <- replicated_rows(model, newdata, fit$call$weights)
+  data <- replicated_rows(fit, newdata)
   observed <- as.matrix(data$y)
   bars <- predictive_bars(model, observed, data$limits)
   draws <- prediction_draws(fit, draws %||% if (is.null(bars)) 50 else 500, data)

@@ -44,7 +44,7 @@ ppvalues <- function(fit, stats = c("mean", "sd", "min", "max"), draws = NULL, n
   is_default <- missing(stats)
   stats <- check_statistics(stats, substitute(stats), parent.frame())
   stats <- statistics_for(model, stats, is_default)
-  data <- replicated_rows(model, newdata, fit$call$weights)
+  data <- replicated_rows(fit, newdata)
   draws <- prediction_draws(fit, draws, data)
   predicted <- function(part, type) replicated_values(fit, data, draws[part, , drop = FALSE], type)
   uses_mu <- vapply(stats, function(fn) "mu" %in% names(formals(args(fn) %||% function() NULL)), NA)
@@ -97,7 +97,8 @@ replicated_values <- function(fit, data, draws, type) {
 }
 
 # The rows of the fit or of `newdata`, with `y` as replicates have it, and the `limits` of a tobit.
-replicated_rows <- function(model, newdata, weights) {
+replicated_rows <- function(fit, newdata) {
+  model <- fit$model
   if (is.matrix(model$y) && model$likelihood == "own") {
     abort("`fit` must have a response with one column.")
   }
@@ -105,7 +106,7 @@ replicated_rows <- function(model, newdata, weights) {
   data <- if (is.null(newdata)) {
     data_rows(model, observation_rows(model, ncol(model$x) + 8))
   } else {
-    held_out_rows(model, newdata, weights)
+    held_out_rows(fit, newdata)
   }
   data$fed <- fed_columns(model, names(model$equation_terms))
   if (model$likelihood == "mvnormal") {
@@ -119,10 +120,10 @@ replicated_rows <- function(model, newdata, weights) {
   data
 }
 
-# `weights` is the code of the fit's own.
-held_out_rows <- function(model, newdata, weights) {
-  data <- prediction_rows(model, newdata, "replicates", NULL, NULL, NULL)
-  weights <- held_out_weights(model, newdata, weights, nrow(data$x))
+held_out_rows <- function(fit, newdata) {
+  model <- fit$model
+  data <- prediction_rows(fit, newdata, "replicates", NULL, NULL, NULL)
+  weights <- held_out_weights(model, newdata, fit$call$weights, nrow(data$x))
   is_complete <- has_predictors(data, "ysim") & stats::complete.cases(data$y, weights)
   check_complete(is_complete)
   counted <- list(weights = replace(weights, !is_complete, 0), trials = data$trials)

@@ -5,6 +5,8 @@
 #'
 #' Rows of `newdata` with a missing predictor are predicted as NA. Lags are taken within `newdata`,
 #' so it must begin with the earlier rows that they need; the predictions are then one step ahead.
+#' An infinite number, or a factor's level that the fit has not seen, is an error only in a row that
+#' would otherwise be predicted.
 #' For forecasts further ahead, use `dynamic = TRUE`, which [forecasts] explains.
 #' A binary outcome is 0 or 1, and a binomial one is the number of successes. A row is predicted
 #' once, whatever its frequency weight.
@@ -74,10 +76,16 @@ predict.rmcmc_bayesmh <- function(object, newdata = NULL,
   if (type == "link") warn_if_given("trials", "a `type` other than \"link\"")
   times <- if (type == "survival") check_times(times, object$model)
   local_lost_objects(object)
-  if (check_flag(dynamic)) newdata <- forecast_data(object, newdata, type)
-  data <- all_prediction_rows(object$model, newdata, type, trials, re.form, precision_weights)
+  is_own <- is.null(newdata)
+  if (check_flag(dynamic) || !is_own) warn_of_changed_functions(object)
+  if (dynamic) newdata <- forecast_data(object, newdata, type)
+  data <- all_prediction_rows(
+    object$model, newdata, type, trials, re.form, precision_weights, lenient = TRUE
+  )
   data$times <- times
   at <- check_prediction_rows(rows, data$row_names)
+  # The rows that the fit itself left out are NA, unless they were asked for.
+  if (!is_own || !is.null(rows)) check_no_flaws(data$flaws, at)
   plan <- if (dynamic) plan_forecast(object$model, data, at, re.form, is_chosen = !is.null(rows))
   data <- data_rows(data, at)
   if (!is.null(plan) && any(unlist(chosen_effects(object$model, re.form)))) {
@@ -154,16 +162,23 @@ summarise_predictions <- function(values, prob) {
 }
 
 # The rows to predict: their design, offset, names, and any response and trials.
-prediction_rows <- function(model, newdata, type, rows, trials, form) {
-  data <- all_prediction_rows(model, newdata, type, trials, form)
-  data_rows(data, check_prediction_rows(rows, data$row_names))
+prediction_rows <- function(fit, newdata, type, rows, trials, form) {
+  if (!is.null(newdata)) {
+    local_lost_objects(fit)
+    warn_of_changed_functions(fit)
+  }
+  data <- all_prediction_rows(fit$model, newdata, type, trials, form, lenient = TRUE)
+  at <- check_prediction_rows(rows, data$row_names)
+  check_no_flaws(data$flaws, at)
+  data_rows(data, at)
 }
 
-all_prediction_rows <- function(model, newdata, type, trials, form, precisions = NULL) {
+all_prediction_rows <- function(model, newdata, type, trials, form, precisions = NULL,
+                                lenient = FALSE) {
   data <- model
   chosen <- chosen_effects(model, form)
   if (!is.null(newdata)) {
-    data <- with_options(model$options, regression_newdata(model, newdata, type, chosen))
+    data <- with_options(model$options, regression_newdata(model, newdata, type, chosen, lenient))
   }
   data$covariate_rows <- seq_len(nrow(data$x))
   data$groups <- Map(settle_group_rows, data[["groups"]], model[["groups"]], chosen)

@@ -15,6 +15,7 @@
 read_predictors <- function(fit, newdata, form) {
   model <- fit$model
   chosen <- chosen_effects(model, form)
+  warn_of_changed_functions(fit)
   own <- if (is.null(newdata) || !is.null(fit$inputs)) stored_data(fit)
   fitted <- predictor_source(model, own %||% newdata, chosen)
   kept <- if (is.null(own)) TRUE else fitted_positions(fit, own)

@@ -83,9 +83,8 @@ earlier_objects <- function(stored, code, place, request, rows = Inf) {
 # What the user's functions read of the workspace is always taken from there.
 inform_of_changed_globals <- function(fit) {
   values <- c(fit$inputs$globals$values, fit$globals$values)
-  names <- setdiff(names(values), c(names(fit$inputs$formula), fit$globals$assigned))
-  has_changed <- function(name) !is_same_value(get0(name, globalenv()), values[[name]])
-  inform_of_current_objects(Filter(has_changed, names))
+  ignored <- c(names(fit$inputs$formula), fit$globals$assigned)
+  inform_of_current_objects(changed_globals(values, ignored))
 }
 
 inform_of_current_objects <- function(labels) {

@@ -57,7 +57,8 @@ each response whose equation has that predictor.
 Some terms count as predictors of their own, and stay fixed while the others change: lags and
 differences, classes of a number such as \code{cut(age, 3)}, \code{floor(age / 10)} or
 \code{ifelse(age > 40, 1, 0)}, and terms that depend on other rows. A jump within a term that has a
-slope too, as \code{I(age * (age > 40))} does, adds nothing to that slope.
+slope too, as \code{I(age * (age > 40))} does, adds nothing to that slope. A row exactly at a kink,
+as 12 is in \code{pmax(school - 12, 0)}, has the mean of the slopes on its two sides.
 
 The rows of the fit count by their frequency weights and their trials, and those of \code{newdata}
 count equally. They are taken a few at a time, so memory does not limit their number. The time

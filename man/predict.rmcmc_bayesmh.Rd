@@ -74,6 +74,8 @@ residual, as Stata's \code{bayespredict} does.
 \details{
 Rows of \code{newdata} with a missing predictor are predicted as NA. Lags are taken within \code{newdata},
 so it must begin with the earlier rows that they need; the predictions are then one step ahead.
+An infinite number, or a factor's level that the fit has not seen, is an error only in a row that
+would otherwise be predicted.
 For forecasts further ahead, use \code{dynamic = TRUE}, which \link{forecasts} explains.
 A binary outcome is 0 or 1, and a binomial one is the number of successes. A row is predicted
 once, whatever its frequency weight.

@@ -162,3 +162,22 @@ test_that("effects are named as coefficients are, and only for the equations tha
   fit <- small_fit(list(y ~ age, time ~ age + sex), people, "mvnormal")
   expect_identical(coda::varnames(average_effects(fit)), c("y:age", "time:age", "time:sexm"))
 })
+
+test_that("a row at a kink has the mean of the slopes on its two sides", {
+  fit <- small_fit(y ~ kids + pmax(kids - 1, 0), people)
+  share <- mean(people$kids > 1) + mean(people$kids == 1) / 2
+  expect_equal(
+    c(as.matrix(average_effects(fit))), c(as.matrix(fit)[, 2:3] %*% c(1, share)), tolerance = 1e-6
+  )
+})
+
+test_that("`at` is read from the workspace as it is now, whatever the likelihood kept of it", {
+  local_workspace({
+    kept_scale <- 1
+    scaled_normal <- function(y, eta) dnorm(y, eta, kept_scale, log = TRUE)
+  })
+  fit <- small_fit(y ~ I(kids^2), people, scaled_normal, inverse_link = identity)
+  assign("kept_scale", 3, globalenv())
+  effects <- average_effects(fit, at = list(kids = kept_scale))
+  expect_equal(c(as.matrix(effects)), 6 * as.matrix(fit)[, 2], tolerance = 1e-6, ignore_attr = TRUE)
+})

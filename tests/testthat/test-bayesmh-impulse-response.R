@@ -54,6 +54,11 @@ test_that("a model with no one impulse response is refused", {
       impulse_response(impulse_fit(paste("a ~", term), pair)), "depends on the history"
     )
   }
+  expect_refusal(impulse_response(impulse_fit(a ~ L(a) * x, pair)), "an interaction .* of `L\\(a")
+  trend <- impulse_fit(a ~ L(a) + seq_along(a), pair)
+  expect_no_warning(expect_refusal(impulse_response(trend), "trend, make it a column"))
+  expect_refusal(impulse_fit(cbind(a, b) ~ L(cbind(a, b)), pair, "mvnormal"), "Lag each by itself")
+  expect_refusal(impulse_fit(a ~ L(g, 1:2), pair), "several lags at once need numbers")
   expect_refusal(impulse_response(impulse_fit(a ~ x, pair)), "must have a lag")
   expect_refusal(impulse_response(impulse_fit(a > 0 ~ x, pair, "logit")), "normal, t or")
   expect_refusal(

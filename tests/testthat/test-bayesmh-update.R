@@ -164,3 +164,22 @@ test_that("a fit that stored no inputs is updated from its call", {
   expect_refusal(update(fit, 3), "`formula.`")
   expect_refusal(update(fit, . ~ ., 3), "needs a name")
 })
+
+test_that("a function of the formula that has changed is named, and one that is gone is lent", {
+  local_workspace({
+    bent_by <- 2
+    bent <- function(x) x^bent_by
+    bent_formula <- dist ~ bent(speed)
+  })
+  fit <- quick_fit(bent_formula, cars)
+  before <- expect_no_warning(fitted(fit, cars))
+  assign("bent_by", 1, globalenv())
+  changed <- "uses `bent_by`, which the workspace has changed"
+  expect_warning(predict(fit, cars), changed, class = "rmcmc_changed_object")
+  expect_warning(fitted(fit, cars), changed)
+  expect_warning(ppvalues(fit, newdata = cars), changed)
+  expect_warning(expect_refusal(average_effects(fit), "a function in its formula"), changed)
+  expect_equal(expect_no_warning(fitted(fit)), before)
+  rm("bent", "bent_by", envir = globalenv())
+  expect_equal(expect_no_warning(fitted(fit, cars)), before)
+})
