@@ -52,7 +52,7 @@ plot_curve <- function(fit, variable = NULL, at = NULL, type = c("mu", "ysim"), 
   if (predictor$name %in% names(settings[[1]])) {
     abort("`at` cannot name `", predictor$name, "`, which is the `variable` of the plot.")
   }
-  colours <- rep_len(check_colours(col) %||% distinct_colours(length(settings)), length(settings))
+  colours <- chosen_colours(col, length(settings))
   column <- bare_column(study$reference[[predictor$name]], predictor$name)
   grid <- predictor$levels %||% number_grid(column, style$xlim)
   response <- deparse1(model$terms[[2]])

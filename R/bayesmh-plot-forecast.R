@@ -9,7 +9,7 @@ plot_forecast <- function(fit, newdata = NULL, prob = c(0.5, 0.8, 0.95), history
   prob <- sort(unique(vapply(check_finite(prob), check_number, 0, 0, 1, "prob")), decreasing = TRUE)
   if (!is.null(history)) history <- check_count(history, min = 0)
   draws <- check_count(draws)
-  colour <- check_colours(col)[1] %||% distinct_colours(1)
+  colour <- chosen_colours(col, 1)
   if (model$likelihood == "mlogit") {
     abort("The categories of `fit` have no order, and so no fan. Use predict(type = \"probs\").")
   }

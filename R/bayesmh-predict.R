@@ -243,6 +243,14 @@ memory_parts <- function(count, each) {
   lapply(seq(1, count, by = size), function(first) first:min(count, first + size - 1))
 }
 
+# The parts in which to predict so many `rows`, for so many `draws` and `layers`.
+prediction_parts <- function(model, rows, draws, layers) {
+  if (rows == 0) return(list())
+  each <- draws * max(layers, predictor_count(model))
+  # The user's functions are called once for each draw of each part, so they get larger parts.
+  memory_parts(rows, if (model$likelihood == "own") each / 16 else each)
+}
+
 # A matrix with a column for each row of `data`, in which `reduce` has turned the predictions of
 # all draws into `height` numbers. Any layers make it an array.
 predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduce = identity,
@@ -253,10 +261,7 @@ predict_in_parts <- function(fit, data, draws, type, height = nrow(draws), reduc
   result <- array(NA_real_, c(height, nrow(data$x), count))
   usable <- which(has_predictors(data, type) & is_wanted)
   report <- progress_reporter(length(usable), "Predicting")
-  # The user's functions are called once for each draw of each part, so they get larger parts.
-  each <- nrow(draws) * max(count, predictor_count(fit$model))
-  if (fit$model$likelihood == "own") each <- each / 16
-  for (part in if (length(usable) > 0) memory_parts(length(usable), each)) {
+  for (part in prediction_parts(fit$model, length(usable), nrow(draws), count)) {
     at <- usable[part]
     result[, at, ] <- reduce(predict_part(fit$model, data_rows(data, at), draws, type))
     if (!is.null(report)) report(max(part))

@@ -57,11 +57,8 @@ predicted_means <- function(rows, part, work) {
 # `values_of` gives what predict_part() would for some of the rows.
 predicted_sums <- function(work, values_of) {
   layers <- prod(lengths(prediction_layers(work$model, work$type, NULL)))
-  each <- nrow(work$draws) * max(layers, predictor_count(work$model))
-  # The user's functions are called once for each draw of each part.
-  if (work$model$likelihood == "own") each <- each / 16
   total <- 0
-  for (part in memory_parts(length(work$weights), each)) {
+  for (part in prediction_parts(work$model, length(work$weights), nrow(work$draws), layers)) {
     total <- total + values_of(part) %*% kronecker(diag(layers), work$weights[part])
     work$tick(length(part) / length(work$weights))
   }

@@ -51,7 +51,7 @@ lend_variable <- function(name, value, home, frame) {
   }
   restore <- function() if (length(own) > 0) list2env(own, home) else rm(list = name, envir = home)
   assign(name, value, home)
-  do.call(on.exit, list(as.call(list(restore)), add = TRUE, after = FALSE), envir = frame)
+  on_exit_of(frame, restore, after = FALSE)
 }
 
 # What each name means in its package, where the workspace would find something else or nothing.

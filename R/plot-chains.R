@@ -81,7 +81,7 @@ plot_chains <- function(x,
   if (type %in% c("histogram", "density", "running", "pairs")) {
     warn_if_batch_means(draws, "This plot is narrower than the posterior.")
   }
-  style <- c(style, chain_colours(draws$chains, check_colours(col)))
+  style <- c(style, chain_colours(draws$chains, col))
   pages <- plan_pages(type, draws, style)
   draw_pages(pages, style, chains_key(type, draws, style), draws$variables, ask)
   invisible(x)
@@ -153,7 +153,7 @@ chains_key <- function(type, draws, style) {
 }
 
 # `faint` lets chains show through each other.
-chain_colours <- function(chains, chosen = NULL) {
-  solid <- rep_len(chosen %||% distinct_colours(chains), chains)
+chain_colours <- function(chains, col = NULL) {
+  solid <- chosen_colours(col, chains)
   list(solid = solid, faint = if (chains > 1) translucent(solid, 0.55) else solid)
 }

@@ -38,7 +38,7 @@ plot_intervals <- function(..., variables = NULL, prob = 0.95, reference = 0, co
   style <- check_style(xlab, ylab, main, xlim, ylim)
   prob <- check_number(prob, 0, 1)
   if (!is.null(reference)) reference <- check_number(reference)
-  colours <- rep_len(check_colours(col) %||% distinct_colours(length(fits)), length(fits))
+  colours <- chosen_colours(col, length(fits))
   all_draws <- Map(as_chain_draws, fits, names(fits))
   shown <- chosen_variables(
     variables, all_draws, function(draws) draws$slopes %||% principal_variables(draws)
@@ -96,8 +96,7 @@ open_rows <- function(x, labels, xlab, title, style, frame = parent.frame()) {
   is_named <- size > 0.25
   left <- 1.3 + is_named * size * widths / line
   before <- graphics::par(mar = replace(graphics::par("mar"), 2, left + 1.3 * !is.null(style$ylab)))
-  restore <- function() graphics::par(before)
-  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = frame)
+  on_exit_of(frame, function() graphics::par(before))
   check_device_size()
   yaxs <- graphics::par(yaxs = "i")
   open_panel(x, c(0.4, length(labels) + 0.6), xlab, "", title, replace(style, "ylab", ""), axes = 1)

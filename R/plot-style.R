@@ -37,8 +37,7 @@ local_font <- function(text, frame = parent.frame()) {
   if (can_encode(foreign)) return(invisible())
   if (device == "pdf" && can_encode(foreign, "GB1") && !anyNA(iconv(foreign, "UTF-8", "GBK"))) {
     graphics::par(family = "GB1")
-    restore <- function() graphics::par(family = family)
-    do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = frame)
+    on_exit_of(frame, function() graphics::par(family = family))
     return(inform(
       "The labels are in R's Chinese font for pdf(), \"GB1\", which the file does not hold: its ",
       "reader needs a Song font. cairo_pdf() embeds its fonts.",
@@ -80,13 +79,14 @@ has_chinese_font <- function() {
   length(suppressWarnings(system2("fc-list", ":lang=zh-cn", stdout = TRUE, stderr = FALSE))) > 0
 }
 
-check_colours <- function(col) {
+# So many of the user's `col`, recycled, or else of ours.
+chosen_colours <- function(col, count) {
   can_show <- function() !anyNA(col) && length(grDevices::col2rgb(col)) > 0
   refuse <- function(condition) FALSE
   if (!is.null(col) && !tryCatch(is.atomic(col) && can_show(), error = refuse, warning = refuse)) {
     abort_argument("col", "names or numbers of colours", col)
   }
-  col
+  rep_len(col %||% distinct_colours(count), count)
 }
 
 # Okabe and Ito's palette, with its strongest colours first, or else viridis.
