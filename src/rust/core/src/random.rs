@@ -22,7 +22,7 @@ pub fn fill_with_normals(seed: &[u8], out: &mut [f64]) -> Result<()> {
 
 /// The host's generator, from which mcmc's samplers draw in a fixed order.
 pub trait HostRandom {
-    fn normal(&mut self) -> Result<f64>;
+    fn fill_with_normals(&mut self, out: &mut [f64]) -> Result<()>;
     fn uniform(&mut self) -> Result<f64>;
 }
 

@@ -5,8 +5,16 @@ use super::jump::protect;
 use super::seed::{self, Holder};
 use extendr_api::SEXP;
 use rmcmc_core::Result;
+use rmcmc_core::compat::normals::Inversion;
 use rmcmc_core::random::HostRandom;
+use rmcmc_core::simd::Level;
 use std::marker::PhantomData;
+use std::sync::LazyLock;
+
+static INVERSION: LazyLock<Inversion> = LazyLock::new(|| {
+    // SAFETY: the quantile of a probability neither allocates nor jumps.
+    Inversion::matching(|p| unsafe { Rf_qnorm5(p, 0.0, 1.0, 1, 0) }, Level::best())
+});
 
 pub(super) fn finish() -> Result<()> {
     if seed::holder() != Holder::Workspace {
@@ -36,20 +44,19 @@ impl RGenerator {
 
 impl HostRandom for RGenerator {
     #[inline]
-    fn normal(&mut self) -> Result<f64> {
-        // SAFETY: this is R's thread and the state is loaded. Drawing neither allocates nor jumps,
-        // and nor does the quantile of a probability.
+    fn fill_with_normals(&mut self, out: &mut [f64]) -> Result<()> {
+        // SAFETY: this is R's thread and the state is loaded. Drawing neither allocates nor jumps.
         self.holder().map(|holder| unsafe {
             match holder {
-                Holder::Twister => Rf_qnorm5(seed::twister().fine_uniform(), 0.0, 1.0, 1, 0),
-                _ => norm_rand(),
+                Holder::Twister => seed::twister().fill_with_normals(out, &INVERSION),
+                _ => out.fill_with(|| norm_rand()),
             }
         })
     }
 
     #[inline]
     fn uniform(&mut self) -> Result<f64> {
-        // SAFETY: as for `normal`.
+        // SAFETY: as for the normals.
         self.holder().map(|holder| unsafe {
             if holder == Holder::Twister { seed::twister().uniform() } else { unif_rand() }
         })

@@ -6,7 +6,7 @@ use super::jump::{protect, sexp};
 use extendr_api::prelude::*;
 use rmcmc_core::error::try_zeros;
 use rmcmc_core::program::{
-    Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo, fingerprint_only, optimise,
+    BackEnd, Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo, fingerprint_only, optimise,
     optimise_with_gradient,
 };
 use rmcmc_core::simd::Level;
@@ -20,7 +20,13 @@ pub fn load_program(description: &Robj) -> Result<Option<Arc<Program>>> {
     let fields = Fields::new(program)?;
     let wanted = fields.text("simd").ok();
     let level = Level::available().into_iter().find(|level| Some(level.name()) == wanted);
-    Ok(Some(Arc::new(Program::new(optimised_code(&fields)?, level.unwrap_or_else(Level::best))?)))
+    let back_end = match fields.text("back_end").ok().or(std::env::var("BE").ok().map(|s| &*s.leak())) {
+        Some("interpreter") => BackEnd::Interpreter,
+        Some("machine") => BackEnd::Machine,
+        _ => BackEnd::Either,
+    };
+    let (code, level) = (optimised_code(&fields)?, level.unwrap_or_else(Level::best));
+    Ok(Some(Arc::new(Program::on(back_end, code, level)?)))
 }
 
 /// The program that gives a fingerprint in place of the function's value.

@@ -27,6 +27,10 @@ pub fn decide(
         return Ok(Decision { accepted: log_ratio > 0.0, log_ratio, uniform: None });
     }
     let uniform = random.uniform()?;
+    let margin = log_ratio - rough_log(uniform);
+    if margin.abs() > tolerance + ROUGH_ERROR {
+        return Ok(Decision { accepted: margin > 0.0, log_ratio, uniform: Some(uniform) });
+    }
     if tolerance > 0.0 {
         let margin = log_ratio - uniform.ln();
         if margin.abs() > tolerance {
@@ -37,6 +41,17 @@ pub fn decide(
     Ok(Decision { accepted: uniform < log_ratio.exp(), log_ratio, uniform: Some(uniform) })
 }
 
+const ROUGH_ERROR: f64 = 0.007;
+
+/// The logarithm of a uniform, within [`ROUGH_ERROR`], which settles nearly every decision.
+#[inline]
+fn rough_log(uniform: f64) -> f64 {
+    const ONE: u64 = 1f64.to_bits();
+    let power = (uniform.to_bits() >> 52) as i32 - 1023;
+    let excess = f64::from_bits(uniform.to_bits() << 12 >> 12 | ONE) - 1.0;
+    f64::from(power) * std::f64::consts::LN_2 + excess * (0.9334 - 0.2403 * excess)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -44,8 +59,8 @@ mod tests {
     struct Fixed(f64);
 
     impl HostRandom for Fixed {
-        fn normal(&mut self) -> Result<f64> {
-            Ok(0.0)
+        fn fill_with_normals(&mut self, _: &mut [f64]) -> Result<()> {
+            unreachable!("a decision takes no normals")
         }
 
         fn uniform(&mut self) -> Result<f64> {
@@ -69,6 +84,13 @@ mod tests {
         let edge = 0.5f64.ln();
         assert_eq!(outcome(edge + 1e-9, edge - 1e-9, 0.5), (false, Some(0.5)));
         assert_eq!(outcome(edge - 1e-9, edge + 1e-9, 0.5), (true, Some(0.5)));
+    }
+
+    #[test]
+    fn the_rough_logarithm_keeps_its_bound() {
+        for uniform in (1..200_000).map(|k| (f64::from(k) * -1e-4).exp()) {
+            assert!((rough_log(uniform) - uniform.ln()).abs() < 0.9 * ROUGH_ERROR);
+        }
     }
 
     #[test]

@@ -3,6 +3,7 @@
 
 pub mod decision;
 pub mod metropolis;
+pub mod normals;
 pub mod output;
 pub mod proposal;
 mod race;

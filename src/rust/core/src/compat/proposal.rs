@@ -30,9 +30,7 @@ impl<'a> Scale<'a> {
         normals: &mut [f64],
         proposal: &mut [f64],
     ) -> Result<()> {
-        for normal in normals.iter_mut() {
-            *normal = random.normal()?;
-        }
+        random.fill_with_normals(normals)?;
         let entries = proposal.iter_mut().zip(state).zip(&*normals);
         match *self {
             Self::Scalar(scale) => entries.for_each(|((next, now), z)| *next = now + scale * z),

@@ -1,11 +1,15 @@
 //! Native programs, in layers that each use only those before: the `kernels`, the `form` of a
-//! program, the `passes` that improve it, and the `interpreter` that runs it.
+//! program, the `passes` that improve it, its `plan` of steps and memory, the two back ends
+//! `interpreter` and `machine`, and the `evaluator` that chooses between them.
 
+mod evaluator;
 mod exit;
 mod form;
 mod interpreter;
 mod kernels;
+mod machine;
 mod passes;
+mod plan;
 #[cfg(test)]
 mod tests;
 
@@ -14,7 +18,9 @@ pub use form::code::{Code, ValueInfo};
 pub use form::listing::{Line, Listing};
 pub use form::operation::Op;
 pub use form::properties::Shape;
-pub use interpreter::evaluator::{Evaluator, HostCalls};
-pub use interpreter::plan::Program;
+pub use evaluator::{Evaluator, Program};
+pub use interpreter::crew::with_cores;
+pub use interpreter::steps::HostCalls;
+pub use machine::demand::BackEnd;
 pub use kernels::number::NA;
 pub use passes::{fingerprint_only, optimise, optimise_with_gradient};

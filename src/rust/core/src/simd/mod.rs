@@ -5,6 +5,7 @@
 
 pub mod lane;
 mod linear;
+pub mod pack;
 pub mod special;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,9 @@ mod tests;
 pub use linear::{dot, matrix_times_vector, sum};
 
 use std::sync::OnceLock;
+
+/// Whether R and Rust are known to call one maths library.
+pub const SHARES_LIBRARY: bool = cfg!(all(target_os = "linux", target_env = "gnu"));
 
 /// An instruction set that this processor has.
 #[derive(Debug, Clone, Copy)]
@@ -39,6 +43,11 @@ impl Level {
     pub fn best() -> Self {
         static BEST: OnceLock<Level> = OnceLock::new();
         *BEST.get_or_init(|| Self::available().pop().unwrap_or(Self::Portable))
+    }
+
+    /// Whether its kernels round a product and a sum only once.
+    pub fn has_fma(self) -> bool {
+        crate::vectorize!(self, FMA => FMA)
     }
 
     pub fn name(self) -> &'static str {

@@ -1,7 +1,6 @@
-//! The back end that runs a program step by step, with SIMD kernels for its vectors.
+//! The back end that runs a plan step by step, with SIMD kernels for its vectors.
 
-pub mod evaluator;
-mod memory;
-pub mod plan;
-mod step;
+mod chains;
+pub mod crew;
+pub mod steps;
 mod tiles;

@@ -14,10 +14,14 @@ pub struct Kernel {
     pub on_numbers: Option<OnNumbers>,
 }
 
+/// A function of one number ignores the second.
 #[derive(Clone, Copy)]
-pub enum OnNumbers {
-    Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
+pub struct OnNumbers {
+    /// With C's calling convention, for machine code.
+    pub function: extern "C" fn(f64, f64) -> f64,
+    /// Whether it is plain arithmetic, which neither leaves nor warns, and whose result does not
+    /// depend on the length of the vector that a number is in.
+    pub is_plain: bool,
 }
 
 impl Kernel {

@@ -9,11 +9,14 @@ use crate::program::exit::Exit;
 use crate::simd::{Level, one_block_at_a_time};
 use crate::vectorize;
 
-const BLOCK: usize = 8;
+/// Shorter vectors take the careful form throughout.
+pub const BLOCK: usize = 8;
 
 /// A function of two numbers. One of a single number ignores the second.
 pub trait Formula {
     const VECTORISED: bool;
+    /// Whether it has one form for all inputs.
+    const PLAIN: bool;
     fn careful(x: f64, y: f64) -> f64;
     fn fast<const FMA: bool>(x: f64, y: f64) -> f64;
     fn regular(x: f64, y: f64) -> bool;
@@ -25,22 +28,23 @@ macro_rules! formula {
         formula!($name, |$x, _y| $($forms)*);
     };
     ($name:ident, |$x:tt, $y:tt| $careful:expr) => {
-        formula!(@define $name, false, $x, $y, $careful, FMA, 0.0, false);
+        formula!(@define $name, false, false, $x, $y, $careful, FMA, 0.0, false);
     };
     ($name:ident, |$x:tt, $y:tt| $careful:expr, everywhere) => {
-        formula!(@define $name, true, $x, $y, $careful, FMA, $careful, true);
+        formula!(@define $name, true, true, $x, $y, $careful, FMA, $careful, true);
     };
     ($name:ident, |$x:tt, $y:tt| $careful:expr, $fma:ident => $fast:expr, if $regular:expr) => {
-        formula!(@define $name, true, $x, $y, $careful, $fma, $fast, $regular);
+        formula!(@define $name, true, false, $x, $y, $careful, $fma, $fast, $regular);
     };
     (
-        @define $name:ident, $vectorised:expr, $x:tt, $y:tt, $careful:expr,
+        @define $name:ident, $vectorised:expr, $plain:expr, $x:tt, $y:tt, $careful:expr,
         $fma:ident, $fast:expr, $regular:expr
     ) => {
         pub struct $name;
         #[allow(unused_variables)]
         impl Formula for $name {
             const VECTORISED: bool = $vectorised;
+            const PLAIN: bool = $plain;
             #[inline(always)]
             fn careful($x: f64, $y: f64) -> f64 {
                 $careful
@@ -58,8 +62,12 @@ macro_rules! formula {
 }
 pub(super) use formula;
 
+extern "C" fn careful<K: Formula>(x: f64, y: f64) -> f64 {
+    K::careful(x, y)
+}
+
 pub const fn unary<K: Formula>() -> Kernel {
-    Kernel { run: map::<K>, on_numbers: Some(OnNumbers::Unary(|x| K::careful(x, 0.0))) }
+    Kernel { run: map::<K>, on_numbers: Some(OnNumbers { function: careful::<K>, is_plain: K::PLAIN }) }
 }
 
 /// Like [`unary`], where the fast form of `K` takes that of `First` as its second number. In one
@@ -69,7 +77,7 @@ pub const fn unary_after<First: Formula, K: Formula>() -> Kernel {
 }
 
 pub const fn binary<K: Formula>() -> Kernel {
-    Kernel { run: zip::<K>, on_numbers: Some(OnNumbers::Binary(K::careful)) }
+    Kernel { run: zip::<K>, ..unary::<K>() }
 }
 
 /// A vector, or one number that stands for all its elements.
@@ -128,7 +136,9 @@ fn apply<K: Formula>(
     }
     for (index, result) in out.iter_mut().enumerate() {
         let (x, y) = (x.at(index), y.at(index));
-        if !(vectorised && K::regular(x, y)) {
+        if K::PLAIN {
+            *result = K::careful(x, y);
+        } else if !(vectorised && K::regular(x, y)) {
             *result = vet(K::careful(x, y), [x, y], warns)?;
         }
     }

@@ -41,7 +41,7 @@ pub fn require_like_integer(call: &mut Call) -> Outcome {
 /// Leaves if two numbers agree to as many digits as the parameter says. A third input adds to the
 /// size in which those digits count.
 pub fn require_apart(call: &mut Call) -> Outcome {
-    let (share, level) = (1.0 / 10u64.pow(call.parameters[0] as u32) as f64, call.level);
+    let (share, level) = (share_of_digits(call.parameters[0]), call.level);
     let slack = if call.inputs.len() > 2 { call.input(2) } else { &[0.0] };
     let (x, y) = (call.input(0), call.input(1));
     let (x, y) = if x.len() < y.len() { (y, x) } else { (x, y) };
@@ -57,6 +57,10 @@ pub fn require_apart(call: &mut Call) -> Outcome {
         }),
     };
     Exit::Inexact.unless(!tied).map(|()| 0)
+}
+
+pub fn share_of_digits(digits: usize) -> f64 {
+    1.0 / 10u64.pow(digits as u32) as f64
 }
 
 #[inline(always)]

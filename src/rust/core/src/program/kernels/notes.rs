@@ -17,23 +17,41 @@ pub struct Notes {
     pub ties: [usize; 2],
     /// What the way back of a gradient will need.
     pub stack: Vec<f64>,
-    /// Whether any run has taken each arm. Those of fork `k` are `2 k` and `2 k + 1`.
-    taken: Vec<bool>,
-    /// The arms that the last run was the first to take.
-    fresh: Vec<usize>,
+    /// Those of fork `k` are `2 k` and `2 k + 1`.
+    pub arms: Vec<Arm>,
+    pub has_fresh_arms: bool,
+}
+
+/// What is known of one way out of a branch or an `ifelse`.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
+pub enum Arm {
+    Untaken,
+    /// The last run was the first to take it.
+    Fresh,
+    Checked,
 }
 
 impl Notes {
     pub fn with_forks(count: usize) -> Self {
-        Self { taken: vec![false; 2 * count], ..Self::default() }
+        Self { arms: vec![Arm::Untaken; 2 * count], ..Self::default() }
     }
 
     #[inline(always)]
     pub fn begin_run(&mut self) {
         (self.warns, self.doubts, self.ties) = (false, self.doubts.map(|_| false), [0; 2]);
         self.stack.clear();
-        if self.has_fresh_arms() {
+        if self.has_fresh_arms {
             self.close_fresh_arms(false);
+        }
+    }
+
+    /// Takes in what another thread noted of its share of this run.
+    pub fn absorb(&mut self, other: &Self) {
+        self.warns |= other.warns;
+        self.ties = [0, 1].map(|kind| self.ties[kind] + other.ties[kind]);
+        for (arm, _) in other.arms.iter().enumerate().filter(|(_, arm)| **arm == Arm::Fresh) {
+            self.take_arm(arm / 2, arm % 2 == 1);
         }
     }
 
@@ -46,7 +64,7 @@ impl Notes {
 
     #[inline(always)]
     pub fn is_untaken(&self, fork: usize, is_yes: bool) -> bool {
-        self.taken.get(2 * fork + usize::from(is_yes)) == Some(&false)
+        self.arms.get(2 * fork + usize::from(is_yes)) == Some(&Arm::Untaken)
     }
 
     #[inline(always)]
@@ -58,18 +76,14 @@ impl Notes {
 
     #[cold]
     fn take_fresh(&mut self, arm: usize) {
-        self.taken[arm] = true;
-        self.fresh.push(arm);
-    }
-
-    #[inline(always)]
-    pub fn has_fresh_arms(&self) -> bool {
-        !self.fresh.is_empty()
+        (self.arms[arm], self.has_fresh_arms) = (Arm::Fresh, true);
     }
 
     /// An arm stays new until a run that takes it has been `checked`.
     #[cold]
     pub fn close_fresh_arms(&mut self, checked: bool) {
-        self.fresh.drain(..).for_each(|arm| self.taken[arm] = checked);
+        let fresh = self.arms.iter_mut().filter(|arm| **arm == Arm::Fresh);
+        fresh.for_each(|arm| *arm = if checked { Arm::Checked } else { Arm::Untaken });
+        self.has_fresh_arms = false;
     }
 }

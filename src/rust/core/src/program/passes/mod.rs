@@ -6,6 +6,7 @@ mod counted;
 mod decisions;
 mod differentiate;
 mod fingerprint;
+mod gather;
 mod hoist;
 pub mod precision;
 mod prune;
@@ -37,6 +38,7 @@ fn verify_after(pass: &str, code: &Code, verifies: bool) -> Result<()> {
 pub fn optimise(code: &mut Code, verifies: bool) -> Result<()> {
     improve(code, verifies)?;
     run!(tile::tile, code, verifies);
+    run!(gather::gather, code, verifies);
     Ok(())
 }
 
@@ -51,6 +53,7 @@ pub fn optimise_with_gradient(code: &mut Code, verifies: bool) -> Result<()> {
     run!(prune::prune, code, verifies);
     run!(hoist::hoist, code, verifies);
     run!(tile::tile, code, verifies);
+    run!(gather::gather, code, verifies);
     Ok(())
 }
 

@@ -3,9 +3,7 @@
 use crate::program::form::code::{Code, Instruction};
 use crate::program::form::dataflow::{spread_carried, spread_forward};
 use crate::program::form::properties::{Precision, Response};
-
-/// Whether R and Rust are known to call one maths library.
-const SHARES_LIBRARY: bool = cfg!(all(target_os = "linux", target_env = "gnu"));
+use crate::simd::SHARES_LIBRARY;
 
 /// Whether the outputs are R's to the last bit.
 pub fn is_exact(code: &Code) -> bool {

@@ -1,36 +1,35 @@
 //! Lays a program out as steps on registers.
 
+use super::links;
 use super::memory::{At, Layout, Register};
-use super::step::{Destination, Operation, Step, TiledRun};
+use super::step::{Chain, Destination, Operation, Step, TiledRun};
 use crate::program::exit::Exit;
 use crate::program::form::code::{Block, BlockId, Code, End, Instruction, Value, ValueInfo};
 use crate::program::form::operation::Op;
 use crate::program::form::properties::Shape;
 use crate::program::kernels::call::Span;
 use crate::program::passes::coalesce::coalesce;
-use crate::program::passes::precision::is_exact;
 use crate::program::passes::tile::{TILE, is_total};
 use crate::simd::Level;
 use crate::{Error, Result};
 use std::collections::HashSet;
 
-/// Code that is ready to run. Threads share it, and with it the data.
-pub struct Program {
-    pub(super) steps: Vec<Step>,
+/// Steps on registers, which either back end can run.
+pub struct Plan {
+    pub steps: Vec<Step>,
     /// For each step, what an invalid input counts as.
-    pub(super) failures: Vec<Exit>,
-    pub(super) layout: Layout,
-    pub(super) inputs: Vec<Register>,
-    pub(super) outputs: Vec<Register>,
-    pub(super) level: Level,
+    pub failures: Vec<Exit>,
+    pub layout: Layout,
+    pub inputs: Vec<Register>,
+    pub outputs: Vec<Register>,
+    pub level: Level,
     /// How many branches and `ifelse` calls it has.
-    pub(super) forks: usize,
-    exact: bool,
+    pub forks: usize,
 }
 
-impl Program {
+impl Plan {
     pub fn new(code: Code, level: Level) -> Result<Self> {
-        let (exact, homes, readings) = (is_exact(&code), coalesce(&code), code.readings());
+        let (homes, readings) = (coalesce(&code), code.readings());
         let (inputs, outputs) = (code.inputs().to_vec(), code.outputs().to_vec());
         let Code { values, blocks } = code;
         let mut layout = Layout::default();
@@ -54,12 +53,7 @@ impl Program {
         if At::try_from(layout.arena_length).is_err() {
             return Err(Error::invalid("The data are too large for a native program."));
         }
-        Ok(Self { steps, failures, layout, inputs, outputs, level, forks, exact })
-    }
-
-    /// Whether the outputs are R's to the last bit.
-    pub fn is_exact(&self) -> bool {
-        self.exact
+        Ok(Self { steps, failures, layout, inputs, outputs, level, forks })
     }
 }
 
@@ -132,7 +126,7 @@ impl Planner {
             self.end(block, blocks, &mut bypassed);
         }
         for (after, step) in (1u32..).zip(&mut self.steps) {
-            if let Some(to) = step.destination() {
+            if let Some(to) = step.destination_mut() {
                 let step = starts[to.step as usize];
                 *to = Destination { step, work: after.saturating_sub(step) };
             }
@@ -226,6 +220,13 @@ impl Planner {
     /// Numbers that go to the stack together, or come from it, take one step.
     fn untiled(&mut self, mut rest: &[Instruction]) {
         while let Some(first) = rest.first() {
+            let linked = self.linkable(rest);
+            if linked > 0 {
+                let chain = self.chain(&rest[..linked]);
+                self.push(Step::Chain(Box::new(chain)), Exit::Invalid);
+                rest = &rest[linked..];
+                continue;
+            }
             let alike = rest.iter().take_while(|next| next.is_ordered() && next.op == first.op);
             let moved = alike.map(|next| next.out.unwrap_or_else(|| next.inputs[0]));
             let numbers =
@@ -242,6 +243,19 @@ impl Planner {
             }
             rest = &rest[numbers.len().max(1)..];
         }
+    }
+
+    /// How many of the first instructions can be links of one chain.
+    fn linkable(&self, instructions: &[Instruction]) -> usize {
+        links::linkable(instructions, &self.values, &self.homes)
+    }
+
+    fn chain(&mut self, instructions: &[Instruction]) -> Chain {
+        let on_registers = Vec::from_iter(instructions.iter().map(|one| self.on_registers(one)));
+        let operation = |one: &Instruction| Operation::new(one, one.out.unwrap_or(self.nowhere));
+        let register = |value: Value| self.registers[self.homes[value]].unwrap_or(self.nowhere);
+        let links = links::link(instructions, &self.readings, register, &self.layout);
+        Chain::new(links, on_registers.iter().map(operation).collect(), &self.layout)
     }
 
     fn instruction(&mut self, instruction: &Instruction) {
@@ -262,28 +276,41 @@ impl Planner {
     fn tiled(&mut self, run: &[Instruction], length: usize) {
         let (body, windows, locals, totals) = Default::default();
         let mut tiled = TiledRun { length, body, windows, locals, totals };
-        let read: Vec<Value> = run.iter().flat_map(|step| &step.inputs).copied().collect();
-        for instruction in run {
-            let is_total = is_total(instruction);
-            let local = instruction.out.filter(|&out| {
-                !is_total && read.iter().filter(|&&at| at == out).count() == self.readings[out]
-            });
-            local.inspect(|&out| self.values[out].shape = Shape::fixed(TILE));
-            let instruction = self.on_registers(instruction);
-            let mut out = instruction.out.unwrap_or(self.nowhere);
-            if is_total {
-                let shape = Shape::fixed(self.layout.spans[out].capacity);
-                let part = self.layout.add(ValueInfo::variable(shape));
-                tiled.totals.push((std::mem::replace(&mut out, part), part));
-            } else if local.is_some() {
-                tiled.locals.push(out);
-            }
-            let is_long = |register: &&Register| self.layout.spans[**register].capacity >= length;
-            tiled.windows.extend(instruction.inputs.iter().chain([&out]).filter(is_long));
-            tiled.body.push(Operation::new(&instruction, out));
+        let (mut parts, mut rest) = (Vec::new(), run);
+        while !rest.is_empty() {
+            let linked = self.linkable(rest);
+            parts.push((&rest[..linked.max(1)], linked > 0));
+            rest = &rest[linked.max(1)..];
         }
+        let read: Vec<Value> = run.iter().flat_map(|step| &step.inputs).copied().collect();
+        for out in run.iter().filter(|step| !is_total(step)).filter_map(|step| step.out) {
+            if read.iter().filter(|&&at| at == out).count() == self.readings[out] {
+                self.values[out].shape = Shape::fixed(TILE);
+                tiled.locals.push(self.register(out));
+            }
+        }
+        for (part, is_linked) in parts {
+            let chain =
+                if is_linked { self.chain(part) } else { self.alone(&part[0], &mut tiled.totals) };
+            tiled.body.push(chain);
+        }
+        let used = tiled.operations().flat_map(|one| one.inputs.iter().chain([&one.out]));
+        let is_long = |register: &Register| self.layout.spans[*register].capacity >= length;
+        tiled.windows = used.copied().filter(is_long).collect();
         tiled.windows.sort_unstable();
         tiled.windows.dedup();
         self.push(Step::Tiled(Box::new(tiled)), Exit::Invalid);
+    }
+
+    /// A tiled instruction that is in no chain. A sum goes to a register for one tile's part.
+    fn alone(&mut self, instruction: &Instruction, totals: &mut Vec<(Register, Register)>) -> Chain {
+        let instruction = self.on_registers(instruction);
+        let mut out = instruction.out.unwrap_or(self.nowhere);
+        if is_total(&instruction) {
+            let shape = Shape::fixed(self.layout.spans[out].capacity);
+            let part = self.layout.add(ValueInfo::variable(shape));
+            totals.push((std::mem::replace(&mut out, part), part));
+        }
+        Chain::new(Vec::new(), vec![Operation::new(&instruction, out)], &self.layout)
     }
 }

@@ -1,8 +1,7 @@
-//! Runs a program.
+//! Runs a plan one step after another.
 
-use super::memory::{Memory, View};
-use super::plan::Program;
-use super::step::{Destination, Operation, Step};
+use super::chains::run_chain;
+use super::crew::run_with_crew;
 use super::tiles::run_tiled;
 use crate::program::exit::Exit;
 use crate::program::kernels::call::Outcome;
@@ -12,12 +11,13 @@ use crate::program::kernels::notes::Notes;
 use crate::program::kernels::number::{position, share, times, vet};
 use crate::program::kernels::observe::tie_count;
 use crate::program::kernels::stack::make_room;
-use std::hash::Hasher;
-use std::sync::Arc;
+use crate::program::plan::memory::View;
+use crate::program::plan::planner::Plan;
+use crate::program::plan::step::{Destination, Operation, Step};
 
 /// A loop pauses after this many steps and vector elements: a fraction of a second. Unless the host
 /// lets it go on, R, which can be interrupted, then takes over.
-const MOST_WORK: usize = 100_000_000;
+pub const MOST_WORK: usize = 100_000_000;
 
 /// Makes the calls that a program leaves to R.
 pub trait HostCalls {
@@ -37,98 +37,17 @@ impl HostCalls for () {
     }
 }
 
-/// A program with the memory to run it, for one thread.
-pub struct Evaluator {
-    program: Arc<Program>,
-    memory: Memory,
-    notes: Notes,
-}
-
-impl Evaluator {
-    pub fn new(program: Arc<Program>) -> crate::Result<Self> {
-        let notes = Notes::with_forks(program.forks);
-        Ok(Self { memory: Memory::new(&program.layout)?, program, notes })
-    }
-
-    /// One that goes on past a guard that finds it inexact, and is then [`Self::in_doubt`].
-    pub fn lenient(program: Arc<Program>) -> crate::Result<Self> {
-        let mut evaluator = Self::new(program)?;
-        evaluator.notes.doubts = Some(false);
-        Ok(evaluator)
-    }
-
-    /// Fills each of the caller's `outputs`, at the length that this run gives it. After an exit
-    /// they are as they were. Inputs that do not fit the program are an [`Exit::Capacity`].
-    pub fn run(
-        &mut self,
-        inputs: &[&[f64]],
-        outputs: &mut [Vec<f64>],
-        host: &mut dyn HostCalls,
-    ) -> Result<(), Exit> {
-        let program = &*self.program;
-        let mut memory = self.memory.view(&program.layout);
-        Exit::Capacity.unless(inputs.len() == program.inputs.len())?;
-        for (&register, input) in program.inputs.iter().zip(inputs) {
-            memory.set(register, input)?;
-        }
-        self.notes.begin_run();
-        execute(program, &mut memory, &mut self.notes, host)?;
-        Exit::Capacity.unless(outputs.len() == program.outputs.len())?;
-        for (&register, output) in program.outputs.iter().zip(outputs) {
-            match (memory.get(register), &mut output[..]) {
-                (&[number], [only]) => *only = number,
-                (numbers, _) => numbers.clone_into(output),
-            }
-        }
-        Ok(())
-    }
-
-    /// About how many steps and vector elements the last whole run took.
-    pub fn work(&self) -> usize {
-        self.notes.work
-    }
-
-    /// Whether R might have warned during the last run.
-    pub fn would_warn(&self) -> bool {
-        self.notes.warns
-    }
-
-    /// Whether the outputs of the last run are right only if R agrees.
-    pub fn in_doubt(&self) -> bool {
-        self.notes.doubts == Some(true)
-    }
-
-    /// How many kinks the last run of a gradient was at, and how many tests of equality held.
-    pub fn ties(&self) -> [usize; 2] {
-        self.notes.ties
-    }
-
-    /// Whether the last run took an arm of a branch that no checked run has taken.
-    #[inline]
-    pub fn took_new_arm(&self) -> bool {
-        self.notes.has_fresh_arms()
-    }
-
-    /// Says that the last run's outputs have been compared with R's.
-    pub fn mark_checked(&mut self) {
-        self.notes.close_fresh_arms(true);
-    }
-
-    /// That of the runs since the last call.
-    pub fn take_fingerprint(&mut self) -> u64 {
-        std::mem::take(&mut self.notes.fingerprint).finish()
-    }
-}
-
+/// Adds to `turns` the steps that its loops repeat.
 #[inline(always)]
-fn execute(
-    program: &Program,
+pub fn interpret(
+    plan: &Plan,
     memory: &mut View,
     notes: &mut Notes,
     host: &mut dyn HostCalls,
+    turns: &mut usize,
 ) -> Result<(), Exit> {
-    let (mut rest, mut work) = (program.steps.iter(), 0);
-    let from = |to: Destination| program.steps[to.step as usize..].iter();
+    let (mut rest, mut work) = (plan.steps.iter(), 0);
+    let from = |to: Destination| plan.steps[to.step as usize..].iter();
     macro_rules! at {
         ($place:expr) => {
             memory.arena[$place as usize]
@@ -136,12 +55,13 @@ fn execute(
     }
     macro_rules! attempt {
         ($outcome:expr) => {
-            $outcome.map_err(|exit: Exit| exit.counted_as(failure(program, rest.len())))?
+            $outcome.map_err(|exit: Exit| exit.counted_as(failure(plan, rest.len())))?
         };
     }
     macro_rules! jump {
         ($to:expr) => {{
             work += $to.work as usize;
+            *turns += $to.work as usize;
             if work >= MOST_WORK {
                 work = pause(notes, host)?;
             }
@@ -156,26 +76,26 @@ fn execute(
             Step::Divide([out, x, y]) => at!(out) = at!(x) / at!(y),
             Step::Times([out, x, y]) => at!(out) = times(at!(x), at!(y)),
             Step::Share([out, x, y]) => at!(out) = share(at!(x), at!(y)),
-            Step::Unary(function, [out, x]) => {
-                at!(out) = attempt!(vet(function(at!(x)), [at!(x), 0.0], &mut notes.warns));
-            }
-            Step::Binary(function, [out, x, y]) => {
-                at!(out) =
-                    attempt!(vet(function(at!(x), at!(y)), [at!(x), at!(y)], &mut notes.warns));
+            Step::Formula(_, formula, [out, x, y]) => {
+                let result = (formula.function)(at!(x), at!(y));
+                at!(out) = match formula.is_plain {
+                    true => result,
+                    false => attempt!(vet(result, [at!(x), at!(y)], &mut notes.warns)),
+                };
             }
             Step::Copy([out, x]) => at!(out) = at!(x),
             Step::Select([out, test, yes, no]) => at!(out) = choose(at!(test), at!(yes), at!(no)),
             Step::Require(test) => {
                 if at!(test) == 0.0 {
-                    notes.doubt_or_leave(failure(program, rest.len()))?;
+                    notes.doubt_or_leave(failure(plan, rest.len()))?;
                 }
             }
             Step::RequireWithin([x, least, most], ref whole) => {
                 if at!(x) < at!(least) || at!(x) > at!(most) {
-                    run_whole(whole, program, memory, notes)?;
+                    run_whole(whole, plan, memory, notes)?;
                 }
             }
-            Step::Pick { out, vector, subscript } => {
+            Step::Pick { out, vector, subscript, .. } => {
                 let offset = position(at!(subscript), vector.length as usize);
                 at!(out) = at!(vector.start as usize + offset.ok_or(Exit::Inexact)?);
             }
@@ -238,18 +158,38 @@ fn execute(
                 }
             }
             Step::Leave(exit) => return Err(exit),
-            Step::CallHost { index, input, out } => call_host(host, memory, [index, input, out])?,
-            Step::Vector(ref operation) => {
-                work += 4 + operation.run(program.level, memory, notes)?;
-            }
-            Step::Tiled(ref tiled) => {
-                work += tiled.length * tiled.body.len();
-                run_tiled(tiled, &program.layout, program.level, memory, notes)?;
+            Step::CallHost { .. } | Step::Vector(_) | Step::Chain(_) | Step::Tiled(_) => {
+                work += run_on_vectors(step, plan, memory, notes, host)?;
             }
         }
     }
     notes.work = work;
     Ok(())
+}
+
+/// Runs a step that is not one on single numbers, and gives its work.
+#[inline(always)]
+pub fn run_on_vectors(
+    step: &Step,
+    plan: &Plan,
+    memory: &mut View,
+    notes: &mut Notes,
+    host: &mut dyn HostCalls,
+) -> Outcome {
+    match step {
+        Step::Vector(operation) => operation.run(plan.level, memory, notes),
+        Step::Chain(chain) => run_chain(chain, plan.level, memory, notes),
+        Step::Tiled(tiled) => {
+            if run_with_crew(tiled, plan, memory, notes).is_none() {
+                run_tiled(tiled, plan, memory, notes)?;
+            }
+            Ok(tiled.length * tiled.operations().count())
+        }
+        &Step::CallHost { index, input, out } => {
+            call_host(host, memory, [index, input, out]).map(|()| 0)
+        }
+        _ => unreachable!("each back end has its own form of the other steps"),
+    }
 }
 
 #[inline(never)]
@@ -261,18 +201,18 @@ fn call_host(host: &mut dyn HostCalls, memory: &mut View, call: [u32; 3]) -> Res
 
 /// That of the step which has so many after it.
 #[cold]
-fn failure(program: &Program, steps_after: usize) -> Exit {
-    program.failures[program.steps.len() - steps_after - 1]
+fn failure(plan: &Plan, steps_after: usize) -> Exit {
+    plan.failures[plan.steps.len() - steps_after - 1]
 }
 
 #[cold]
 fn run_whole(
     guard: &Operation,
-    program: &Program,
+    plan: &Plan,
     memory: &mut View,
     notes: &mut Notes,
 ) -> Outcome {
-    guard.run(program.level, memory, notes)
+    guard.run(plan.level, memory, notes)
 }
 
 /// Gives the count of work from which to go on. A loop that is in doubt may end only in R.

@@ -5,6 +5,7 @@ use crate::error::try_zeros;
 use crate::program::exit::Exit;
 use crate::program::form::code::ValueInfo;
 use crate::program::kernels::call::{Outcome, Sources, Span};
+use std::ops::Range;
 
 /// The memory of one or several values.
 pub type Register = usize;
@@ -12,10 +13,16 @@ pub type Register = usize;
 pub type At = u32;
 
 /// The places of a vector in the arena whose length is fixed.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Stretch {
     pub start: At,
     pub length: u32,
+}
+
+impl Stretch {
+    pub fn places(self) -> Range<At> {
+        self.start..self.start + self.length
+    }
 }
 
 /// Constants up to this length are copied to the arena, where they are aligned.
@@ -26,7 +33,7 @@ const LINE: usize = 8;
 #[derive(Default)]
 pub struct Layout {
     pub spans: Vec<Span>,
-    constants: Vec<Vec<f64>>,
+    pub constants: Vec<Vec<f64>>,
     pub arena_length: usize,
 }
 
@@ -52,6 +59,11 @@ impl Layout {
     pub fn stretch(&self, register: Register) -> Option<Stretch> {
         let Span { shared, ragged, start, length, .. } = self.spans[register];
         (!shared && !ragged).then_some(Stretch { start: start as At, length: length as u32 })
+    }
+
+    pub fn places(&self, register: Register) -> Range<usize> {
+        let span = &self.spans[register];
+        span.start..span.start + span.capacity
     }
 
     /// The place of a register that always holds one number.
@@ -90,7 +102,7 @@ impl Memory {
 pub struct View<'a> {
     pub arena: &'a mut [f64],
     pub spans: &'a mut [Span],
-    constants: &'a [Vec<f64>],
+    pub constants: &'a [Vec<f64>],
 }
 
 impl View<'_> {

@@ -1,11 +1,12 @@
-//! What the interpreter does at each turn, with quick forms for single numbers.
+//! What a back end does at each turn, with quick forms for single numbers.
 
+use super::links::Link;
 use super::memory::{At, Layout, Register, Stretch, View};
 use crate::program::exit::Exit;
 use crate::program::form::code::Instruction;
 use crate::program::form::operation::Op;
 use crate::program::form::properties::{Edge, Effect, ShapeRule};
-use crate::program::kernels::call::{Call, OnNumbers, Outcome};
+use crate::program::kernels::call::{Call, OnNumbers, Outcome, Span};
 use crate::program::kernels::notes::Notes;
 use crate::simd::Level;
 
@@ -19,13 +20,13 @@ pub enum Step {
     Divide([At; 3]),
     Times([At; 3]),
     Share([At; 3]),
-    Unary(fn(f64) -> f64, [At; 2]),
-    Binary(fn(f64, f64) -> f64, [At; 3]),
+    /// A function of one number reads it twice.
+    Formula(Op, OnNumbers, [At; 3]),
     Copy([At; 2]),
     Select([At; 4]),
     Require(At),
     RequireWithin([At; 3], Box<Operation>),
-    Pick { out: At, vector: Stretch, subscript: At },
+    Pick { out: At, register: u32, vector: Stretch, subscript: At },
     PickFromAny { out: At, register: u32, subscript: At },
     Store { vector: Stretch, subscript: At, value: At },
     AddAt { vector: Stretch, subscript: At, value: At },
@@ -41,6 +42,7 @@ pub enum Step {
     Leave(Exit),
     CallHost { index: u32, input: u32, out: u32 },
     Vector(Box<Operation>),
+    Chain(Box<Chain>),
     Tiled(Box<TiledRun>),
 }
 
@@ -53,19 +55,29 @@ pub struct Destination {
 
 /// An instruction on vectors.
 pub struct Operation {
+    pub op: Op,
+    pub out: Register,
+    pub inputs: Vec<Register>,
+    pub parameters: [usize; 3],
     run: fn(&mut Call) -> Outcome,
-    out: Register,
-    inputs: Vec<Register>,
-    parameters: [usize; 3],
     failure: Exit,
     /// The register whose length measures the work.
     measure: Register,
     is_guard: bool,
 }
 
+/// Operations on vectors of one length. Its links, if it has any, do them all in one pass. The
+/// operations themselves take over where a link meets anything unusual.
+pub struct Chain {
+    pub links: Vec<Link>,
+    pub operations: Vec<Operation>,
+    /// That of the operations on whole vectors.
+    pub work: usize,
+}
+
 pub struct TiledRun {
     pub length: usize,
-    pub body: Vec<Operation>,
+    pub body: Vec<Chain>,
     /// Whole registers, of which each pass sees one tile.
     pub windows: Vec<Register>,
     /// Registers that hold only the current tile.
@@ -77,7 +89,7 @@ pub struct TiledRun {
 impl Operation {
     /// The instruction's own values must be registers. A guard writes nothing to `out`.
     pub fn new(instruction: &Instruction, out: Register) -> Self {
-        let Instruction { ref inputs, parameters, failure, .. } = *instruction;
+        let Instruction { op, ref inputs, parameters, failure, .. } = *instruction;
         let run = instruction.properties().kernel.run;
         // Reading or writing a few elements does not cost the whole vector.
         let measure = match instruction.properties().edge {
@@ -87,10 +99,16 @@ impl Operation {
             _ => inputs.first().copied().unwrap_or(out),
         };
         let is_guard = instruction.properties().shape == ShapeRule::Guard;
-        Self { run, out, inputs: inputs.clone(), parameters, failure, measure, is_guard }
+        Self { op, run, out, inputs: inputs.clone(), parameters, failure, measure, is_guard }
     }
 
-    /// Gives a measure of the work done.
+    /// A measure of what it costs, at the present lengths of the registers.
+    #[inline(always)]
+    pub fn work(&self, spans: &[Span]) -> usize {
+        4 + spans[self.measure].length / 2
+    }
+
+    /// Gives the work done.
     #[inline(always)]
     pub fn run(&self, level: Level, memory: &mut View, notes: &mut Notes) -> Outcome {
         let Self { run, ref inputs, parameters, failure, .. } = *self;
@@ -102,12 +120,67 @@ impl Operation {
             outcome => outcome?,
         };
         memory.set_length(self.out, length)?;
-        Ok(memory.spans[self.measure].length / 2)
+        Ok(self.work(memory.spans))
+    }
+}
+
+impl Chain {
+    pub fn new(links: Vec<Link>, operations: Vec<Operation>, layout: &Layout) -> Self {
+        let work = operations.iter().map(|operation| operation.work(&layout.spans)).sum();
+        Self { links, operations, work }
+    }
+}
+
+impl TiledRun {
+    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.body.iter().flat_map(|chain| &chain.operations)
     }
 }
 
 impl Step {
-    pub fn destination(&mut self) -> Option<&mut Destination> {
+    /// The operations on vectors that it is made of.
+    pub fn operations(&self) -> Vec<&Operation> {
+        match self {
+            Self::Vector(operation) => vec![operation],
+            Self::Chain(chain) => chain.operations.iter().collect(),
+            Self::Tiled(tiled) => tiled.operations().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The registers that it reads as wholes. An update reads its result too.
+    pub fn read_registers(&self) -> Vec<Register> {
+        if let Self::CallHost { input, .. } = *self {
+            return vec![input as Register];
+        }
+        let operations = self.operations();
+        let updates = operations.iter().filter(|one| one.op.properties().shape == ShapeRule::Updated);
+        let inputs = operations.iter().flat_map(|one| &one.inputs).copied();
+        inputs.chain(updates.map(|update| update.out)).collect()
+    }
+
+    pub fn written_registers(&self) -> Vec<Register> {
+        let mut written = Vec::from_iter(self.operations().iter().map(|operation| operation.out));
+        match self {
+            Self::CallHost { out, .. } => written.push(*out as Register),
+            Self::Tiled(tiled) => written.extend(tiled.totals.iter().map(|&(total, _)| total)),
+            _ => {}
+        }
+        written
+    }
+
+    pub fn destination(&self) -> Option<Destination> {
+        match *self {
+            Self::Jump(to)
+            | Self::JumpUnless { to, .. }
+            | Self::JumpBeyond { to, .. }
+            | Self::CountOut { to, .. }
+            | Self::CountBack { to, .. } => Some(to),
+            _ => None,
+        }
+    }
+
+    pub fn destination_mut(&mut self) -> Option<&mut Destination> {
         match self {
             Self::Jump(to)
             | Self::JumpUnless { to, .. }
@@ -138,8 +211,9 @@ fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Opti
         (Op::Divide, _) => Step::Divide(pair()?),
         (Op::Times, _) => Step::Times(pair()?),
         (Op::Share, _) => Step::Share(pair()?),
-        (_, Some(OnNumbers::Unary(function))) => Step::Unary(function, [result?, input(0)?]),
-        (_, Some(OnNumbers::Binary(function))) => Step::Binary(function, pair()?),
+        (op, Some(formula)) => {
+            Step::Formula(op, formula, [result?, input(0)?, input(inputs.len() - 1)?])
+        }
         (Op::Watch, _) => Step::Watch { test: input(0)?, fork: instruction.parameters[0] as u32 },
         _ if instruction.properties().effect == Effect::CallsHost => {
             let [index, input, out] = [instruction.parameters[0], inputs[0], out].map(|k| k as u32);
@@ -157,10 +231,10 @@ fn quick_step(instruction: &Instruction, out: Register, layout: &Layout) -> Opti
             Step::RequireWithin(places, Box::new(Operation::new(instruction, out)))
         }
         (Op::Pick, _) => {
-            let (out, subscript) = (result?, input(1)?);
+            let (out, register, subscript) = (result?, inputs[0] as u32, input(1)?);
             match layout.stretch(inputs[0]) {
-                Some(vector) => Step::Pick { out, vector, subscript },
-                None => Step::PickFromAny { out, register: inputs[0] as u32, subscript },
+                Some(vector) => Step::Pick { out, register, vector, subscript },
+                None => Step::PickFromAny { out, register, subscript },
             }
         }
         (Op::Store, _) => {
