@@ -9,16 +9,21 @@ check_run_size <- function(draws, burnin, thin, chains) {
   )
 }
 
-# Where the chains run, for `extend_fit()`. `cores = NULL` means all that this process may use.
+# Where the chains run, for `extend_fit()`.
 check_execution <- function(parallel, cores) {
   parallel <- check_choice(parallel, c("threads", "future", "none"))
   if (parallel == "future" && !requireNamespace("future", quietly = TRUE)) {
     abort("`parallel = \"future\"` needs the future package: `install.packages(\"future\")`.")
   }
-  cores <- if (is.null(cores)) from_rust(.Call(wrap__usable_cores)) else check_count(cores)
-  limited <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  if (limited || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) cores <- min(cores, 2)
+  cores <- usable_cores(cores)
   list(parallel = parallel, cores = if (parallel == "threads") cores else 1)
+}
+
+# NULL means all that this process may use.
+usable_cores <- function(cores, arg = "cores") {
+  cores <- check_count(cores %||% from_rust(.Call(wrap__usable_cores)), arg = arg)
+  limited <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+  if (limited || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) min(cores, 2) else cores
 }
 
 # Checks that `fit` can be continued, and gives the `draws` for `extend_fit()`. With

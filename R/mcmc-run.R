@@ -13,6 +13,7 @@ run_mcmc_sampler <- function(call_rust, settings, steps, arguments, bind, first_
       state_function(fn, initial, "The result of `outfun`", compile)
     }
     settings <- c(settings, list(density = density, outfun = outfun))
+    settings$cores <- cores_for_vectors(density$program)
     progress <- progress_reporter(steps)
     started <- proc.time()[["elapsed"]]
     run <- from_rust(call_rust(settings, progress), names(initial))
@@ -24,6 +25,11 @@ run_mcmc_sampler <- function(call_rust, settings, steps, arguments, bind, first_
     engine <- engine_after(density$engine, handed, steps)
     c(run, list(engine = engine, outfun = outfun, program = density$program))
   })
+}
+
+# Only very long vectors are shared among cores, and counting those would slow a short call.
+cores_for_vectors <- function(program) {
+  if (any(program$capacities > 1e4)) usable_cores(getOption("rmcmc.cores"), "rmcmc.cores") else 1
 }
 
 # mcmc hands `outfun` the state in the shape of `initial`, which may be a matrix.

@@ -17,7 +17,8 @@ pub fn run_chains<S: Resumable>(
     let work = Fields::new(work)?;
     let (rows, burnin) = (work.doubles("rows")?, work.doubles("burnin")?);
     let (thin, variables) = (work.count("thin")? as u64, work.get("variables")?);
-    let threads = work.count("threads")?.min(rows.len());
+    let cores = work.count("threads")?;
+    let threads = cores.min(rows.len());
     let new_draws = |&rows: &f64| {
         let mut draws = new_matrix_on(rows as usize, variables.len(), threads)?;
         // Named here, where it costs no copy.
@@ -33,7 +34,7 @@ pub fn run_chains<S: Resumable>(
     }
 
     let mut monitor = RMonitor(work.optional("progress").cloned().unwrap_or_else(|| ().into()));
-    let result = chains::run(&mut jobs, threads, functions, &mut monitor, build);
+    let result = chains::run(&mut jobs, cores, functions, &mut monitor, build);
 
     let earlier = work.doubles("iterations_done")?;
     let failure = result.err().map_or(().into(), |error| {

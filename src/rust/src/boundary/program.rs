@@ -20,11 +20,12 @@ pub fn load_program(description: &Robj) -> Result<Option<Arc<Program>>> {
     let fields = Fields::new(program)?;
     let wanted = fields.text("simd").ok();
     let level = Level::available().into_iter().find(|level| Some(level.name()) == wanted);
-    let back_end = match fields.text("back_end").ok().or(std::env::var("BE").ok().map(|s| &*s.leak())) {
-        Some("interpreter") => BackEnd::Interpreter,
-        Some("machine") => BackEnd::Machine,
-        _ => BackEnd::Either,
-    };
+    let back_end =
+        match fields.text("back_end").ok().or(std::env::var("BE").ok().map(|s| &*s.leak())) {
+            Some("interpreter") => BackEnd::Interpreter,
+            Some("machine") => BackEnd::Machine,
+            _ => BackEnd::Either,
+        };
     let (code, level) = (optimised_code(&fields)?, level.unwrap_or_else(Level::best));
     Ok(Some(Arc::new(Program::on(back_end, code, level)?)))
 }

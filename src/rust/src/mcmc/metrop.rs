@@ -10,6 +10,7 @@ use rmcmc_core::Result;
 use rmcmc_core::compat::metropolis::{Metropolis, Observer, Step};
 use rmcmc_core::compat::output::Output;
 use rmcmc_core::compat::proposal::Scale;
+use rmcmc_core::program::with_cores;
 use rmcmc_core::run::chain::{self, store_row};
 
 /// Counts the acceptances of each batch, and keeps every step when debugging.
@@ -89,7 +90,7 @@ fn run(settings: &Robj, progress: Robj) -> Result<Robj> {
 
 #[extendr]
 fn run_metropolis(settings: Robj, progress: Robj) -> Robj {
-    entry(|| run(&settings, progress))
+    entry(|| with_cores(Fields::new(&settings)?.count("cores")?, || run(&settings, progress)))
 }
 
 extendr_module! {

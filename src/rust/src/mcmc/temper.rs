@@ -8,6 +8,7 @@ use crate::boundary::{
 use extendr_api::prelude::*;
 use rmcmc_core::compat::proposal::Scale;
 use rmcmc_core::compat::tempering::{Component, Observer, Step, Tempering};
+use rmcmc_core::program::with_cores;
 use rmcmc_core::run::chain::{self, Schedule, store_row};
 use rmcmc_core::{Error, Result};
 
@@ -124,7 +125,7 @@ fn run(settings: &Robj, progress: Robj) -> Result<Robj> {
 
 #[extendr]
 fn run_tempering(settings: Robj, progress: Robj) -> Robj {
-    entry(|| run(&settings, progress))
+    entry(|| with_cores(Fields::new(&settings)?.count("cores")?, || run(&settings, progress)))
 }
 
 extendr_module! {

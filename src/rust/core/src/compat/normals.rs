@@ -54,8 +54,7 @@ pub struct Inversion {
 impl Inversion {
     pub fn matching(host: Quantile, level: Level) -> Self {
         // Cubes, so that half lie in the tails.
-        let trials: [f64; MOST] =
-            std::array::from_fn(|k| ((k as f64 + 0.5) / MOST as f64).powi(3));
+        let trials: [f64; MOST] = std::array::from_fn(|k| ((k as f64 + 0.5) / MOST as f64).powi(3));
         let expected = trials.map(host);
         let [plain, fused, own] =
             [Form::Plain, Form::Fused, Form::Host].map(|form| Self { host, form, level });
@@ -140,8 +139,11 @@ pub(super) mod tests {
     #[test]
     fn any_host_gets_its_own_bits() {
         let other: Quantile = |p| quantile::<false>(p).next_up();
-        let hosts: [(Quantile, _); 3] =
-            [(quantile::<false>, Form::Plain), (quantile::<true>, Form::Fused), (other, Form::Host)];
+        let hosts: [(Quantile, _); 3] = [
+            (quantile::<false>, Form::Plain),
+            (quantile::<true>, Form::Fused),
+            (other, Form::Host),
+        ];
         let edges = [1e-18, 1e-12, 1.4e-11, 0.075, 0.5, 0.925, 1.0 - 1e-12, 1.0];
         let spread = (1..200).map(|k| (f64::from(k) * 0.618_033_988_7).fract());
         let probabilities = Vec::from_iter(spread.chain(edges));

@@ -315,8 +315,9 @@ mod tests {
     struct Scripted(std::vec::IntoIter<f64>);
 
     impl HostRandom for Scripted {
-        fn normal(&mut self) -> Result<f64> {
-            Ok(1.0)
+        fn fill_with_normals(&mut self, out: &mut [f64]) -> Result<()> {
+            out.fill(1.0);
+            Ok(())
         }
 
         fn uniform(&mut self) -> Result<f64> {

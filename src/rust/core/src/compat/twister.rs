@@ -5,7 +5,7 @@
 //! the seed is at all times what R's would be.
 
 use super::normals::{Inversion, MOST};
-use crate::simd::Level;
+use crate::simd::{Level, copy};
 use crate::vectorize;
 
 const WORDS: usize = 624;
@@ -76,10 +76,7 @@ impl Twister {
     #[inline]
     fn take_known(&mut self, out: &mut [f64]) {
         let place = self.seed[1] as usize;
-        match (&mut *out, &self.normals[place % 2][place / 2..]) {
-            ([only], [first, ..]) => *only = *first,
-            (out, known) => out.copy_from_slice(&known[..out.len()]),
-        }
+        copy(out, &self.normals[place % 2][place / 2..][..out.len()]);
         self.seed[1] += 2 * out.len() as i32;
     }
 

@@ -105,11 +105,6 @@ impl Evaluator {
         self.notes.work
     }
 
-    /// How many runs machine code has seen through.
-    pub fn machine_runs(&self) -> u64 {
-        self.demand.answers
-    }
-
     /// Whether R might have warned during the last run.
     pub fn would_warn(&self) -> bool {
         self.notes.warns
@@ -139,5 +134,16 @@ impl Evaluator {
     /// That of the last run, after which it must be taken.
     pub fn take_fingerprint(&mut self) -> u64 {
         std::mem::take(&mut self.notes.fingerprint).finish()
+    }
+}
+
+#[cfg(test)]
+impl Evaluator {
+    pub fn has_machine_code(&self) -> bool {
+        Demand::default().code(&self.program.machine).is_some()
+    }
+
+    pub fn last_ran_machine_code(&self) -> bool {
+        self.has_machine_code() && self.demand.refusals_in_a_row == 0
     }
 }

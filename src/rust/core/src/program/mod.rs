@@ -13,14 +13,14 @@ mod plan;
 #[cfg(test)]
 mod tests;
 
+pub use evaluator::{Evaluator, Program};
 pub use exit::Exit;
 pub use form::code::{Code, ValueInfo};
 pub use form::listing::{Line, Listing};
 pub use form::operation::Op;
 pub use form::properties::Shape;
-pub use evaluator::{Evaluator, Program};
 pub use interpreter::crew::with_cores;
 pub use interpreter::steps::HostCalls;
-pub use machine::demand::BackEnd;
 pub use kernels::number::NA;
+pub use machine::demand::BackEnd;
 pub use passes::{fingerprint_only, optimise, optimise_with_gradient};

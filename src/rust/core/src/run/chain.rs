@@ -46,6 +46,12 @@ impl Schedule {
     pub fn draws(rows: usize, burnin: u64, thin: u64) -> Self {
         Self { burnin, rows, batch_length: 1, spacing: thin }
     }
+
+    /// The share of all the steps that so many are.
+    pub fn share(self, steps: u64) -> f64 {
+        let kept = self.rows as f64 * self.batch_length as f64 * self.spacing as f64;
+        steps as f64 / (self.burnin as f64 + kept).max(1.0)
+    }
 }
 
 /// How far a chain got. The first `rows` rows of its draws are valid even after an error.

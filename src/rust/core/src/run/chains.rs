@@ -5,6 +5,8 @@ use super::host::{Host, HostFunctions};
 #[cfg(target_os = "linux")]
 use super::placement;
 use super::record::Record;
+use super::turns::Turns;
+use crate::program::with_cores;
 use crate::{Error, Result};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -47,28 +49,28 @@ impl<'a> Job<'a> {
     }
 }
 
-/// Runs every job on at most `threads` threads, or on this one alone if `threads` is 1.
+/// Runs every job on at most `cores` cores at once. Cores that no chain needs help with long vectors.
 ///
 /// `build` makes a chain's sampler, on the thread that will run it, from its record and the
 /// length of its burn-in. The first error stops all chains, and stays in its job's outcome too.
 /// `monitor` hears the iterations of all chains together.
 pub fn run<S: Resumable>(
     jobs: &mut [Job],
-    threads: usize,
+    cores: usize,
     functions: HostFunctions,
     monitor: &mut dyn Monitor,
     build: impl Fn(&Record, u64, &Host) -> Result<S> + Sync,
 ) -> Result<()> {
-    let threads = threads.min(jobs.len());
-    let shared = Shared::default();
-    let watched = if threads > 1 {
-        run_on_threads(jobs, threads, functions, monitor, &shared, &build)
+    let seats = cores.min(jobs.len());
+    let shared = Shared { cores_of_a_chain: cores / seats.max(1), ..Shared::default() };
+    let watched = if seats > 1 {
+        run_on_threads(jobs, seats, functions, monitor, &shared, &build)
     } else {
         let host = Host::on_this_thread(functions);
         let mut watch = Watch::new(monitor, &shared);
         jobs.iter_mut().try_for_each(|job| {
             watch.poll_if_due()?;
-            run_job(job, &host, &shared, &build, || watch.poll());
+            run_job(job, &host, &shared, &build, |_| watch.poll());
             job.outcome.error.clone().map_or(Ok(()), Err)
         })
     };
@@ -81,6 +83,7 @@ pub fn run<S: Resumable>(
 struct Shared {
     iterations: AtomicU64,
     stop: AtomicBool,
+    cores_of_a_chain: usize,
 }
 
 /// Tells the monitor how far the chains are, and the chains when to stop.
@@ -106,12 +109,13 @@ impl<'a> Watch<'a> {
     }
 }
 
+/// `poll` hears the share of the job that is done.
 fn run_job<S: Resumable>(
     job: &mut Job,
     host: &Host,
     shared: &Shared,
     build: &impl Fn(&Record, u64, &Host) -> Result<S>,
-    mut poll: impl FnMut() -> Result<()>,
+    mut poll: impl FnMut(f64) -> Result<()>,
 ) {
     let mut counted = 0;
     let mut count = |done: u64| {
@@ -121,9 +125,10 @@ fn run_job<S: Resumable>(
         Ok(mut sampler) => {
             let mut monitor = |done| {
                 count(done);
-                poll()
+                poll(job.schedule.share(done))
             };
-            job.outcome = chain::run(&mut sampler, job.schedule, job.draws, &mut monitor);
+            let run = || chain::run(&mut sampler, job.schedule, job.draws, &mut monitor);
+            job.outcome = with_cores(shared.cores_of_a_chain, run);
             count(job.outcome.iterations);
             if job.outcome.error.is_none() {
                 job.outcome.error = sampler.finish().err();
@@ -140,27 +145,33 @@ fn run_job<S: Resumable>(
 
 fn run_on_threads<S: Resumable>(
     jobs: &mut [Job],
-    threads: usize,
+    seats: usize,
     mut functions: HostFunctions,
     monitor: &mut dyn Monitor,
     shared: &Shared,
     build: &(impl Fn(&Record, u64, &Host) -> Result<S> + Sync),
 ) -> Result<()> {
+    let turns = Turns::new(jobs.len(), seats);
     let queue = Mutex::new(jobs.iter_mut());
     let next_job = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     #[cfg(target_os = "linux")]
-    let placement = placement::Placement::new(threads);
+    let placement = placement::Placement::new(seats);
     let work = |requests| {
+        let (host, seat) = (Host::behind(requests), turns.take_seat());
         #[cfg(target_os = "linux")]
         let mut confinement = placement.confine_this_thread();
-        let mut go_on = || {
+        let mut go_on = |done: f64| {
+            seat.offer(done, || {
+                #[cfg(target_os = "linux")]
+                confinement.end();
+            });
             #[cfg(target_os = "linux")]
             confinement.end_if_due();
             if shared.stop.load(Relaxed) { Err(Error::Stopped) } else { Ok(()) }
         };
-        let host = Host::behind(requests);
-        while let Some(job) = go_on().ok().and_then(|()| next_job()) {
+        while let Some(job) = go_on(0.0).ok().and_then(|()| next_job()) {
             run_job(job, &host, shared, build, &mut go_on);
+            turns.count_finished();
         }
     };
     thread::scope(|scope| {
@@ -169,7 +180,7 @@ fn run_on_threads<S: Resumable>(
             let builder = thread::Builder::new().stack_size(WORKER_STACK_BYTES);
             builder.spawn_scoped(scope, move || work(sender)).ok()
         };
-        if std::iter::repeat_n(sender, threads).map_while(spawn).count() == 0 {
+        if std::iter::repeat_n(sender, turns.workers).map_while(spawn).count() == 0 {
             return Err(Error::invalid("No thread could be started. Try `cores = 1`."));
         }
         let mut watch = Watch::new(monitor, shared);

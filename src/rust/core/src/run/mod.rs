@@ -7,6 +7,7 @@ mod host;
 mod placement;
 mod record;
 mod stream;
+mod turns;
 
 pub use host::{Host, HostFunction, HostFunctions};
 pub use record::Record;

@@ -46,7 +46,13 @@ impl Placement {
 
 impl Confinement {
     pub fn end_if_due(&mut self) {
-        if let Some((_, allowed)) = self.end.take_if(|(due, _)| *due <= Instant::now()) {
+        if self.end.is_some_and(|(due, _)| due <= Instant::now()) {
+            self.end();
+        }
+    }
+
+    pub fn end(&mut self) {
+        if let Some((_, allowed)) = self.end.take() {
             let _ = sched_setaffinity(THIS_THREAD, &allowed);
         }
     }

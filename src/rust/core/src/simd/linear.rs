@@ -58,6 +58,29 @@ pub fn sum(x: &[f64]) -> f64 {
     accumulate([x], |sum, [x]| sum + x)
 }
 
+#[inline(always)]
+pub fn sum_of_sizes(x: &[f64]) -> f64 {
+    accumulate([x], |sum, [x]| sum + x.abs())
+}
+
+#[inline(always)]
+pub fn take_multiple<const FMA: bool>(from: &mut [f64], weight: f64, x: &[f64]) {
+    from.iter_mut().zip(x).for_each(|(rest, &x)| *rest = mul_add::<FMA>(-weight, x, *rest));
+}
+
+/// Copies between slices of one length. A few numbers go one by one: the library's call costs more,
+/// and what it writes is slow to be read again.
+#[inline(always)]
+pub fn copy(to: &mut [f64], from: &[f64]) {
+    if from.len() >= LANES {
+        return to.copy_from_slice(from);
+    }
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = *from;
+        super::one_block_at_a_time();
+    }
+}
+
 /// The inner product of two vectors of one length.
 #[inline(always)]
 pub fn dot<const FMA: bool>(x: &[f64], y: &[f64]) -> f64 {

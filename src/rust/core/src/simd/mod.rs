@@ -10,7 +10,7 @@ pub mod special;
 #[cfg(test)]
 mod tests;
 
-pub use linear::{dot, matrix_times_vector, sum};
+pub use linear::{copy, dot, matrix_times_vector, sum, sum_of_sizes, take_multiple};
 
 use std::sync::OnceLock;
 

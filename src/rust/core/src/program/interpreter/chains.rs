@@ -1,7 +1,7 @@
 //! Runs the links of a chain on one block of elements after another.
 
-use crate::program::kernels::binary::{Add, Divide, Greater, Multiply, Subtract, Times};
 use crate::program::kernels::adjoint::slopes::Share;
+use crate::program::kernels::binary::{Add, Divide, Greater, Multiply, Subtract, Times};
 use crate::program::kernels::call::Outcome;
 use crate::program::kernels::elementwise::{BLOCK, Formula, choose};
 use crate::program::kernels::notes::Notes;

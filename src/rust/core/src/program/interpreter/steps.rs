@@ -206,12 +206,7 @@ fn failure(plan: &Plan, steps_after: usize) -> Exit {
 }
 
 #[cold]
-fn run_whole(
-    guard: &Operation,
-    plan: &Plan,
-    memory: &mut View,
-    notes: &mut Notes,
-) -> Outcome {
+fn run_whole(guard: &Operation, plan: &Plan, memory: &mut View, notes: &mut Notes) -> Outcome {
     guard.run(plan.level, memory, notes)
 }
 

@@ -1,11 +1,12 @@
 //! Matrix products and factorisations. Matrices lie column by column.
 
+use super::blocked::{self, LEAST_BLOCKED, Lu};
 use super::call::{Call, Outcome, room};
 use super::condition::{growing_solution, inverse_norm, largest_size};
 use crate::program::exit::Exit::{Inexact, Invalid};
-use crate::simd::{dot, matrix_times_vector};
+use crate::simd::{Level, dot, matrix_times_vector, sum_of_sizes, take_multiple};
 use crate::vectorize;
-use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, Dyn, SymmetricEigen};
+use nalgebra::{DMatrix, Dyn, SymmetricEigen};
 
 /// A pivot this small, relative to its scale, is left for LAPACK to judge.
 const SMALLEST_PIVOT: f64 = 1e-9;
@@ -19,6 +20,10 @@ pub fn matrix_product(call: &mut Call) -> Outcome {
     let (left, right) = (call.input(0), call.input(1));
     let [stride, inner, columns] = call.parameters;
     let out = &mut *call.out;
+    if blocked::is_large(call.parameters) {
+        blocked::multiply(left, right, inner, false, out);
+        return Ok(out.len());
+    }
     let rows = if columns == 1 { out.len() } else { stride };
     vectorize!(call.level, FMA => for column in 0..columns {
         let weights = &right[column * inner..][..inner];
@@ -37,6 +42,9 @@ pub fn varying_product(call: &mut Call) -> Outcome {
     if left.is_empty() {
         out.fill(0.0);
         return Ok(out.len());
+    } else if blocked::is_large([rows, inner, columns]) {
+        blocked::multiply(left, right, inner, false, out);
+        return Ok(out.len());
     }
     vectorize!(call.level, FMA => for column in 0..columns {
         let (weights, out) = (&right[column * inner..][..inner], &mut out[column * rows..][..rows]);
@@ -53,6 +61,10 @@ pub fn cross_product(call: &mut Call) -> Outcome {
     let (left, right) = (call.input(0), call.input(1));
     let [rows, inner, columns] = call.parameters;
     let out = &mut *call.out;
+    if blocked::is_large(call.parameters) {
+        blocked::multiply(left, right, inner, true, out);
+        return Ok(out.len());
+    }
     let terms = if columns == 1 { right.len() } else { inner };
     vectorize!(call.level, FMA => for column in 0..columns {
         for row in 0..rows {
@@ -63,18 +75,35 @@ pub fn cross_product(call: &mut Call) -> Outcome {
     Ok(out.len())
 }
 
-/// The upper factor, from the upper triangle. It is built a row at a time in the lower triangle,
-/// where each step is a product of a matrix and a vector.
+/// The upper factor, from the upper triangle.
 pub fn cholesky(call: &mut Call) -> Outcome {
     let (matrix, size) = (call.input(0), call.parameters[0]);
-    let out = &mut *call.out;
-    // That of the matrix scaled to a unit diagonal, whose least eigenvalue is over a third of it.
-    let mut determinant = 1.0;
-    let is_regular = |factor: &[f64], steps: usize, determinant: f64| {
-        let sizes = (0..steps).map(|step| matrix[step * size + step].sqrt());
-        determinant * WORST_CONDITION > 1.0
-            || largest_size(&growing_solution(factor, size, sizes)).powi(2) < WORST_CONDITION
-    };
+    if size >= LEAST_BLOCKED && blocked::cholesky(matrix, size, call.out) {
+        let diagonals = call.out.iter().zip(matrix).step_by(size + 1);
+        let mut shares = diagonals.map(|(root, diagonal)| root * root / diagonal);
+        let determinant = shares.try_fold(1.0, |product, share| {
+            (share > SMALLEST_PIVOT && share.is_finite()).then_some(product * share)
+        });
+        if determinant.is_some_and(|scaled| is_regular(matrix, size, call.out, size, scaled)) {
+            return Ok(call.out.len());
+        }
+    }
+    cholesky_by_rows(call)
+}
+
+/// Whether the first `steps` of a factor are well conditioned. `determinant` is that of the matrix
+/// scaled to a unit diagonal, whose least eigenvalue is over a third of it.
+fn is_regular(matrix: &[f64], size: usize, factor: &[f64], steps: usize, determinant: f64) -> bool {
+    let sizes = (0..steps).map(|step| matrix[step * size + step].sqrt());
+    determinant * WORST_CONDITION > 1.0
+        || largest_size(&growing_solution(factor, size, sizes)).powi(2) < WORST_CONDITION
+}
+
+/// For a small matrix, and to judge any that is doubtful. It is built a row at a time in the lower
+/// triangle, where each step is a product of a matrix and a vector.
+fn cholesky_by_rows(call: &mut Call) -> Outcome {
+    let (matrix, size) = (call.input(0), call.parameters[0]);
+    let (out, mut determinant) = (&mut *call.out, 1.0);
     for step in 0..size {
         let (done, rest) = out.split_at_mut(step * size);
         let (above, below) = rest[..size].split_at_mut(step);
@@ -85,7 +114,8 @@ pub fn cholesky(call: &mut Call) -> Outcome {
         let pivot = diagonal - below[0];
         if !(pivot.is_finite() && pivot > SMALLEST_PIVOT * diagonal.abs()) {
             let is_indefinite = diagonal <= 0.0
-                || (pivot < CLEARLY_NEGATIVE * diagonal && is_regular(done, step, determinant));
+                || (pivot < CLEARLY_NEGATIVE * diagonal
+                    && is_regular(matrix, size, done, step, determinant));
             Invalid.unless(!is_indefinite)?;
             Inexact.unless(pivot.is_normal() && pivot > 0.0)?;
             call.notes.doubt_or_leave(Inexact)?;
@@ -97,7 +127,7 @@ pub fn cholesky(call: &mut Call) -> Outcome {
         }
     }
     (0..size).for_each(|column| out[column * size..][column + 1..size].fill(0.0));
-    if !is_regular(out, size, determinant) {
+    if !is_regular(matrix, size, out, size, determinant) {
         call.notes.doubt_or_leave(Inexact)?;
     }
     Ok(out.len())
@@ -107,37 +137,49 @@ pub fn cholesky(call: &mut Call) -> Outcome {
 pub fn solve_upper(call: &mut Call) -> Outcome {
     let (matrix, right) = (call.input(0), call.input(1));
     let [size, columns, transpose] = call.parameters;
-    let upper = DMatrixView::from_slice(matrix, size, size);
     call.out.copy_from_slice(right);
-    let mut out = DMatrixViewMut::from_slice(call.out, size, columns);
-    let solved = match transpose {
-        1 => upper.tr_solve_upper_triangular_mut(&mut out),
-        _ => upper.solve_upper_triangular_mut(&mut out),
-    };
-    Invalid.unless(solved)?;
+    Invalid.unless(columns == 0 || !matrix.iter().step_by(size + 1).any(|&pivot| pivot == 0.0))?;
+    if size >= LEAST_BLOCKED && columns > 1 {
+        blocked::solve_upper(matrix, size, transpose == 1, call.out);
+    } else {
+        vectorize!(call.level, FMA => for solution in call.out.chunks_mut(size.max(1)) {
+            substitute::<FMA>(matrix, transpose == 1, solution);
+        });
+    }
     Inexact.unless(all_finite(call.out)).map(|()| right.len())
 }
 
-fn all_finite(values: &[f64]) -> bool {
-    values.iter().all(|value| value.is_finite())
+/// Solves for one column in place, reading the triangle down its columns either way.
+#[inline(always)]
+fn substitute<const FMA: bool>(upper: &[f64], transposes: bool, solution: &mut [f64]) {
+    let columns = upper.chunks_exact(solution.len()).enumerate();
+    if transposes {
+        for (at, column) in columns {
+            solution[at] = (solution[at] - dot::<FMA>(&solution[..at], column)) / column[at];
+        }
+    } else {
+        for (at, column) in columns.rev() {
+            solution[at] /= column[at];
+            let known = solution[at];
+            take_multiple::<FMA>(&mut solution[..at], known, column);
+        }
+    }
 }
 
-type Lu = nalgebra::LU<f64, Dyn, Dyn>;
-
-fn pivots(lu: &Lu) -> impl Iterator<Item = f64> {
-    let factors = lu.lu_internal();
-    (0..factors.nrows()).map(|k| factors[(k, k)])
+fn all_finite(values: &[f64]) -> bool {
+    vectorize!(Level::best(), FMA => values.iter().fold(true, |all, x| all & x.is_finite()))
 }
 
 /// The LU factors of the first input, unless it is close to singular.
 fn factorise(call: &mut Call) -> Outcome<Lu> {
     let (matrix, size) = (call.input(0), call.parameters[0]);
-    let sums = matrix.chunks(size).map(|column| column.iter().map(|entry| entry.abs()).sum());
+    let size_of = |column: &[f64]| vectorize!(call.level, FMA => sum_of_sizes(column));
+    let sums = matrix.chunks(size).map(size_of);
     let norm = sums.max_by(f64::total_cmp).unwrap_or(0.0);
     // LAPACK's own estimate fails where the inverse is near overflow.
     Inexact.unless((1e-280..1e280).contains(&norm) && all_finite(matrix))?;
-    let lu = DMatrix::from_column_slice(size, size, matrix).lu();
-    let condition = norm * inverse_norm(lu.lu_internal().as_slice(), size);
+    let lu = Lu::new(matrix, size);
+    let condition = norm * inverse_norm(&lu.factors, size);
     Inexact.unless(condition < 1.0 / f64::EPSILON)?;
     if condition >= WORST_CONDITION {
         call.notes.doubt_or_leave(Inexact)?;
@@ -148,17 +190,15 @@ fn factorise(call: &mut Call) -> Outcome<Lu> {
 /// The parameters are the size and the columns.
 pub fn solve(call: &mut Call) -> Outcome {
     let (lu, right) = (factorise(call)?, call.input(1));
-    let [size, columns, _] = call.parameters;
-    call.out.copy_from_slice(right);
-    let solved = lu.solve_mut(&mut DMatrixViewMut::from_slice(call.out, size, columns));
-    Inexact.unless(solved && all_finite(call.out)).map(|()| right.len())
+    lu.solve(right, call.out);
+    Inexact.unless(all_finite(call.out)).map(|()| right.len())
 }
 
 /// The logarithm of the modulus, and the sign.
 pub fn determinant(call: &mut Call) -> Outcome {
     let lu = factorise(call)?;
-    let log_modulus = pivots(&lu).map(|pivot| pivot.abs().ln()).sum();
-    let sign = lu.p().determinant::<f64>() * pivots(&lu).map(f64::signum).product::<f64>();
+    let log_modulus = lu.pivots().map(|pivot| pivot.abs().ln()).sum();
+    let sign = (-1f64).powi(lu.swaps as i32) * lu.pivots().map(f64::signum).product::<f64>();
     call.collect([Ok(log_modulus), Ok(sign)])
 }
 

@@ -67,7 +67,10 @@ extern "C" fn careful<K: Formula>(x: f64, y: f64) -> f64 {
 }
 
 pub const fn unary<K: Formula>() -> Kernel {
-    Kernel { run: map::<K>, on_numbers: Some(OnNumbers { function: careful::<K>, is_plain: K::PLAIN }) }
+    Kernel {
+        run: map::<K>,
+        on_numbers: Some(OnNumbers { function: careful::<K>, is_plain: K::PLAIN }),
+    }
 }
 
 /// Like [`unary`], where the fast form of `K` takes that of `First` as its second number. In one

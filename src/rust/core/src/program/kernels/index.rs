@@ -3,6 +3,7 @@
 use super::call::{Call, Outcome, room};
 use super::number::{NA, position};
 use crate::program::exit::Exit::{self, Capacity, Inexact, Invalid};
+use crate::vectorize;
 
 pub fn concatenate(call: &mut Call) -> Outcome {
     (0..call.inputs.len()).try_fold(0, |start, which| {
@@ -20,15 +21,28 @@ pub fn concatenate(call: &mut Call) -> Outcome {
 pub fn arrange(call: &mut Call) -> Outcome {
     const WHOLE: f64 = (1u64 << 52) as f64;
     let (source, positions) = (call.input(0), call.input(1));
-    let element = |at: f64| {
-        // Adding 2^52 leaves a whole number in the low bits, for less than a conversion costs.
-        let offset = (at + WHOLE).to_bits().wrapping_sub(WHOLE.to_bits() + 1) as usize;
-        source.get(offset).copied().unwrap_or(if at == 0.0 { 0.0 } else { NA })
-    };
-    // Four at a time, since the speed of a shorter loop depends on where the linker puts it.
-    let (blocks, rest) = room(call.out, positions.len())?.as_chunks_mut::<4>();
-    let (fours, last) = positions.as_chunks::<4>();
-    blocks.iter_mut().zip(fours).for_each(|(block, four)| *block = four.map(element));
+    // Adding 2^52 leaves a whole number in the low bits, for less than a conversion costs.
+    let offset = |at: f64| (at + WHOLE).to_bits().wrapping_sub(WHOLE.to_bits() + 1) as usize;
+    let element =
+        |at: f64| source.get(offset(at)).copied().unwrap_or(if at == 0.0 { 0.0 } else { NA });
+    let (blocks, rest) = room(call.out, positions.len())?.as_chunks_mut::<8>();
+    let (eights, last) = positions.as_chunks::<8>();
+    // Sorted groups, a diagonal and matrices bound together are mostly repeats and runs.
+    vectorize!(call.level, FMA => for (block, eight) in blocks.iter_mut().zip(eights) {
+        let steps_by = |step: f64| {
+            (0..8).fold(true, |all, k| all & (eight[k] == eight[0] + step * k as f64))
+        };
+        if steps_by(0.0) {
+            *block = [element(eight[0]); 8];
+        } else if steps_by(1.0)
+            && let Some(run) = source.get(offset(eight[0])..).and_then(<[f64]>::first_chunk)
+        {
+            *block = *run;
+        } else {
+            // Hidden from the compiler, whose gathers are slower than single loads.
+            block.iter_mut().zip(std::hint::black_box(eight)).for_each(|(x, &at)| *x = element(at));
+        }
+    });
     rest.iter_mut().zip(last).for_each(|(result, &at)| *result = element(at));
     Ok(positions.len())
 }

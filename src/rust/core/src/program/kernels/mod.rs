@@ -3,6 +3,7 @@
 pub mod adjoint;
 pub mod algebra;
 pub mod binary;
+mod blocked;
 pub mod call;
 mod condition;
 pub mod distribution;

@@ -57,9 +57,8 @@ impl OnDemand {
 /// One evaluator's use of it.
 #[derive(Default)]
 pub struct Demand {
-    pub answers: u64,
     unreported: usize,
-    refusals_in_a_row: u32,
+    pub refusals_in_a_row: u32,
     /// The runs that the interpreter has before the next try.
     rest: u32,
 }
@@ -82,7 +81,7 @@ impl Demand {
 
     #[inline(always)]
     pub fn count_answer(&mut self) {
-        (self.answers, self.refusals_in_a_row) = (self.answers + 1, 0);
+        self.refusals_in_a_row = 0;
     }
 
     #[cold]

@@ -99,7 +99,8 @@ impl Writer<'_> {
             }
             Op::Greater | Op::Lesser => {
                 self.refuse_nan(second);
-                let order = if op == Op::Greater { FloatCC::GreaterThan } else { FloatCC::LessThan };
+                let order =
+                    if op == Op::Greater { FloatCC::GreaterThan } else { FloatCC::LessThan };
                 let is_second = self.b.ins().fcmp(order, y, x);
                 self.b.ins().select(is_second, y, x)
             }

@@ -109,7 +109,8 @@ pub unsafe extern "C" fn run_step_on_stack(frame: *mut Frame, index: usize) -> i
         (*(*frame).notes).stack.set_len((*frame).depth);
         let answer = run_step(frame, index);
         let (frame, stack) = (&mut *frame, &mut (*(*frame).notes).stack);
-        (frame.stack, frame.depth, frame.room) = (stack.as_mut_ptr(), stack.len(), stack.capacity());
+        (frame.stack, frame.depth, frame.room) =
+            (stack.as_mut_ptr(), stack.len(), stack.capacity());
         answer
     }
 }

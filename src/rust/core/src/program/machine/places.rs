@@ -40,7 +40,8 @@ pub fn as_whole(number: f64) -> Option<i64> {
 /// The first element and the step of a constant such as `2:n`.
 pub fn progression(numbers: &[f64]) -> Option<[i64; 2]> {
     let [first, second] = [as_whole(*numbers.first()?)?, as_whole(*numbers.get(1)?)?];
-    let is_next = |(&number, k): (&f64, i64)| as_whole(number) == Some(first + k * (second - first));
+    let is_next =
+        |(&number, k): (&f64, i64)| as_whole(number) == Some(first + k * (second - first));
     numbers.iter().zip(0..).all(is_next).then_some([first, second - first])
 }
 
@@ -88,8 +89,7 @@ impl Places {
     /// Takes every number to be whole until a step shows that it may not be.
     fn find_whole(&mut self, plan: &Plan) {
         let layout = &plan.layout;
-        let is_whole_constant =
-            |at: At| matches!(self.homes.get(&at), Some(&Home::Constant(x)) if as_whole(x).is_some());
+        let is_whole_constant = |at: At| matches!(self.homes.get(&at), Some(&Home::Constant(x)) if as_whole(x).is_some());
         // Each is a result that is whole if its source is.
         let mut heirs: Vec<[At; 2]> = Vec::new();
         let mut others = self.in_variables(layout, plan.inputs.clone());

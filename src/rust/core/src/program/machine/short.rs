@@ -101,7 +101,12 @@ impl Writer<'_> {
     }
 
     /// The place from which each element of the result comes, or none for a zero.
-    fn sources(&self, one: &Operation, inputs: &[Stretch], out: Stretch) -> Option<Vec<Option<At>>> {
+    fn sources(
+        &self,
+        one: &Operation,
+        inputs: &[Stretch],
+        out: Stretch,
+    ) -> Option<Vec<Option<At>>> {
         (out.length <= MOST_MOVED).then_some(())?;
         let (first, count) = (*inputs.first()?, out.length as usize);
         let second = one.inputs.get(1).map_or(&[][..], |&at| self.plan.layout.constant(at));
@@ -168,7 +173,8 @@ impl Writer<'_> {
     }
 
     fn cells(&mut self, one: &Operation, inputs: &[Vec<Number>]) -> Option<Vec<Number>> {
-        let ([height, width, paired], Op::Cells, [rows, columns]) = (one.parameters, one.op, inputs)
+        let ([height, width, paired], Op::Cells, [rows, columns]) =
+            (one.parameters, one.op, inputs)
         else {
             return None;
         };

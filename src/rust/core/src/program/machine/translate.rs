@@ -39,7 +39,8 @@ fn write_function(
     function.signature.call_conv = convention;
     function.signature.params.push(AbiParam::new(I64));
     function.signature.returns.push(AbiParam::new(I64));
-    let mut translator = Translator::new(FunctionBuilder::new(&mut function, &mut context), plan, places);
+    let mut translator =
+        Translator::new(FunctionBuilder::new(&mut function, &mut context), plan, places);
     with_variables.iter().for_each(|&at| _ = translator.w.declare(at));
     translator.reload(plan.inputs.clone());
     for (index, step) in plan.steps.iter().enumerate() {
@@ -72,7 +73,8 @@ impl<'a> Translator<'a> {
         b.seal_block(entry);
         let frame = b.block_params(entry)[0];
         let arena = b.ins().load(I64, TRUSTED, frame, offset_of!(Frame, arena) as i32);
-        let (none, zero, work) = (b.ins().iconst(I64, -1), b.ins().iconst(I64, 0), b.declare_var(I64));
+        let (none, zero, work) =
+            (b.ins().iconst(I64, -1), b.ins().iconst(I64, 0), b.declare_var(I64));
         b.def_var(work, zero);
         let mut last_stores = BTreeMap::new();
         for vector in &places.stored {
@@ -83,7 +85,8 @@ impl<'a> Translator<'a> {
         let destinations = plan.steps.iter().filter_map(Step::destination);
         let targets = destinations.map(|to| (to.step as usize, b.create_block())).collect();
         let (variables, known) = Default::default();
-        let w = Writer { b, plan, places, frame, arena, end, refusal, last_stores, variables, known };
+        let w =
+            Writer { b, plan, places, frame, arena, end, refusal, last_stores, variables, known };
         Self { w, targets, work, unrolled_work: 0, goes_on: true }
     }
 

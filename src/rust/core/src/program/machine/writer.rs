@@ -83,7 +83,8 @@ impl Writer<'_> {
         };
         self.known.insert(at, number);
         if let Some(&variable) = self.variables.get(&at) {
-            let value = if home == Home::Whole { self.truncated(number) } else { self.float(number) };
+            let value =
+                if home == Home::Whole { self.truncated(number) } else { self.float(number) };
             self.b.def_var(variable, value);
         }
     }
@@ -175,7 +176,8 @@ impl Writer<'_> {
     }
 
     pub fn refuse_nan(&mut self, number: Number) {
-        if matches!(number, Number::Float(_)) || matches!(number, Number::Constant(x) if x.is_nan()) {
+        if matches!(number, Number::Float(_)) || matches!(number, Number::Constant(x) if x.is_nan())
+        {
             let is_nan = self.test(FloatCC::Unordered, number, number);
             self.refuse_if(is_nan);
         }

@@ -115,7 +115,8 @@ pub fn link(
             .min_by_key(|&(held, _)| block != Some(inputs[held]))
             .expect("the instruction is linkable");
         if block == Some(inputs[held]) {
-            *read_in_block.entry(inputs[held]).or_default() += 1 + usize::from(link == Link::Square);
+            *read_in_block.entry(inputs[held]).or_default() +=
+                1 + usize::from(link == Link::Square);
         } else {
             links.push((Link::Load(register(inputs[held])), None));
         }
@@ -124,5 +125,9 @@ pub fn link(
         block = out.or(Some(inputs[held]));
     }
     let is_needed = |value: Value| read_in_block.get(&value) != Some(&readings[value]);
-    links.into_iter().filter(|(_, stored)| stored.is_none_or(is_needed)).map(|pair| pair.0).collect()
+    links
+        .into_iter()
+        .filter(|(_, stored)| stored.is_none_or(is_needed))
+        .map(|pair| pair.0)
+        .collect()
 }

@@ -5,6 +5,7 @@ use crate::error::try_zeros;
 use crate::program::exit::Exit;
 use crate::program::form::code::ValueInfo;
 use crate::program::kernels::call::{Outcome, Sources, Span};
+use crate::simd::copy;
 use std::ops::Range;
 
 /// The memory of one or several values.
@@ -118,10 +119,7 @@ impl View<'_> {
         Exit::Capacity.unless(numbers.len() <= self.spans[register].capacity)?;
         self.set_length(register, numbers.len())?;
         let start = self.spans[register].start;
-        match *numbers {
-            [number] => self.arena[start] = number,
-            _ => self.arena[start..][..numbers.len()].copy_from_slice(numbers),
-        }
+        copy(&mut self.arena[start..][..numbers.len()], numbers);
         Ok(())
     }
 

@@ -303,7 +303,11 @@ impl Planner {
     }
 
     /// A tiled instruction that is in no chain. A sum goes to a register for one tile's part.
-    fn alone(&mut self, instruction: &Instruction, totals: &mut Vec<(Register, Register)>) -> Chain {
+    fn alone(
+        &mut self,
+        instruction: &Instruction,
+        totals: &mut Vec<(Register, Register)>,
+    ) -> Chain {
         let instruction = self.on_registers(instruction);
         let mut out = instruction.out.unwrap_or(self.nowhere);
         if is_total(&instruction) {

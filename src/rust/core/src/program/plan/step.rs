@@ -26,21 +26,62 @@ pub enum Step {
     Select([At; 4]),
     Require(At),
     RequireWithin([At; 3], Box<Operation>),
-    Pick { out: At, register: u32, vector: Stretch, subscript: At },
-    PickFromAny { out: At, register: u32, subscript: At },
-    Store { vector: Stretch, subscript: At, value: At },
-    AddAt { vector: Stretch, subscript: At, value: At },
-    NoteTie { kind: u32, sides: [At; 2] },
+    Pick {
+        out: At,
+        register: u32,
+        vector: Stretch,
+        subscript: At,
+    },
+    PickFromAny {
+        out: At,
+        register: u32,
+        subscript: At,
+    },
+    Store {
+        vector: Stretch,
+        subscript: At,
+        value: At,
+    },
+    AddAt {
+        vector: Stretch,
+        subscript: At,
+        value: At,
+    },
+    NoteTie {
+        kind: u32,
+        sides: [At; 2],
+    },
     Push(Box<[At]>),
     Pop(Box<[At]>),
     Jump(Destination),
-    JumpUnless { test: At, fork: u32, to: Destination },
-    Watch { test: At, fork: u32 },
-    JumpBeyond { next: At, last: At, to: Destination },
-    CountOut { places: [At; 3], to: Destination },
-    CountBack { places: [At; 3], to: Destination },
+    JumpUnless {
+        test: At,
+        fork: u32,
+        to: Destination,
+    },
+    Watch {
+        test: At,
+        fork: u32,
+    },
+    JumpBeyond {
+        next: At,
+        last: At,
+        to: Destination,
+    },
+    CountOut {
+        places: [At; 3],
+        to: Destination,
+    },
+    CountBack {
+        places: [At; 3],
+        to: Destination,
+    },
     Leave(Exit),
-    CallHost { index: u32, input: u32, out: u32 },
+    CallHost {
+        index: u32,
+        input: u32,
+        out: u32,
+    },
     Vector(Box<Operation>),
     Chain(Box<Chain>),
     Tiled(Box<TiledRun>),
@@ -154,7 +195,8 @@ impl Step {
             return vec![input as Register];
         }
         let operations = self.operations();
-        let updates = operations.iter().filter(|one| one.op.properties().shape == ShapeRule::Updated);
+        let updates =
+            operations.iter().filter(|one| one.op.properties().shape == ShapeRule::Updated);
         let inputs = operations.iter().flat_map(|one| &one.inputs).copied();
         inputs.chain(updates.map(|update| update.out)).collect()
     }

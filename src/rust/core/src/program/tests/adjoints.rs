@@ -1,11 +1,11 @@
 //! Holds the adjoint of every row of the table to differences of that row's own value.
 
+use super::twins::Twins;
 use super::{evaluate, gradient_evaluator, parse};
 use crate::program::form::properties::{Adjoint, ShapeRule};
-use crate::program::{Evaluator, HostCalls, Op, Program, optimise_with_gradient};
+use crate::program::{HostCalls, Op, optimise_with_gradient};
 use crate::simd::Level;
 use std::collections::HashSet;
-use std::sync::Arc;
 
 /// What an example may read. The ragged `r` has 3 elements, and `m` is positive definite.
 const PREAMBLE: &str = "
@@ -152,14 +152,14 @@ fn programs(example: &str) -> [String; 2] {
 
 fn assert_gradient(text: &str, level: Level) {
     let state = Vec::from_iter((1..=48).map(|k| 0.5 + 0.4 * f64::from(k * k).sin()));
-    let run = |evaluator: &mut Evaluator, state: &[f64], count: usize| {
+    let run = |evaluator: &mut Twins, state: &[f64], count: usize| {
         let mut outputs = vec![Vec::new(); count];
         let outcome = evaluator.run(&[state], &mut outputs, &mut Squarer(Vec::new()));
         assert_eq!(outcome, Ok(()), "{text}");
         outputs
     };
     let ours = run(&mut gradient_evaluator(parse(text), level), &state, 2);
-    let mut plain = Evaluator::new(Arc::new(Program::new(parse(text), level).unwrap())).unwrap();
+    let mut plain = Twins::new(parse(text), level, false);
     let mut value_at = |at: usize, step: f64| {
         let mut moved = state.clone();
         moved[at] += step;

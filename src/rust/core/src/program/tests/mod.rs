@@ -1,23 +1,26 @@
-//! Whole programs, through every pass and the interpreter.
+//! Whole programs, through every pass and both back ends.
 
 mod adjoints;
 mod distributions;
 mod exits;
+mod machine;
 mod random;
+mod twins;
+mod vectors;
 
 use super::form::parse::parse;
 use super::*;
 use crate::simd::Level;
-use std::sync::Arc;
+use twins::Twins;
 
-fn evaluator(mut code: Code, level: Level) -> Evaluator {
+fn evaluator(mut code: Code, level: Level) -> Twins {
     optimise(&mut code, true).unwrap();
-    Evaluator::new(Arc::new(Program::new(code, level).unwrap())).unwrap()
+    Twins::new(code, level, false)
 }
 
-fn gradient_evaluator(mut code: Code, level: Level) -> Evaluator {
+fn gradient_evaluator(mut code: Code, level: Level) -> Twins {
     optimise_with_gradient(&mut code, true).unwrap();
-    Evaluator::lenient(Arc::new(Program::new(code, level).unwrap())).unwrap()
+    Twins::new(code, level, true)
 }
 
 fn evaluate(code: Code, level: Level, inputs: &[&[f64]]) -> Result<Vec<Vec<f64>>, Exit> {

@@ -1,8 +1,9 @@
 //! The way back through factorisations.
 
 use crate::program::kernels::algebra::symmetric_eigen;
+use crate::program::kernels::blocked::{self, LEAST_BLOCKED};
 use crate::program::kernels::call::{Call, Outcome, room};
-use crate::simd::lane::mul_add;
+use crate::simd::take_multiple;
 use crate::vectorize;
 
 /// The second input says how many rows the first has.
@@ -21,6 +22,10 @@ pub fn cholesky_back(call: &mut Call) -> Outcome {
     let (factor, size) = (call.input(1), call.parameters[0]);
     call.out.copy_from_slice(call.input(0));
     let out = &mut *call.out;
+    if size >= LEAST_BLOCKED {
+        blocked::cholesky_back(factor, size, out);
+        return Ok(out.len());
+    }
     vectorize!(call.level, FMA => for column in (0..size).rev() {
         let (earlier, rest) = out.split_at_mut(column * size);
         let (own, entries) = (&mut rest[..size], &factor[column * size..][..size]);
@@ -37,11 +42,6 @@ pub fn cholesky_back(call: &mut Call) -> Outcome {
         }
     });
     Ok(call.out.len())
-}
-
-#[inline(always)]
-fn take_multiple<const FMA: bool>(from: &mut [f64], weight: f64, x: &[f64]) {
-    from.iter_mut().zip(x).for_each(|(rest, &x)| *rest = mul_add::<FMA>(-weight, x, *rest));
 }
 
 /// The adjoint of the lower triangle that `eigenvalues` read, from the matrix and their adjoints.
