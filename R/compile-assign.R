@@ -46,7 +46,8 @@ trace_set_element <- function(args, original) {
   if (is.character(index)) check_list_names(x)
   items <- list_items(x)
   items[[index]] <- if (!is_known_null(value)) value
-  list_value(lapply(items, `%||%`, known(NULL)), rows)
+  items[lengths(items) == 0] <- list(known(NULL))
+  list_value(items, rows)
 }
 
 as_column <- function(value, rows) {

@@ -2,24 +2,40 @@
 # fresh data to a cached program, provided that each value has its old shape, and that the values
 # the compiler looked at ("pinned") are unchanged.
 
+# The `steps` so far, their `values`, and which of them are pinned. It grows as a listing does.
+new_journal <- function(fn) {
+  steps <- list(list())
+  values <- list(fn)
+  is_pinned <- logical()
+  journal <- environment()
+  journal$add <- function(step, value) {
+    id <- length(steps) + 1L
+    steps[[id]] <<- step
+    values[id] <<- list(value)
+    id
+  }
+  journal$pin <- function(id) is_pinned[id] <<- TRUE
+  journal
+}
+
 # Calls `fn` on known values. One that `may_draw` on some data is watched.
 known_call <- function(fn, args, may_draw = FALSE) {
   values <- args
   is_journalled <- FALSE
   for (k in seq_along(args)) {
-    values[k] <- list(args[[k]]$value)
-    is_journalled <- is_journalled || args[[k]]$id > 0L
+    arg <- args[[k]]
+    values[k] <- list(arg$value)
+    if (arg$id > 0L) {
+      is_journalled <- TRUE
+      args[[k]] <- list(id = arg$id)
+    }
   }
   value <- call_on_data(fn, values, may_draw)
   if (length(value) > compilation$longest && is.vector(unclass(value))) {
     compilation$longest <- length(value)
   }
   if (!is_journalled) return(known(value))
-  id <- length(compilation$journal) + 1L
-  step <- list(fn = fn, args = lapply(args, without_data), may_draw = may_draw)
-  set_element("journal", id, list(step))
-  set_element("values", id, list(value))
-  known(value, id)
+  known(value, compilation$journal$add(list(fn = fn, args = args, may_draw = may_draw), value))
 }
 
 call_on_data <- function(fn, values, may_draw) {
@@ -41,8 +57,7 @@ without_drawing <- function(code) {
 pin <- function(x) {
   if (!is.list(x)) return(x)
   if (x$kind != "known") decline("needs a size, name or option that does not depend on the state")
-  count <- length(compilation$pinned)
-  if (x$id > 0L) set_element("pinned", count + 1L, x$id)
+  if (x$id > 0L) compilation$journal$pin(x$id)
   x$value
 }
 
@@ -51,7 +66,11 @@ without_data <- function(x) {
 }
 
 journal_arguments <- function(args, values) {
-  lapply(args, function(arg) if (arg$id > 0L) values[[arg$id]] else arg$value)
+  for (k in seq_along(args)) {
+    id <- args[[k]]$id
+    args[k] <- list(if (id > 0L) values[[id]] else args[[k]]$value)
+  }
+  args
 }
 
 data_shape <- function(value) {
@@ -63,16 +82,18 @@ data_shape <- function(value) {
 }
 
 finish_journal <- function() {
-  journal <- compilation$journal
-  for (id in seq_along(journal)) journal[[id]]$shape <- data_shape(compilation$values[[id]])
-  for (id in unique(compilation$pinned)) journal[[id]]$pinned <- compilation$values[id]
-  journal
+  steps <- compilation$journal$steps
+  values <- compilation$journal$values
+  is_pinned <- compilation$journal$is_pinned[seq_along(steps)] %in% TRUE
+  for (id in which(is_pinned)) steps[[id]]$pinned <- values[id]
+  for (id in which(!is_pinned)) steps[[id]]$shape <- data_shape(values[[id]])
+  steps
 }
 
 # The values of the journal for `fn`, or NULL if its program does not apply.
 replay_journal <- function(journal, fn) {
-  values <- vector("list", length(journal))
   replay <- function() {
+    values <- vector("list", length(journal))
     for (id in seq_along(journal)) {
       step <- journal[[id]]
       args <- journal_arguments(step$args, values)
@@ -83,7 +104,7 @@ replay_journal <- function(journal, fn) {
         identical(list(value), step$pinned, num.eq = FALSE)
       }
       if (!same) return(NULL)
-      values[id] <<- list(value)
+      values[id] <- list(value)
     }
     values
   }

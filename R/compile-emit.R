@@ -4,49 +4,62 @@
 # Why a program may leave a state to R, in the order of the core's `Exit`, which explains them.
 exit_reasons <- c(invalid = 0L, inexact = 1L, capacity = 2L, host = 3L)
 
-# R copies a field of the compilation to change one element, which would make a long listing take
-# quadratic time. Taking it out first avoids that, but costs more than copying a short one.
-longest_copied <- 200L
-
-set_element <- function(field, position, value) {
-  all <- compilation[[field]]
-  compilation[[field]] <- NULL
-  all[position] <- value
-  compilation[[field]] <- all
+# The lines, registers and constants so far. Only `<<-` changes a vector in place: through a field
+# of an environment R would copy it, and a long listing would take quadratic time.
+new_listing <- function(state_size) {
+  operations <- words <- constants <- list()
+  constant_registers <- register_of_id <- integer()
+  lines <- 0L
+  capacities <- state_size
+  are_ragged <- FALSE
+  listing <- environment()
+  listing$set_line <- function(position, operation, numbers) {
+    operations[position] <<- list(operation)
+    words[position] <<- list(numbers)
+    if (position > lines) lines <<- position
+    position
+  }
+  listing$add_register <- function(size, ragged) {
+    # Working out the shape may add registers of its own.
+    shape <- c(size, ragged)
+    register <- length(capacities)
+    capacities[register + 1L] <<- shape[1]
+    are_ragged[register + 1L] <<- shape[2]
+    register
+  }
+  # Data that are on the journal get only one.
+  listing$constant_register <- function(x) {
+    id <- x$id
+    if (id > 0L && !is.na(register_of_id[id])) return(register_of_id[id])
+    register <- listing$add_register(length(x$value), FALSE)
+    count <- length(constants) + 1L
+    constants[[count]] <<- if (id > 0L) list(id = id) else x
+    constant_registers[count] <<- register
+    if (id > 0L) register_of_id[id] <<- register
+    register
+  }
+  listing
 }
 
-set_line <- function(position, operations, words) {
-  if (position > longest_copied) {
-    set_element("operations", position, list(operations))
-    set_element("words", position, list(words))
-  } else {
-    compilation$operations[position] <- list(operations)
-    compilation$words[position] <- list(words)
-  }
-  position
+line_count <- function() {
+  compilation$listing$lines
 }
 
 new_register <- function(size, ragged = FALSE) {
-  shape <- c(size, ragged)
-  count <- length(compilation$capacities) + 1L
-  if (count > longest_copied) {
-    set_element("capacities", count, shape[1])
-    set_element("ragged", count, shape[2])
-  } else {
-    compilation$capacities[count] <- shape[1]
-    compilation$ragged[count] <- shape[2]
-  }
-  count - 1L
+  compilation$listing$add_register(size, ragged)
 }
 
 # `failure` is the reason to give if the line finds its inputs invalid.
 emit_instruction <- function(operation, out = NULL, inputs = NULL, parameters = NULL,
                              failure = "invalid") {
-  if (failure == "invalid" && compilation$recovering > 0) failure <- "host"
+  if (compilation$recovering > 0 && failure == "invalid") failure <- "host"
   # Working out the inputs may emit lines of its own.
-  counts <- c(length(out), length(inputs), length(parameters))
-  position <- length(compilation$operations) + 1L
-  set_line(position, operation, c(exit_reasons[[failure]], counts, out, inputs, parameters))
+  numbers <- c(
+    exit_reasons[[failure]], length(out), length(inputs), length(parameters),
+    out, inputs, parameters
+  )
+  listing <- compilation$listing
+  listing$set_line(listing$lines + 1L, operation, numbers)
 }
 
 # Compiles `code` whose failure need not be the function's: R may catch it, or never run the code.
@@ -66,7 +79,7 @@ registers_of <- function(values) {
 emit <- function(operation, values, size = 1, type = "double", attrs = NULL, ragged = FALSE,
                  parameters = NULL, failure = "invalid") {
   inputs <- registers_of(values)
-  out <- new_register(size, ragged)
+  out <- compilation$listing$add_register(size, ragged)
   emit_instruction(operation, out, inputs, parameters, failure)
   traced(out, type, size, attrs, ragged)
 }
@@ -83,28 +96,27 @@ new_label <- function() {
 
 # Leaves room for copies that are not known yet.
 reserve_slot <- function() {
-  position <- length(compilation$operations) + 1L
-  set_line(position, NULL, NULL)
+  compilation$listing$set_line(line_count() + 1L, NULL, NULL)
 }
 
 # `copies` has a column for each: the register written, then the one read. All read old values.
 fill_slot <- function(position, copies) {
   force(position)
   if (is.null(copies)) return()
+  listing <- compilation$listing
   saved <- NULL
   for (column in which(copies[2, ] %in% copies[1, ])) {
     source <- copies[2, column]
-    spare <- new_register(compilation$capacities[source + 1L], compilation$ragged[source + 1L])
+    spare <- new_register(listing$capacities[source + 1L], listing$are_ragged[source + 1L])
     copies[2, column] <- spare
     saved <- cbind(saved, c(spare, source))
   }
   copies <- cbind(saved, copies)
   words <- rbind(exit_reasons[["invalid"]], 1L, 1L, 0L, copies)
-  set_line(position, rep("copy", ncol(copies)), words)
+  listing$set_line(position, rep("copy", ncol(copies)), words)
 }
 
 discard_code <- function(position) {
-  length(compilation$operations) <- position
-  length(compilation$words) <- position
+  compilation$listing$lines <- position
   forget_forced(position + 1, is_discarded = TRUE)
 }

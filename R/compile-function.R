@@ -42,15 +42,12 @@ compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALS
     entries <- c(list(entry), compile_cache$entries)
     compile_cache$entries <- utils::head(entries, compile_limits$cached)
   }
-  bind_data(entry, compilation$values)
+  bind_data(entry, compilation$journal$values)
 }
 
 begin_compilation <- function(fn, initial) {
   list2env(envir = compilation, list(
-    operations = list(), words = list(), labels = 0L,
-    capacities = length(initial), ragged = 0,
-    constants = list(), constant_registers = integer(), register_of_id = integer(),
-    journal = list(list()), values = list(fn), pinned = integer(), outers = list(),
+    listing = new_listing(length(initial)), labels = 0L, journal = new_journal(fn), outers = list(),
     forced = NULL, calls = 0, depth = 0, branching = 0, loops = NULL, unrolled = 1,
     longest = max(64, length(initial)), vague = FALSE, call = NULL, scope = NULL, warns = FALSE,
     hides_logical = FALSE, entrance = NULL, recovering = 0, forcing = NULL, forcing_early = NULL,
@@ -62,7 +59,7 @@ trace_function <- function(initial) {
   labels <- if (!is.null(names(initial))) list(names = names(initial))
   state <- traced(0L, "double", length(initial), labels)
   result <- withCallingHandlers(
-    call_function(as_callee(known(compilation$values[[1]], 1L)), list(state)),
+    call_function(as_callee(known(compilation$journal$values[[1]], 1L)), list(state)),
     # A warning from the user's own lazy argument is theirs to see.
     warning = function(w) if (!compilation$warns) decline("gives a warning: ", conditionMessage(w))
   )
@@ -74,14 +71,16 @@ trace_function <- function(initial) {
     reshape_value(as_operand(x))
   })
   if (compilation$for_gradient) result <- emit("copy", list(result))
-  if (sum(compilation$capacities) > compile_limits$numbers) decline("the data are too large")
+  listing <- compilation$listing
+  if (sum(listing$capacities) > compile_limits$numbers) decline("the data are too large")
+  lines <- seq_len(listing$lines)
   program <- list(
-    operations = paste(unlist(compilation$operations), collapse = " "),
-    words = as.integer(unlist(compilation$words)),
-    capacities = as.integer(compilation$capacities),
-    ragged = as.integer(compilation$ragged),
-    constant_registers = compilation$constant_registers,
-    constants = lapply(compilation$constants, without_data),
+    operations = paste(unlist(listing$operations[lines]), collapse = " "),
+    words = as.integer(unlist(listing$words[lines])),
+    capacities = as.integer(listing$capacities),
+    ragged = as.integer(listing$are_ragged),
+    constant_registers = listing$constant_registers,
+    constants = listing$constants,
     inputs = state$register,
     outputs = result$register,
     gradient = if (compilation$for_gradient) TRUE
@@ -130,7 +129,7 @@ undone_fields <- c(
 first_that_compiles <- function(scope, ...) {
   saved <- mget(undone_fields, compilation)
   shared <- shared_vars()
-  position <- length(compilation$operations)
+  position <- line_count()
   saved_scope <- as.list(scope)
   ways <- list(...)
   for (way in ways[-length(ways)]) {

@@ -72,7 +72,7 @@ interpolator_callee <- function(value) {
 # Declines unless `callee` can be compiled for a point of this `size`, without a side effect on any
 # path. No code is kept. Says whether it `jumps`, and which local functions it has `called`.
 try_pure <- function(size, callee, extra) {
-  position <- length(compilation$operations)
+  position <- line_count()
   saved <- mget(c("call", "trial", "host_calls"), compilation)
   trial <- list2env(list(began = compilation$calls, called = NULL), parent = emptyenv())
   compilation$trial <- trial
@@ -94,9 +94,10 @@ jumping_operations <- c(
 # Whether a line after `position` makes a decision in which the `register` has no part. One that
 # involves the point is at its edge only by chance.
 decides_without <- function(register, position) {
-  for (line in seq_along(compilation$operations)[-seq_len(position + 1)]) {
-    operations <- compilation$operations[[line]]
-    words <- matrix(compilation$words[[line]] %||% integer(), ncol = length(operations))
+  listing <- compilation$listing
+  for (line in seq_len(listing$lines)[-seq_len(position + 1)]) {
+    operations <- listing$operations[[line]]
+    words <- matrix(listing$words[[line]] %||% integer(), ncol = length(operations))
     for (k in seq_along(operations)) {
       out <- words[4 + seq_len(words[2, k]), k]
       if (any(words[4 + length(out) + seq_len(words[3, k]), k] %in% register)) {
@@ -198,7 +199,7 @@ try_host_call <- function(plan) {
     scale * (1 + seq_len(part$size) / part$size) / 8
   }
   is_ragged <- vapply(plan$parts, `[[`, NA, "ragged")
-  call <- host_caller(plan, compilation$values)
+  call <- host_caller(plan, compilation$journal$values)
   for (scale in c(1, 16, -1)) {
     parts <- lapply(plan$parts, made_up, scale)
     numbers <- unlist(c(parts[!is_ragged], lengths(parts[is_ragged]), parts[is_ragged]))

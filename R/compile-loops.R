@@ -53,11 +53,12 @@ microseconds <- c(tracing = 85, call = 0.05, element = 0.002)
 # Gives a function to call before each pass of a long unrolling. It declines as soon as the first
 # passes show that all of them would pass the limit, or take longer than the whole run takes in R.
 foresee_effort <- function(passes, expr = NULL) {
-  spent <- function() c(compilation$calls, sum(compilation$capacities))
+  if (passes <= 12) return(identity)
+  spent <- function() c(compilation$calls, sum(compilation$listing$capacities))
   start <- NULL
   function(k) {
     if (k == 2) start <<- spent()
-    if (k != 12 || passes == k || any(all.names(expr) %in% c("break", "return"))) return()
+    if (k != 12 || any(all.names(expr) %in% c("break", "return"))) return()
     ahead <- (spent() - start) / 10 * (passes - k)
     if (compilation$calls + ahead[1] > compile_limits$calls) spend_effort(ahead[1])
     in_r <- compilation$evaluations * sum(ahead * microseconds[c("call", "element")])
@@ -159,11 +160,11 @@ roll_loop <- function(scope, assigned, one_pass, passes, variable = NULL) {
   cells <- lapply(entry, function(x) if (is_numeric_value(x)) numeric_cell(list(x, x), loop) else x)
   returns <- scope$returns
   saved <- mget(c("sharing", "host_calls"), compilation)
-  position <- length(compilation$operations)
+  position <- line_count()
   for (attempt in 1:8) {
     outcome <- try_cells(scope, cells, entry, one_pass, loop)
     # A name that the loop reads from outside and then assigns is carried as well.
-    adopted <- setdiff(intersect(assigned, scope$read_outside), names(entry))
+    adopted <- setdiff(intersect(assigned, names(scope$read_outside)), names(entry))
     if (is.null(outcome$wider) && length(adopted) == 0) {
       unset <- setdiff(assigned, names(scope$vars))
       scope$vars[unset] <- list(unusable("is assigned only after the loop's exit"))
@@ -175,7 +176,7 @@ roll_loop <- function(scope, assigned, one_pass, passes, variable = NULL) {
     restore_vars(vars, scope)
     entry[adopted] <- lapply(adopted, lookup_variable, scope)
     cells <- c(outcome$wider %||% cells, entry[adopted])
-    position <- length(compilation$operations)
+    position <- line_count()
     saved$host_calls <- compilation$host_calls %||% list()
   }
   decline("changes the shape of a variable on every pass")

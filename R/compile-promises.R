@@ -21,7 +21,7 @@ force_promise <- function(promise) {
   promise$reads <- NULL
   promise$value <- without_assigning(trace_value(promise$expr, promise$scope))
   compilation$forcing <- enclosing
-  position <- length(compilation$operations)
+  position <- line_count()
   compilation$forced <- list(promise = promise, position = position, before = compilation$forced)
   promise$value
 }

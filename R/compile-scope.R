@@ -42,7 +42,7 @@ lookup_variable <- function(name, scope) {
       is_ready <- value$kind == "traced" || value$kind == "known"
       return(if (is_ready) value else usable_value(value, name))
     }
-    scope$read_outside <- c(scope$read_outside, name)
+    scope$read_outside[name] <- TRUE
     scope <- scope$parent
   }
   value <- outer$variables[[name]]

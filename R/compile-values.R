@@ -67,14 +67,7 @@ as_operand <- function(x) {
   if (is_known_null(x)) x <- known(integer())
   if (!is_numeric_value(x)) decline("needs plain numbers, not ", describe_value(x))
   value <- x$value
-  register <- if (x$id > 0L) compilation$register_of_id[x$id] else NA
-  if (is.na(register)) {
-    register <- new_register(length(value))
-    count <- length(compilation$constants) + 1L
-    set_element("constants", count, list(x))
-    set_element("constant_registers", count, register)
-    if (x$id > 0L) set_element("register_of_id", x$id, register)
-  }
+  register <- compilation$listing$constant_register(x)
   traced(register, typeof(value), length(value), attributes(value))
 }
 
