@@ -32,7 +32,7 @@ map_elements <- function(fn, inputs, extra, simplify, labels) {
   }
   is_short <- count * compilation$unrolled <= most_unrolled_by_choice && !is_ragged(inputs[[1]])
   if (is_short || !simplify || !all(vapply(inputs, can_roll_over, NA))) return(unroll())
-  first_that_compiles(new.env(), function() roll_map(element, inputs[[1]], labels), unroll)
+  first_that_compiles(NULL, function() roll_map(element, inputs[[1]], labels), unroll)
 }
 
 roll_map <- function(element, along, labels) {

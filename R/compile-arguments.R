@@ -3,12 +3,13 @@
 bind_arguments <- function(formals, args, scope) {
   wanted <- names(formals)
   matched <- match_arguments(formals, args)
-  is_extra <- !names(matched) %in% wanted
+  is_extra <- match(names(matched), wanted, 0L) == 0L
   vars <- matched[!is_extra]
   for (name in names(vars)) {
-    if (passes_missing(vars[[name]])) scope$missing <- c(scope$missing, name)
+    arg <- vars[[name]]
+    if (arg$kind == "promise" && passes_missing(arg$state)) scope$missing <- c(scope$missing, name)
   }
-  for (name in wanted[!wanted %in% names(vars)]) {
+  for (name in if (length(vars) < length(wanted)) wanted[match(wanted, names(vars), 0L) == 0L]) {
     if (name == "...") {
       dots <- matched[is_extra]
       vars[["..."]] <- list(kind = "dots", items = dots)
@@ -26,9 +27,10 @@ bind_arguments <- function(formals, args, scope) {
 
 no_argument <- list(kind = "unusable", why = "is an argument that was not given")
 
-passes_missing <- function(arg) {
-  if (arg$kind != "promise" || !is.name(arg$state$expr)) return(FALSE)
-  is_still_missing(as.character(arg$state$expr), arg$state$scope)
+passes_missing <- function(promise) {
+  scope <- promise$scope
+  !is.null(scope$missing) && is.symbol(promise$expr) &&
+    is_still_missing(as.character(promise$expr), scope)
 }
 
 # An argument stops being missing when it is assigned to.
@@ -40,8 +42,14 @@ is_still_missing <- function(name, scope) {
 # R's own matching, done on the positions of the arguments.
 match_arguments <- function(formals, args) {
   wanted <- names(formals)
-  if (is.null(names(args)) && length(args) <= length(wanted) && !"..." %in% wanted) {
-    return(`names<-`(args, wanted[seq_along(args)]))
+  labels <- names(args)
+  if (length(args) <= length(wanted) && !any(wanted == "...")) {
+    if (is.null(labels)) return(`names<-`(args, wanted[seq_along(args)]))
+    places <- match(labels, wanted, 0L)
+    if (is_orderly(labels, places)) {
+      places[places == 0L] <- seq_len(sum(places == 0L))
+      return(`names<-`(args, wanted[places]))
+    }
   }
   unknown <- Filter(function(name) !any(startsWith(wanted %||% "", name)), setdiff(names(args), ""))
   if (length(unknown) > 0 && !"..." %in% wanted) {
@@ -50,6 +58,14 @@ match_arguments <- function(formals, args) {
   call <- as.call(c(list(quote(f)), `names<-`(as.list(seq_along(args)), names(args))))
   positions <- as.list(match.call(as.function(c(formals, list(NULL))), call))[-1]
   `names<-`(args[unlist(positions)], names(positions) %||% character(length(positions)))
+}
+
+# Most calls only name their last arguments, in full and in order. `places` are those of the
+# `labels` among the formals, or 0.
+is_orderly <- function(labels, places) {
+  is_named <- nzchar(labels)
+  places[!is_named] <- seq_len(sum(!is_named))
+  all(places > c(0L, places[-length(places)]))
 }
 
 # Other primitives take their arguments by position, whatever their names.
@@ -67,11 +83,8 @@ in_formal_order <- function(callee, args) {
     if (!isTRUE(all(is_in_place))) decline("names an argument of a primitive out of its place")
     return(unname(args))
   }
-  # Most calls only name their last arguments, in full and in order.
-  places <- match(labels, names(formals), nomatch = 0L)
-  is_orderly <- !is.unsorted(places) && all((places > 1L) == nzchar(labels)) &&
-    all(places[places > 0L] > sum(places == 0L))
-  if (is_orderly) return(args)
+  places <- match(labels, names(formals), 0L)
+  if (!nzchar(labels[1]) && is_orderly(labels, places)) return(args)
   positions <- match_arguments(formals, stats::setNames(as.list(seq_along(args)), labels))
   order <- unlist(positions, use.names = FALSE)
   keeps_name <- nzchar(labels[order]) & names(positions) != names(formals)[1]

@@ -38,6 +38,7 @@ find_builtin <- function(fn, name = NULL) {
   if (isS4(fn)) fn <- generic_default(fn)
   home <- environment(fn) %||% .BaseNamespaceEnv
   package <- package_of(fn)
+  if (!nzchar(package)) return(NULL)
   is_listed <- !is.null(name) &&
     (!is.null(compiled_functions[[package]][[name]]) || name %in% data_functions[[package]])
   if (is_listed && identical(fn, home[[name]])) return(builtin_entry(package, name, fn))
@@ -48,11 +49,11 @@ find_builtin <- function(fn, name = NULL) {
 }
 
 builtin_entry <- function(package, name, fn) {
-  key <- paste0(package, "::", name)
-  entry <- compile_cache[[key]]
+  entry <- compile_cache[[package]][[name]]
   if (is.null(entry)) {
     entry <- eval(compiled_functions[[package]][[name]], topenv()) %||% eager(NULL, is_pure_on_data)
-    compile_cache[[key]] <- entry <- c(entry, kind = "builtin", name = name)
+    entry <- c(list(kind = "builtin"), entry, name = name)
+    compile_cache[[package]][[name]] <- entry
   }
   entry$original <- fn
   entry

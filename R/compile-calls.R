@@ -1,18 +1,20 @@
 # Evaluates expressions, inlines closures, and hands other calls to their entry in the table.
 
 trace_expr <- function(expr, scope) {
-  if (is.name(expr)) return(lookup_variable(as.character(expr), scope))
+  if (is.symbol(expr)) return(lookup_variable(as.character(expr), scope))
   if (!is.call(expr)) return(known(expr))
-  note_call(expr, scope)
+  is_users <- scope$is_users
+  if (is_users) compilation$call <- expr
+  calls <- compilation$calls <- compilation$calls + 1
+  if (calls > compile_limits$calls) spend_effort()
   head <- expr[[1]]
-  if (is.function(head)) decline("holds a function in place of its name")
-  callee <- if (is.call(head)) {
-    as_callee(trace_value(head, scope), if (length(head) == 3) as.character(head[[3]])[1])
-  } else {
+  callee <- if (is.symbol(head) || is.character(head)) {
     lookup_callee(as.character(head), scope)
+  } else {
+    computed_callee(head, scope)
   }
-  if (!is.null(callee$special)) return(callee$special(expr, scope))
-  is_users <- scope$outer$env$id > 0L
+  special <- callee$special
+  if (!is.null(special)) return(special(expr, scope))
   if (is_users && callee$kind == "builtin" && !is_pure_builtin(callee)) {
     # It passes arguments on to another function, which may never need them.
     start <- reserve_slot()
@@ -31,6 +33,11 @@ trace_expr <- function(expr, scope) {
   value
 }
 
+computed_callee <- function(head, scope) {
+  if (is.function(head)) decline("holds a function in place of its name")
+  as_callee(trace_value(head, scope), if (length(head) == 3) as.character(head[[3]])[1])
+}
+
 # Whether `head` names a function of another package, whose inner calls would puzzle the user.
 is_package_call <- function(head, callee) {
   home <- callee$outer$env$value
@@ -44,7 +51,7 @@ trace_value <- function(expr, scope) {
 }
 
 note_call <- function(expr, scope) {
-  if (scope$outer$env$id > 0L) compilation$call <- expr
+  if (scope$is_users) compilation$call <- expr
   compilation$calls <- compilation$calls + 1
   if (compilation$calls > compile_limits$calls) spend_effort()
 }
@@ -59,6 +66,21 @@ spend_effort <- function(calls = 1) {
 
 # Promises for a closure, and values for anything else.
 trace_arguments <- function(call, scope, callee) {
+  if (!is.null(callee$subscripts) || !is.null(callee$labels)) {
+    return(trace_any_arguments(call, scope, callee))
+  }
+  args <- as.vector(call, "list")[-1]
+  for (k in seq_along(args)) {
+    name <- if (is.symbol(args[[k]])) as.character(args[[k]]) else next
+    if (name == "..." || name == "") return(trace_any_arguments(call, scope, callee))
+  }
+  take <- if (callee$kind == "closure") new_promise else trace_value
+  for (k in seq_along(args)) args[[k]] <- take(args[[k]], scope)
+  args
+}
+
+# The slower way, for dots, subscripts, and arguments that give their names to columns.
+trace_any_arguments <- function(call, scope, callee) {
   is_lazy <- callee$kind == "closure"
   args <- list()
   labels <- names(call)
@@ -86,7 +108,11 @@ call_function <- function(callee, args) {
   if (callee$kind == "closure") return(inline_closure(callee, args))
   if (!is.null(callee$special)) return(call_special(callee, args))
   is_usual <- TRUE
-  for (arg in args) is_usual <- is_usual && is_usual_argument(arg)
+  for (arg in args) {
+    kind <- arg$kind
+    is_usual <- is_usual &&
+      if (kind == "known") !is.object(arg$value) else kind == "traced" && is.null(arg$may_be_null)
+  }
   if (!is_usual) {
     kinds <- vapply(args, `[[`, "", "kind")
     if (any(kinds == "choice")) return(call_for_each_choice(callee, args, match("choice", kinds)))
@@ -100,10 +126,6 @@ call_function <- function(callee, args) {
     for (arg in args) if (isTRUE(arg$may_be_null)) return(call_on_possible_null(callee, args))
   }
   callee$trace(args, callee$original)
-}
-
-is_usual_argument <- function(x) {
-  if (x$kind == "known") !is.object(x$value) else x$kind == "traced" && is.null(x$may_be_null)
 }
 
 # For a function such as `ifelse` that is passed around and then given values.
@@ -177,10 +199,11 @@ trace_body <- function(body, scope) {
     decline("is recursive, or nests calls over ", limit, " deep", class = "rmcmc_limit")
   }
   scope$body <- body
-  if (scope$outer$env$id > 0L) {
+  if (scope$is_users) {
     named <- all.names(body)
     if (any(named == "<<-")) begin_sharing(scope, body)
-    compilation$names_seen <- union(compilation$names_seen, named)
+    seen <- compilation$names_seen
+    compilation$names_seen <- c(seen, named[match(named, seen, 0L) == 0L])
   }
   value <- trace_expr(body, scope)
   compilation$depth <- compilation$depth - 1
@@ -201,7 +224,10 @@ trace_missing <- function(expr, scope) {
 
 # Goes on the journal like a look-up, since a package may be reloaded.
 trace_namespace_access <- function(expr, scope) {
-  known_call(read_from_namespace, list(scope$outer$env, known(expr)))
+  name <- paste(as.character(expr), collapse = " ")
+  found <- scope$outer$variables
+  found[[name]] <- found[[name]] %||%
+    known_call(read_from_namespace, list(scope$outer$env, known(expr)))
 }
 
 read_from_namespace <- function(env, expr) {

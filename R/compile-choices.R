@@ -44,7 +44,7 @@ call_for_each_choice <- function(callee, args, k) {
     for_each_choice(args[[other]], function(item) {
       args[[other]] <- item
       compile <- function() call_function(callee, args)
-      first_that_compiles(new.env(), compile, function() hand_to_r("inexact"))
+      first_that_compiles(NULL, compile, function() hand_to_r("inexact"))
     })
   })
 }

@@ -9,6 +9,11 @@ trace_block <- function(expr, scope) {
   value
 }
 
+trace_parentheses <- function(expr, scope) {
+  if (length(expr) != 2) decline("has arguments that cannot be compiled")
+  trace_expr(expr[[2]], scope)
+}
+
 trace_first_argument <- function(expr, scope) {
   if (length(expr) != 2) decline("has arguments that cannot be compiled")
   check_first_name(expr, if (identical(expr[[1]], quote(invisible))) "x" else "expr")
@@ -49,7 +54,10 @@ trace_if <- function(expr, scope) {
 # Compiles the paths `yes` and `no`, or just the one that a known test takes. `if_na` is the exit
 # for a test that is NA.
 branch_on <- function(test, scope, expr, yes, no, if_na = "invalid") {
-  if (test$kind == "known") return(if (pin(known_call(is_taken, list(test)))) yes() else no())
+  if (test$kind == "known") {
+    is_yes <- if (test$id == 0L) test$value else pin(known_call(is_taken, list(test)))
+    return(if (is_yes) yes() else no())
+  }
   test <- as_scalar(test)
   force_assigned(assigned_names(expr), scope)
   vars <- live_vars(scope)

@@ -2,11 +2,16 @@
 
 # A function written in the package's own R, which sees its arguments without their attributes.
 elementwise_prelude <- function(fn) {
+  callee <- prelude_closure(fn)
   entry <- eager(function(args, original) {
-    if (any(vapply(args, is_known_null, NA))) decline("is given NULL")
-    bare <- lapply(args, function(arg) if (is.null(attrs_of(arg))) arg else strip_attributes(arg))
-    inline <- function() with_invalid_as_nan(do.call(inline_prelude, c(list(fn), bare)))
-    is_checked <- !any(vapply(bare, may_lack_elements, NA))
+    for (arg in args) if (is_known_null(arg)) decline("is given NULL")
+    bare <- args
+    for (k in seq_along(args)) {
+      if (!is.null(attrs_of(args[[k]]))) bare[[k]] <- strip_attributes(args[[k]])
+    }
+    is_checked <- TRUE
+    for (arg in bare) is_checked <- is_checked && !may_lack_elements(arg)
+    inline <- function() with_invalid_as_nan(inline_closure(callee, bare))
     with_attributes_of(if (is_checked) inline() else recoverable(inline()), original, args)
   })
   c(entry, is_elementwise = TRUE)

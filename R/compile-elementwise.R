@@ -1,22 +1,28 @@
 # Arithmetic, comparisons and other functions that work element by element.
 
 emit_elementwise <- function(operation, args, type = "double", parameters = NULL) {
-  operands <- args
+  inputs <- NULL
   size <- 0
   is_empty <- ragged <- FALSE
   for (k in seq_along(args)) {
-    operands[[k]] <- operand <- as_operand(args[[k]])
-    size <- max(size, operand$size)
+    operand <- as_operand(args[[k]])
+    inputs[k] <- operand$register
+    if (operand$size > size) size <- operand$size
     is_empty <- is_empty || operand$size == 0
     ragged <- ragged || operand$ragged
   }
-  emit(operation, operands, if (is_empty) 0 else size, type, NULL, ragged, parameters)
+  if (is_empty) size <- 0
+  out <- compilation$listing$add_register(size, ragged)
+  emit_instruction(operation, out, inputs, parameters)
+  traced(out, type, as.double(size), NULL, ragged)
 }
 
 # Gives `result` the attributes that R's own function gives for arguments of these shapes.
 with_attributes_of <- function(result, original, args) {
   is_bare <- TRUE
-  for (arg in args) is_bare <- is_bare && length(attrs_of(arg)) == 0
+  for (arg in args) {
+    if (length(if (arg$kind == "known") attributes(arg$value) else arg$attrs) > 0) is_bare <- FALSE
+  }
   if (is_bare) return(result)
   attrs <- lapply(args, attrs_of)
   result <- as_operand(result)
@@ -26,9 +32,11 @@ with_attributes_of <- function(result, original, args) {
     compilation$vague <- TRUE
     return(result)
   }
-  if (result$size > 1 && any(vapply(args, function(x) isTRUE(x$may_be_matrix), NA))) {
-    decline("has an argument that is a matrix on only some paths")
+  for (arg in if (result$size > 1) args) {
+    if (!is.null(arg$may_be_matrix)) decline("has an argument that is a matrix on only some paths")
   }
+  shared <- if (is.primitive(original)) shared_layout(args, attrs, result$size)
+  if (!is.null(shared)) return(reshape_value(result, shared))
   periods <- unlist(unique(lapply(attrs, `[[`, "tsp")))
   if (length(periods) > 3) decline("combines time series that cover different times")
   model <- suppressWarnings(do.call(original, lapply(args, stand_in), quote = TRUE))
@@ -36,14 +44,31 @@ with_attributes_of <- function(result, original, args) {
   reshape_value(result, attributes(model))
 }
 
+# The names or dimensions that a primitive passes on, if those of its arguments agree and fit a
+# result of this `size`. Otherwise only a trial, which is as slow as the data are long, can tell.
+shared_layout <- function(args, attrs, size) {
+  given <- which(lengths(attrs) > 0)
+  shared <- attrs[[given[1]]]
+  kinds <- paste(names(shared), collapse = " ")
+  if (size == 0 || !any(kinds == c("names", "dim", "dim dimnames"))) return(NULL)
+  for (k in given) {
+    if (size_of(args[[k]]) != size || !identical(attrs[[k]], shared)) return(NULL)
+  }
+  for (arg in args[-given]) if (!any(size_of(arg) == c(1, size))) return(NULL)
+  shared
+}
+
 # Table entries ------------------------------------------------------------------------------------
 
 # `type` is that of the result, where "same" keeps integers and "whole" checks them for overflow.
 elementwise <- function(operation, arity = 1, type = "double", swap = FALSE) {
   trace <- function(args, original) {
-    for (arg in args) if (is_frame(arg)) return(apply_to_frames(trace, args, original, type))
+    for (arg in args) {
+      has_rows <- arg$kind != "traced" && is_frame(arg)
+      if (has_rows) return(apply_to_frames(trace, args, original, type))
+    }
     if (length(args) != arity) decline("has ", length(args), " arguments, not ", arity)
-    result <- apply_operation(operation, if (swap) rev(args) else args, type)
+    result <- apply_operation(operation, if (swap) args[2:1] else args, type)
     with_attributes_of(result, original, args)
   }
   c(eager(trace), is_elementwise = TRUE)
@@ -51,6 +76,9 @@ elementwise <- function(operation, arity = 1, type = "double", swap = FALSE) {
 
 apply_operation <- function(operation, args, type) {
   if (type != "same" && type != "whole") return(emit_elementwise(operation, args, type))
+  for (arg in args) {
+    if (arg$kind == "traced" && arg$type == "double") return(emit_elementwise(operation, args))
+  }
   for (k in seq_along(args)) args[[k]] <- as_operand(args[[k]])
   widest <- widest_type(args)
   if (widest == "double") return(emit_elementwise(operation, args))

@@ -1,7 +1,8 @@
 # Data frames, lists and text that meet the state, or the counter of a loop.
 
 is_frame <- function(x) {
-  if (x$kind == "known") is.data.frame(x$value) else x$kind == "list" && !is.null(x$rows)
+  if (x$kind != "known") return(x$kind == "list" && !is.null(x$rows))
+  is.object(x$value) && is.data.frame(x$value)
 }
 
 # The number of rows, or NULL for a list. A tibble's is marked, since its columns never drop.

@@ -125,20 +125,20 @@ undone_fields <- c(
   "sharing", "host_calls", "trial", "invalid"
 )
 
-# Tries each way of compiling something until one works, undoing what the others did.
+# Tries each way of compiling something until one works, undoing what the others did, in
+# `scope` too unless that is NULL.
 first_that_compiles <- function(scope, ...) {
   saved <- mget(undone_fields, compilation)
   shared <- shared_vars()
   position <- line_count()
-  saved_scope <- as.list(scope)
+  saved_scope <- if (!is.null(scope)) as.list.environment(scope)
   ways <- list(...)
   for (way in ways[-length(ways)]) {
-    outcome <- tryCatch(list(way()), error = identity)
+    outcome <- tryCatch(return(way()), error = identity)
     if (inherits(outcome, "rmcmc_limit")) stop(outcome)
-    if (!inherits(outcome, "error")) return(outcome[[1]])
     compilation$setback <- outcome
     list2env(saved, compilation)
-    list2env(saved_scope, scope)
+    if (!is.null(scope)) list2env(saved_scope, scope)
     restore_vars(shared)
     discard_code(position)
   }

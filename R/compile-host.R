@@ -20,9 +20,7 @@ or_on_host <- function(entry, jumps = FALSE) {
   natively <- entry$trace
   in_r <- on_host(jumps, isTRUE(entry$is_elementwise))$trace
   entry$trace <- function(args, original) {
-    first_that_compiles(
-      new.env(), function() natively(args, original), function() in_r(args, original)
-    )
+    first_that_compiles(NULL, function() natively(args, original), function() in_r(args, original))
   }
   entry
 }

@@ -2,7 +2,7 @@
 
 # One element of `x`, as double brackets give it.
 element_of <- function(x, index) {
-  call_function(find_builtin(`[[`, "[["), list(x, index))
+  call_function(builtin_entry("base", "[[", `[[`), list(x, index))
 }
 
 # The items of a list that `choose` picks from a list of their positions.
@@ -15,7 +15,8 @@ pick_items <- function(x, choose) {
 trace_field <- function(expr, scope) {
   x <- trace_value(expr[[2]], scope)
   note_call(expr, scope)
-  for_each_choice(x, function(x) get_field(x, as.character(expr[[3]])))
+  name <- as.character(expr[[3]])
+  if (x$kind == "choice") for_each_choice(x, function(x) get_field(x, name)) else get_field(x, name)
 }
 
 get_field <- function(x, name) {
@@ -38,7 +39,7 @@ check_list_names <- function(x) {
 
 read_field <- function(x, name) {
   if (is.environment(x) && exists(name, x, inherits = FALSE)) return(read_variable(x, name))
-  eval(call("$", quote(x), name))
+  if (is.list(x) && !is.object(x)) x[[name, exact = FALSE]] else eval(call("$", quote(x), name))
 }
 
 trace_slot <- function(expr, scope) {

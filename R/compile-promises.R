@@ -12,7 +12,7 @@ force_promise <- function(promise) {
   for (read in promise$earlier_reads) {
     if (!identical(read$scope$vars[[read$name]], read$value)) decline_timing()
   }
-  if (is.call(promise$expr) && length(assigned_names(promise$expr)) > 0) {
+  if (promise$scope$is_users && is.call(promise$expr) && length(assigned_names(promise$expr)) > 0) {
     decline("assigns inside an argument")
   }
   enclosing <- compilation$forcing

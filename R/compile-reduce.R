@@ -3,7 +3,7 @@
 # `type` is as for elementwise(). Several arguments are joined first.
 reduction <- function(operation, type) {
   eager(function(args, original) {
-    is_option <- seq_along(args) %in% which(names(args) == "na.rm")
+    is_option <- if (is.null(names(args))) logical(length(args)) else names(args) == "na.rm"
     parts <- lapply(args[!is_option], numbers_of)
     if (operation == "product" && length(parts) > 1) {
       # R rounds the product of each argument, which may underflow, before it goes on.

@@ -4,8 +4,8 @@
 new_scope <- function(vars, outer, parent = NULL) {
   # first_that_compiles() can put back only a field that is there.
   as.environment(list(
-    vars = vars, outer = outer, parent = parent, born = compilation$calls, returns = NULL,
-    loop = NULL, read_outside = NULL
+    returns = NULL, loop = NULL, read_outside = NULL, born = compilation$calls, parent = parent,
+    outer = outer, is_users = outer$env$id > 0L, vars = vars
   ))
 }
 
@@ -35,12 +35,16 @@ prelude_outer <- function() {
 
 lookup_variable <- function(name, scope) {
   outer <- scope$outer
+  is_watched <- scope$is_users && !is.null(compilation$forcing)
   while (!is.null(scope)) {
     value <- scope$vars[[name]]
-    if (outer$env$id > 0L && !is.null(compilation$forcing)) note_read(name, scope)
+    if (is_watched) note_read(name, scope)
     if (!is.null(value)) {
-      is_ready <- value$kind == "traced" || value$kind == "known"
-      return(if (is_ready) value else usable_value(value, name))
+      return(switch(value$kind,
+        traced = , known = value,
+        promise = force_promise(value$state),
+        usable_value(value, name)
+      ))
     }
     scope$read_outside[name] <- TRUE
     scope <- scope$parent
@@ -71,9 +75,10 @@ usable_value <- function(value, name) {
 
 lookup_callee <- function(name, scope) {
   outer <- scope$outer
+  is_watched <- scope$is_users && !is.null(compilation$forcing)
   while (!is.null(scope)) {
     value <- scope$vars[[name]]
-    if (outer$env$id > 0L && !is.null(compilation$forcing)) note_read(name, scope)
+    if (is_watched) note_read(name, scope)
     if (!is.null(value) && may_be_function(value)) {
       value <- usable_value(value, name)
       trial <- compilation$trial

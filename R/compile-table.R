@@ -5,7 +5,7 @@
 compiled_functions <- list(
   base = alist(
     `{` = special(trace_block),
-    `(` = special(trace_first_argument),
+    `(` = special(trace_parentheses),
     `<-` = special(trace_assignment),
     `=` = special(trace_assignment),
     `<<-` = special(trace_super_assignment),

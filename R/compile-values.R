@@ -58,15 +58,19 @@ plain_classes <- c(
 is_numeric_value <- function(x) {
   if (x$kind != "known") return(x$kind == "traced" && x$type != "factor")
   value <- x$value
-  (is.numeric(value) || is.logical(value)) && all(oldClass(value) %in% plain_classes)
+  (is.numeric(value) || is.logical(value)) &&
+    (!is.object(value) || all(oldClass(value) %in% plain_classes))
 }
 
 # A numeric value in the form of a traced one. Known data get a constant register.
 as_operand <- function(x) {
   if (x$kind == "traced" && x$type != "factor") return(x)
-  if (is_known_null(x)) x <- known(integer())
-  if (!is_numeric_value(x)) decline("needs plain numbers, not ", describe_value(x))
-  value <- x$value
+  value <- if (x$kind == "known") x$value else NA_character_
+  if (is.object(value) || !(is.double(value) || is.integer(value))) {
+    if (is.null(value)) x <- known(integer())
+    if (!is_numeric_value(x)) decline("needs plain numbers, not ", describe_value(x))
+    value <- x$value
+  }
   register <- compilation$listing$constant_register(x)
   traced(register, typeof(value), length(value), attributes(value))
 }
@@ -133,7 +137,8 @@ check_plain <- function(args, name) {
   for (arg in args) {
     if (!is.null(arg$is_partial) && !name %in% c("[[", "list")) decline("needs all of a result")
     if (arg$kind == "unusable") decline("uses a value that ", arg$why)
-    classes <- if (is.object(arg$value)) setdiff(class(arg$value), plain_classes)
+    if (!is.object(arg$value)) next
+    classes <- class(arg$value)[!class(arg$value) %in% plain_classes]
     if (length(classes) == 0 || name %in% c("list", "is.null", "inherits", "attr", "@")) next
     if (is.data.frame(arg$value) && name %in% c("dim", "nrow", "ncol", "NROW", "NCOL")) next
     has_method <- function(class) !is.null(utils::getS3method(name, class, optional = TRUE))
