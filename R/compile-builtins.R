@@ -18,7 +18,10 @@ handler <- function(trace, folds = all_known) {
 # An R function that is compiled in place of the original.
 prelude <- function(fn, folds = all_known) {
   callee <- prelude_closure(fn)
-  eager(function(args, original) inline_closure(callee, args), folds)
+  eager(folds = folds, function(args, original) {
+    if (!may_repeat()) return(inline_closure(callee, args))
+    trace_or_repeat(callee, args, function() inline_closure(callee, args))
+  })
 }
 
 # An `entry` that works in doubles, where R may keep the integers of its first argument.

@@ -140,7 +140,10 @@ call_special <- function(callee, args) {
 as_callee <- function(value, name = NULL) {
   if (value$kind == "closure" || value$kind == "builtin") return(value)
   fn <- value$value
-  if (is.character(fn) && length(fn) == 1) return(lookup_callee(pin(value), compilation$scope))
+  if (is.character(fn) && length(fn) == 1) {
+    compilation$called_by_name <- compilation$called_by_name + 1
+    return(lookup_callee(pin(value), compilation$scope))
+  }
   if (!is.function(fn)) decline("calls something that is not a function")
   builtin <- find_builtin(fn, name)
   if (is.null(builtin)) return(as_inlined(value))

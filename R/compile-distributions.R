@@ -11,7 +11,8 @@ elementwise_prelude <- function(fn) {
     }
     is_checked <- TRUE
     for (arg in bare) is_checked <- is_checked && !may_lack_elements(arg)
-    inline <- function() with_invalid_as_nan(inline_closure(callee, bare))
+    trace <- function() with_invalid_as_nan(inline_closure(callee, bare))
+    inline <- function() if (may_repeat()) trace_or_repeat(callee, bare, trace) else trace()
     with_attributes_of(if (is_checked) inline() else recoverable(inline()), original, args)
   })
   c(entry, is_elementwise = TRUE)

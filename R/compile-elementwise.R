@@ -12,7 +12,7 @@ emit_elementwise <- function(operation, args, type = "double", parameters = NULL
     ragged <- ragged || operand$ragged
   }
   if (is_empty) size <- 0
-  out <- compilation$listing$add_register(size, ragged)
+  out <- compilation$listing$add_registers(size, ragged)
   emit_instruction(operation, out, inputs, parameters)
   traced(out, type, as.double(size), NULL, ragged)
 }

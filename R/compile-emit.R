@@ -19,26 +19,34 @@ new_listing <- function(state_size) {
     if (position > lines) lines <<- position
     position
   }
-  listing$add_register <- function(size, ragged) {
+  listing$add_registers <- function(sizes, ragged) {
     # Working out the shape may add registers of its own.
-    shape <- c(size, ragged)
-    register <- length(capacities)
-    capacities[register + 1L] <<- shape[1]
-    are_ragged[register + 1L] <<- shape[2]
-    register
+    shapes <- list(sizes, ragged)
+    added <- length(capacities) + seq_along(sizes)
+    capacities[added] <<- shapes[[1]]
+    are_ragged[added] <<- shapes[[2]]
+    added - 1L
   }
-  # Data that are on the journal get only one.
-  listing$constant_register <- function(x) {
-    id <- x$id
-    if (id > 0L && !is.na(register_of_id[id])) return(register_of_id[id])
-    register <- listing$add_register(length(x$value), FALSE)
-    count <- length(constants) + 1L
-    constants[[count]] <<- if (id > 0L) list(id = id) else x
-    constant_registers[count] <<- register
-    if (id > 0L) register_of_id[id] <<- register
-    register
+  listing$add_constants <- function(values, registers) {
+    added <- length(constants) + seq_along(values)
+    constants[added] <<- values
+    constant_registers[added] <<- registers
+    for (k in seq_along(values)) {
+      id <- values[[k]]$id
+      if (id > 0L) register_of_id[id] <<- registers[k]
+    }
   }
   listing
+}
+
+# Data that are on the journal get only one.
+constant_register <- function(x) {
+  listing <- compilation$listing
+  id <- x$id
+  if (id > 0L && !is.na(listing$register_of_id[id])) return(listing$register_of_id[id])
+  register <- listing$add_registers(length(x$value), FALSE)
+  listing$add_constants(list(if (id > 0L) list(id = id) else x), register)
+  register
 }
 
 line_count <- function() {
@@ -46,7 +54,7 @@ line_count <- function() {
 }
 
 new_register <- function(size, ragged = FALSE) {
-  compilation$listing$add_register(size, ragged)
+  compilation$listing$add_registers(size, ragged)
 }
 
 # `failure` is the reason to give if the line finds its inputs invalid.
@@ -79,7 +87,7 @@ registers_of <- function(values) {
 emit <- function(operation, values, size = 1, type = "double", attrs = NULL, ragged = FALSE,
                  parameters = NULL, failure = "invalid") {
   inputs <- registers_of(values)
-  out <- compilation$listing$add_register(size, ragged)
+  out <- compilation$listing$add_registers(size, ragged)
   emit_instruction(operation, out, inputs, parameters, failure)
   traced(out, type, size, attrs, ragged)
 }

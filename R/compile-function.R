@@ -51,7 +51,8 @@ begin_compilation <- function(fn, initial) {
     forced = NULL, calls = 0, depth = 0, branching = 0, loops = NULL, unrolled = 1,
     longest = max(64, length(initial)), vague = FALSE, call = NULL, scope = NULL, warns = FALSE,
     hides_logical = FALSE, entrance = NULL, recovering = 0, forcing = NULL, forcing_early = NULL,
-    sharing = NULL, host_calls = NULL, trial = NULL, names_seen = character(), invalid = NULL
+    sharing = NULL, host_calls = NULL, trial = NULL, names_seen = character(), invalid = NULL,
+    tracings = NULL, called_by_name = 0
   ))
 }
 

@@ -71,7 +71,7 @@ as_operand <- function(x) {
     if (!is_numeric_value(x)) decline("needs plain numbers, not ", describe_value(x))
     value <- x$value
   }
-  register <- compilation$listing$constant_register(x)
+  register <- constant_register(x)
   traced(register, typeof(value), length(value), attributes(value))
 }
 

@@ -2,11 +2,11 @@
 # fresh data to a cached program, provided that each value has its old shape, and that the values
 # the compiler looked at ("pinned") are unchanged.
 
-# The `steps` so far, their `values`, and which of them are pinned. It grows as a listing does.
+# The `steps` so far, their `values`, and the ids of the `pins`. It grows as a listing does.
 new_journal <- function(fn) {
   steps <- list(list())
   values <- list(fn)
-  is_pinned <- logical()
+  pins <- integer()
   journal <- environment()
   journal$add <- function(step, value) {
     id <- length(steps) + 1L
@@ -14,7 +14,7 @@ new_journal <- function(fn) {
     values[id] <<- list(value)
     id
   }
-  journal$pin <- function(id) is_pinned[id] <<- TRUE
+  journal$pin <- function(ids) pins[length(pins) + seq_along(ids)] <<- ids
   journal
 }
 
@@ -84,33 +84,37 @@ data_shape <- function(value) {
 finish_journal <- function() {
   steps <- compilation$journal$steps
   values <- compilation$journal$values
-  is_pinned <- compilation$journal$is_pinned[seq_along(steps)] %in% TRUE
-  for (id in which(is_pinned)) steps[[id]]$pinned <- values[id]
-  for (id in which(!is_pinned)) steps[[id]]$shape <- data_shape(values[[id]])
+  is_pinned <- seq_along(steps) %in% compilation$journal$pins
+  for (id in seq_along(steps)) steps[[id]] <- with_outcome(steps[[id]], values[[id]], is_pinned[id])
   steps
+}
+
+# A step with what a replay of it must give.
+with_outcome <- function(step, value, is_pinned) {
+  c(step, if (is_pinned) list(pinned = list(value)) else list(shape = data_shape(value)))
+}
+
+has_outcome <- function(step, value) {
+  if (is.null(step$pinned)) return(identical(data_shape(value), step$shape))
+  identical(list(value), step$pinned, num.eq = FALSE)
+}
+
+# Adds what `steps` give to the `values` before them. NULL as soon as one has another outcome.
+replay_steps <- function(steps, values) {
+  for (step in steps) {
+    value <- call_on_data(step$fn, journal_arguments(step$args, values), step$may_draw)
+    if (!has_outcome(step, value)) return(NULL)
+    values[length(values) + 1L] <- list(value)
+  }
+  values
 }
 
 # The values of the journal for `fn`, or NULL if its program does not apply.
 replay_journal <- function(journal, fn) {
-  replay <- function() {
-    values <- vector("list", length(journal))
-    for (id in seq_along(journal)) {
-      step <- journal[[id]]
-      args <- journal_arguments(step$args, values)
-      value <- if (id == 1L) fn else call_on_data(step$fn, args, step$may_draw)
-      same <- if (is.null(step$pinned)) {
-        identical(data_shape(value), step$shape)
-      } else {
-        identical(list(value), step$pinned, num.eq = FALSE)
-      }
-      if (!same) return(NULL)
-      values[id] <- list(value)
-    }
-    values
-  }
+  if (!has_outcome(journal[[1]], fn)) return(NULL)
   callCC(function(give_up) {
     withCallingHandlers(
-      replay(),
+      replay_steps(journal[-1], list(fn)),
       warning = function(w) if (!isTRUE(compilation$warns)) give_up(NULL),
       error = function(e) give_up(NULL)
     )
