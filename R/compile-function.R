@@ -7,9 +7,6 @@ compile_limits <- list(calls = 20000, depth = 40, unrolled = 2000, numbers = 1e9
 # The state of the compilation in progress. `entrance` is the call that led into a package's code.
 compilation <- new.env(parent = emptyenv())
 
-# The latest compilations, each with the journal that says when it applies.
-compile_cache <- list2env(list(entries = list()), parent = emptyenv())
-
 # Gives the `program` for `fn`, a function of the state alone, with the `host_calls` that it leaves
 # to R, or else the `reason` why it has none. `evaluations` is how often it will be needed. A
 # program `for_gradient` gives one number and its gradient. One that `is_roomy` is slower, but lets
@@ -17,10 +14,8 @@ compile_cache <- list2env(list(entries = list()), parent = emptyenv())
 compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALSE,
                              is_roomy = FALSE) {
   signature <- list(length(initial), names(initial), for_gradient, is_roomy)
-  for (entry in compile_cache$entries) {
-    values <- if (identical(entry$signature, signature)) replay_journal(entry$journal, fn)
-    if (!is.null(values)) return(bind_data(entry, values))
-  }
+  cached <- find_in_cache(fn, signature)
+  if (!is.null(cached)) return(cached)
   # Evaluating an argument may start another compilation.
   interrupted <- as.list(compilation)
   on.exit({
@@ -37,11 +32,7 @@ compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALS
   })
   entry$signature <- signature
   entry$journal <- finish_journal()
-  # Large vectors would be kept alive by the cache, and dwarf the cost of compiling anyway.
-  if (entry$is_stable && compilation$longest <= 1e5) {
-    entries <- c(list(entry), compile_cache$entries)
-    compile_cache$entries <- utils::head(entries, compile_limits$cached)
-  }
+  if (entry$is_stable) add_to_cache(entry)
   bind_data(entry, compilation$journal$values)
 }
 
@@ -52,7 +43,7 @@ begin_compilation <- function(fn, initial) {
     longest = max(64, length(initial)), vague = FALSE, call = NULL, scope = NULL, warns = FALSE,
     hides_logical = FALSE, entrance = NULL, recovering = 0, forcing = NULL, forcing_early = NULL,
     sharing = NULL, host_calls = NULL, trial = NULL, names_seen = character(), invalid = NULL,
-    tracings = NULL, called_by_name = 0
+    tracings = NULL, called_by_name = 0, has_long_data = FALSE
   ))
 }
 
@@ -87,17 +78,6 @@ trace_function <- function(initial) {
     gradient = if (compilation$for_gradient) TRUE
   )
   list(program = program, host_calls = compilation$host_calls, is_stable = TRUE)
-}
-
-# Puts today's data into a compiled program.
-bind_data <- function(entry, values) {
-  program <- entry$program
-  if (!is.null(program)) program$constants <- journal_arguments(program$constants, values)
-  host_calls <- lapply(entry$host_calls, function(plan) {
-    if (is.null(plan$slopes)) host_function(plan, values) else host_slopes(plan, values)
-  })
-  names(host_calls) <- vapply(entry$host_calls, `[[`, "", "label")
-  list(program = program, host_calls = host_calls, reason = entry$reason)
 }
 
 # Gives up on compiling. The words follow the quoted call.

@@ -31,9 +31,10 @@ known_call <- function(fn, args, may_draw = FALSE) {
     }
   }
   value <- call_on_data(fn, values, may_draw)
-  if (length(value) > compilation$longest && is.vector(unclass(value))) {
-    compilation$longest <- length(value)
-  }
+  size <- length(value)
+  if (size > compilation$longest && is.vector(unclass(value))) compilation$longest <- size
+  # The cache can keep the call that makes a long vector, but not the vector.
+  if (size > longest_kept) is_journalled <- compilation$has_long_data <- TRUE
   if (!is_journalled) return(known(value))
   known(value, compilation$journal$add(list(fn = fn, args = args, may_draw = may_draw), value))
 }
@@ -65,10 +66,12 @@ without_data <- function(x) {
   if (x$id > 0L) list(id = x$id) else x
 }
 
-journal_arguments <- function(args, values) {
+# Here and below, `met` is NULL unless the journal holds recipes in place of values.
+journal_arguments <- function(args, values, met = NULL) {
   for (k in seq_along(args)) {
     id <- args[[k]]$id
-    args[k] <- list(if (id > 0L) values[[id]] else args[[k]]$value)
+    value <- if (id > 0L) values[[id]] else args[[k]]$value
+    args[k] <- list(if (id > 0L || is.null(met)) value else follow_recipe(value, met))
   }
   args
 }
@@ -91,30 +94,29 @@ finish_journal <- function() {
 
 # A step with what a replay of it must give.
 with_outcome <- function(step, value, is_pinned) {
-  c(step, if (is_pinned) list(pinned = list(value)) else list(shape = data_shape(value)))
+  c(step, list(is_pinned = is_pinned, outcome = if (is_pinned) value else data_shape(value)))
 }
 
-has_outcome <- function(step, value) {
-  if (is.null(step$pinned)) return(identical(data_shape(value), step$shape))
-  identical(list(value), step$pinned, num.eq = FALSE)
+has_outcome <- function(step, value, met) {
+  is_as_kept(if (step$is_pinned) value else data_shape(value), step$outcome, met)
 }
 
 # Adds what `steps` give to the `values` before them. NULL as soon as one has another outcome.
-replay_steps <- function(steps, values) {
+replay_steps <- function(steps, values, met = NULL) {
   for (step in steps) {
-    value <- call_on_data(step$fn, journal_arguments(step$args, values), step$may_draw)
-    if (!has_outcome(step, value)) return(NULL)
+    value <- call_on_data(step$fn, journal_arguments(step$args, values, met), step$may_draw)
+    if (!has_outcome(step, value, met)) return(NULL)
     values[length(values) + 1L] <- list(value)
   }
   values
 }
 
 # The values of the journal for `fn`, or NULL if its program does not apply.
-replay_journal <- function(journal, fn) {
-  if (!has_outcome(journal[[1]], fn)) return(NULL)
+replay_journal <- function(journal, fn, met) {
+  if (!has_outcome(journal[[1]], fn, met)) return(NULL)
   callCC(function(give_up) {
     withCallingHandlers(
-      replay_steps(journal[-1], list(fn)),
+      replay_steps(journal[-1], list(fn), met),
       warning = function(w) if (!isTRUE(compilation$warns)) give_up(NULL),
       error = function(e) give_up(NULL)
     )

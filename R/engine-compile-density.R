@@ -23,8 +23,8 @@
 #' be compiled.
 #'
 #' The data are read when the function is compiled. If they change, compile it again. That reuses
-#' most of the work, unless a vector has over 100,000 elements. The fields of an environment are not
-#' copied, and must not change. The result survives [saveRDS()].
+#' most of the work. The fields of an environment are not copied, and must not change. The result
+#' survives [saveRDS()].
 #'
 #' @section What cannot be compiled:
 #' Random draws (which `mvtnorm::pmvnorm()` makes too, and `max.col()` at a tie), `<<-` on a

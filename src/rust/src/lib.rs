@@ -3,6 +3,7 @@
 pub mod boundary;
 mod compiled;
 mod diagnostics;
+mod digest;
 mod gradient;
 mod jobs;
 mod mcmc;
@@ -19,6 +20,7 @@ extendr_module! {
     use compiled;
     use gradient;
     use diagnostics;
+    use digest;
     use mcmc;
     use mh_sample;
     use regression;
