@@ -17,7 +17,8 @@ find_in_cache <- function(fn, signature) {
 add_to_cache <- function(entry) {
   entry$has_recipes <- compilation$has_long_data ||
     max(compilation$listing$capacities) > longest_kept
-  if (entry$has_recipes) entry <- tryCatch(with_recipes(entry), rmcmc_bulky = function(error) NULL)
+  # What has no recipe is compiled again when it is next needed.
+  if (entry$has_recipes) entry <- tryCatch(with_recipes(entry), error = function(error) NULL)
   if (is.null(entry)) return()
   entries <- c(list(entry), compile_cache$entries)
   compile_cache$entries <- entries[seq_len(min(length(entries), compile_limits$cached))]

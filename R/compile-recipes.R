@@ -26,7 +26,7 @@ recipe_to_follow <- function(x, met) {
     is_run <- isTRUE(diff(ends) == length(long) - 1) && isFALSE(is.unsorted(long, strictly = TRUE))
     if (is_run) return(call(":", ends[1], ends[2]))
     has_been_met <- digest_of(long, met) %in% names(met$vectors)
-    if (has_been_met) meet(long, met) else abort("Cannot be made again.", class = "rmcmc_bulky")
+    if (has_been_met) meet(long, met) else abort("A long vector cannot be made again.")
   })
 }
 
@@ -58,7 +58,7 @@ check_holds_no_data <- function(x) {
   home <- if (is.environment(x)) x else environment(x)
   is_light <- is.null(home) || identical(home, topenv(home))
   if (is_light && (is.symbol(x) || utils::object.size(x) <= 8 * longest_kept)) return(x)
-  abort("May hold data.", class = "rmcmc_bulky")
+  abort("A value may keep data alive.")
 }
 
 meet <- function(long, met) {

@@ -44,8 +44,8 @@ calls, and the rest stays native. A function that you pass to one must itself be
 be compiled.
 
 The data are read when the function is compiled. If they change, compile it again. That reuses
-most of the work, unless a vector has over 100,000 elements. The fields of an environment are not
-copied, and must not change. The result survives \code{\link[=saveRDS]{saveRDS()}}.
+most of the work. The fields of an environment are not copied, and must not change. The result
+survives \code{\link[=saveRDS]{saveRDS()}}.
 }
 \section{What cannot be compiled}{
 

@@ -3,7 +3,6 @@
 pub mod boundary;
 mod compiled;
 mod diagnostics;
-mod digest;
 mod gradient;
 mod jobs;
 mod mcmc;
@@ -11,7 +10,7 @@ mod mh_sample;
 mod regression;
 mod textbook;
 
-use boundary::jump;
+use boundary::{digest, jump};
 use extendr_api::prelude::*;
 
 extendr_module! {

@@ -7,6 +7,7 @@ mod api;
 mod bridge;
 mod callback;
 mod convert;
+pub mod digest;
 mod entry;
 mod generator;
 pub mod jump;

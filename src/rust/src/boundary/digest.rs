@@ -1,6 +1,6 @@
 //! A digest by which the compile cache knows long data again without holding them.
 
-use crate::boundary::entry;
+use super::entry::entry;
 use extendr_api::prelude::*;
 use rmcmc_core::Error;
 use std::hash::{DefaultHasher, Hasher};
