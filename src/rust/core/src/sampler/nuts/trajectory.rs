@@ -67,8 +67,41 @@ fn add(sum: &mut [f64], more: &[f64]) {
     sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
 }
 
-fn log_add(one: f64, other: f64) -> f64 {
-    one.max(other) + (-(one - other).abs()).exp().ln_1p()
+/// A sum of weights, as `sum * exp(log_unit)`. The unit is 1 unless that would overflow or vanish,
+/// so that most points need no exponential or logarithm beyond their own weight.
+#[derive(Clone, Copy)]
+struct Weight {
+    sum: f64,
+    log_unit: f64,
+}
+
+impl Weight {
+    const ONE: Self = Self { sum: 1.0, log_unit: 0.0 };
+
+    fn from_log(log_weight: f64) -> Self {
+        if log_weight.abs() < 300.0 {
+            Self { sum: log_weight.exp(), log_unit: 0.0 }
+        } else {
+            Self { sum: 1.0, log_unit: log_weight }
+        }
+    }
+
+    fn in_unit(self, log_unit: f64) -> f64 {
+        if self.log_unit == log_unit {
+            self.sum
+        } else {
+            self.sum * (self.log_unit - log_unit).exp()
+        }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        let log_unit = self.log_unit.max(other.log_unit);
+        Self { sum: self.in_unit(log_unit) + other.in_unit(log_unit), log_unit }
+    }
+
+    fn over(self, other: Self) -> f64 {
+        self.in_unit(other.log_unit) / other.sum
+    }
 }
 
 /// What steers a transition.
@@ -114,7 +147,7 @@ impl Trajectory {
         self.stretches[0].begin(momentum);
         self.first_energy = self.ends[0].energy;
         let mut report = Report { step_size: course.step_size, ..Report::default() };
-        let (mut log_weight, mut has_moved, mut was_forward) = (0.0, false, true);
+        let (mut weight, mut has_moved, mut was_forward) = (Weight::ONE, false, true);
         while report.depth < course.max_depth {
             let is_forward = uniform() < 0.5;
             if std::mem::replace(&mut was_forward, is_forward) != is_forward {
@@ -124,11 +157,11 @@ impl Trajectory {
             let Some(new_weight) = doubling else { break };
             report.depth += 1;
             // Favouring the new half moves the chain further, and keeps the target.
-            if uniform() < (new_weight - log_weight).exp() {
+            if uniform() < new_weight.over(weight) {
                 swap(&mut self.chosen, &mut self.candidate);
                 has_moved = true;
             }
-            log_weight = log_add(log_weight, new_weight);
+            weight = weight.plus(new_weight);
             if !self.join(0) {
                 break;
             }
@@ -140,7 +173,7 @@ impl Trajectory {
         Ok(report)
     }
 
-    /// Adds as many points as there are, and gives their log weight unless they turn or diverge.
+    /// Adds as many points as there are, and gives their weight unless they turn or diverge.
     fn double(
         &mut self,
         landscape: &mut impl Landscape,
@@ -148,9 +181,9 @@ impl Trajectory {
         is_forward: bool,
         report: &mut Report,
         uniform: &mut impl FnMut() -> f64,
-    ) -> Result<Option<f64>> {
+    ) -> Result<Option<Weight>> {
         let time = if is_forward { course.step_size } else { -course.step_size };
-        let (mut log_weight, mut top) = (f64::NEG_INFINITY, 0);
+        let (mut total, mut top) = (Weight::ONE, 0);
         for point in 0..1u64 << report.depth {
             let end = &mut self.ends[usize::from(is_forward)];
             end.leap(landscape, course.metric, time, self.first_energy)?;
@@ -161,9 +194,10 @@ impl Trajectory {
                 report.outside = u32::from(end.place.log_density == f64::NEG_INFINITY);
                 return Ok(None);
             }
-            report.accepted += (-error).exp().min(1.0);
-            log_weight = log_add(log_weight, -error);
-            if point == 0 || uniform() < (-error - log_weight).exp() {
+            let weight = Weight::from_log(-error);
+            report.accepted += weight.over(Weight::ONE).min(1.0);
+            total = if point == 0 { weight } else { total.plus(weight) };
+            if point == 0 || uniform() < weight.over(total) {
                 self.candidate.0.copy_from(&end.place);
                 self.candidate.1 = end.energy;
             }
@@ -177,7 +211,7 @@ impl Trajectory {
                 }
             }
         }
-        Ok(Some(log_weight))
+        Ok(Some(total))
     }
 
     fn join(&mut self, at: usize) -> bool {
@@ -234,6 +268,18 @@ mod tests {
         // Two more forward have momenta of -37/128 and -467/512, so the whole has turned.
         let (_, report) = scripted(0.5, 10, &[0.1, 0.9, 0.1, 0.9, 0.9]);
         assert_eq!((report.depth, report.steps), (2, 3));
+    }
+
+    #[test]
+    fn weights_keep_their_shares_where_exponentials_would_overflow() {
+        for middle in [-999.0, -300.2, 0.0, 299.8, 5000.0] {
+            let [less, more] = [middle, middle + 1.0].map(Weight::from_log);
+            let share = 1.0 / (1.0 + 1f64.exp());
+            assert!((less.over(less.plus(more)) - share).abs() < 1e-12, "{middle}");
+            assert!((more.over(more.plus(less)) + share - 1.0).abs() < 1e-12, "{middle}");
+        }
+        let (tiny, huge) = (Weight::from_log(-900.0), Weight::from_log(900.0));
+        assert_eq!((tiny.over(tiny.plus(huge)), huge.over(tiny)), (0.0, f64::INFINITY));
     }
 
     #[test]
