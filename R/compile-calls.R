@@ -107,12 +107,7 @@ trace_any_arguments <- function(call, scope, callee) {
 call_function <- function(callee, args) {
   if (callee$kind == "closure") return(inline_closure(callee, args))
   if (!is.null(callee$special)) return(call_special(callee, args))
-  is_usual <- TRUE
-  for (arg in args) {
-    kind <- arg$kind
-    is_usual <- is_usual &&
-      if (kind == "known") !is.object(arg$value) else kind == "traced" && is.null(arg$may_be_null)
-  }
+  is_usual <- are_usual_arguments(args)
   if (!is_usual) {
     kinds <- vapply(args, `[[`, "", "kind")
     if (any(kinds == "choice")) return(call_for_each_choice(callee, args, match("choice", kinds)))
@@ -126,6 +121,15 @@ call_function <- function(callee, args) {
     for (arg in args) if (isTRUE(arg$may_be_null)) return(call_on_possible_null(callee, args))
   }
   callee$trace(args, callee$original)
+}
+
+are_usual_arguments <- function(args) {
+  for (x in args) {
+    kind <- x$kind
+    if (kind == "traced" && is.null(x$may_be_null)) next
+    if (kind != "known" || is.object(x$value)) return(FALSE)
+  }
+  TRUE
 }
 
 # For a function such as `ifelse` that is passed around and then given values.

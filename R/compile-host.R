@@ -55,7 +55,7 @@ solver <- function(sizes, fields) {
 # Whether approxfun(), splinefun() or ecdf() made `fn`.
 is_interpolator <- function(fn) {
   home <- environment(fn)
-  !isNamespace(home) && identical(topenv(home), asNamespace("stats")) &&
+  !isNamespace(home) && environmentName(topenv(home)) == "stats" &&
     any(all.names(body(fn)) %in% c(".approxfun", ".splinefun", "C_SplineEval", "interp"))
 }
 

@@ -137,13 +137,16 @@ check_plain <- function(args, name) {
   for (arg in args) {
     if (!is.null(arg$is_partial) && !name %in% c("[[", "list")) decline("needs all of a result")
     if (arg$kind == "unusable") decline("uses a value that ", arg$why)
-    if (!is.object(arg$value)) next
-    classes <- class(arg$value)[!class(arg$value) %in% plain_classes]
-    if (length(classes) == 0 || name %in% c("list", "is.null", "inherits", "attr", "@")) next
-    if (is.data.frame(arg$value) && name %in% c("dim", "nrow", "ncol", "NROW", "NCOL")) next
-    has_method <- function(class) !is.null(utils::getS3method(name, class, optional = TRUE))
-    if (!name %in% simple_generics || isS4(arg$value) || any(vapply(classes, has_method, NA))) {
-      decline("works on an object of class \"", classes[1], "\"")
-    }
+    if (is.object(arg$value)) check_plain_class(arg$value, name)
+  }
+}
+
+check_plain_class <- function(object, name) {
+  classes <- class(object)[!class(object) %in% plain_classes]
+  if (length(classes) == 0 || name %in% c("list", "is.null", "inherits", "attr", "@")) return()
+  if (is.data.frame(object) && name %in% c("dim", "nrow", "ncol", "NROW", "NCOL")) return()
+  has_method <- function(class) !is.null(utils::getS3method(name, class, optional = TRUE))
+  if (!name %in% simple_generics || isS4(object) || any(vapply(classes, has_method, NA))) {
+    decline("works on an object of class \"", classes[1], "\"")
   }
 }

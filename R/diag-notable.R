@@ -16,7 +16,9 @@ notable_variables <- function(table, variables, count) {
 divergence_levels <- function(draws) {
   rows <- function(chain, wanted) draws$blocks[[chain]][wanted, draws$columns, drop = FALSE]
   most <- ceiling(min(400, max(20, 2e6 / length(draws$columns))) / draws$chains)
-  spaced <- function(at) at[unique(round(seq(1, length(at), length.out = min(most, length(at)))))]
+  spaced <- function(at) {
+    if (length(at) <= most) at else at[unique(round(seq.int(1, length(at), length.out = most)))]
+  }
   gather <- function(of_chain) {
     do.call(rbind, lapply(seq_len(draws$chains), function(k) rows(k, spaced(of_chain(k)))))
   }

@@ -66,7 +66,7 @@ names_used_by <- local({
   function(fn) {
     code <- call("function", formals(fn), body(fn))
     for (entry in recent) if (identical(entry$code, code)) return(entry$used)
-    recent <<- c(list(list(code = code, used = names_used(code))), utils::head(recent, 7))
+    recent <<- c(list(list(code = code, used = names_used(code))), recent[-8])
     recent[[1]]$used
   }
 })

@@ -67,12 +67,12 @@ interpreted_at_first <- function(fn, seconds = 0.02) {
   function(state) {
     if (seconds <= 0) return(fn(state))
     started <- unclass(Sys.time())
-    level <- compiler::enableJIT(-1)
+    level <- -1
     on.exit({
       compiler::enableJIT(level)
       seconds <<- seconds - (unclass(Sys.time()) - started)
     })
-    compiler::enableJIT(0)
+    level <- compiler::enableJIT(0)
     fn(state)
   }
 }

@@ -54,7 +54,8 @@ variable_labels <- function(layout, otherwise = NULL) {
   if (is.null(layout$shapes)) return(otherwise %||% names(layout$flat))
   labels <- function(name, shape, positions) {
     if (length(positions) == 1 && is.null(shape$dim)) return(name)
-    cells <- arrayInd(seq_along(positions), shape$dim %||% length(positions))
+    if (is.null(shape$dim)) return(sprintf("%s[%d]", name, seq_along(positions)))
+    cells <- arrayInd(seq_along(positions), shape$dim)
     sprintf("%s[%s]", name, do.call(paste, c(unname(asplit(cells, 2)), sep = ",")))
   }
   unlist(Map(labels, names(layout$shapes), layout$shapes, layout$positions), use.names = FALSE)
@@ -67,8 +68,8 @@ on_flat_state <- function(fn, layout) {
     if (length(shape) == 0) code else as.call(c(quote(structure), code, shape))
   }
   element <- function(positions, shape) {
-    ends <- positions[c(1, length(positions))]
-    shaped(if (length(positions) == 0) numeric() else bquote(state[.(ends[1]):.(ends[2])]), shape)
+    span <- call(":", positions[1], positions[length(positions)])
+    shaped(if (length(positions) == 0) numeric() else call("[", quote(state), span), shape)
   }
   given <- if (is.null(layout$shapes)) {
     shaped(quote(state), layout$shape)

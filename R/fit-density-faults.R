@@ -64,7 +64,8 @@ scan_line <- function(height) {
     found <- height(step)
     if (!is.na(found)) {
       after <- sum(line$steps < step)
-      line <- Map(append, line, list(step, found), after)
+      line$steps <- append(line$steps, step, after)
+      line$heights <- append(line$heights, found, after)
       if (has_log_peak(line$heights)) return(NULL)
     }
     sides <- c(sides[-1], side_after(side, step, found, line$heights[line$steps == 0]))
@@ -91,7 +92,7 @@ side_after <- function(side, step, found, first) {
 }
 
 has_log_peak <- function(heights) {
-  below <- pmax(cummin(heights), rev(cummin(rev(heights))))
+  below <- pmax.int(cummin(heights), rev(cummin(rev(heights))))
   min(heights) < 0 && any(heights - below > 1e-9 * abs(below), na.rm = TRUE)
 }
 

@@ -17,7 +17,7 @@ asks_for_shape <- function(code, state) {
   asks <- called_name(code) %in% c("dim", "nrow", "ncol") ||
     (called_name(code) == "[" && length(code) > 3)
   (asks && length(code) > 1 && identical(code[[2]], as.name(state))) ||
-    any(vapply(Filter(is.call, as.list(code)), asks_for_shape, NA, state))
+    any(vapply(calls_within(code), asks_for_shape, NA, state))
 }
 
 # The chain must be mcmc's, which goes by position.

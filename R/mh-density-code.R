@@ -3,14 +3,16 @@
 # The names that `fn` reads from its state with `$`, unless it changes that state.
 elements_read <- function(fn) {
   state <- if (is.function(fn)) names(formals(fn))[1]
-  if (is.null(state) || state %in% assigned_names(body(fn))) return(NULL)
+  if (is.null(state)) return(NULL)
   reads <- function(code) {
-    if (!is.call(code) || !"$" %in% all.names(code)) return(NULL)
-    if (called_name(code) == "function" && state %in% names(code[[2]])) return(NULL)
-    is_read <- called_name(code) == "$" && identical(code[[2]], as.name(state))
-    if (is_read) as.character(code[[3]]) else unlist(lapply(Filter(is.call, as.list(code)), reads))
+    if (!is.call(code) || !any(all.names(code) == "$")) return(NULL)
+    name <- called_name(code)
+    if (name == "function" && state %in% names(code[[2]])) return(NULL)
+    is_read <- name == "$" && identical(code[[2]], as.name(state))
+    if (is_read) as.character(code[[3]]) else unlist(lapply(calls_within(code), reads))
   }
-  unique(reads(body(fn)))
+  found <- unique(reads(body(fn)))
+  if (!is.null(found) && !state %in% assigned_names(body(fn))) found
 }
 
 # R gives NULL for a missing element, or another one that begins with its name.
@@ -33,7 +35,7 @@ warn_if_sum_broken <- function(fn) {
   lines <- as.list(code)[-1]
   heads <- vapply(lines, function(line) if (is.call(line)) called_name(line) else "", "")
   signs <- vapply(lines, leading_sign, "")
-  follows_value <- c(FALSE, utils::head(heads, -1) %in% c("+", "-", "*", "/", "sum"))
+  follows_value <- c(FALSE, heads[-length(heads)] %in% c("+", "-", "*", "/", "sum"))
   is_last <- seq_along(lines) == length(lines)
   at <- which((signs == "+" | (signs == "-" & (follows_value | !is_last)))[-1])[1] + 1
   if (is.na(at)) return()

@@ -13,8 +13,8 @@ warn_if_swallowed <- function(call, frame, sampler, functions, shared = NULL) {
   }
   own <- names(formals(sampler))
   wanted <- unlist(lapply(functions[is_function], function(f) names(formals(f))[-1]))
-  open <- setdiff(own[seq_len(match("...", own) - 1)], given)
-  for (name in setdiff(given, c(own, ""))) {
+  open <- own[seq_along(own) < match("...", own) & !own %in% given]
+  for (name in unique(given[!given %in% c(own, "")])) {
     taken <- open[startsWith(open, name)]
     is_displaced <- !is.null(functions[[1]]) && !is_function[1] && isTRUE(is_function[2])
     if (length(taken) != 1 || !(name %in% wanted || is_displaced)) next
@@ -26,7 +26,7 @@ warn_if_swallowed <- function(call, frame, sampler, functions, shared = NULL) {
       class = "rmcmc_partial_match"
     )
   }
-  taken <- setdiff(intersect(intersect(given, own), wanted), shared)
+  taken <- unique(given[given %in% own & given %in% wanted & !given %in% shared])
   if (length(taken) == 0) return()
   reached <- if (is.null(names(functions))) "your function" else enumerate(names(functions)[1])
   warn(

@@ -8,6 +8,14 @@ called_functions <- function(expression, opaque = NULL) {
   c(name, unlist(lapply(inside, called_functions, opaque)))
 }
 
+# The parts of a call that are calls themselves.
+calls_within <- function(code) {
+  parts <- as.vector(code, "list")
+  is_call <- logical(length(parts))
+  for (k in seq_along(parts)) is_call[k] <- is.call(parts[[k]])
+  parts[is_call]
+}
+
 # `code` with `change` applied to each of its parts that is a call.
 map_calls <- function(code, change, ...) {
   for (i in which(vapply(as.list(code), is.call, NA))) code[i] <- list(change(code[[i]], ...))
@@ -17,11 +25,12 @@ map_calls <- function(code, change, ...) {
 # The variables that `expr` sets in its own frame, or with `by = "<<-"` that it and the functions in
 # it set outside theirs.
 assigned_names <- function(expr, by = c("<-", "=", "for")) {
-  if (!is.call(expr) || !any(all.names(expr) %in% by)) return(NULL)
+  if (!is.call(expr) || all(match(by, all.names(expr), 0L) == 0L)) return(NULL)
   head <- if (is.name(expr[[1]])) as.character(expr[[1]]) else ""
   if (head == "function" && !identical(by, "<<-")) return(NULL)
-  own <- if (head %in% by) target_name(expr[[2]])
-  unique(c(own, unlist(lapply(as.list(expr), assigned_names, by))))
+  found <- if (any(head == by)) target_name(expr[[2]])
+  for (part in calls_within(expr)) found <- c(found, assigned_names(part, by))
+  unique(found)
 }
 
 target_name <- function(target) {
@@ -31,8 +40,8 @@ target_name <- function(target) {
 
 # "" for a function of the user's own.
 package_of <- function(fn) {
-  home <- environment(fn) %||% .BaseNamespaceEnv
-  if (isNamespace(home)) environmentName(home) else ""
+  home <- environment(fn)
+  if (is.null(home)) "base" else if (isNamespace(home)) environmentName(home) else ""
 }
 
 # The function that `call` calls, or NULL.

@@ -324,3 +324,14 @@ test_that("the idioms of guards and wrappers compile", {
     eigen(crossprod(design * x[3]) - diag(x[1:3]))$values; eigen(matrix(x, 2), TRUE)$values
   '))
 })
+
+test_that("operators pass on names and dimensions as R does", {
+  named <- c(a = 1, b = 2)
+  column <- matrix(1:2, dimnames = list(c("b", "a"), "u"))
+  expect_bodies_native("
+    (x * named)[['b']] + (rev(named) - x * named)[['b']] + exp(named + x[1])[['a']]
+    c(dim(column * x), (x[1] / column)['a', 'u'], (column + x * named)['b', 1])
+    c(length(names(x * c(a = 1))), length(dim(is.na(column * x))), dim(matrix(x) > column))
+    length(dim(dnorm(x, column))) + length(names(atan2(x, named))) + x
+  ", list(c(0.5, 2)))
+})
