@@ -33,6 +33,9 @@ lint: lint-rust lint-r lint-layers
 
 lint-rust:
 	$(CARGO) fmt --all --check
+	rustfmt --check --edition 2024 --config-path src/rust bench/by-hand.rs
+	clippy-driver --edition 2024 --crate-type cdylib --emit metadata --out-dir $(BUILD) -D warnings \
+	  -D clippy::undocumented_unsafe_blocks bench/by-hand.rs
 	$(CARGO) check --workspace --locked
 	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
 

@@ -44,7 +44,10 @@ with_recipes <- function(entry) {
 # Puts today's data into a compiled program. An entry with recipes needs what its replay has `met`.
 bind_data <- function(entry, values, met = NULL) {
   program <- entry$program
-  if (!is.null(program)) program$constants <- journal_arguments(program$constants, values, met)
+  if (!is.null(program)) {
+    program$constants <- journal_arguments(program$constants, values, met)
+    if (isFALSE(getOption("rmcmc.machine_code"))) program$back_end <- "interpreter"
+  }
   plans <- if (is.null(met)) entry$host_calls else follow_recipe(entry$host_calls, met)
   host_calls <- lapply(plans, function(plan) {
     if (is.null(plan$slopes)) host_function(plan, values) else host_slopes(plan, values)

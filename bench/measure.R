@@ -1,5 +1,8 @@
 # What every benchmark shares: timing, and one table of ratios against a peer in the same run.
 
+# A peer has one core, so long vectors are not shared among more unless a benchmark asks for it.
+options(rmcmc.cores = 1)
+
 format_count <- rmcmc:::format_count
 
 # So that every timed call pays for compiling.

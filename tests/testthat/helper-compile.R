@@ -1,15 +1,23 @@
 # The native value at each state, or the name of the exit by which the program hands over to R.
-# The verifier checks the program after every pass.
+# The verifier checks the program after every pass, and machine code must give the same bits.
 native_values <- function(fn, states, simd = NULL,
                           compiled = rmcmc:::compile_function(fn, states[[1]])) {
   if (is.null(compiled$program)) stop("Not compiled: ", compiled$reason)
   compiled$program$simd <- simd
   compiled$program$verify <- TRUE
-  described <- rmcmc:::describe_function(fn, compiled, states[[1]])
-  columns <- matrix(as.double(unlist(states)), ncol = length(states))
   has_gradient <- isTRUE(compiled$program$gradient)
   run <- if (has_gradient) rmcmc:::wrap__run_gradient_program else rmcmc:::wrap__run_program
-  rmcmc:::from_rust(.Call(run, described, columns))
+  run_on <- function(back_end, states) {
+    compiled$program$back_end <- back_end
+    described <- rmcmc:::describe_function(fn, compiled, states[[1]])
+    columns <- matrix(as.double(unlist(states)), ncol = length(states))
+    rmcmc:::from_rust(.Call(run, described, columns))
+  }
+  values <- run_on("interpreter", states)
+  # The first run of a gradient only makes room on its stack.
+  by_machine <- run_on("machine", c(states[1], states))[-1]
+  if (!identical(values, by_machine, num.eq = FALSE)) stop("The back ends differ.")
+  values
 }
 
 is_answered <- function(values) vapply(values, is.double, NA)

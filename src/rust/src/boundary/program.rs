@@ -13,19 +13,19 @@ use rmcmc_core::simd::Level;
 use rmcmc_core::{Error, Result};
 use std::sync::Arc;
 
-/// The native program of a `state_function()`, if it has one. Threads may share it.
+/// The native program of a `state_function()`, if it has one. Threads may share it. The fields
+/// `simd` and `back_end` may pick its kernels and how it runs.
 pub fn load_program(description: &Robj) -> Result<Option<Arc<Program>>> {
     let description = Fields::new(description)?;
     let Some(program) = description.optional("program") else { return Ok(None) };
     let fields = Fields::new(program)?;
     let wanted = fields.text("simd").ok();
     let level = Level::available().into_iter().find(|level| Some(level.name()) == wanted);
-    let back_end =
-        match fields.text("back_end").ok().or(std::env::var("BE").ok().map(|s| &*s.leak())) {
-            Some("interpreter") => BackEnd::Interpreter,
-            Some("machine") => BackEnd::Machine,
-            _ => BackEnd::Either,
-        };
+    let back_end = match fields.text("back_end").ok() {
+        Some("interpreter") => BackEnd::Interpreter,
+        Some("machine") => BackEnd::Machine,
+        _ => BackEnd::Either,
+    };
     let (code, level) = (optimised_code(&fields)?, level.unwrap_or_else(Level::best));
     Ok(Some(Arc::new(Program::on(back_end, code, level)?)))
 }
@@ -37,7 +37,7 @@ pub fn load_fingerprint(description: &Robj) -> Result<Arc<Program>> {
     Ok(Arc::new(Program::new(code, Level::best())?))
 }
 
-/// A test may set the fields `simd`, which picks the kernels, and `verify`.
+/// A test may set the field `verify`.
 pub fn optimised_code(fields: &Fields) -> Result<Code> {
     let mut code = read_code(fields)?;
     let passes =

@@ -8,7 +8,7 @@ use super::machine::demand::{BackEnd, Demand, OnDemand};
 use super::passes::precision::is_exact;
 use super::plan::memory::Memory;
 use super::plan::planner::Plan;
-use crate::simd::Level;
+use crate::simd::{Level, copy};
 use std::hash::Hasher;
 use std::sync::Arc;
 
@@ -92,9 +92,9 @@ impl Evaluator {
         }
         Exit::Capacity.unless(outputs.len() == plan.outputs.len())?;
         for (&register, output) in plan.outputs.iter().zip(outputs) {
-            match (memory.get(register), &mut output[..]) {
-                (&[number], [only]) => *only = number,
-                (numbers, _) => numbers.clone_into(output),
+            match memory.get(register) {
+                numbers if numbers.len() == output.len() => copy(output, numbers),
+                numbers => numbers.clone_into(output),
             }
         }
         Ok(())

@@ -68,11 +68,14 @@ pub fn take_multiple<const FMA: bool>(from: &mut [f64], weight: f64, x: &[f64]) 
     from.iter_mut().zip(x).for_each(|(rest, &x)| *rest = mul_add::<FMA>(-weight, x, *rest));
 }
 
-/// Copies between slices of one length. A few numbers go one by one: the library's call costs more,
-/// and what it writes is slow to be read again.
+/// A shorter vector is best written and read a number at a time. A wide load must wait for narrower
+/// stores to reach the cache, and that costs more than SIMD saves.
+pub const FEW: usize = 2 * LANES;
+
+/// Copies between slices of one length.
 #[inline(always)]
 pub fn copy(to: &mut [f64], from: &[f64]) {
-    if from.len() >= LANES {
+    if from.len() >= FEW {
         return to.copy_from_slice(from);
     }
     for (to, from) in to.iter_mut().zip(from) {

@@ -104,9 +104,11 @@ pub fn once<T, F: FnOnce() -> T>(body: F) -> F {
     body
 }
 
-/// A sum is the quickest look at every element, and is NaN if one is.
+/// A sum is the quickest look at every element of a long vector, and is NaN if one is.
+#[inline]
 pub fn has_nan(x: &[f64]) -> bool {
-    vectorize!(Level::best(), FMA => sum(x)).is_nan() && x.iter().any(|x| x.is_nan())
+    (x.len() < linear::FEW || vectorize!(Level::best(), FMA => sum(x)).is_nan())
+        && x.iter().any(|x| x.is_nan())
 }
 
 /// Ends each pass of a loop over blocks. Without it the compiler may vectorise across the blocks,

@@ -101,7 +101,7 @@ impl Pass<'_, '_> {
             ($operand:expr, |$x:ident, $y:ident, $pack:ident, $lane:ident| $result:expr) => {
                 match $operand {
                     Operand::Number(at) => {
-                        let $y = memory.arena[at as usize];
+                        let $y = memory.arena[memory.spans[at].start];
                         set!(|$x, $pack, $lane| $result)
                     }
                     Operand::Vector(register) => {
@@ -165,7 +165,8 @@ impl Pass<'_, '_> {
                 }
                 Link::LogExp => require!(|x| LogExp::regular(x, 0.0)),
                 Link::RequireWithin(least, most) => {
-                    let (least, most) = (memory.arena[least as usize], memory.arena[most as usize]);
+                    let [least, most] =
+                        [least, most].map(|at| memory.arena[memory.spans[at].start]);
                     require!(|x| !((x < least) | (x > most)));
                 }
             }

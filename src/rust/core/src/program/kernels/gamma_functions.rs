@@ -32,7 +32,7 @@ pub fn polygamma(x: f64, order: i32) -> f64 {
     }
     let (mut y, mut steps) = (x, 0.0);
     while y < LEAST_IN_SERIES {
-        steps += (1.0 / y).powi(order + 1);
+        steps += (1.0 / y).powi(order.saturating_add(1));
         y += 1.0;
     }
     let inverse = 1.0 / y;

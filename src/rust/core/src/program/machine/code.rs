@@ -63,7 +63,7 @@ fn this_processor() -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
     for (name, value) in [
-        ("opt_level", &*std::env::var("OPT").unwrap_or("speed".into())),
+        ("opt_level", "speed"),
         ("enable_verifier", verifies),
         ("unwind_info", "false"),
         // Windows needs a large frame to be touched a page at a time.

@@ -26,9 +26,9 @@ pub struct Places {
     pub stored: Vec<Stretch>,
 }
 
-/// Whether kernels treat its elements as they treat single numbers.
+/// Whether its elements are worked on one by one. A longer vector gains more from SIMD.
 pub fn is_short(vector: &Stretch) -> bool {
-    (vector.length as usize) < BLOCK
+    (vector.length as usize) < 2 * BLOCK
 }
 
 /// The integer that a constant stands for, in every bit.

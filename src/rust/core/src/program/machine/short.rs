@@ -7,8 +7,8 @@ use crate::program::form::operation::Op;
 use crate::program::kernels::elementwise::BLOCK;
 use crate::program::kernels::guard::share_of_digits;
 use crate::program::kernels::number::position;
-use crate::program::plan::memory::{At, Stretch};
-use crate::program::plan::step::Operation;
+use crate::program::plan::memory::{At, Layout, Stretch};
+use crate::program::plan::step::{Chain, Operation};
 use cranelift_codegen::ir::InstBuilder;
 
 /// The most elements that an unrolled operation moves, and the most terms of a product.
@@ -16,12 +16,28 @@ const MOST_MOVED: u32 = 16;
 const MOST_TERMS: usize = 64;
 const ZERO: Number = Constant(0.0);
 
+/// Whether the kernel of a formula gives a vector of this length the bits of single numbers.
+fn is_like_numbers(op: Op, length: usize) -> bool {
+    let formula = op.properties().kernel.on_numbers;
+    formula.is_some_and(|formula| formula.is_plain || length < BLOCK)
+}
+
+/// Whether a chain's operations can all be unrolled.
+pub fn is_unrolled(chain: &Chain, layout: &Layout) -> bool {
+    chain.operations.iter().all(|one| {
+        let are_short =
+            one.inputs.iter().all(|&at| layout.stretch(at).is_some_and(|it| is_short(&it)));
+        let is_formula = one.op.properties().kernel.on_numbers.is_some();
+        are_short && (!is_formula || is_like_numbers(one.op, BLOCK))
+    })
+}
+
 impl Writer<'_> {
     /// Gives nothing, and has then changed no place, if the kernel must do it.
     pub fn unroll(&mut self, operation: &Operation) -> Option<()> {
         let (layout, &Operation { op, parameters, .. }) = (&self.plan.layout, operation);
         match op {
-            Op::Keep => return Some(()),
+            Op::Keep => return (!layout.spans[operation.inputs[0]].ragged).then_some(()),
             Op::Length | Op::Pick | Op::PickLast => return self.unroll_reading(operation),
             _ => {}
         }
@@ -136,29 +152,54 @@ impl Writer<'_> {
 
     fn product(&mut self, op: Op, inputs: &[Stretch], extents: [usize; 3]) -> Option<Vec<Number>> {
         let ([rows, inner, columns], &[left, right]) = (extents, inputs) else { return None };
-        let is_small = rows * inner * columns <= MOST_TERMS && inner < BLOCK;
+        let is_small = rows * inner * columns <= MOST_TERMS && inner < 2 * BLOCK;
         let fits = [left.length, right.length] == [rows, columns].map(|n| (n * inner) as u32);
         (is_small && fits).then_some(())?;
         let (left, right) = (self.numbers(left), self.numbers(right));
         let element = |cell: usize| {
             let (row, column) = (cell % rows, cell / rows);
-            (0..inner).fold(ZERO, |sum, k| {
+            let add = |w: &mut Self, sum, k| {
                 let at = if op == Op::CrossProduct { row * inner + k } else { k * rows + row };
-                self.multiply_add(left[at], right[column * inner + k], sum)
-            })
+                w.multiply_add(left[at], right[column * inner + k], sum)
+            };
+            match op {
+                Op::CrossProduct => self.accumulate(inner, add),
+                _ => (0..inner).fold(ZERO, |sum, k| add(self, sum, k)),
+            }
         };
         Some((0..rows * columns).map(element).collect())
+    }
+
+    /// Adds up so many terms in the order of [`crate::simd::sum`]: a block by halves, and the rest.
+    fn accumulate(
+        &mut self,
+        count: usize,
+        add: impl Fn(&mut Self, Number, usize) -> Number,
+    ) -> Number {
+        let in_block = count - count % BLOCK;
+        let rest = (in_block..count).fold(ZERO, |sum, at| add(self, sum, at));
+        let mut lanes = Vec::from_iter((0..in_block).map(|at| {
+            let term = add(self, ZERO, at);
+            self.formula(Op::Add, term, ZERO)
+        }));
+        while lanes.len() > 1 {
+            let upper = lanes.split_off(lanes.len() / 2);
+            lanes = lanes.iter().zip(upper).map(|(&x, y)| self.formula(Op::Add, x, y)).collect();
+        }
+        lanes.first().map_or(rest, |&block| self.formula(Op::Add, block, rest))
     }
 
     fn total(&mut self, op: Op, inputs: &[Vec<Number>]) -> Option<Number> {
         let x = inputs.first()?.iter().copied();
         Some(match (op, inputs) {
             (Op::Sum, _) => {
-                let sum = x.fold(ZERO, |sum, x| self.formula(Op::Add, sum, x));
+                let sum =
+                    self.accumulate(x.len(), |w, sum, at| w.formula(Op::Add, sum, inputs[0][at]));
                 self.require_finite(sum)
             }
             (Op::Dot | Op::WeightedSum, [_, y]) if y.len() == x.len() => {
-                let sum = x.zip(y).fold(ZERO, |sum, (x, &y)| self.multiply_add(x, y, sum));
+                let sum = self
+                    .accumulate(x.len(), |w, sum, at| w.multiply_add(inputs[0][at], y[at], sum));
                 self.require_finite(sum)
             }
             (Op::Any, _) => x.fold(ZERO, |any, x| self.formula(Op::Or, any, x)),
@@ -221,7 +262,7 @@ impl Writer<'_> {
                     self.take_arm(first, is_yes);
                 }
                 (Op::NoteTies, &[x, y]) => self.note_tie(first, [x, y]),
-                _ if op.properties().kernel.on_numbers.is_some() => {
+                _ if is_like_numbers(op, length) => {
                     results.push(self.formula(op, numbers[0], numbers[numbers.len() - 1]));
                 }
                 _ => return None,

@@ -2,6 +2,7 @@
 
 use super::frame::{Frame, REFUSED, code_of, run_step, run_step_on_stack};
 use super::places::Places;
+use super::short::is_unrolled;
 use super::writer::Number::{self, Constant, Float, Truth};
 use super::writer::{LastStore, TRUSTED, Writer};
 use crate::program::form::operation::Op;
@@ -191,6 +192,10 @@ impl<'a> Translator<'a> {
             | Step::Leave(_) => self.control(step),
             Step::Vector(ref operation) if w.unroll(operation).is_some() => {
                 self.unrolled_work += operation.work(&w.plan.layout.spans);
+            }
+            Step::Chain(ref chain) if is_unrolled(chain, &w.plan.layout) => {
+                chain.operations.iter().for_each(|one| w.unroll(one).expect("it is elementwise"));
+                self.unrolled_work += chain.work;
             }
             Step::Vector(_) | Step::Chain(_) | Step::Tiled(_) | Step::CallHost { .. } => {
                 self.call_kernels(index, step);

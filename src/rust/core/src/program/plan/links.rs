@@ -1,7 +1,7 @@
 //! Writes elementwise instructions as the links of a chain, which works on a block of elements that
 //! stays in the processor's registers from one link to the next.
 
-use super::memory::{At, Layout, Register};
+use super::memory::{Layout, Register};
 use crate::program::form::code::{Instruction, Value, ValueInfo};
 use crate::program::form::operation::Op;
 use crate::program::form::properties::Shape;
@@ -14,7 +14,7 @@ const MOST_LINKED: usize = 24;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Operand {
     Vector(Register),
-    Number(At),
+    Number(Register),
 }
 
 /// What happens to the block. It is the first input unless the name says otherwise.
@@ -38,7 +38,7 @@ pub enum Link {
     Abs,
     Exp,
     LogExp,
-    RequireWithin(At, At),
+    RequireWithin(Register, Register),
 }
 
 /// The link for `op` where the block is input number `held`, if there is one.
@@ -105,7 +105,8 @@ pub fn link(
     layout: &Layout,
 ) -> Vec<Link> {
     let operand = |&value: &Value| {
-        layout.number(register(value)).map_or(Operand::Vector(register(value)), Operand::Number)
+        let at = register(value);
+        if layout.number(at).is_some() { Operand::Number(at) } else { Operand::Vector(at) }
     };
     let (mut links, mut block) = (Vec::new(), None);
     let mut read_in_block: HashMap<Value, usize> = HashMap::new();

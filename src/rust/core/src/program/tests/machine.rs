@@ -15,15 +15,33 @@ pub const EDGES: [f64; 16] = [
 ];
 
 #[test]
+fn totals_and_chains_agree_at_every_short_length() {
+    for (n, level) in (1..=17).flat_map(|n| Level::available().into_iter().map(move |l| (n, l))) {
+        let text = format!(
+            "b0(x:{n}):\n a:{n} = multiply x, 0.3\n b:{n} = subtract 1, a\n c:{n} = exp b
+             require_within c, 0, 9\n s = sum c\n d:{n} = where x, c, a\n t = dot d, x
+             u = cross_product b, c {{1 {n} 1}}\n v = matrix_product b, c {{1 {n} 1}}
+             return s, t, u, v"
+        );
+        let mut twins = Twins::new(parse(&text), level, false);
+        for turn in 1..20 {
+            let x = Vec::from_iter((1..=n).map(|k| f64::from(k * turn).sin()));
+            twins.run(&[&x], &mut vec![vec![]; 4], &mut ()).unwrap();
+            assert!(twins.machine.last_ran_machine_code());
+        }
+    }
+}
+
+#[test]
 fn each_formula_agrees_at_every_pair_of_edges() {
     for op in Op::ALL.iter().filter(|op| op.properties().kernel.on_numbers.is_some()) {
         let (name, arity) = (op.properties().name, *op.properties().inputs.start());
         let second = if arity == 2 { ", y" } else { "" };
-        for (shape, length) in [("", 1), (":3", 3)] {
+        for (shape, length) in [("", 1), (":3", 3), (":9", 9)] {
             let text = format!("b0(x{shape}, y):\n z{shape} = {name} x{second}\n return z");
             let mut twins = Twins::new(parse(&text), Level::best(), false);
             for (x, y) in EDGES.iter().flat_map(|&x| EDGES.map(|y| (x, y))) {
-                _ = twins.run(&[&[x, 0.25, 2.0][..length], &[y]], &mut [vec![]], &mut ());
+                _ = twins.run(&[&[x, 0.25, 2.0].repeat(3)[..length], &[y]], &mut [vec![]], &mut ());
             }
         }
     }

@@ -49,7 +49,8 @@ impl Twins {
                 self.text
             );
         }
-        [&mut self.interpreter, &mut self.machine].map(Evaluator::mark_checked);
+        self.interpreter.mark_checked();
+        self.machine.mark_checked();
         expected.map(drop)
     }
 }

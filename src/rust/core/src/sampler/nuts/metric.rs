@@ -70,9 +70,19 @@ impl Metric {
 
     #[inline(always)]
     fn stretch<const FMA: bool>(&self, vector: &mut [f64], factor: impl Fn(f64) -> f64) {
-        for (axis, &stretch) in self.axes.chunks_exact(vector.len()).zip(&self.stretches) {
-            let more = (factor(stretch) - 1.0) * dot::<FMA>(axis, vector);
-            vector.iter_mut().zip(axis).for_each(|(x, axis)| *x += more * axis);
+        // The axes are orthogonal, so several can be measured without waiting for each other.
+        const AT_ONCE: usize = 8;
+        let size = vector.len();
+        for (axes, stretches) in
+            self.axes.chunks(AT_ONCE * size).zip(self.stretches.chunks(AT_ONCE))
+        {
+            let mut gains = [0.0; AT_ONCE];
+            for ((gain, axis), &stretch) in gains.iter_mut().zip(axes.chunks(size)).zip(stretches) {
+                *gain = (factor(stretch) - 1.0) * dot::<FMA>(axis, vector);
+            }
+            for (gain, axis) in gains.iter().zip(axes.chunks(size)) {
+                vector.iter_mut().zip(axis).for_each(|(x, axis)| *x += gain * axis);
+            }
         }
     }
 }

@@ -41,9 +41,17 @@ pub fn segment(call: &mut Call) -> Outcome {
 pub fn add_at(call: &mut Call) -> Outcome {
     let (positions, values) = (call.input(1), call.input(2));
     let out = &mut call.out[..call.length];
+    // Rows are often sorted by group, and a total would be slow to come back from memory.
+    let (mut last, mut total) = (usize::MAX, 0.0);
     let mut add = |at: f64, value: f64| {
         if let Some(offset) = position(at, out.len()) {
-            out[offset] += value;
+            if offset != last {
+                (last, total) = (offset, out[offset]);
+                // Keeps this a branch, so that a run of one position does not wait for the load.
+                std::hint::black_box(());
+            }
+            total += value;
+            out[offset] = total;
         }
     };
     match *values {
