@@ -18,7 +18,16 @@
 #' starts again in R. That is what happens to a density whose value is mostly rounding error, or
 #' that relies on your own method of one of R's functions for plain numbers, such as `mean.numeric`.
 #'
-#' `options(rmcmc.compile = FALSE)` makes every function run in R.
+#' The native engine starts with an interpreter, and changes to machine code once the run has shown
+#' that this will pay. Both give the same numbers, so a system that forbids machine code only loses
+#' speed.
+#'
+#' @section Options:
+#' * `options(rmcmc.compile = FALSE)` makes every function run in R.
+#' * `options(rmcmc.machine_code = FALSE)` keeps to the interpreter.
+#' * `options(rmcmc.cores = 1)` keeps a run on one core. Otherwise a density of some hundred
+#'   thousand rows or more may use every core that no other chain needs, in [metrop()] too. The
+#'   number of cores never changes a result. Set it when you start several R processes yourself.
 #'
 #' @param x The result of a sampler, or of [compile_density()] or [compile_gradient()].
 #' @return `"native"` or `"R"`. For `"R"`, the attribute `"reason"` says why, and quotes the call

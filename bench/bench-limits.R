@@ -16,14 +16,14 @@ series <- as.numeric(arima.sim(list(ar = 0.5, ma = 0.3), 1000))
 covariance <- function(z) exp(z[1]) * exp(-outer(at, at, "-")^2 / exp(z[2])) + diag(exp(z[3]), 200)
 
 # `rust` is the model's number in by-hand.rs.
-model <- function(density, initial, scale, rust, data, target = NA) {
-  list(density = density, initial = initial, scale = scale, rust = rust, data = data, target = target)
+model <- function(density, initial, scale, rust, data, target = NA, blen = 1) {
+  as.list(environment())
 }
 process <- function(density) model(density, numeric(3), 0.2, 3, c(at, heights), 8)
 models <- list(
   "the case study" = model(
     function(beta) case_study_density(beta, study$x, study$y), study$start, 0.4, 1,
-    c(study$y, study$x)
+    c(study$y, study$x), blen = 400
   ),
   "a normal of 1,000 dimensions" = model(function(z) -sum(z^2) / 2, rnorm(1000), 0.07, 2, 0, 3),
   "a Gaussian process of 200 points, by chol" = process(function(z) {
@@ -82,7 +82,7 @@ recursions <- list(
 chain <- function(metrop, model, steps, density = model$density) {
   function() {
     set.seed(1)
-    metrop(density, model$initial, steps, scale = model$scale)
+    metrop(density, model$initial, steps / model$blen, model$blen, scale = model$scale)
   }
 }
 
@@ -93,12 +93,10 @@ in_rust <- function(model, times) {
   run
 }
 
-steps_in <- function(budget, run) ceiling(50 * budget / seconds(run(50)))
-
 heading("A step, in runs that take mcmc about 3 seconds", peer = "mcmc")
 for (name in names(models)) {
   one <- models[[name]]
-  steps <- steps_in(3, function(steps) chain(mcmc::metrop, one, steps))
+  steps <- 400 * ceiling(3 / seconds(chain(mcmc::metrop, one, 400)))
   runs <- lapply(c(mcmc::metrop, rmcmc::metrop), chain, one, steps)
   stopifnot(identical(runs[[1]]()$batch, unclass(runs[[2]]())$batch))
   # The cheapest density there is leaves the draws, the decision and the storing.

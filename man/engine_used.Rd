@@ -35,8 +35,21 @@ arm of an \code{if} or an \code{ifelse()}, and in between for about 1\% of its t
 starts again in R. That is what happens to a density whose value is mostly rounding error, or
 that relies on your own method of one of R's functions for plain numbers, such as \code{mean.numeric}.
 
-\code{options(rmcmc.compile = FALSE)} makes every function run in R.
+The native engine starts with an interpreter, and changes to machine code once the run has shown
+that this will pay. Both give the same numbers, so a system that forbids machine code only loses
+speed.
 }
+\section{Options}{
+
+\itemize{
+\item \code{options(rmcmc.compile = FALSE)} makes every function run in R.
+\item \code{options(rmcmc.machine_code = FALSE)} keeps to the interpreter.
+\item \code{options(rmcmc.cores = 1)} keeps a run on one core. Otherwise a density of some hundred
+thousand rows or more may use every core that no other chain needs, in \code{\link[=metrop]{metrop()}} too. The
+number of cores never changes a result. Set it when you start several R processes yourself.
+}
+}
+
 \examples{
 engine_used(metrop(function(x) -x^2, 0, nbatch = 100))
 engine_used(metrop(function(x) -besselI(abs(x), 0), 0, nbatch = 100))

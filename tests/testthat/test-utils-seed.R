@@ -94,3 +94,21 @@ test_that("a Box-Muller normal that is left in hand never becomes a proposal", {
     expect_identical(run("rmcmc"), run("mcmc"))
   }
 })
+
+test_that("normals that are drawn in blocks are R's own, and leave its seed", {
+  # A density that rises at each call accepts every step without a uniform.
+  calls <- 0
+  rising <- function(z) calls <<- calls + 1
+  for (size in c(1, 3, 311, 313, 5000)) {
+    for (skipped in 0:1) {
+      steps <- ceiling(if (size < 10) 1000 else 5e5 / size)
+      drawn <- function(draw) {
+        withr::local_seed(size)
+        runif(skipped)
+        list(c(draw()), .Random.seed)
+      }
+      ours <- drawn(function() t(metrop(rising, numeric(size), steps, debug = TRUE)$z))
+      expect_identical(ours, drawn(function() rnorm(size * steps)))
+    }
+  }
+})

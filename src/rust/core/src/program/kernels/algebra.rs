@@ -1,6 +1,6 @@
 //! Matrix products and factorisations. Matrices lie column by column.
 
-use super::blocked::{self, LEAST_BLOCKED, Lu};
+use super::blocked::{self, LEAST_BLOCKED};
 use super::call::{Call, Outcome, room};
 use super::condition::{growing_solution, inverse_norm, largest_size};
 use crate::program::exit::Exit::{Inexact, Invalid};
@@ -170,33 +170,33 @@ fn all_finite(values: &[f64]) -> bool {
     vectorize!(Level::best(), FMA => values.iter().fold(true, |all, x| all & x.is_finite()))
 }
 
-/// The LU factors of the first input, unless it is close to singular.
-fn factorise(call: &mut Call) -> Outcome<Lu> {
-    let (matrix, size) = (call.input(0), call.parameters[0]);
+/// Leaves the LU factors of the first input in the notes, unless it is close to singular. A density
+/// often takes the determinant of a matrix and solves with it too, so the last ones may serve again.
+fn factorise(call: &mut Call) -> Outcome<()> {
+    let (matrix, size, lu) = (call.input(0), call.parameters[0], &mut call.notes.lu);
     let size_of = |column: &[f64]| vectorize!(call.level, FMA => sum_of_sizes(column));
-    let sums = matrix.chunks(size).map(size_of);
-    let norm = sums.max_by(f64::total_cmp).unwrap_or(0.0);
-    // LAPACK's own estimate fails where the inverse is near overflow.
-    Inexact.unless((1e-280..1e280).contains(&norm) && all_finite(matrix))?;
-    let lu = Lu::new(matrix, size);
-    let condition = norm * inverse_norm(&lu.factors, size);
-    Inexact.unless(condition < 1.0 / f64::EPSILON)?;
-    if condition >= WORST_CONDITION {
-        call.notes.doubt_or_leave(Inexact)?;
+    if !lu.is_of(matrix) {
+        let norm = matrix.chunks(size).map(size_of).max_by(f64::total_cmp).unwrap_or(0.0);
+        // LAPACK's own estimate fails where the inverse is near overflow.
+        Inexact.unless((1e-280..1e280).contains(&norm) && all_finite(matrix))?;
+        lu.factorise(matrix, size);
+        lu.condition = norm * inverse_norm(&lu.factors, size);
     }
-    Ok(lu)
+    Inexact.unless(lu.condition < 1.0 / f64::EPSILON)?;
+    if lu.condition >= WORST_CONDITION { call.notes.doubt_or_leave(Inexact) } else { Ok(()) }
 }
 
 /// The parameters are the size and the columns.
 pub fn solve(call: &mut Call) -> Outcome {
-    let (lu, right) = (factorise(call)?, call.input(1));
-    lu.solve(right, call.out);
-    Inexact.unless(all_finite(call.out)).map(|()| right.len())
+    factorise(call)?;
+    call.notes.lu.solve(call.input(1), call.out);
+    Inexact.unless(all_finite(call.out)).map(|()| call.out.len())
 }
 
 /// The logarithm of the modulus, and the sign.
 pub fn determinant(call: &mut Call) -> Outcome {
-    let lu = factorise(call)?;
+    factorise(call)?;
+    let lu = &call.notes.lu;
     let log_modulus = lu.pivots().map(|pivot| pivot.abs().ln()).sum();
     let sign = (-1f64).powi(lu.swaps as i32) * lu.pivots().map(f64::signum).product::<f64>();
     call.collect([Ok(log_modulus), Ok(sign)])

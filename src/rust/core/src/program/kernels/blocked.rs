@@ -36,19 +36,30 @@ pub fn multiply(left: &[f64], right: &[f64], inner: usize, is_cross: bool, out: 
     matmul(view_mut(out, left.nrows()), Accum::Replace, left, view(right, inner), 1.0, Par::Seq);
 }
 
+/// Visits each row and column below the diagonal in strips, which share lines of the cache on both
+/// sides of it.
+#[inline(always)]
+fn below_diagonal(size: usize, mut visit: impl FnMut(usize, usize)) {
+    const STRIP: usize = 8;
+    for first in (0..size).step_by(STRIP) {
+        let end = size.min(first + STRIP);
+        (first..end).for_each(|row| (first..row).for_each(|column| visit(row, column)));
+        (end..size).for_each(|row| (first..first + STRIP).for_each(|column| visit(row, column)));
+    }
+}
+
 /// Writes the upper factor of the upper triangle, and says whether every pivot was positive.
 pub fn cholesky(matrix: &[f64], size: usize, out: &mut [f64]) -> bool {
-    let mut factor = view_mut(out, size);
-    factor.copy_from_triangular_lower(view(matrix, size).transpose());
+    // faer is several times quicker on a lower triangle.
+    below_diagonal(size, |row, column| out[column * size + row] = matrix[row * size + column]);
+    (0..size).for_each(|k| out[k * (size + 1)] = matrix[k * (size + 1)]);
+    let factor = view_mut(out, size);
     let needs = llt::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default());
     let (mut scratch, plain) = (MemBuffer::new(needs), Default::default());
     let scratch = MemStack::new(&mut scratch);
     let outcome = llt::cholesky_in_place(factor, plain, Par::Seq, scratch, Default::default());
-    for column in 0..size {
-        for row in column + 1..size {
-            out[row * size + column] = std::mem::take(&mut out[column * size + row]);
-        }
-    }
+    below_diagonal(size, |row, column| out[row * size + column] = out[column * size + row]);
+    out.chunks_mut(size).zip(1..).for_each(|(column, kept)| column[kept..].fill(0.0));
     outcome.is_ok()
 }
 
@@ -84,23 +95,34 @@ pub fn solve_upper(matrix: &[f64], size: usize, transposes: bool, right: &mut [f
 }
 
 /// The LU factors of a square matrix, with partial pivoting.
+#[derive(Default)]
 pub struct Lu {
+    matrix: Vec<f64>,
     /// U, and below its diagonal L.
     pub factors: Vec<f64>,
     /// The row of the matrix for each row of the factors.
     order: Vec<usize>,
     pub swaps: usize,
+    /// An estimate of the matrix's condition number, for the caller to keep.
+    pub condition: f64,
 }
 
 impl Lu {
-    pub fn new(matrix: &[f64], size: usize) -> Self {
-        let (mut factors, mut order, mut back) = (matrix.to_vec(), vec![0; size], vec![0; size]);
+    pub fn is_of(&self, matrix: &[f64]) -> bool {
+        let bytes = pulp::bytemuck::cast_slice::<f64, u8>;
+        !matrix.is_empty() && bytes(matrix) == bytes(&self.matrix)
+    }
+
+    pub fn factorise(&mut self, matrix: &[f64], size: usize) {
+        matrix.clone_into(&mut self.matrix);
+        matrix.clone_into(&mut self.factors);
+        self.order.resize(size, 0);
         let needs = lu::lu_in_place_scratch::<usize, f64>(size, size, Par::Seq, Default::default());
-        let (matrix, mut scratch) = (view_mut(&mut factors, size), MemBuffer::new(needs));
-        let scratch = MemStack::new(&mut scratch);
+        let (mut scratch, mut back) = (MemBuffer::new(needs), vec![0; size]);
+        let (factors, scratch) = (view_mut(&mut self.factors, size), MemStack::new(&mut scratch));
         let (info, _) =
-            lu::lu_in_place(matrix, &mut order, &mut back, Par::Seq, scratch, Default::default());
-        Self { factors, order, swaps: info.transposition_count }
+            lu::lu_in_place(factors, &mut self.order, &mut back, Par::Seq, scratch, Default::default());
+        self.swaps = info.transposition_count;
     }
 
     pub fn pivots(&self) -> impl Iterator<Item = f64> {

@@ -1,6 +1,7 @@
 //! Estimates how much a triangular factor magnifies rounding. Small pivots alone do not show it.
 
-use crate::simd::dot;
+use crate::simd::{Level, dot};
+use crate::vectorize;
 
 /// Solves `t(U) y = b`, where `b` has the given sizes and the signs that make `y` grow (Cline,
 /// Moler, Stewart and Wilkinson 1979). `factor` holds U in columns of `stride` numbers.
@@ -10,21 +11,21 @@ pub fn growing_solution(
     sizes: impl Iterator<Item = f64>,
 ) -> Vec<f64> {
     let mut solution = Vec::with_capacity(stride);
-    for (step, size) in sizes.enumerate() {
+    vectorize!(Level::best(), FMA => for (step, size) in sizes.enumerate() {
         let column = &factor[step * stride..];
         let known = dot::<false>(&column[..step], &solution);
         solution.push((-size.copysign(known) - known) / column[step]);
-    }
+    });
     solution
 }
 
 /// A lower bound on the 1-norm of a matrix's inverse, from its LU factors. It is seldom far off.
 pub fn inverse_norm(factors: &[f64], size: usize) -> f64 {
     let mut solution = growing_solution(factors, size, std::iter::repeat_n(1.0, size));
-    for step in (0..size).rev() {
+    vectorize!(Level::best(), FMA => for step in (0..size).rev() {
         let below = &factors[step * size..][step + 1..size];
         solution[step] -= dot::<false>(below, &solution[step + 1..]);
-    }
+    });
     largest_size(&solution)
 }
 

@@ -1,5 +1,6 @@
 //! What a run finds out besides its outputs.
 
+use super::blocked::Lu;
 use crate::program::exit::Exit;
 use std::hash::DefaultHasher;
 
@@ -17,6 +18,8 @@ pub struct Notes {
     pub ties: [usize; 2],
     /// What the way back of a gradient will need.
     pub stack: Vec<f64>,
+    /// The last LU factors, which may be those of an earlier run.
+    pub lu: Lu,
     /// Those of fork `k` are `2 k` and `2 k + 1`.
     pub arms: Vec<Arm>,
     pub has_fresh_arms: bool,

@@ -5,7 +5,7 @@ use crate::program::kernels::elementwise::BLOCK;
 use crate::program::plan::memory::{At, Layout, Register, Stretch};
 use crate::program::plan::planner::Plan;
 use crate::program::plan::step::Step;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// A run has too few steps for a sum of such numbers to lose a digit.
 const LARGEST_WHOLE: f64 = (1 << 24) as f64;
@@ -24,6 +24,27 @@ pub struct Places {
     pub homes: HashMap<At, Home>,
     /// The vectors into which steps store by a subscript that varies.
     pub stored: Vec<Stretch>,
+    /// The places that take a number from one stretch of steps to another. Only these need
+    /// variables, whose cost in Cranelift grows with the number of blocks.
+    pub carried: Vec<At>,
+}
+
+/// For each place, the deepest loop in which it is written, and in which it is read by a stretch of
+/// steps that has not written it.
+#[derive(Default)]
+pub struct Traffic {
+    writes: HashMap<At, usize>,
+    reads: BTreeMap<At, usize>,
+}
+
+impl Traffic {
+    pub fn note_read(&mut self, at: At, depth: usize) {
+        self.reads.entry(at).and_modify(|most| *most = depth.max(*most)).or_insert(depth);
+    }
+
+    pub fn note_write(&mut self, at: At, depth: usize) {
+        self.writes.entry(at).and_modify(|most| *most = depth.max(*most)).or_insert(depth);
+    }
 }
 
 /// Whether its elements are worked on one by one. A longer vector gains more from SIMD.
@@ -81,9 +102,21 @@ impl Places {
         let subscripted = picked.iter().chain(&stored).copied().filter(is_short);
         let subscripted: HashSet<At> = subscripted.flat_map(Stretch::places).collect();
         homes.retain(|at, home| *home != Home::Float || !subscripted.contains(at));
-        let mut places = Self { homes, stored };
+        let mut places = Self { homes, stored, carried: Vec::new() };
         places.find_whole(plan);
         places
+    }
+
+    /// What a loop only reads goes back to the arena, where reading it delays nothing. If Cranelift
+    /// spills it instead, it may store it again on every pass, and the next pass waits for that.
+    pub fn settle(&mut self, traffic: &Traffic) {
+        for (&at, depth) in &traffic.reads {
+            if self.homes[&at] == Home::Float && traffic.writes.get(&at) < Some(depth) {
+                self.homes.remove(&at);
+            } else {
+                self.carried.push(at);
+            }
+        }
     }
 
     /// Takes every number to be whole until a step shows that it may not be.

@@ -1,7 +1,7 @@
 //! Writes a plan's steps and their control flow as one function for Cranelift.
 
 use super::frame::{Frame, REFUSED, code_of, run_step, run_step_on_stack};
-use super::places::Places;
+use super::places::{Places, Traffic};
 use super::short::is_unrolled;
 use super::writer::Number::{self, Constant, Float, Truth};
 use super::writer::{LastStore, TRUSTED, Writer};
@@ -24,33 +24,40 @@ const MOST_STEPS: usize = 10_000;
 const MOST_INSTRUCTIONS: usize = 100_000;
 
 pub fn translate(plan: &Plan, convention: CallConv) -> Option<Function> {
-    let places = (plan.steps.len() <= MOST_STEPS).then(|| Places::new(plan))?;
-    // A rehearsal finds the places that need variables.
-    let (_, with_variables) = write_function(plan, &places, convention, &[])?;
-    Some(write_function(plan, &places, convention, &with_variables)?.0)
+    let mut places = (plan.steps.len() <= MOST_STEPS).then(|| Places::new(plan))?;
+    // A rehearsal finds where each place is read and written.
+    let (_, traffic) = write_function(plan, &places, convention)?;
+    places.settle(&traffic);
+    Some(write_function(plan, &places, convention)?.0)
 }
 
-fn write_function(
-    plan: &Plan,
-    places: &Places,
-    convention: CallConv,
-    with_variables: &[At],
-) -> Option<(Function, Vec<At>)> {
+fn write_function(plan: &Plan, places: &Places, convention: CallConv) -> Option<(Function, Traffic)> {
     let (mut function, mut context) = (Function::new(), FunctionBuilderContext::new());
     function.signature.call_conv = convention;
     function.signature.params.push(AbiParam::new(I64));
     function.signature.returns.push(AbiParam::new(I64));
     let mut translator =
         Translator::new(FunctionBuilder::new(&mut function, &mut context), plan, places);
-    with_variables.iter().for_each(|&at| _ = translator.w.declare(at));
+    places.carried.iter().for_each(|&at| _ = translator.w.declare(at));
     translator.reload(plan.inputs.clone());
-    for (index, step) in plan.steps.iter().enumerate() {
+    for ((index, step), depth) in plan.steps.iter().enumerate().zip(loop_depths(plan)) {
+        translator.w.depth = depth;
         translator.arrive_at(index);
         translator.step(index, step);
         (translator.w.b.func.dfg.num_insts() <= MOST_INSTRUCTIONS).then_some(())?;
     }
-    let with_variables = translator.finish();
-    Some((function, with_variables))
+    let traffic = translator.finish();
+    Some((function, traffic))
+}
+
+/// For each step, how many backward jumps pass over it.
+fn loop_depths(plan: &Plan) -> Vec<usize> {
+    let mut depths = vec![0; plan.steps.len()];
+    for (index, step) in plan.steps.iter().enumerate() {
+        let passed = step.destination().and_then(|to| depths.get_mut(to.step as usize..=index));
+        passed.into_iter().flatten().for_each(|depth| *depth += 1);
+    }
+    depths
 }
 
 struct Translator<'a> {
@@ -85,14 +92,14 @@ impl<'a> Translator<'a> {
         }
         let destinations = plan.steps.iter().filter_map(Step::destination);
         let targets = destinations.map(|to| (to.step as usize, b.create_block())).collect();
-        let (variables, known) = Default::default();
+        let (variables, known, depth, traffic) = Default::default();
         let w =
-            Writer { b, plan, places, frame, arena, end, refusal, last_stores, variables, known };
+            Writer { b, plan, places, frame, arena, end, refusal, last_stores, variables, known, depth, traffic };
         Self { w, targets, work, unrolled_work: 0, goes_on: true }
     }
 
-    /// Gives the places that have variables.
-    fn finish(mut self) -> Vec<At> {
+    fn finish(mut self) -> Traffic {
+        self.w.depth = 0;
         self.arrive_at(self.w.plan.steps.len());
         self.spill(self.w.plan.outputs.clone());
         let (work, mut w) = (self.add_work(0), self.w);
@@ -105,7 +112,7 @@ impl<'a> Translator<'a> {
         w.b.ins().return_(&[answer]);
         w.b.seal_all_blocks();
         w.b.finalize();
-        w.variables.into_keys().collect()
+        w.traffic
     }
 
     /// Starts a new stretch if this step is not only reached from the last.

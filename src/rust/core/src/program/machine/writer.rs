@@ -1,7 +1,7 @@
 //! Writes Cranelift's instructions for reading and writing places, and for refusing a run.
 
 use super::frame::Frame;
-use super::places::{Home, Places, as_whole};
+use super::places::{Home, Places, Traffic, as_whole};
 use crate::program::kernels::notes::{Arm, Notes};
 use crate::program::plan::memory::At;
 use crate::program::plan::planner::Plan;
@@ -44,11 +44,13 @@ pub struct Writer<'a> {
     pub refusal: Block,
     /// By the first place of the vector.
     pub last_stores: BTreeMap<At, LastStore>,
-    /// The places that are read in a stretch of steps that has not written them. Only these need
-    /// variables, whose cost in Cranelift grows with the number of blocks.
+    /// Those of [`Places::carried`].
     pub variables: BTreeMap<At, Variable>,
     /// What is known of the places in the present stretch.
     pub known: HashMap<At, Number>,
+    /// How many loops the present step is in.
+    pub depth: usize,
+    pub traffic: Traffic,
 }
 
 impl Writer<'_> {
@@ -67,6 +69,7 @@ impl Writer<'_> {
             Some(Home::Float) => Number::Float,
             Some(Home::Whole) => Number::Whole,
         };
+        self.traffic.note_read(at, self.depth);
         let variable = self.declare(at);
         *self.known.entry(at).or_insert(form(self.b.use_var(variable)))
     }
@@ -82,6 +85,7 @@ impl Writer<'_> {
             return self.store(at, number);
         };
         self.known.insert(at, number);
+        self.traffic.note_write(at, self.depth);
         if let Some(&variable) = self.variables.get(&at) {
             let value =
                 if home == Home::Whole { self.truncated(number) } else { self.float(number) };
