@@ -25,12 +25,15 @@
 #' @inheritSection nuts_sample Parameters and constraints
 #'
 #' @section Cores and machines:
-#' With `parallel = "threads"`, chains share `cores` threads if the density is native and every step
-#' is a walk or NUTS, and otherwise take turns. With `"future"`, each chain goes to a worker of the
-#' current [future::plan()], on either engine. The workers need rmcmc installed. They get the global
-#' variables, helper functions and packages that your functions name, but not S3 methods defined in
-#' the workspace or objects whose names are computed. A worker that dies costs only its own chain,
-#' with a warning. An error on a worker keeps its class, and names the worker.
+#' With `parallel = "threads"`, chains share `cores` cores if the density is native and every step
+#' is a walk or NUTS, and otherwise run one after another. Three chains keep two cores busy to the
+#' end, and cores that no chain needs help with a density of very many rows.
+#'
+#' With `"future"`, each chain goes to a worker of the current [future::plan()], on either engine.
+#' The workers need rmcmc installed. They get the global variables, helper functions and packages
+#' that your functions name, but not S3 methods defined in the workspace or objects whose names are
+#' computed. A worker that dies costs only its own chain, with a warning. An error on a worker
+#' keeps its class, and names the worker.
 #'
 #' After [set.seed()], the draws are the same whatever `parallel` and `cores` are.
 #'
@@ -86,7 +89,7 @@
 #' @param adapt How random walks tune themselves: see [adapt_control()].
 #' @param parallel Where the chains run: on `"threads"`, on the workers of the `"future"` package,
 #'   or in turn (`"none"`).
-#' @param cores The most threads to use. By default, one for each core, and never more than 2 under
+#' @param cores The most cores to use. By default all of them, and never more than 2 under
 #'   `R CMD check`.
 #' @param nan What a log density of `NaN` or `NA` does: `"stop"` the run and show the state, or
 #'   `"reject"` the proposal, as `-Inf` would. The fit counts such rejections in `nan_count`.

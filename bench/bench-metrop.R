@@ -26,8 +26,8 @@ first <- seconds(last_run(rmcmc::metrop), 1)
 time <- seconds_in_turn(
   last_run(mcmc::metrop), last_run(rmcmc::metrop), last_run(rmcmc::metrop, FALSE), times = 5
 )
-report("200,000 steps with an outfun", time[1], time[2], target = 60)
-report("the same as the first call of a process", time[1], first, target = 60)
+report("200,000 steps with an outfun", time[1], time[2], target = 100)
+report("the same as the first call of a process", time[1], first, target = 100)
 report("the same on the R engine", time[1], time[3], target = 0.95)
 time <- c(single_steps(mcmc::metrop), single_steps(rmcmc::metrop))
 report("100 calls of one step", time[1], time[2], target = 10)
@@ -52,6 +52,15 @@ heading("Compiling a loop", peer = "100 rows", ours = "100,000")
 time <- 1000 * seconds_in_turn(compile_loop(rnorm(100)), compile_loop(rnorm(1e5)), times = 41)
 report("over rows", time[1], time[2], target = 0.9, unit = "ms")
 
+groups <- replicate(60, list(x = matrix(rnorm(60), 20), y = rnorm(20)), simplify = FALSE)
+by_group <- function(b) {
+  total <- 0
+  for (group in groups) total <- total + sum(dnorm(group$y, group$x %*% b, log = TRUE))
+  total
+}
+heading("compile_density()", peer = "limit")
+report("a loop over a list of 60 matrices", 100, compile_time(by_group, numeric(3)), unit = "ms")
+
 heading("Time per row and step", peer = "mcmc")
 for (rows in c(1e4, 1e5, 1e6)) {
   x <- cbind(1, matrix(rnorm(rows * 4), rows))
@@ -63,6 +72,16 @@ for (rows in c(1e4, 1e5, 1e6)) {
   case <- paste(format_count(rows), "rows")
   report(case, per_row(mcmc::metrop, 2e7 / rows), per_row(rmcmc::metrop, 2e9 / rows), unit = "ns")
 }
+
+on_cores <- function(cores) {
+  function() {
+    withr::local_options(rmcmc.cores = cores)
+    rmcmc::metrop(density, numeric(5), 2000, scale = 0.001, x = x, y = y)
+  }
+}
+heading("One chain on 1,000,000 rows", "1 core", "2 cores")
+time <- seconds_in_turn(on_cores(1), on_cores(2), times = 3)
+report("2,000 steps", time[1], time[2])
 
 # How far a process's peak memory rises while it runs, in MiB. It needs Linux.
 peak_growth <- function(package, rows, steps, density) {

@@ -52,3 +52,6 @@ two_processes <- function() parallel::mclapply(1:2, function(k) is.null(chains(1
 time <- seconds_in_turn(chains(1e6, 4, 1), chains(1e6, 4, 2), two_processes, times = 15)
 report(case_label(1e6), time[1], time[2], target = 1.7)
 report("control: the same in two processes", time[1], time[3])
+heading("mh_sample(), three chains", "1 core", "2 cores")
+time <- seconds_in_turn(chains(1e6, 3, 1), chains(1e6, 3, 2), times = 15)
+report(case_label(1e6), time[1], time[2])

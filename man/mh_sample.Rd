@@ -54,7 +54,7 @@ the acceptance rates. By default, one \code{\link[=step_walk]{step_walk()}} move
 \item{parallel}{Where the chains run: on \code{"threads"}, on the workers of the \code{"future"} package,
 or in turn (\code{"none"}).}
 
-\item{cores}{The most threads to use. By default, one for each core, and never more than 2 under
+\item{cores}{The most cores to use. By default all of them, and never more than 2 under
 \verb{R CMD check}.}
 
 \item{nan}{What a log density of \code{NaN} or \code{NA} does: \code{"stop"} the run and show the state, or
@@ -97,12 +97,15 @@ off there, and the run ends with a warning.
 
 \section{Cores and machines}{
 
-With \code{parallel = "threads"}, chains share \code{cores} threads if the density is native and every step
-is a walk or NUTS, and otherwise take turns. With \code{"future"}, each chain goes to a worker of the
-current \code{\link[future:plan]{future::plan()}}, on either engine. The workers need rmcmc installed. They get the global
-variables, helper functions and packages that your functions name, but not S3 methods defined in
-the workspace or objects whose names are computed. A worker that dies costs only its own chain,
-with a warning. An error on a worker keeps its class, and names the worker.
+With \code{parallel = "threads"}, chains share \code{cores} cores if the density is native and every step
+is a walk or NUTS, and otherwise run one after another. Three chains keep two cores busy to the
+end, and cores that no chain needs help with a density of very many rows.
+
+With \code{"future"}, each chain goes to a worker of the current \code{\link[future:plan]{future::plan()}}, on either engine.
+The workers need rmcmc installed. They get the global variables, helper functions and packages
+that your functions name, but not S3 methods defined in the workspace or objects whose names are
+computed. A worker that dies costs only its own chain, with a warning. An error on a worker
+keeps its class, and names the worker.
 
 After \code{\link[=set.seed]{set.seed()}}, the draws are the same whatever \code{parallel} and \code{cores} are.
 }

@@ -56,7 +56,7 @@ Jacobian: one number for each variable, as a vector or as a list like \code{init
 \item{parallel}{Where the chains run: on \code{"threads"}, on the workers of the \code{"future"} package,
 or in turn (\code{"none"}).}
 
-\item{cores}{The most threads to use. By default, one for each core, and never more than 2 under
+\item{cores}{The most cores to use. By default all of them, and never more than 2 under
 \verb{R CMD check}.}
 }
 \value{

@@ -10,11 +10,11 @@ garch <- function(p) {
 start <- c(0.5, 0.2, 0.3)
 
 # Executable memory that belongs to no file.
-code_regions <- function() {
+code_bytes <- function() {
   skip_if_not(file.exists("/proc/self/maps"))
   regions <- grep(" r-xp 0+ 00:00 0 *$", readLines("/proc/self/maps"), value = TRUE)
-  ends <- matrix(as.numeric(paste0("0x", unlist(strsplit(sub(" .*", "", regions), "-")))), 2)
-  if (length(regions) == 0) 0 else sum(ends[2, ] - ends[1, ])
+  ends <- as.numeric(sprintf("0x%s", unlist(strsplit(sub(" .*", "", regions), "-"))))
+  sum(ends * c(-1, 1))
 }
 
 test_that("a chain that changes over to machine code is mcmc's", {
@@ -34,20 +34,20 @@ test_that("the draws of a tuned sampler do not depend on the back end", {
 
 test_that("machine code comes once it pays, and goes with its function", {
   gc()
-  before <- code_regions()
+  before <- code_bytes()
   fast <- compile_density(garch, start)
   first <- fast(start)
-  expect_identical(code_regions(), before)
+  expect_identical(code_bytes(), before)
   expect_identical(unique(replicate(2000, fast(start))), first)
-  expect_gt(code_regions(), before)
+  expect_gt(code_bytes(), before)
   rm(fast)
   gc()
-  expect_identical(code_regions(), before)
+  expect_identical(code_bytes(), before)
 
   withr::local_options(rmcmc.machine_code = FALSE)
   slow <- compile_density(garch, start)
   expect_identical(unique(replicate(2000, slow(start))), first)
-  expect_identical(code_regions(), before)
+  expect_identical(code_bytes(), before)
 })
 
 test_that("a forked process can use its parent's machine code, and make its own", {
