@@ -5,9 +5,9 @@
 #' and run in R what cannot be compiled: see [engine_used()].
 #'
 #' The function is read, not run. Whatever does not depend on the state is computed once, by R. The
-#' rest becomes a program of vector operations, which the package's own interpreter runs; no C or
-#' Rust compiler is needed. Your own helper functions are compiled too, wherever they live, and a
-#' name always means what it would in R.
+#' rest becomes a program, which the package runs by itself and turns into machine code if it is
+#' used often; no C or Rust compiler is needed. Your own helper functions are compiled too, wherever
+#' they live, and a name always means what it would in R.
 #'
 #' Results may differ from R's in the last digits, and a density whose count, shape or degrees of
 #' freedom runs into millions keeps only about eight. A value that is never used gives no warning.

@@ -18,10 +18,10 @@ compare <- function(example, name) {
   ours <- NULL
   time <- seconds(function() ours <<- run(rmcmc::metrop, example, steps))
   stopifnot(identical(ours$batch, theirs$batch))
-  report(name, 1e6 * theirs$time[["elapsed"]] / steps, 1e6 * time / steps, target = 2, unit = "us")
+  report(name, 1e6 * theirs$time[["elapsed"]] / steps, 1e6 * time / steps, target = 8, unit = "us")
   theirs$time[["elapsed"]] / time
 }
 
 heading("Time per step", peer = "mcmc")
 ratios <- mapply(compare, typical, names(typical))
-report("geometric mean", NA, NA, exp(mean(log(ratios))), target = 15, unit = "")
+report("geometric mean", NA, NA, exp(mean(log(ratios))), target = 30, unit = "")

@@ -73,14 +73,14 @@ for (rows in c(1e4, 1e5, 1e6)) {
   report(case, per_row(mcmc::metrop, 2e7 / rows), per_row(rmcmc::metrop, 2e9 / rows), unit = "ns")
 }
 
-on_cores <- function(cores) {
+on_cores <- function(cores, ...) {
   function() {
     withr::local_options(rmcmc.cores = cores)
-    rmcmc::metrop(density, numeric(5), 2000, scale = 0.001, x = x, y = y)
+    rmcmc::metrop(density, numeric(5), 2000, scale = 0.001, ...)
   }
 }
 heading("One chain on 1,000,000 rows", "1 core", "2 cores")
-time <- seconds_in_turn(on_cores(1), on_cores(2), times = 3)
+time <- seconds_in_turn(on_cores(1, x = x, y = y), on_cores(2, x = x, y = y), times = 3)
 report("2,000 steps", time[1], time[2])
 
 # How far a process's peak memory rises while it runs, in MiB. It needs Linux.

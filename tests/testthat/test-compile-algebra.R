@@ -40,7 +40,8 @@ test_that("a Gaussian process has mcmc's chain and a true gradient", {
     -as.numeric(determinant(k)$modulus) / 2 - sum(tall[, 1] * solve(k, tall[, 1])) / 2 - sum(z^2)
   }
   for (density in list(by_chol, by_solve)) {
-    expect_identical(c(engine_used(expect_chain_of_mcmc(density, c(0, 0), 300, scale = 0.4))), "native")
+    run <- expect_chain_of_mcmc(density, c(0, 0), 300, scale = 0.4)
+    expect_identical(c(engine_used(run)), "native")
     expect_native_gradient(density, c(0.3, -0.2))
   }
 })

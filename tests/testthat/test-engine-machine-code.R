@@ -85,7 +85,8 @@ test_that("very many rows give the same draws on any number of cores, after a fo
 test_that("chains that take turns on two cores have the draws of one core", {
   draws <- lapply(1:2, function(cores) {
     set.seed(1)
-    as.array(mh_sample(garch, start, lower = 0, draws = 2000, thin = 100, chains = 3, cores = cores))
+    fit <- mh_sample(garch, start, lower = 0, draws = 2000, thin = 100, chains = 3, cores = cores)
+    as.array(fit)
   })
   expect_identical(draws[[1]], draws[[2]])
 })

@@ -112,9 +112,9 @@ impl Inversion {
 #[inline(always)]
 fn sides<const FUSED: bool>(ratio: &Ratio, x: f64) -> [f64; 2] {
     let (mut above, mut below) = (ratio[0][0], ratio[1][0]);
-    for term in 1..8 {
-        above = mul_add::<FUSED>(above, x, ratio[0][term]);
-        below = mul_add::<FUSED>(below, x, ratio[1][term]);
+    for (&next_above, &next_below) in ratio[0][1..].iter().zip(&ratio[1][1..]) {
+        above = mul_add::<FUSED>(above, x, next_above);
+        below = mul_add::<FUSED>(below, x, next_below);
     }
     [above, below]
 }

@@ -59,7 +59,7 @@ const fn vectors(run: fn(&mut Call) -> Outcome) -> Kernel {
     Kernel { run, on_numbers: None }
 }
 
-/// The interpreter has a step of its own for these, and no pass can work one out.
+/// The plan has a step of its own for these, and no pass can work one out.
 fn needs_host(_: &mut Call) -> Outcome {
     Err(Exit::Host)
 }

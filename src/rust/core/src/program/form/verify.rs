@@ -1,4 +1,4 @@
-//! Checks all that the passes and the interpreter assume of a program.
+//! Checks all that the passes and the back ends assume of a program.
 
 use super::code::{Block, BlockId, Code, End, Instruction, Value};
 use super::flow::Flow;
@@ -66,7 +66,7 @@ impl Checker<'_> {
         let is_guard = properties.shape == ShapeRule::Guard;
         ensure(instruction.out.is_none() == is_guard, "only a guard has no result")?;
         let Some(out) = instruction.out else { return Ok(()) };
-        // A ragged result's capacity is an estimate, to which the interpreter holds it.
+        // A ragged result's capacity is an estimate, to which a run holds it.
         let expected = properties.shape.apply(&self.code.shapes(inputs), instruction.parameters);
         let fixed = expected.filter(|shape| !shape.ragged);
         ensure(fixed.is_none_or(|shape| shape == self.code.shape(out)), "the shape is wrong")?;

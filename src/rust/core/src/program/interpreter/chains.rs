@@ -8,7 +8,7 @@ use crate::program::kernels::notes::Notes;
 use crate::program::kernels::unary::{Exp, LogExp};
 use crate::program::plan::links::{Link, Operand};
 use crate::program::plan::memory::View;
-use crate::program::plan::step::Chain;
+use crate::program::plan::operation::Chain;
 use crate::simd::Level;
 use crate::simd::pack::{Pack, WithPacks, with_packs};
 

@@ -12,8 +12,9 @@ use crate::program::kernels::number::{position, share, times, vet};
 use crate::program::kernels::observe::tie_count;
 use crate::program::kernels::stack::make_room;
 use crate::program::plan::memory::View;
+use crate::program::plan::operation::Operation;
 use crate::program::plan::planner::Plan;
-use crate::program::plan::step::{Destination, Operation, Step};
+use crate::program::plan::step::{Destination, Step};
 
 /// A loop pauses after this many steps and vector elements: a fraction of a second. Unless the host
 /// lets it go on, R, which can be interrupted, then takes over.

@@ -5,8 +5,8 @@ use crate::program::kernels::call::Outcome;
 use crate::program::kernels::notes::Notes;
 use crate::program::passes::tile::TILE;
 use crate::program::plan::memory::{Register, View};
+use crate::program::plan::operation::TiledRun;
 use crate::program::plan::planner::Plan;
-use crate::program::plan::step::TiledRun;
 
 #[inline(never)]
 pub fn run_tiled(

@@ -120,8 +120,14 @@ impl Lu {
         let needs = lu::lu_in_place_scratch::<usize, f64>(size, size, Par::Seq, Default::default());
         let (mut scratch, mut back) = (MemBuffer::new(needs), vec![0; size]);
         let (factors, scratch) = (view_mut(&mut self.factors, size), MemStack::new(&mut scratch));
-        let (info, _) =
-            lu::lu_in_place(factors, &mut self.order, &mut back, Par::Seq, scratch, Default::default());
+        let (info, _) = lu::lu_in_place(
+            factors,
+            &mut self.order,
+            &mut back,
+            Par::Seq,
+            scratch,
+            Default::default(),
+        );
         self.swaps = info.transposition_count;
     }
 

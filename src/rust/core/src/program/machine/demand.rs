@@ -5,8 +5,8 @@
 
 use super::code::MachineCode;
 use super::places::is_short;
+use crate::program::plan::operation::Operation;
 use crate::program::plan::planner::Plan;
-use crate::program::plan::step::Operation;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 

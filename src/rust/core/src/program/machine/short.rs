@@ -8,7 +8,7 @@ use crate::program::kernels::elementwise::BLOCK;
 use crate::program::kernels::guard::share_of_digits;
 use crate::program::kernels::number::position;
 use crate::program::plan::memory::{At, Layout, Stretch};
-use crate::program::plan::step::{Chain, Operation};
+use crate::program::plan::operation::{Chain, Operation};
 use cranelift_codegen::ir::InstBuilder;
 
 /// The most elements that an unrolled operation moves, and the most terms of a product.

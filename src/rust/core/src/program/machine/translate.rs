@@ -31,7 +31,11 @@ pub fn translate(plan: &Plan, convention: CallConv) -> Option<Function> {
     Some(write_function(plan, &places, convention)?.0)
 }
 
-fn write_function(plan: &Plan, places: &Places, convention: CallConv) -> Option<(Function, Traffic)> {
+fn write_function(
+    plan: &Plan,
+    places: &Places,
+    convention: CallConv,
+) -> Option<(Function, Traffic)> {
     let (mut function, mut context) = (Function::new(), FunctionBuilderContext::new());
     function.signature.call_conv = convention;
     function.signature.params.push(AbiParam::new(I64));
@@ -53,16 +57,15 @@ fn write_function(plan: &Plan, places: &Places, convention: CallConv) -> Option<
 /// For each step, how many backward jumps pass over it.
 fn loop_depths(plan: &Plan) -> Vec<usize> {
     let mut depths = vec![0; plan.steps.len()];
-    for (index, step) in plan.steps.iter().enumerate() {
-        let passed = step.destination().and_then(|to| depths.get_mut(to.step as usize..=index));
-        passed.into_iter().flatten().for_each(|depth| *depth += 1);
+    for &[from, to] in plan.jumps.iter().filter(|[from, to]| to <= from) {
+        depths[to..=from].iter_mut().for_each(|depth| *depth += 1);
     }
     depths
 }
 
 struct Translator<'a> {
     w: Writer<'a>,
-    /// The block of each step to which a jump leads, once one has been asked for.
+    /// The block of each step to which a jump leads.
     targets: HashMap<usize, Block>,
     /// The work so far is this variable, and that of the unrolled steps since it was last set.
     work: Variable,
@@ -90,11 +93,22 @@ impl<'a> Translator<'a> {
             b.def_var(last.offset, none);
             last_stores.insert(vector.start, last);
         }
-        let destinations = plan.steps.iter().filter_map(Step::destination);
-        let targets = destinations.map(|to| (to.step as usize, b.create_block())).collect();
+        let targets = plan.jumps.iter().map(|&[_, to]| (to, b.create_block())).collect();
         let (variables, known, depth, traffic) = Default::default();
-        let w =
-            Writer { b, plan, places, frame, arena, end, refusal, last_stores, variables, known, depth, traffic };
+        let w = Writer {
+            b,
+            plan,
+            places,
+            frame,
+            arena,
+            end,
+            refusal,
+            last_stores,
+            variables,
+            known,
+            depth,
+            traffic,
+        };
         Self { w, targets, work, unrolled_work: 0, goes_on: true }
     }
 

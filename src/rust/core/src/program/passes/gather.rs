@@ -39,3 +39,19 @@ fn may_wait(code: &Code, instruction: &Instruction) -> bool {
         && length >= Some(BLOCK)
         && instruction.inputs.iter().all(|&at| code.is_number(at) || code.length(at) == length)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::program::form::parse::assert_pass;
+
+    #[test]
+    fn arithmetic_waits_for_its_reader_but_not_past_an_update() {
+        let before = "b0(x:9, s):
+            a:9 = add x, s\n t = exp s\n b:9 = multiply a, t\n total = sum b
+            c:9 = negate x\n y:9 = store x, 1, s\n return total, c, y";
+        let after = "b0(x:9, s):
+            t = exp s\n a:9 = add x, s\n b:9 = multiply a, t\n total = sum b
+            c:9 = negate x\n y:9 = store x, 1, s\n return total, c, y";
+        assert_pass(super::gather, before, after);
+    }
+}

@@ -2,5 +2,6 @@
 
 pub mod links;
 pub mod memory;
+pub mod operation;
 pub mod planner;
 pub mod step;

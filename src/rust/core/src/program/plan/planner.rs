@@ -2,7 +2,8 @@
 
 use super::links;
 use super::memory::{At, Layout, Register};
-use super::step::{Chain, Destination, Operation, Step, TiledRun};
+use super::operation::{Chain, Operation, TiledRun};
+use super::step::{Destination, Step};
 use crate::program::exit::Exit;
 use crate::program::form::code::{Block, BlockId, Code, End, Instruction, Value, ValueInfo};
 use crate::program::form::operation::Op;
@@ -19,6 +20,8 @@ pub struct Plan {
     pub steps: Vec<Step>,
     /// For each step, what an invalid input counts as.
     pub failures: Vec<Exit>,
+    /// Each step that may jump, with the step to which it does.
+    pub jumps: Vec<[usize; 2]>,
     pub layout: Layout,
     pub inputs: Vec<Register>,
     pub outputs: Vec<Register>,
@@ -47,13 +50,13 @@ impl Plan {
             forks: 0,
         };
         let inputs = planner.registers(&inputs);
-        planner.blocks(&blocks);
+        let jumps = planner.blocks(&blocks);
         let outputs = planner.registers(&outputs);
         let Planner { steps, failures, layout, forks, .. } = planner;
         if At::try_from(layout.arena_length).is_err() {
             return Err(Error::invalid("The data are too large for a native program."));
         }
-        Ok(Self { steps, failures, layout, inputs, outputs, level, forks })
+        Ok(Self { steps, failures, jumps, layout, inputs, outputs, level, forks })
     }
 }
 
@@ -104,8 +107,8 @@ impl Planner {
         self.failures.pop();
     }
 
-    /// A jump names a block until every block has its first step.
-    fn blocks(&mut self, blocks: &[Block]) {
+    /// Gives the jumps. Each names a block until every block has its first step.
+    fn blocks(&mut self, blocks: &[Block]) -> Vec<[usize; 2]> {
         let mut starts = vec![0; blocks.len() + 1];
         let mut bypassed = vec![false; blocks.len() + 1];
         for at in 0..=blocks.len() {
@@ -125,12 +128,15 @@ impl Planner {
             }
             self.end(block, blocks, &mut bypassed);
         }
+        let mut jumps = Vec::new();
         for (after, step) in (1u32..).zip(&mut self.steps) {
-            if let Some(to) = step.destination_mut() {
+            if let Some(to) = step.destination() {
                 let step = starts[to.step as usize];
                 *to = Destination { step, work: after.saturating_sub(step) };
+                jumps.push([after as usize - 1, step as usize]);
             }
         }
+        jumps
     }
 
     fn end(&mut self, block: &Block, blocks: &[Block], bypassed: &mut [bool]) {
