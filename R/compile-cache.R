@@ -46,7 +46,8 @@ bind_data <- function(entry, values, met = NULL) {
   program <- entry$program
   if (!is.null(program)) {
     program$constants <- journal_arguments(program$constants, values, met)
-    if (isFALSE(getOption("rmcmc.machine_code"))) program$back_end <- "interpreter"
+    is_allowed <- check_flag(getOption("rmcmc.machine_code", TRUE), arg = "rmcmc.machine_code")
+    if (!is_allowed) program$back_end <- "interpreter"
   }
   plans <- if (is.null(met)) entry$host_calls else follow_recipe(entry$host_calls, met)
   host_calls <- lapply(plans, function(plan) {

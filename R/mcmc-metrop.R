@@ -32,6 +32,7 @@
 #'   compiled or never moved.
 #' * The result has the class `"rmcmc_metropolis"` in front of mcmc's two, so that it can be
 #'   printed, summarised, plotted and [converted to coda][summary.rmcmc_metropolis].
+#' * After an error in the density, the seed is where the run stopped, not where it began.
 #' * An empty `initial`, a `scale` that is not finite and `debug = NA` are errors.
 #'
 #' On the native engine, an `outfun` that rounds, such as `exp()`, may differ from R's in the last

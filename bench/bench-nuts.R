@@ -69,5 +69,5 @@ show <- function(title, rows, unit, each, overall) {
   for (name in names(nuts_models)) line(nuts_models[[name]]$label, results[rows, name], each)
   line("geometric mean", exp(rowMeans(log(results[rows, ]))), overall)
 }
-show("Effective draws per second", 1:2, "ESS/s", each = 1, overall = 5)
+show("Effective draws per second", 1:2, "ESS/s", each = 2, overall = 10)
 show("Effective draws per 1,000 gradients", 3:4, "ESS", each = NA, overall = 1)

@@ -115,6 +115,7 @@ not on the log scale or allows only whole numbers. Those three are sought after 
 compiled or never moved.
 \item The result has the class \code{"rmcmc_metropolis"} in front of mcmc's two, so that it can be
 printed, summarised, plotted and \link[=summary.rmcmc_metropolis]{converted to coda}.
+\item After an error in the density, the seed is where the run stopped, not where it began.
 \item An empty \code{initial}, a \code{scale} that is not finite and \code{debug = NA} are errors.
 }
 

@@ -50,6 +50,11 @@ test_that("machine code comes once it pays, and goes with its function", {
   expect_identical(code_bytes(), before)
 })
 
+test_that("the option must be TRUE or FALSE", {
+  withr::local_options(rmcmc.machine_code = "no")
+  expect_error(metrop(garch, start, 1), "`rmcmc.machine_code` must be")
+})
+
 test_that("a forked process can use its parent's machine code, and make its own", {
   skip_on_os("windows")
   fast <- compile_density(garch, start)

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 const BEAT: Duration = Duration::from_millis(50);
 const QUICK: Duration = Duration::from_millis(1);
-const LONGEST_STRIDE: u32 = 256;
+/// Steps that suddenly turn slow keep the host waiting for this many of them.
+const LONGEST_STRIDE: u32 = 32;
 
 /// Is due several times a second, and reads the clock rarely while it is asked often.
 pub struct Metronome {

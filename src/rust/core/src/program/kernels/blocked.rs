@@ -13,7 +13,7 @@ use faer::linalg::triangular_solve::{
 use faer::{Accum, MatMut, MatRef, Par};
 
 /// A triangle with fewer rows is quicker without blocks.
-pub const LEAST_BLOCKED: usize = 40;
+pub const LEAST_BLOCKED: usize = 56;
 
 fn view(numbers: &[f64], rows: usize) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(numbers, rows, numbers.len() / rows)

@@ -136,13 +136,13 @@ fn tiles_have_the_same_sums_and_notes_at_any_number_of_cores() {
 
 #[test]
 fn a_blocked_factorisation_has_the_slope_of_its_values() {
-    let text = "b0(m:2500):\n root:2500 = cholesky m {50}\n bent:2500 = sin root
-        solved:2500 = solve_upper root, bent {50 50 1}\n again:2500 = solve m, solved {50 50}
-        square:2500 = matrix_product again, root {50 50 50}\n total = sum square\n return total";
-    let entry = |at: usize| (at as f64).sin() / 9.0 + if at.is_multiple_of(51) { 3.0 } else { 0.0 };
-    let (matrix, mut outputs) = (Vec::from_iter((0..2500).map(entry)), vec![vec![]; 2]);
+    let text = "b0(m:3600):\n root:3600 = cholesky m {60}\n bent:3600 = sin root
+        solved:3600 = solve_upper root, bent {60 60 1}\n again:3600 = solve m, solved {60 60}
+        square:3600 = matrix_product again, root {60 60 60}\n total = sum square\n return total";
+    let entry = |at: usize| (at as f64).sin() / 9.0 + if at.is_multiple_of(61) { 3.0 } else { 0.0 };
+    let (matrix, mut outputs) = (Vec::from_iter((0..3600).map(entry)), vec![vec![]; 2]);
     gradient_evaluator(parse(text), Level::best()).run(&[&matrix], &mut outputs, &mut ()).unwrap();
-    for at in [0, 1, 50, 51, 777, 1280, 2450, 2499] {
+    for at in [0, 1, 60, 61, 777, 1880, 3540, 3599] {
         let [up, down] = [1e-5, -1e-5].map(|step| {
             let mut moved = matrix.clone();
             moved[at] += step;
