@@ -20,7 +20,7 @@ pub fn compute(request: &Fields, chains: Chains, scores: &mut NormalScores) -> R
         "bulk" => vec![ess::bulk(&Sorted::new(chains)?, scores)?],
         "tail" => vec![ess::tail(&Sorted::new(chains)?)?],
         "rhat" => vec![rhat::rank_normalised(&Sorted::new(chains)?, scores)?],
-        "rough_rhat" => vec![rhat::rough(chains)?],
+        "rough_rhat" => vec![rhat::rough(chains)],
         "chance" => rhat::against_chance(&Sorted::new(chains)?, scores)?.to_vec(),
         "ess" => listed(ess::of_mean(chains)?),
         "spectral" => listed(spectral::precision(chains)?),

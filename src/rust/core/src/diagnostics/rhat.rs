@@ -1,8 +1,9 @@
 //! The rank-normalised split R-hat of Vehtari and others (2021).
 
 use super::centred::Centred;
-use super::{Chains, NormalScores, Sorted, ess, halves, mean, quantile, try_with_capacity};
+use super::{Chains, NormalScores, Sorted, covariance, ess, halves, mean, quantile};
 use crate::Result;
+use crate::simd::{dot, sum, sum_of_sizes};
 
 /// The greater of the R-hats for location and for spread.
 pub fn rank_normalised(sorted: &Sorted, scores: &mut NormalScores) -> Result<f64> {
@@ -33,26 +34,46 @@ pub fn against_chance(sorted: &Sorted, scores: &mut NormalScores) -> Result<[f64
 }
 
 /// Near [`rank_normalised`] at a fraction of its cost: the tails are clipped, and nothing is ranked.
-pub fn rough(chains: Chains) -> Result<f64> {
+pub fn rough(chains: Chains) -> f64 {
     let spacing = (chains.len() * chains[0].len()).div_ceil(500);
     let spaced = chains.iter().flat_map(|chain| chain.iter().step_by(spacing));
     let mut sample: Vec<f64> = spaced.copied().collect();
     sample.sort_unstable_by(f64::total_cmp);
     let [low, median, high] = [0.02, 0.5, 0.98].map(|level| quantile::of_sorted(&sample, level));
-    let mut values = try_with_capacity(chains.len() * chains[0].len())?;
-    chains.iter().for_each(|chain| values.extend(chain.iter().map(|x| x.max(low).min(high))));
-    let of = |values: &[f64]| -> Result<f64> {
-        let chains: Vec<_> = values.chunks_exact(chains[0].len()).collect();
-        Ok(basic(Centred::new(&halves(&chains))?))
+    let (halves, unit) = (halves(chains), 1.0 / (high - low));
+    let clipped = |x: f64| (x.max(low).min(high) - median) * unit;
+    let sums = Vec::from_iter(halves.iter().map(|half| clipped_sums(half, clipped)));
+    let length = halves[0].len() as f64;
+    let of = |which: usize| {
+        let means = Vec::from_iter(sums.iter().map(|sums| sums[which] / length));
+        let variance = |(sums, mean): (&[f64; 3], &f64)| {
+            (sums[2] - length * mean * mean).max(0.0) / (length - 1.0)
+        };
+        let variances = Vec::from_iter(sums.iter().zip(&means).map(variance));
+        from_variances(covariance(&means, &means), mean(&variances), length)
     };
-    let of_location = of(&values)?;
-    values.iter_mut().for_each(|x| *x = (*x - median).abs());
-    Ok(of_location.max(of(&values)?))
+    of(0).max(of(1))
+}
+
+/// The sums of some values, of their sizes and of their squares, without a copy of a long chain.
+/// They lie within 1 of zero, so a variance from these loses no digit that matters.
+fn clipped_sums(chain: &[f64], clipped: impl Fn(f64) -> f64) -> [f64; 3] {
+    let (mut sums, mut room) = ([0.0; 3], [0.0; 512]);
+    for part in chain.chunks(room.len()) {
+        let values = &mut room[..part.len()];
+        values.iter_mut().zip(part).for_each(|(value, &x)| *value = clipped(x));
+        let more = [sum(values), sum_of_sizes(values), dot::<false>(values, values)];
+        sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+    }
+    sums
 }
 
 fn basic(chains: Centred) -> f64 {
-    let length = chains.length as f64;
-    (chains.variance_of_means() / mean(&chains.variances()) + (length - 1.0) / length).sqrt()
+    from_variances(chains.variance_of_means(), mean(&chains.variances()), chains.length as f64)
+}
+
+fn from_variances(of_means: f64, within: f64, length: f64) -> f64 {
+    (of_means / within + (length - 1.0) / length).sqrt()
 }
 
 #[cfg(test)]
@@ -80,8 +101,16 @@ mod tests {
                 autoregression(5001, 0.5, 2).iter().map(|x| x * stretch + shift).collect();
             let sorted = Sorted::new(&[&first, &other]).unwrap();
             let exact = rank_normalised(&sorted, &mut NormalScores::default()).unwrap() - 1.0;
-            let rough = rough(&[&first, &other]).unwrap() - 1.0;
+            let rough = rough(&[&first, &other]) - 1.0;
             assert!((rough - exact).abs() < 2e-4 + exact / 4.0, "{rough} against {exact}");
+        }
+    }
+
+    #[test]
+    fn the_rough_one_clears_no_chains_that_are_stuck() {
+        for places in [[1.0, 1.0], [0.1, 0.7], [1e300, -1e300], [1e-320, 0.0]] {
+            let rhat = rough(&[&[places[0]; 999], &[places[1]; 999]]);
+            assert!(rhat.is_nan() || rhat > 2.0, "{rhat} at {places:?}");
         }
     }
 

@@ -7,11 +7,15 @@ use crate::program::form::flow::{Flow, put_in_order};
 use crate::program::form::operation::Op;
 use crate::program::form::properties::Effect;
 
-/// Drops the instructions and parameters that are never needed, unless R might stop at them.
+/// Drops the instructions and parameters that are never needed, unless R might stop at them. So goes
+/// the watch on a test that nothing needs, as when the arms of an `ifelse` turn out to be the same.
 pub fn prune(code: &mut Code) {
     let needed = needed_values(code);
     for block in &mut code.blocks {
-        block.instructions.retain(|instruction| instruction.out.is_none_or(|out| needed[out]));
+        block.instructions.retain(|step| match step.op {
+            Op::Watch => needed[step.inputs[0]],
+            _ => step.out.is_none_or(|out| needed[out]),
+        });
     }
     code.retain_parameters(|parameter| needed[parameter]);
 }
@@ -62,7 +66,7 @@ pub fn drop_empty_loops(code: &mut Code) -> bool {
 fn needed_values(code: &Code) -> Vec<bool> {
     let mut needed = vec![false; code.values.len()];
     let is_kept = |i: &&Instruction| i.out.is_none() || !i.properties().effect.may_be_dropped();
-    for kept in code.instructions().filter(is_kept) {
+    for kept in code.instructions().filter(is_kept).filter(|step| step.op != Op::Watch) {
         kept.inputs.iter().chain(&kept.out).for_each(|&value| needed[value] = true);
     }
     let ends = code.blocks.iter().map(|block| &block.end);
@@ -124,5 +128,13 @@ mod tests {
             )
         };
         assert_pass(keep_unused_checks, &program(["", ""]), &program(["keep a", "keep y"]));
+    }
+
+    #[test]
+    fn a_watch_goes_with_the_last_use_of_its_test() {
+        let program = |lines: &str, result: &str| format!("b0(x:2):\n {lines}\n return {result}");
+        let watched = "low:2 = less x, 1\n watch low";
+        assert_pass(prune, &program(watched, "x"), &program("", "x"));
+        assert_pass(prune, &program(watched, "low"), &program(watched, "low"));
     }
 }

@@ -106,7 +106,7 @@ const LONG: &str = "
     b0(b:2):
       eta:600003 = matrix_product [0.1 -0.7 0.3]*400002, b {600003 2 1}
       require_within eta, -100, 100
-      low:600003 = less eta, 0\n watch low
+      low:600003 = less eta, 0\n watch low\n keep low
       root:600003 = sqrt eta\n weights:600003 = exp eta\n total = sum weights
       shares:600003 = divide weights, total\n bent:600003 = sin shares
       value = dot bent, eta\n keep root\n return value";

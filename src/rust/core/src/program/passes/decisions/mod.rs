@@ -9,10 +9,9 @@ mod tests;
 mod writer;
 
 use super::precision::rounded_values;
-use crate::program::form::code::{Code, End, Instruction, Value};
+use crate::program::form::code::{Code, End, Value};
 use crate::program::form::dataflow::spread_backward;
 use crate::program::form::flow::Flow;
-use crate::program::form::operation::Op;
 use crate::program::form::properties::Precision;
 pub use tails::guard_tail_differences;
 use writer::Writer;
@@ -21,8 +20,7 @@ use writer::Writer;
 pub fn guard_decisions(code: &mut Code) {
     let rounded = rounded_values(code);
     let mut wanted = vec![false; code.values.len()];
-    let is_moot = only_watched(code);
-    decisive_values(code, &is_moot).for_each(|value| wanted[value] = rounded[value]);
+    decisive_values(code).for_each(|value| wanted[value] = rounded[value]);
     if !wanted.contains(&true) {
         return;
     }
@@ -36,9 +34,7 @@ pub fn guard_decisions(code: &mut Code) {
         slack::of_parameters(&mut writer, &flow, at, is_wanted);
         writer.block = at;
         for instruction in std::mem::take(&mut writer.code.blocks[at].instructions) {
-            if !is_moot(&instruction) {
-                edges::guard_before(&mut writer, &instruction);
-            }
+            edges::guard_before(&mut writer, &instruction);
             writer.push(instruction.clone());
             edges::guard_after(&mut writer, &instruction);
             if instruction.out.is_some_and(is_wanted) {
@@ -53,22 +49,10 @@ pub fn guard_decisions(code: &mut Code) {
     slack::pass_on(&mut writer);
 }
 
-/// Tells the test of an `ifelse` whose arms turned out to be the same, so that it decides nothing.
-fn only_watched(code: &Code) -> impl Fn(&Instruction) -> bool + use<> {
-    let (all, mut watches) = (code.readings(), vec![0; code.values.len()]);
-    let watched = code.instructions().filter(|step| step.op == Op::Watch);
-    watched.for_each(|step| watches[step.inputs[0]] += 1);
-    move |step| step.out.is_some_and(|out| all[out] > 0 && watches[out] == all[out])
-}
-
-fn decisive_values(
-    code: &Code,
-    is_moot: impl Fn(&Instruction) -> bool,
-) -> impl Iterator<Item = Value> {
+fn decisive_values(code: &Code) -> impl Iterator<Item = Value> {
     let tests = code.blocks.iter().filter_map(|block| match block.end {
         End::Branch { test, .. } => Some(test),
         _ => None,
     });
-    let deciding = code.instructions().filter(move |step| !is_moot(step));
-    deciding.flat_map(|step| step.decisive_inputs()).copied().chain(tests)
+    code.instructions().flat_map(|step| step.decisive_inputs()).copied().chain(tests)
 }

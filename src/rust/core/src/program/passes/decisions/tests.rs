@@ -25,15 +25,6 @@ fn only_a_comparison_that_rounding_could_turn_is_guarded() {
 }
 
 #[test]
-fn a_test_that_is_only_watched_has_no_guard() {
-    let program = |guard: &str, result: &str| {
-        format!("b0(p:2):\n e:2 = exp p\n {guard}\n a:2 = less e, 1\n watch a\n return {result}")
-    };
-    assert_pass(guard_and_prune, &program("", "e"), &program("", "e"));
-    assert_pass(guard_and_prune, &program("", "a"), &program("require_apart e, 1 {13}", "a"));
-}
-
-#[test]
 fn a_sign_is_guarded_by_the_size_of_what_cancelled() {
     let program = |slack: &str, guard: &str| {
         format!("b0(x:3):\n total = sum x\n {slack}\n {guard}\n a = less 0, total\n return a")
