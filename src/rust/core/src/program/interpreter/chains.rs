@@ -5,7 +5,7 @@ use crate::program::kernels::binary::{Add, Divide, Greater, Multiply, Subtract, 
 use crate::program::kernels::call::Outcome;
 use crate::program::kernels::elementwise::{BLOCK, Formula, choose};
 use crate::program::kernels::notes::Notes;
-use crate::program::kernels::unary::{Exp, LogExp};
+use crate::program::kernels::unary::{Exp, LogExp, saturated_exp, saturates_exp};
 use crate::program::plan::links::{Link, Operand};
 use crate::program::plan::memory::View;
 use crate::program::plan::operation::Chain;
@@ -117,15 +117,13 @@ impl Pass<'_, '_> {
                 combine!($operand, |$x, $y, pack, lane| $result)
             };
         }
-        macro_rules! require {
+        macro_rules! all {
             (|$x:ident| $holds:expr) => {{
                 let mut all_hold = true;
                 each!(|pack| for $x in block[pack].lanes() {
                     all_hold &= $holds;
                 });
-                if !all_hold {
-                    return false;
-                }
+                all_hold
             }};
         }
         for link in self.links {
@@ -159,15 +157,20 @@ impl Pass<'_, '_> {
                 Link::Square => set!(|x| x * x),
                 Link::Negate => set!(|x| -x),
                 Link::Abs => set!(|x| x.abs()),
-                Link::Exp => {
-                    require!(|x| Exp::regular(x, 0.0));
-                    set!(|x| Exp::fast::<true>(x, 0.0));
-                }
-                Link::LogExp => require!(|x| LogExp::regular(x, 0.0)),
+                Link::Exp if all!(|x| Exp::regular(x, 0.0)) => set!(|x| Exp::fast::<true>(x, 0.0)),
+                // As beyond the outer cut points of an ordered model.
+                Link::Exp if all!(|x| Exp::regular(x, 0.0) | saturates_exp(x)) => set!(|x| {
+                    let (usual, extreme) = (Exp::fast::<true>(x, 0.0), saturated_exp(x));
+                    if saturates_exp(x) { extreme } else { usual }
+                }),
+                Link::LogExp if all!(|x| LogExp::regular(x, 0.0)) => {}
+                Link::Exp | Link::LogExp => return false,
                 Link::RequireWithin(least, most) => {
                     let [least, most] =
                         [least, most].map(|at| memory.arena[memory.spans[at].start]);
-                    require!(|x| !((x < least) | (x > most)));
+                    if !all!(|x| !((x < least) | (x > most))) {
+                        return false;
+                    }
                 }
             }
         }

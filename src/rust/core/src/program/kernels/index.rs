@@ -3,7 +3,9 @@
 use super::call::{Call, Outcome, room};
 use super::number::{NA, position};
 use crate::program::exit::Exit::{self, Capacity, Inexact, Invalid};
+use crate::simd::Level;
 use crate::vectorize;
+use std::ops::Range;
 
 pub fn concatenate(call: &mut Call) -> Outcome {
     (0..call.inputs.len()).try_fold(0, |start, which| {
@@ -54,12 +56,24 @@ pub fn slice(call: &mut Call) -> Outcome {
     Ok(part.len())
 }
 
+/// The offsets of positions such as `1:k`, which rise one by one within a vector of this length.
+fn as_run(level: Level, positions: &[f64], length: usize) -> Option<Range<usize>> {
+    let (first, last) =
+        (position(*positions.first()?, length)?, position(*positions.last()?, length)?);
+    let pairs = positions.iter().zip(&positions[1..]);
+    let rises =
+        || vectorize!(level, FMA => pairs.fold(true, |all, (x, next)| all & (x + 1.0 == *next)));
+    (first + positions.len() == last + 1 && rises()).then_some(first..last + 1)
+}
+
 /// Gathers by positions that depend on the state, which must all be in range.
 pub fn pick(call: &mut Call) -> Outcome {
-    let source = call.input(0);
-    call.collect(
-        call.input(1).iter().map(|&at| Ok(source[position(at, source.len()).ok_or(Inexact)?])),
-    )
+    let (source, positions) = (call.input(0), call.input(1));
+    if let Some(run) = as_run(call.level, positions, source.len()) {
+        room(call.out, run.len())?.copy_from_slice(&source[run]);
+        return Ok(positions.len());
+    }
+    call.collect(positions.iter().map(|&at| Ok(source[position(at, source.len()).ok_or(Inexact)?])))
 }
 
 /// `x[positions] <- values`, which may lengthen a ragged vector. The output already holds `x`.
@@ -145,12 +159,15 @@ pub fn mask(call: &mut Call) -> Outcome {
 /// The positions that `-subscripts` leaves, of as many as the second input says.
 pub fn exclude(call: &mut Call) -> Outcome {
     let (subscripts, length) = (call.input(0), call.number(1)? as usize);
+    if let Some(dropped) = as_run(call.level, subscripts, length) {
+        let (before, after) = room(call.out, length - dropped.len())?.split_at_mut(dropped.start);
+        for (part, first) in [(before, 1), (after, dropped.end + 1)] {
+            part.iter_mut().zip(first as i32..).for_each(|(kept, at)| *kept = f64::from(at));
+        }
+        return Ok(length - dropped.len());
+    }
     if subscripts.is_empty() || subscripts.iter().any(|&at| position(at, length).is_none()) {
         return Err(Inexact);
-    }
-    if let &[dropped] = subscripts {
-        let kept = (1..=length).filter(|&at| at != dropped as usize);
-        return call.collect(kept.map(|at| Ok(at as f64)));
     }
     let out = room(call.out, length)?;
     out.fill(1.0);

@@ -87,14 +87,21 @@ fn off_poles(usual: bool, x: f64, function: fn(f64) -> f64) -> f64 {
     if x <= 0.0 && x.fract() == 0.0 { INVALID } else { exact_if(usual, x, function) }
 }
 
+/// Whether exp(x) is surely zero or infinite.
+#[inline(always)]
+pub fn saturates_exp(x: f64) -> bool {
+    (x < -750.0) | (x >= 710.0)
+}
+
+#[inline(always)]
+pub fn saturated_exp(x: f64) -> f64 {
+    if x < 0.0 { 0.0 } else { f64::INFINITY }
+}
+
 /// The library is slow to report an overflow or an underflow.
 #[inline(always)]
 fn exp(x: f64) -> f64 {
-    match x {
-        ..-750.0 => 0.0,
-        710.0.. => f64::INFINITY,
-        _ => x.exp(),
-    }
+    if saturates_exp(x) { saturated_exp(x) } else { x.exp() }
 }
 
 /// A subnormal has so few bits that its logarithm would magnify a difference in rounding.

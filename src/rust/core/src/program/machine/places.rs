@@ -87,6 +87,9 @@ impl Places {
                 {
                     stored.push(*vector);
                 }
+                Step::Vector(one) if one.op == Op::Store && layout.spans[one.out].ragged => {
+                    stored.push(layout.room(one.out));
+                }
                 Step::Vector(one) if one.inputs.len() > 1 && !is_fixed(one.inputs[1]) => {
                     match one.op {
                         Op::Pick | Op::PickLast => picked.extend(layout.stretch(one.inputs[0])),

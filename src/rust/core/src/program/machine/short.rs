@@ -39,6 +39,9 @@ impl Writer<'_> {
         match op {
             Op::Keep => return (!layout.spans[operation.inputs[0]].ragged).then_some(()),
             Op::Length | Op::Pick | Op::PickLast => return self.unroll_reading(operation),
+            Op::Store if layout.spans[operation.out].ragged => {
+                return self.unroll_growth(operation);
+            }
             _ => {}
         }
         let inputs = operation.inputs.iter().map(|&input| layout.stretch(input));
@@ -89,6 +92,13 @@ impl Writer<'_> {
         let subscripts = self.numbers(subscripts);
         let results = subscripts.into_iter().map(|at| self.pick(source, at)).collect();
         self.write_all(out, results)
+    }
+
+    fn unroll_growth(&mut self, store: &Operation) -> Option<()> {
+        let [subscript, new] = [1, 2].map(|which| self.plan.layout.number(store.inputs[which]));
+        let (subscript, new) = (self.read(subscript?), self.read(new?));
+        self.store_or_append(store.out, subscript, new);
+        Some(())
     }
 
     fn unroll_update(&mut self, one: &Operation, inputs: &[Stretch], out: Stretch) -> Option<()> {

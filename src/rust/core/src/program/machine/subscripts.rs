@@ -33,9 +33,15 @@ impl Writer<'_> {
         if !span.ragged {
             return self.integer(span.length as i64);
         }
+        let address = self.address_of_length(register);
+        self.b.ins().load(I64, TRUSTED, address, 0)
+    }
+
+    fn address_of_length(&mut self, register: Register) -> Value {
         let spans = self.field(offset_of!(Frame, spans));
-        let offset = register * size_of::<Span>() + offset_of!(Span, length);
-        self.b.ins().load(I64, TRUSTED, spans, offset as i32)
+        self.b
+            .ins()
+            .iadd_imm(spans, (register * size_of::<Span>() + offset_of!(Span, length)) as i64)
     }
 
     fn element(&mut self, first: Value, offset: Value) -> Value {
@@ -97,10 +103,27 @@ impl Writer<'_> {
             let old = self.element_of(vector.start, offset);
             new = self.formula(Op::Add, old, new);
         }
-        let (value, first) = (self.float(new), self.address(vector.start));
+        self.set_element(vector.start, offset, new);
+    }
+
+    /// For a ragged vector. A store that would leave a gap is refused.
+    pub fn store_or_append(&mut self, register: Register, subscript: Number, new: Number) {
+        let (room, length) = (self.plan.layout.room(register), self.length(register));
+        let capacity = self.integer(room.length.into());
+        let offset = self.offset(subscript, capacity);
+        let leaves_gap = self.b.ins().icmp(IntCC::UnsignedGreaterThan, offset, length);
+        self.refuse_if(leaves_gap);
+        let (end, address) = (self.b.ins().iadd_imm(offset, 1), self.address_of_length(register));
+        let length = self.b.ins().umax(end, length);
+        self.b.ins().store(TRUSTED, length, address, 0);
+        self.set_element(room.start, offset, new);
+    }
+
+    fn set_element(&mut self, start: At, offset: Value, new: Number) {
+        let (value, first) = (self.float(new), self.address(start));
         let address = self.element(first, offset);
         self.b.ins().store(TRUSTED, value, address, 0);
-        if let Some(last) = self.last_stores.get(&vector.start) {
+        if let Some(last) = self.last_stores.get(&start) {
             self.b.def_var(last.offset, offset);
             self.b.def_var(last.number, value);
         }

@@ -324,9 +324,9 @@ impl<'a> Translator<'a> {
     /// Takes in what Rust has written to these registers.
     fn reload(&mut self, registers: Vec<usize>) {
         let layout = &self.w.plan.layout;
-        for vector in registers.iter().filter_map(|&register| layout.stretch(register)) {
-            self.w.forget_last_store(vector.start);
-        }
+        registers
+            .iter()
+            .for_each(|&register| self.w.forget_last_store(layout.room(register).start));
         for at in self.w.places.in_variables(layout, registers) {
             let value = self.w.load(at);
             self.w.write(at, Float(value));

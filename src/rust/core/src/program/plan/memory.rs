@@ -13,7 +13,7 @@ pub type Register = usize;
 /// A place in the arena.
 pub type At = u32;
 
-/// The places of a vector in the arena whose length is fixed.
+/// The places of a vector in the arena.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Stretch {
     pub start: At,
@@ -58,8 +58,14 @@ impl Layout {
     }
 
     pub fn stretch(&self, register: Register) -> Option<Stretch> {
-        let Span { shared, ragged, start, length, .. } = self.spans[register];
-        (!shared && !ragged).then_some(Stretch { start: start as At, length: length as u32 })
+        let Span { shared, ragged, .. } = self.spans[register];
+        (!shared && !ragged).then(|| self.room(register))
+    }
+
+    /// All the places of a register in the arena, whatever its length.
+    pub fn room(&self, register: Register) -> Stretch {
+        let Span { start, capacity, .. } = self.spans[register];
+        Stretch { start: start as At, length: capacity as u32 }
     }
 
     pub fn places(&self, register: Register) -> Range<usize> {

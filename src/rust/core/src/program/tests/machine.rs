@@ -126,6 +126,25 @@ proptest! {
     }
 }
 
+#[test]
+fn a_growing_vector_agrees_whatever_is_stored_where() {
+    let text = "b0(at:3, x):
+        first:..4 = copy x\n jump b1(1, first)
+      b1(i, v:..4):
+        place = pick at, i\n size = length v\n last = pick v, size\n new = add last, i
+        w:..4 = store v, place, new\n again = pick w, place\n turned:..4 = multiply w, again
+        next = add i, 1\n count next, 3, b2, b3
+      b2:\n jump b1(next, turned)
+      b3:\n return w";
+    let mut twins = Twins::new(parse(text), Level::best(), false);
+    for code in (0..216).rev() {
+        let places = [1, 6, 36].map(|digit| f64::from(code / digit % 6));
+        _ = twins.run(&[&places, &[0.5]], &mut [vec![]], &mut ());
+    }
+    twins.run(&[&[2.0, 3.0, 1.0], &[0.5]], &mut [vec![]], &mut ()).unwrap();
+    assert!(twins.machine.last_ran_machine_code());
+}
+
 const RECURSION: &str = "
     b0(p:2):
       a = slice p\n b = slice p {1}
