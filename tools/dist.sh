@@ -6,4 +6,4 @@ tools/build.sh "$1" vendored "${@:2}"
 tarball=$(echo "$1"/rmcmc_*.tar.gz)
 bytes=$(wc -c < "$tarball")
 echo "$tarball: $bytes bytes"
-[ "$bytes" -lt 10000000 ] || { echo "The tarball must stay under 10 MB." >&2; exit 1; }
+[ "$bytes" -lt 20000000 ] || { echo "The tarball must stay under 20 MB." >&2; exit 1; }

@@ -159,11 +159,17 @@ fn run_on_threads<S: Resumable>(
     let work = |requests| {
         let (host, seat) = (Host::behind(requests), turns.take_seat());
         #[cfg(target_os = "linux")]
-        let mut confinement = placement.confine_this_thread();
+        let (_, mut confinement) = (placement.move_in(), placement.confine_this_thread());
         let mut go_on = |done: f64| {
-            seat.offer(done, || {
+            seat.offer(done, |wait| {
                 #[cfg(target_os = "linux")]
-                confinement.end();
+                {
+                    confinement.end();
+                    placement.vacate();
+                }
+                wait();
+                #[cfg(target_os = "linux")]
+                placement.move_in();
             });
             #[cfg(target_os = "linux")]
             confinement.end_if_due();
@@ -173,6 +179,8 @@ fn run_on_threads<S: Resumable>(
             run_job(job, &host, shared, build, &mut go_on);
             turns.count_finished();
         }
+        #[cfg(target_os = "linux")]
+        placement.vacate();
     };
     thread::scope(|scope| {
         let (sender, requests) = mpsc::channel();

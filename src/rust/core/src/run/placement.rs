@@ -1,4 +1,4 @@
-//! Keeps threads on different processors for the first moments of a run.
+//! Keeps threads on different processors for the first moments of a run, and as they take turns.
 //!
 //! Linux often queues new or woken threads on one processor, and takes as long to spread them as a
 //! short run lasts. Later it knows best. A call that fails here costs only speed.
@@ -14,6 +14,8 @@ const THIS_THREAD: Pid = Pid::from_raw(0);
 /// The processors that this process may use, dealt out into a share for each thread.
 pub struct Placement {
     shares: Mutex<Vec<CpuSet>>,
+    /// The processors of threads that have given up their turn.
+    vacant: Mutex<Vec<usize>>,
 }
 
 /// Keeps one thread within its share.
@@ -24,7 +26,7 @@ pub struct Confinement {
 
 impl Placement {
     pub fn new(threads: usize) -> Self {
-        Self { shares: Mutex::new(deal(threads).unwrap_or_default()) }
+        Self { shares: Mutex::new(deal(threads).unwrap_or_default()), vacant: Mutex::default() }
     }
 
     pub fn confine_this_thread(&self) -> Confinement {
@@ -34,6 +36,20 @@ impl Placement {
             Some((Instant::now() + KEEP_APART_FOR, allowed))
         };
         Confinement { end: confine() }
+    }
+
+    /// Says that this thread is about to wait, or to end.
+    pub fn vacate(&self) -> Option<()> {
+        self.vacant.lock().ok()?.push(sched_getcpu().ok()?);
+        Some(())
+    }
+
+    /// Moves this thread to the processor of one that has left, and leaves it free to move on.
+    pub fn move_in(&self) -> Option<()> {
+        let (allowed, mut vacant) = (sched_getaffinity(THIS_THREAD).ok()?, CpuSet::new());
+        vacant.set(self.vacant.lock().ok()?.pop()?).ok()?;
+        sched_setaffinity(THIS_THREAD, &vacant).ok()?;
+        sched_setaffinity(THIS_THREAD, &allowed).ok()
     }
 
     /// One without this processor if possible, since the other threads may be waiting for it.
@@ -96,6 +112,14 @@ mod tests {
         });
         shared.sort_unstable();
         assert_eq!(shared, all);
+    }
+
+    #[test]
+    fn a_thread_that_moves_in_keeps_its_processors() {
+        let (all, placement) = (usable(), Placement::new(1));
+        assert_eq!(placement.move_in(), None);
+        assert_eq!(placement.vacate().and_then(|()| placement.move_in()), Some(()));
+        assert_eq!(usable(), all);
     }
 
     #[test]

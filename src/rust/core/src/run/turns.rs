@@ -62,13 +62,19 @@ impl State {
 impl Seat<'_> {
     /// Lets any chain that has `done` a smaller share run first. Earlier chains run straight
     /// through, since later ones can fill in.
-    pub fn offer(&self, done: f64, before_waiting: impl FnOnce()) {
-        let mut state = self.0.lock();
-        if state.unfinished <= self.0.workers && state.has_one_behind(done) {
-            before_waiting();
-            state.free_seats += 1;
-            self.0.changed.notify_all();
-            self.0.wait(state, done);
+    /// If it is to wait, `around` is given the waiting to do.
+    pub fn offer(&self, done: f64, around: impl FnOnce(&dyn Fn())) {
+        let is_ahead = {
+            let state = self.0.lock();
+            state.unfinished <= self.0.workers && state.has_one_behind(done)
+        };
+        if is_ahead {
+            around(&|| {
+                let mut state = self.0.lock();
+                state.free_seats += 1;
+                self.0.changed.notify_all();
+                self.0.wait(state, done);
+            });
         }
     }
 }
@@ -90,7 +96,7 @@ mod tests {
         let chain = |seat: Seat, name: char, shares: [f64; 2]| {
             for done in shares {
                 order.lock().unwrap().push(name);
-                seat.offer(done, || {});
+                seat.offer(done, |wait| wait());
             }
             order.lock().unwrap().push(name);
         };
@@ -110,7 +116,7 @@ mod tests {
         let turns = Turns::new(3, 1);
         let seat = turns.take_seat();
         turns.lock().waiting.push(0.0);
-        seat.offer(0.5, || panic!("a later chain can still fill in"));
+        seat.offer(0.5, |_| panic!("a later chain can still fill in"));
         assert_eq!(turns.workers, 2);
     }
 }
