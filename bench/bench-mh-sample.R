@@ -25,13 +25,6 @@ compare <- function(case, peer, ours, target = NA) {
   report(case, peer, ours, ours / peer, target, "ESS/s")
 }
 
-invisible(loadNamespace("MCMCpack"))
-heading("mh_sample(), one chain", "MCMCpack")
-for (draws in c(1e4, 1e5)) {
-  case <- sprintf("case study, %s draws", format_count(draws))
-  compare(case, mcmcpack(draws), ours(draws = draws, chains = 1), target = 30)
-}
-
 # The draws do not depend on the cores, so the ratio of times is that of ESS per second.
 chains <- function(draws, chains, cores) {
   function() {
@@ -55,3 +48,11 @@ report("control: the same in two processes", time[1], time[3])
 heading("mh_sample(), three chains", "1 core", "2 cores")
 time <- seconds_in_turn(chains(1e6, 3, 1), chains(1e6, 3, 2), times = 15)
 report(case_label(1e6), time[1], time[2])
+
+# Last, since its packages make each of R's full collections several times as long.
+invisible(loadNamespace("MCMCpack"))
+heading("mh_sample(), one chain", "MCMCpack")
+for (draws in c(1e4, 1e5)) {
+  case <- sprintf("case study, %s draws", format_count(draws))
+  compare(case, mcmcpack(draws), ours(draws = draws, chains = 1), target = 30)
+}
