@@ -89,6 +89,7 @@ fn off_poles(usual: bool, x: f64, function: fn(f64) -> f64) -> f64 {
 
 /// Whether exp(x) is surely zero or infinite.
 #[inline(always)]
+#[allow(clippy::manual_range_contains, reason = "a NaN is outside every range")]
 pub fn saturates_exp(x: f64) -> bool {
     (x < -750.0) | (x >= 710.0)
 }
