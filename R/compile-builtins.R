@@ -55,7 +55,7 @@ builtin_entry <- function(package, name, fn) {
   entry <- compile_cache[[package]][[name]]
   if (is.null(entry)) {
     entry <- eval(compiled_functions[[package]][[name]], topenv()) %||% eager(NULL, is_pure_on_data)
-    entry <- c(list(kind = "builtin"), entry, name = name)
+    entry <- c(entry, kind = "builtin", name = name)
     compile_cache[[package]][[name]] <- entry
   }
   entry$original <- fn
