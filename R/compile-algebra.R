@@ -94,11 +94,13 @@ trace_eigen <- function(x, symmetric = NULL, only.values = NULL) {
     decline("may give complex numbers")
   }
   size <- x$attrs$dim[1]
+  names_vectors <- any(startsWith(compilation$names_seen, "vec"))
+  if (compilation$is_script && names_vectors && is.null(only.values)) return(trace_eigensystem(x))
   values <- emit("eigenvalues", list(x), size, parameters = size)
   # R works the vectors out, so they are left out of a function that never names them.
   vectors <- if (!is.null(only.values) && pin(only.values)) {
     known(NULL)
-  } else if (any(startsWith(compilation$names_seen, "vec"))) {
+  } else if (names_vectors) {
     model <- list(vectors = matrix(0, size, size))
     args <- list(x, known(TRUE))
     get_field(emit_host_call(eigen, args, "call_host_exactly", model, "vectors"), "vectors")

@@ -1,6 +1,7 @@
 # Assignment to variables, and into vectors, matrices and lists.
 
 trace_assignment <- function(expr, scope) {
+  if (!is.null(scope$is_pass)) return(trace_pass_assignment(expr, scope))
   value <- trace_expr(expr[[3]], scope)
   note_call(expr, scope)
   if (!is.null(value)) assign_to(expr[[2]], value, scope)

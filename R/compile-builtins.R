@@ -42,21 +42,25 @@ find_builtin <- function(fn, name = NULL) {
   home <- environment(fn) %||% .BaseNamespaceEnv
   package <- package_of(fn)
   if (!nzchar(package)) return(NULL)
-  is_listed <- !is.null(name) &&
-    (!is.null(compiled_functions[[package]][[name]]) || name %in% data_functions[[package]])
-  if (is_listed && identical(fn, home[[name]])) return(builtin_entry(package, name, fn))
-  for (candidate in c(names(compiled_functions[[package]]), data_functions[[package]])) {
+  is_script <- isTRUE(compilation$is_script)
+  listed <- c(
+    names(compiled_functions[[package]]), data_functions[[package]],
+    if (is_script) names(script_functions[[package]])
+  )
+  for (candidate in c(if (isTRUE(name %in% listed)) name, listed)) {
     if (identical(fn, home[[candidate]])) return(builtin_entry(package, candidate, fn))
   }
   NULL
 }
 
 builtin_entry <- function(package, name, fn) {
-  entry <- compile_cache[[package]][[name]]
+  code <- if (isTRUE(compilation$is_script)) script_functions[[package]][[name]]
+  table <- if (is.null(code)) package else paste(package, "in scripts")
+  entry <- compile_cache[[table]][[name]]
   if (is.null(entry)) {
-    entry <- eval(compiled_functions[[package]][[name]], topenv()) %||% eager(NULL, is_pure_on_data)
-    entry <- c(entry, kind = "builtin", name = name)
-    compile_cache[[package]][[name]] <- entry
+    code <- code %||% compiled_functions[[package]][[name]]
+    entry <- c(eval(code, topenv()) %||% eager(NULL, is_pure_on_data), kind = "builtin", name = name)
+    compile_cache[[table]][[name]] <- entry
   }
   entry$original <- fn
   entry

@@ -51,8 +51,11 @@ bind_data <- function(entry, values, met = NULL) {
   }
   plans <- if (is.null(met)) entry$host_calls else follow_recipe(entry$host_calls, met)
   host_calls <- lapply(plans, function(plan) {
+    if (!is.null(plan$holds)) return(held_site(plan, values))
     if (is.null(plan$slopes)) host_function(plan, values) else host_slopes(plan, values)
   })
   names(host_calls) <- vapply(plans, `[[`, "", "label")
-  list(program = program, host_calls = host_calls, reason = entry$reason)
+  compiled <- list(program = program, host_calls = host_calls, reason = entry$reason)
+  if (is.null(entry$findings)) return(compiled)
+  c(compiled, list(findings = entry$findings, reads = outside_reads(entry$journal, values)))
 }

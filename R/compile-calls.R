@@ -112,6 +112,7 @@ call_function <- function(callee, args) {
     kinds <- vapply(args, `[[`, "", "kind")
     if (any(kinds == "choice")) return(call_for_each_choice(callee, args, match("choice", kinds)))
     check_plain(args, callee$name)
+    if (is_about_result(callee, args, kinds)) return(call_on_result(callee, args))
   }
   if (callee$folds(args)) return(known_call(callee$original, args, !is.primitive(callee$original)))
   if (is.null(callee$trace)) decline("is compiled only where it does not depend on the state")
@@ -149,6 +150,9 @@ as_callee <- function(value, name = NULL) {
     return(lookup_callee(pin(value), compilation$scope))
   }
   if (!is.function(fn)) decline("calls something that is not a function")
+  if (inherits(fn, "rmcmc_wrapper")) {
+    return(as_callee(known_call(attr, list(value, known("original"))), name))
+  }
   builtin <- find_builtin(fn, name)
   if (is.null(builtin)) return(as_inlined(value))
   if (isS4(pin(value)) && pin(known_call(has_methods_for_plain_data, list(value)))) {
@@ -205,16 +209,20 @@ trace_body <- function(body, scope) {
     limit <- compile_limits$depth
     decline("is recursive, or nests calls over ", limit, " deep", class = "rmcmc_limit")
   }
-  scope$body <- body
-  if (scope$is_users) {
-    named <- all.names(body)
-    if (any(named == "<<-")) begin_sharing(scope, body)
-    seen <- compilation$names_seen
-    compilation$names_seen <- c(seen, named[match(named, seen, 0L) == 0L])
-  }
+  enter_frame(scope, body)
   value <- trace_expr(body, scope)
   compilation$depth <- compilation$depth - 1
   leave_frame(scope, value)
+}
+
+# `shared` are variables that functions from elsewhere assign to.
+enter_frame <- function(scope, body, shared = NULL) {
+  scope$body <- body
+  if (!scope$is_users) return()
+  named <- all.names(body)
+  if (any(named == "<<-") || length(shared) > 0) begin_sharing(scope, body, shared)
+  seen <- compilation$names_seen
+  compilation$names_seen <- c(seen, named[match(named, seen, 0L) == 0L])
 }
 
 trace_function_definition <- function(expr, scope) {
@@ -223,6 +231,9 @@ trace_function_definition <- function(expr, scope) {
 
 trace_missing <- function(expr, scope) {
   name <- as.character(expr[[2]])
+  if (!is.null(scope$is_pass) && !name %in% compilation$pass$changing) {
+    return(known_call(eval, list(known(expr), scope$outer$env)))
+  }
   if (is.null(scope$given[[name]])) decline("is not about an argument of its own function")
   is_missing <- is_still_missing(name, scope)
   if (!is_missing && name %in% scope$missing) decline("follows an assignment to `", name, "`")

@@ -14,6 +14,12 @@ choice_cell <- function(values) {
   list(kind = "choice", items = items, count = count, which = traced(new_register(1), "integer", 1))
 }
 
+# One string that was picked by the state, as a choice among all that it could be.
+text_as_choice <- function(x) {
+  items <- lapply(pin(x$levels), known)
+  list(kind = "choice", items = items, count = length(items), which = as_scalar(x$codes))
+}
+
 # The copy by which a path that gives `value` says so.
 copy_choice <- function(cell, value) {
   k <- which(vapply(cell$items, identical, NA, value))[1]

@@ -3,6 +3,7 @@
 trace_block <- function(expr, scope) {
   value <- known(NULL)
   for (k in seq_along(expr)[-1]) {
+    if (!is.null(scope$is_pass)) compilation$pass$statement <- expr[[k]]
     value <- trace_expr(expr[[k]], scope)
     if (is.null(value)) break
   }
@@ -37,6 +38,7 @@ trace_try <- function(expr, scope) {
 
 trace_return <- function(expr, scope) {
   if (length(expr) > 2) decline("returns several values")
+  if (!is.null(scope$is_pass)) return(hand_to_r("host"))
   value <- if (length(expr) > 1) trace_expr(expr[[2]], scope) else known(NULL)
   return_from(scope, value)
 }
@@ -64,12 +66,12 @@ branch_on <- function(test, scope, expr, yes, no, if_na = "invalid") {
   otherwise <- new_label()
   parting <- emit_instruction("jump_unless", NULL, test$register, otherwise, if_na)
   compilation$branching <- compilation$branching + 1
-  value <- yes()
+  value <- trace_arm(yes, scope)
   paths <- if (!is.null(value)) leave_by(NULL, value, live_vars(scope))
   emit_instruction("label", parameters = otherwise)
   forget_forced(parting)
   restore_vars(vars, scope)
-  value <- no()
+  value <- trace_arm(no, scope)
   compilation$branching <- compilation$branching - 1
   join_paths(paths, value, scope)
 }
@@ -131,13 +133,16 @@ trace_is_true <- function(expr, scope) {
 
 trace_switch <- function(expr, scope) {
   check_first_name(expr, "EXPR")
-  take_arm <- function(selector) switch_on(selector, expr, scope)
-  for_each_choice(trace_value(expr[[2]], scope), take_arm, scope, expr)
+  switch_on(trace_value(expr[[2]], scope), expr, scope)
 }
 
 switch_on <- function(selector, expr, scope) {
   arms <- as.list(expr)[-(1:2)]
   is_empty <- vapply(arms, function(arm) is.name(arm) && !nzchar(as.character(arm)), NA)
+  if (selector$kind == "text") return(switch_on(text_as_choice(selector), expr, scope))
+  if (selector$kind == "choice") {
+    return(for_each_choice(selector, function(item) switch_on(item, expr, scope), scope, expr))
+  }
   if (selector$kind != "known") return(switch_on_number(selector, arms, scope, expr))
   numbers <- as.list(seq_along(arms))
   numbers[is_empty] <- arms[is_empty]

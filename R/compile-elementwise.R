@@ -153,7 +153,7 @@ trace_ifelse <- function(expr, scope) {
     return(reshape_value(as_operand(value), test$attrs))
   }
   parting <- emit_instruction("watch", inputs = test$register)
-  arms <- list(arm(3)(), arm(4)())
+  arms <- list(drawing_only_if(test, TRUE, arm(3)), drawing_only_if(test, FALSE, arm(4)))
   forget_forced(parting)
   emit_ifelse(test, arms[[1]], arms[[2]])
 }

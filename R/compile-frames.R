@@ -71,8 +71,9 @@ apply_to_frames <- function(trace, args, original, type) {
 
 # Stands in for a frame that depends on the state, where that cannot change what `query` answers.
 frame_stand_in <- function(frame, query) {
+  varies <- function(column) isTRUE(column$ragged)
   queries <- list(dim, nrow, ncol, NROW, NCOL, names, colnames, is.data.frame, is.matrix, is.null)
-  if (!any(vapply(queries, identical, NA, query)) || any(vapply(frame$items, is_ragged, NA))) {
+  if (!any(vapply(queries, identical, NA, query)) || any(vapply(frame$items, varies, NA))) {
     decline("cannot take a data frame that depends on the state")
   }
   first <- frame$items[[1]]

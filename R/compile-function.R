@@ -10,10 +10,18 @@ compilation <- new.env(parent = emptyenv())
 # Gives the `program` for `fn`, a function of the state alone, with the `host_calls` that it leaves
 # to R, or else the `reason` why it has none. `evaluations` is how often it will be needed. A
 # program `for_gradient` gives one number and its gradient. One that `is_roomy` is slower, but lets
-# any vector grow, and further.
+# any vector grow, and further. One that `is_script` may draw.
 compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALSE,
-                             is_roomy = FALSE) {
-  signature <- list(length(initial), names(initial), for_gradient, is_roomy)
+                             is_roomy = FALSE, is_script = FALSE) {
+  settings <- list(for_gradient = for_gradient, is_roomy = is_roomy, is_script = is_script)
+  signature <- list(length(initial), names(initial), settings)
+  settings$evaluations <- evaluations
+  compile_once(fn, signature, length(initial), settings, function() trace_function(initial))
+}
+
+# The cached compilation of `fn` with this `signature`, or else a new one by `trace()`, whose first
+# input has this `size`. `settings` are fields of the compilation.
+compile_once <- function(fn, signature, size, settings, trace) {
   cached <- find_in_cache(fn, signature)
   if (!is.null(cached)) return(cached)
   # Evaluating an argument may start another compilation.
@@ -22,39 +30,43 @@ compile_function <- function(fn, initial, evaluations = Inf, for_gradient = FALS
     rm(list = names(compilation), envir = compilation)
     list2env(interrupted, compilation)
   })
-  begin_compilation(fn, initial)
-  compilation$evaluations <- evaluations
-  compilation$for_gradient <- for_gradient
-  compilation$is_roomy <- is_roomy
-  entry <- tryCatch(trace_function(initial), error = function(error) {
-    is_stable <- inherits(error, "rmcmc_decline") && !inherits(error, "rmcmc_short_run")
-    list(reason = decline_reason(error), is_stable = is_stable)
+  begin_compilation(fn, size)
+  list2env(settings, compilation)
+  entry <- tryCatch(list(program = declining_warnings(trace())), error = function(error) {
+    is_unstable <- !inherits(error, "rmcmc_decline") || inherits(error, "rmcmc_short_run")
+    list(reason = decline_reason(error), is_unstable = is_unstable)
   })
+  if (!is.null(entry$program)) entry$host_calls <- compilation$host_calls
+  entry$findings <- compilation$pass$findings
   entry$signature <- signature
   entry$journal <- finish_journal()
-  if (entry$is_stable) add_to_cache(entry)
+  if (!isTRUE(entry$is_unstable)) add_to_cache(entry)
   bind_data(entry, compilation$journal$values)
 }
 
-begin_compilation <- function(fn, initial) {
+begin_compilation <- function(fn, size) {
   list2env(envir = compilation, list(
-    listing = new_listing(length(initial)), labels = 0L, journal = new_journal(fn), outers = list(),
+    listing = new_listing(size), labels = 0L, journal = new_journal(fn), outers = list(),
     forced = NULL, calls = 0, depth = 0, branching = 0, loops = NULL, unrolled = 1,
-    longest = max(64, length(initial)), vague = FALSE, call = NULL, scope = NULL, warns = FALSE,
+    longest = max(64, size), vague = FALSE, call = NULL, scope = NULL, warns = FALSE,
     hides_logical = FALSE, entrance = NULL, recovering = 0, forcing = NULL, forcing_early = NULL,
     sharing = NULL, host_calls = NULL, trial = NULL, names_seen = character(), invalid = NULL,
-    tracings = NULL, called_by_name = 0, has_long_data = FALSE
+    tracings = NULL, called_by_name = 0, has_long_data = FALSE, for_gradient = FALSE,
+    is_roomy = FALSE, effects = 0, pass = NULL, picks_names = FALSE
   ))
+}
+
+# A warning from the user's own lazy argument is theirs to see.
+declining_warnings <- function(code) {
+  withCallingHandlers(code, warning = function(w) {
+    if (!compilation$warns) decline("gives a warning: ", conditionMessage(w))
+  })
 }
 
 trace_function <- function(initial) {
   labels <- if (!is.null(names(initial))) list(names = names(initial))
   state <- traced(0L, "double", length(initial), labels)
-  result <- withCallingHandlers(
-    call_function(as_callee(known(compilation$journal$values[[1]], 1L)), list(state)),
-    # A warning from the user's own lazy argument is theirs to see.
-    warning = function(w) if (!compilation$warns) decline("gives a warning: ", conditionMessage(w))
-  )
+  result <- call_function(as_callee(known(compilation$journal$values[[1]], 1L)), list(state))
   compilation$call <- NULL
   if (is.null(result)) decline("the function always stops with an error")
   result <- for_each_choice(result, function(x) {
@@ -63,21 +75,25 @@ trace_function <- function(initial) {
     reshape_value(as_operand(x))
   })
   if (compilation$for_gradient) result <- emit("copy", list(result))
+  finish_listing(state$register, result$register)
+}
+
+# The listing as Rust reads it, given the registers of its inputs and outputs.
+finish_listing <- function(inputs, outputs) {
   listing <- compilation$listing
   if (sum(listing$capacities) > compile_limits$numbers) decline("the data are too large")
   lines <- seq_len(listing$lines)
-  program <- list(
+  list(
     operations = paste(unlist(listing$operations[lines]), collapse = " "),
     words = as.integer(unlist(listing$words[lines])),
     capacities = as.integer(listing$capacities),
     ragged = as.integer(listing$are_ragged),
     constant_registers = listing$constant_registers,
     constants = listing$constants,
-    inputs = state$register,
-    outputs = result$register,
-    gradient = if (compilation$for_gradient) TRUE
+    inputs = inputs,
+    outputs = outputs,
+    mode = c("match", "gradient", "script")[1 + compilation$for_gradient + 2 * compilation$is_script]
   )
-  list(program = program, host_calls = compilation$host_calls, is_stable = TRUE)
 }
 
 # Gives up on compiling. The words follow the quoted call.

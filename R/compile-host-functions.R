@@ -37,6 +37,7 @@ host_caller <- function(plan, values) {
       known = call("quote", if (x$id > 0L) values[[x$id]] else x$value),
       part = parts[[x$index]],
       list = as.call(c(quote(list), lapply(x$items, unpack))),
+      call = as.call(c(x$fn, lapply(x$items, unpack))),
       closure = call("eval", enquote(x$code), unpack(replace(x, "kind", "list")), unpack(x$env))
     )
   }

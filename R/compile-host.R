@@ -126,9 +126,8 @@ emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL, nee
   }
   if (any(is_ragged) && !is.null(attributes(model))) decline("needs a length that is fixed")
   plan$shape <- result_shape(model)
-  ragged <- parcel$parts[is_ragged]
+  parts <- parts_in_order(parcel$parts)
   # The 0 stands in where no argument is traced, and a function is all that R gets.
-  parts <- c(parcel$parts[!is_ragged], lapply(ragged, value_length), ragged)
   input <- concatenate(if (length(parts) > 0) parts else list(known(0)))
   cells <- emit(
     operation, list(input), sum(lengths(results)),
@@ -137,6 +136,12 @@ emit_host_call <- function(fn, args, operation, model = NULL, fields = NULL, nee
   slopes <- list(is_each = is_each, jumps = operation == "call_host_exactly")
   add_host_plan(plan, slopes)
   unpack_result(cells, model, is_partial = !is.null(fields))
+}
+
+# As a host function takes them.
+parts_in_order <- function(parts) {
+  is_ragged <- vapply(parts, `[[`, NA, "ragged")
+  c(parts[!is_ragged], lapply(parts[is_ragged], value_length), parts[is_ragged])
 }
 
 # A gradient takes the slopes of each call from the next.
@@ -163,6 +168,7 @@ pack <- function(value, parcel, depth = 0) {
   switch(value$kind,
     known = c(list(kind = "known"), without_data(value)),
     builtin = known(value$original),
+    phrase = list(kind = "call", fn = value$fn, items = lapply(value$items, pack, parcel, depth)),
     closure = pack_closure(value, parcel, depth),
     {
       value <- as_operand(value)

@@ -91,15 +91,20 @@ pick_numbers <- function(x, subscripts, drop) {
   labels <- if (drop) slice_names(x, subscripts, place$extents)
   is_labelled <- any(c("names", "dimnames") %in% names(x$attrs))
   compilation$vague <- compilation$vague || (is_labelled && is.null(labels))
+  compilation$picks_names <- compilation$picks_names || (is_labelled && is.null(labels))
   extents <- if (drop) place$extents[is.na(place$extents) | place$extents != 1] else place$extents
   is_array <- length(extents) > 1
   positions <- place$positions
   if (is_array && anyNA(extents)) {
     if (length(subscripts) != 2) decline("makes an array whose size depends on the state")
-    cells <- emit("pick", list(x, positions), positions$size, x$type, ragged = TRUE)
-    return(varying_selection(cells, place$along, drop))
+    return(varying_selection(emit_pick(x, positions), place$along, drop))
   }
   attrs <- if (is_array) list(dim = as.integer(extents)) else labels
+  emit_pick(x, positions, attrs)
+}
+
+emit_pick <- function(x, positions, attrs = NULL) {
+  if (x$kind == "result") return(fetch_result(x, positions, attrs))
   emit("pick", list(x, positions), positions$size, x$type, attrs, positions$ragged)
 }
 

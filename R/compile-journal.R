@@ -123,11 +123,48 @@ replay_journal <- function(journal, fn, met) {
   })
 }
 
+# What a journal has read from environments, in groups that one call of mget() can read again.
+outside_reads <- function(journal, values) {
+  groups <- list()
+  for (id in seq_along(journal)[-1]) {
+    step <- journal[[id]]
+    is_function <- identical(step$fn, read_function)
+    if (!is_function && !identical(step$fn, read_variable) && !identical(step$fn, read_field)) next
+    args <- journal_arguments(step$args, values)
+    if (!is.environment(args[[1]]) || grepl("^[.][.][0-9]+$", args[[2]])) next
+    key <- paste(step$args[[1]]$id, is_function, identical(step$fn, read_field))
+    groups[[key]] <- groups[[key]] %||% list(
+      env = args[[1]], mode = if (is_function) "function" else "any",
+      inherits = !identical(step$fn, read_field), values = list()
+    )
+    groups[[key]]$values[args[[2]]] <- values[id]
+  }
+  groups
+}
+
+# The name of one of the `outside_reads()` that would now give something else, or NULL.
+changed_read <- function(reads) {
+  for (group in reads) {
+    now <- mget(names(group$values), group$env, group$mode, list(NULL), group$inherits)
+    if (identical(now, group$values)) next
+    return(names(now)[!mapply(identical, now, group$values)][1])
+  }
+}
+
+# The environment in which a search from `env` finds `name`, or else reaches `last`.
+home_of <- function(name, env, last = emptyenv()) {
+  while (!identical(env, last) && !identical(env, emptyenv())) {
+    if (exists(name, env, inherits = FALSE)) break
+    env <- parent.env(env)
+  }
+  env
+}
+
 # Reading a variable may evaluate one of the user's lazy arguments.
 read_variable <- function(env, name) {
-  home <- env
-  while (!identical(home, emptyenv()) && !exists(name, home, inherits = FALSE)) {
-    home <- parent.env(home)
+  home <- home_of(name, env)
+  if (name %in% compilation$pass$changing && identical(home, compilation$pass$frame)) {
+    decline("reads `", name, "` through an environment")
   }
   if (!identical(home, emptyenv()) && bindingIsActive(name, home)) {
     decline("reads `", name, "`, an active binding")

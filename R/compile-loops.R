@@ -4,7 +4,7 @@
 most_unrolled_by_choice <- 16
 
 trace_for <- function(expr, scope) {
-  sequence <- trace_value(expr[[3]], scope)
+  sequence <- without_results(trace_value(expr[[3]], scope))
   note_call(expr, scope)
   if (is.factor(sequence$value)) sequence <- known_call(as.character, list(sequence))
   passes <- size_of(sequence)
@@ -139,6 +139,7 @@ trace_pass <- function(body, scope) {
 
 trace_break <- function(expr, scope) {
   if (is.null(scope$loop)) decline("is not in a loop")
+  if (!is.null(scope$loop$is_outermost)) return(hand_to_r("host"))
   scope$loop$breaks <- leave_by(scope$loop$breaks, vars = live_vars(scope))
   NULL
 }
@@ -155,6 +156,7 @@ roll_loop <- function(scope, assigned, one_pass, passes, variable = NULL) {
   force_assigned(assigned, scope)
   loop <- list(head = new_label(), passes = passes, scope = scope, began = compilation$calls)
   loop$assigned <- c(assigned, variable)
+  loop$branching <- compilation$branching
   vars <- live_vars(scope)
   entry <- vars[intersect(c(assigned, scope$shared, names(shared_vars(scope))), names(vars))]
   cells <- lapply(entry, function(x) if (is_numeric_value(x)) numeric_cell(list(x, x), loop) else x)

@@ -4,6 +4,7 @@
 new_promise <- function(expr, scope) {
   if (!is.language(expr)) return(known(expr))
   state <- list(expr = expr, scope = scope, born = compilation$calls)
+  if (compilation$is_script && scope$is_users && is.call(expr)) state$slot <- reserve_slot()
   list(kind = "promise", state = as.environment(state))
 }
 
@@ -19,7 +20,9 @@ force_promise <- function(promise) {
   compilation$forcing <- promise
   promise$began <- compilation$calls
   promise$reads <- NULL
-  promise$value <- without_assigning(trace_value(promise$expr, promise$scope))
+  promise$value <- without_assigning(
+    if (is.null(promise$slot)) trace_value(promise$expr, promise$scope) else trace_once(promise)
+  )
   compilation$forcing <- enclosing
   position <- line_count()
   compilation$forced <- list(promise = promise, position = position, before = compilation$forced)
@@ -64,7 +67,9 @@ force_assigned <- function(names, scope) {
     if (value$kind != "promise") next
     enclosing <- compilation$forcing_early
     compilation$forcing_early <- scope
+    effects <- compilation$effects
     scope$vars[[name]] <- recoverable(force_promise(value$state))
+    if (compilation$effects > effects) decline_timing()
     compilation$forcing_early <- enclosing
   }
 }

@@ -9,7 +9,7 @@ repeat_limits <- list(passes = 4, kept = 40, tried = 3)
 steering_fields <- c("vague", "hides_logical", "longest", "recovering", "unrolled", "names_seen")
 
 # A call that changes one of these does more than a copy would.
-untouched_fields <- c(steering_fields, "host_calls", "called_by_name")
+untouched_fields <- c(steering_fields, "host_calls", "called_by_name", "effects")
 
 jump_operations <- c("label", "jump", "jump_unless", "jump_beyond")
 

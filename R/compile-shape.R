@@ -122,6 +122,7 @@ type_query <- function(about = NULL, exactly = FALSE) {
 defer_if_missing <- function(x) defer_unless(!all(is.na(x)))
 
 value_length <- function(x) {
+  if (x$kind == "result" && x$ragged) return(result_length(x))
   if (is_ragged(x)) return(emit("length", list(x), type = "integer"))
   known(as.integer(size_of(x) %||% 1))
 }

@@ -2,8 +2,8 @@
 # the `sharing` frames add those variables to what each path carries.
 
 # Notes which variables of a frame the functions in its `body` may assign to.
-begin_sharing <- function(scope, body) {
-  scope$shared <- assigned_names(body, "<<-")
+begin_sharing <- function(scope, body, others = NULL) {
+  scope$shared <- union(assigned_names(body, "<<-"), others)
   scope$key <- paste0("<<-", compilation$calls, ":", compilation$depth)
   compilation$sharing <- c(compilation$sharing, scope)
 }
@@ -57,6 +57,7 @@ trace_super_assignment <- function(expr, scope) {
   name <- target_name(expr[[2]])
   home <- scope$parent
   while (!is.null(home) && is.null(home$vars[[name]])) home <- home$parent
+  home <- home %||% pass_scope_sharing(name, scope)
   is_own <- !is.null(home) && name %in% home$shared &&
     !home$vars[[name]]$kind %in% c("maybe", "unusable")
   if (!is_own) decline("has a side effect")

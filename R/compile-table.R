@@ -403,7 +403,9 @@ compiled_functions <- list(
     is_matching = handler(function() known(!compilation$for_gradient), never),
     labels_along = handler(trace_labels_along),
     as_series = handler(trace_as_series),
-    signed_log_det = handler(trace_signed_log_det)
+    signed_log_det = handler(trace_signed_log_det),
+    compile_loop = special(trace_parentheses),
+    marked_loop = special(trace_parentheses)
   )
 )
 

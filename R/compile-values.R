@@ -6,6 +6,8 @@
 #             `is_partial` if it has lost some items
 #   text      `codes` into the known `levels` of a character vector
 #   varying   a matrix whose size depends on the state: see compile-varying.R
+#   result    a vector or list in which a loop keeps its results: see compile-results.R
+#   phrase    text that is made only when it is printed: see compile-output.R
 #   choice    one of several values, by the path taken: see compile-choices.R
 #   closure, builtin   something to call
 #   promise, dots, maybe, unusable   what else a variable can hold
@@ -65,6 +67,7 @@ is_numeric_value <- function(x) {
 # A numeric value in the form of a traced one. Known data get a constant register.
 as_operand <- function(x) {
   if (x$kind == "traced" && x$type != "factor") return(x)
+  if (x$kind == "result") return(load_result(x))
   value <- if (x$kind == "known") x$value else NA_character_
   if (is.object(value) || !(is.double(value) || is.integer(value))) {
     if (is.null(value)) x <- known(integer())
@@ -77,7 +80,7 @@ as_operand <- function(x) {
 
 describe_value <- function(x) {
   others <- c(
-    traced = "a factor", list = "a list", text = "text",
+    traced = "a factor", list = "a list", text = "text", phrase = "text", result = "a loop's results",
     varying = "a matrix whose size depends on the state",
     choice = paste("a value that", clashing_paths$why)
   )

@@ -77,3 +77,22 @@ is_elementwise <- function(code, place) {
   parts <- Filter(is.call, as.list(code)[-1])
   is_elementwise_call(code, place) && all(vapply(parts, is_elementwise, NA, place))
 }
+
+is_loop <- function(code) {
+  is.call(code) && is.name(code[[1]]) && as.character(code[[1]]) %in% c("for", "while", "repeat")
+}
+
+has_loop <- function(code) {
+  any(c("for", "while", "repeat") %in% all.names(code))
+}
+
+# The function by which an assignment such as `x <- c(x, y)` adds to its target, or NULL.
+growth_function <- function(assignment) {
+  value <- assignment[[3]]
+  if (!is.call(value) || length(value) < 3 || !is.name(value[[1]])) return(NULL)
+  way <- as.character(value[[1]])
+  is_plain <- switch(way, c = , rbind = , cbind = TRUE, append = length(value) == 3, FALSE)
+  options <- c("deparse.level", "use.names", "recursive", "make.row.names", "stringsAsFactors")
+  is_first <- identical(value[[2]], assignment[[2]]) && !isTRUE(nzchar(names(value)[2]))
+  if (is_plain && is_first && !any(names(value) %in% options)) way
+}

@@ -5,7 +5,7 @@ native_values <- function(fn, states, simd = NULL,
   if (is.null(compiled$program)) stop("Not compiled: ", compiled$reason)
   compiled$program$simd <- simd
   compiled$program$verify <- TRUE
-  has_gradient <- isTRUE(compiled$program$gradient)
+  has_gradient <- identical(compiled$program$mode, "gradient")
   run <- if (has_gradient) rmcmc:::wrap__run_gradient_program else rmcmc:::wrap__run_program
   run_on <- function(back_end, states) {
     compiled$program$back_end <- back_end

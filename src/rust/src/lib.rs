@@ -8,6 +8,7 @@ mod jobs;
 mod mcmc;
 mod mh_sample;
 mod regression;
+mod script;
 mod textbook;
 
 use boundary::{digest, jump};
@@ -23,5 +24,6 @@ extendr_module! {
     use mcmc;
     use mh_sample;
     use regression;
+    use script;
     use textbook;
 }

@@ -10,6 +10,7 @@ pub mod program;
 pub mod random;
 pub mod run;
 pub mod sampler;
+pub mod script;
 pub mod simd;
 
 pub use error::{Error, Result};

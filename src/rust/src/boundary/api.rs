@@ -2,8 +2,10 @@
 
 use extendr_api::SEXP;
 
+pub const LGLSXP: u32 = 10;
 pub const INTSXP: u32 = 13;
 pub const REALSXP: u32 = 14;
+pub const VECSXP: u32 = 19;
 
 unsafe extern "C" {
     pub static R_DotsSymbol: SEXP;

@@ -30,7 +30,7 @@ pub struct RGenerator(PhantomData<SEXP>);
 
 impl RGenerator {
     #[inline]
-    fn holder(&self) -> Result<Holder> {
+    pub(super) fn holder(&self) -> Result<Holder> {
         if seed::holder() == Holder::Workspace {
             // SAFETY: `protect` runs this on R's thread and catches a jump.
             protect(|| unsafe {

@@ -9,6 +9,7 @@ mod callback;
 mod convert;
 pub mod digest;
 mod entry;
+mod frame;
 mod generator;
 pub mod jump;
 mod monitor;
@@ -16,6 +17,7 @@ mod owned;
 mod program;
 mod seed;
 mod seed_watch;
+mod variates;
 
 pub use bridge::bridge_to_r;
 pub use callback::{
@@ -23,7 +25,9 @@ pub use callback::{
 };
 pub use convert::{Fields, doubles, draws_mut, new_matrix, new_matrix_on, new_vector};
 pub use entry::{entry, failure};
+pub use frame::{BoundResults, element, filled_like};
 pub use generator::RGenerator;
 pub use monitor::RMonitor;
 pub use owned::OwnedFunction;
 pub use program::{load_program, optimised_code};
+pub use variates::RVariates;

@@ -7,7 +7,7 @@ use extendr_api::prelude::*;
 use rmcmc_core::error::try_zeros;
 use rmcmc_core::program::{
     BackEnd, Code, Exit, Line, Listing, NA, Program, Shape, ValueInfo, fingerprint_only, optimise,
-    optimise_with_gradient,
+    optimise_script, optimise_with_gradient,
 };
 use rmcmc_core::simd::Level;
 use rmcmc_core::{Error, Result};
@@ -40,8 +40,11 @@ pub fn load_fingerprint(description: &Robj) -> Result<Arc<Program>> {
 /// A test may set the field `verify`.
 pub fn optimised_code(fields: &Fields) -> Result<Code> {
     let mut code = read_code(fields)?;
-    let passes =
-        if fields.optional("gradient").is_some() { optimise_with_gradient } else { optimise };
+    let passes = match fields.text("mode")? {
+        "gradient" => optimise_with_gradient,
+        "script" => optimise_script,
+        _ => optimise,
+    };
     passes(&mut code, fields.optional("verify").is_some())?;
     Ok(code)
 }

@@ -7,7 +7,7 @@ use super::api::*;
 use extendr_api::SEXP;
 use rmcmc_core::compat::twister::Twister;
 use std::cell::UnsafeCell;
-use std::sync::atomic::{AtomicPtr, AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU64, Ordering::Relaxed};
 
 /// Who has the current state.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,6 +19,8 @@ pub(super) enum Holder {
 }
 
 static HOLDER: AtomicU8 = AtomicU8::new(Holder::Workspace as u8);
+
+static VISITS: AtomicU64 = AtomicU64::new(0);
 
 /// The storage of `.Random.seed`, if it was seen to match the twister and no R code has run since.
 static MIRROR: AtomicPtr<i32> = AtomicPtr::new(std::ptr::null_mut());
@@ -55,10 +57,25 @@ pub(super) unsafe fn borrow() {
     // SAFETY: by the caller's promise. The seed is read before R can allocate again.
     unsafe {
         if !borrow_from(integers(rmcmc_seed())) {
-            GetRNGstate();
-            HOLDER.store(Holder::Generator as u8, Relaxed);
+            borrow_for_r();
         }
     }
+}
+
+/// Has R's own generator take it, whatever its kind.
+///
+/// # Safety
+/// As for [`borrow`].
+pub(super) unsafe fn borrow_for_r() {
+    // SAFETY: by the caller's promise.
+    unsafe { GetRNGstate() };
+    HOLDER.store(Holder::Generator as u8, Relaxed);
+}
+
+/// How often the state has been handed back, after which any R code may have drawn.
+#[inline]
+pub(super) fn visits() -> u64 {
+    VISITS.load(Relaxed)
 }
 
 /// Takes the state from `seed`, which is what `.Random.seed` holds, if it is the default kind's.
@@ -107,6 +124,7 @@ pub(super) fn forget_mirror() {
 pub(super) unsafe fn hand_back() {
     let (was, mirror) = (holder(), MIRROR.load(Relaxed));
     forget_mirror();
+    VISITS.store(visits() + 1, Relaxed);
     HOLDER.store(Holder::Workspace as u8, Relaxed);
     // SAFETY: the caller's promise is what these need. A mirror is as long as the twister's seed,
     // and the workspace keeps it alive until R code runs.

@@ -1,10 +1,10 @@
 //! Reads the steps that R has planned, and builds each chain's updates from them.
 
 use super::slopes::SlopePlan;
-use crate::boundary::{Fields, RFunction};
+use crate::boundary::{Fields, RFunction, RVariates, load_program};
 use crate::jobs::elements;
 use extendr_api::prelude::*;
-use rmcmc_core::density::LogDensity;
+use rmcmc_core::density::{LogDensity, NativeFunction};
 use rmcmc_core::run::{Host, HostFunctions, Record};
 use rmcmc_core::sampler::constraint::{Constraint, Kind};
 use rmcmc_core::sampler::gibbs::{BlockDraw, Gibbs};
@@ -13,7 +13,10 @@ use rmcmc_core::sampler::nuts::{Nuts, NutsPlan};
 use rmcmc_core::sampler::tuning::start::WalkPlan;
 use rmcmc_core::sampler::tuning::{Adaptation, StataSettings};
 use rmcmc_core::sampler::{Block, Bounds, RandomWalk, Update, WalkProposal};
+use rmcmc_core::script::{DrawingFunction, Tape};
 use rmcmc_core::{Error, Result};
+use std::cell::RefCell;
+use std::rc::Rc;
 
 /// One of the host's functions, and the label of its errors.
 pub struct Callback {
@@ -69,8 +72,15 @@ pub fn read_positions(args: &Fields, name: &str) -> Result<Vec<usize>> {
 pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<StepPlan>> {
     let (bounds, constraints) = (read_bounds(args)?, read_constraints(args)?);
     let steps = elements(args.get("steps")?)?;
-    let mut callback = |description: &Robj| {
-        functions.push(Box::new(RFunction::new(description)?));
+    let tape = Rc::new(RefCell::new(Tape::new(RVariates::default())));
+    let mut callback = |description: &Robj, draws: bool| {
+        let original = RFunction::new(description)?;
+        functions.push(match load_program(description)? {
+            Some(program) if draws => {
+                Box::new(DrawingFunction::new(program, original, tape.clone())?)
+            }
+            program => Box::new(NativeFunction::new(program, original)?),
+        });
         let label = Fields::new(description)?.text("label")?.to_owned();
         Ok::<_, Error>(Callback { index: functions.len() - 1, label })
     };
@@ -78,7 +88,8 @@ pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<St
         let step = Fields::new(step)?;
         let block = Block::new(read_positions(&step, "variables")?, &bounds)?;
         let mut draw_plan = |block: Block| {
-            let (constraints, draw) = (block.touched(&constraints), callback(step.get("draw")?)?);
+            let (constraints, draw) =
+                (block.touched(&constraints), callback(step.get("draw")?, true)?);
             Ok::<_, Error>(DrawPlan { block, constraints, draw })
         };
         Ok(match step.text("kind")? {
@@ -102,7 +113,7 @@ pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<St
             "gibbs" => StepPlan::Gibbs(draw_plan(block)?),
             _ => StepPlan::Hastings(
                 draw_plan(block)?,
-                step.optional("log_density").map(&mut callback).transpose()?,
+                step.optional("log_density").map(|given| callback(given, false)).transpose()?,
             ),
         })
     };

@@ -42,7 +42,7 @@ impl<F: StateFunction> Gradient<F> {
         Ok(Self {
             native: program.map(GradientProgram::new).transpose()?,
             reference,
-            schedule: Schedule::new(),
+            schedule: Schedule::default(),
             is_trusted: true,
             state: Vec::new(),
             value: f64::NAN,

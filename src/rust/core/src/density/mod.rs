@@ -11,9 +11,10 @@ mod state_program;
 pub use differences::slope;
 pub use gradient::{Gradient, WithSlopes};
 pub use gradient_program::GradientProgram;
-pub use native::{NativeFunction, Unchecked, only_value};
+pub use native::{NativeFunction, Unchecked, difference, only_value};
+pub use schedule::Schedule;
 pub use sloped::SlopedDensity;
-pub use state_program::StateProgram;
+pub use state_program::{Relay, StateProgram};
 
 use crate::Result;
 

@@ -30,7 +30,7 @@ impl<F: StateFunction> NativeFunction<F> {
             exact: program.as_ref().is_none_or(|program| program.is_exact()),
             native: program.map(StateProgram::new).transpose()?,
             reference,
-            schedule: Schedule::new(),
+            schedule: Schedule::default(),
             answered: false,
             states_left: 0,
             warnings: 0,
@@ -185,7 +185,7 @@ pub fn only_value(values: &[f64], state: &[f64]) -> Result<f64> {
 }
 
 /// The largest difference between two results that agree up to rounding.
-pub(super) fn difference(native: &[f64], reference: &[f64]) -> Result<f64> {
+pub fn difference(native: &[f64], reference: &[f64]) -> Result<f64> {
     if native.len() != reference.len() {
         return Err(Error::Mismatch);
     }

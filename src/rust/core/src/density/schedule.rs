@@ -20,8 +20,8 @@ pub struct Schedule {
     pub quickest: Duration,
 }
 
-impl Schedule {
-    pub fn new() -> Self {
+impl Default for Schedule {
+    fn default() -> Self {
         let now = Instant::now();
         Self {
             evaluations: 0,
@@ -33,7 +33,9 @@ impl Schedule {
             quickest: Duration::MAX,
         }
     }
+}
 
+impl Schedule {
     pub fn is_first(&self) -> bool {
         self.evaluations == 1
     }
@@ -68,7 +70,7 @@ mod tests {
 
     #[test]
     fn checks_keep_a_fixed_share_of_a_long_run() {
-        let (mut schedule, mut now, mut late_checks) = (Schedule::new(), Instant::now(), 0);
+        let (mut schedule, mut now, mut late_checks) = (Schedule::default(), Instant::now(), 0);
         for evaluation in 0..2_000_000 {
             now += Duration::from_micros(1);
             schedule.evaluations += 1;

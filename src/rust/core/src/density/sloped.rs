@@ -36,7 +36,7 @@ impl<F: StateFunction> SlopedDensity<F> {
             native: program.map(GradientProgram::new).transpose()?,
             original,
             given,
-            schedule: Schedule::new(),
+            schedule: Schedule::default(),
             metronome: Metronome::default(),
             answered: false,
             watched_above: f64::INFINITY,

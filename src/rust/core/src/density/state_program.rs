@@ -14,7 +14,7 @@ pub struct StateProgram {
 }
 
 /// Passes a program's calls on, and keeps the error that ends them.
-pub(super) struct Relay<'a, F> {
+pub struct Relay<'a, F> {
     original: &'a mut F,
     count: &'a mut u64,
     is_patient: bool,

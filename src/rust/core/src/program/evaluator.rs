@@ -3,7 +3,7 @@
 use super::exit::Exit;
 use super::form::code::Code;
 use super::interpreter::steps::{HostCalls, interpret};
-use super::kernels::notes::Notes;
+use super::kernels::notes::{Arm, Notes};
 use super::machine::demand::{BackEnd, Demand, OnDemand};
 use super::passes::precision::is_exact;
 use super::plan::memory::Memory;
@@ -64,12 +64,23 @@ impl Evaluator {
         outputs: &mut [Vec<f64>],
         host: &mut dyn HostCalls,
     ) -> Result<(), Exit> {
+        self.run_on(inputs, outputs, host)
+    }
+
+    /// The same for inputs that the caller owns.
+    #[inline]
+    pub fn run_on(
+        &mut self,
+        inputs: &[impl AsRef<[f64]>],
+        outputs: &mut [Vec<f64>],
+        host: &mut dyn HostCalls,
+    ) -> Result<(), Exit> {
         let (Program { plan, machine, .. }, notes) = (&*self.program, &mut self.notes);
         let mut memory = self.memory.view(&plan.layout);
         Exit::Capacity.unless(inputs.len() == plan.inputs.len())?;
         loop {
             for (&register, input) in plan.inputs.iter().zip(inputs) {
-                memory.set(register, input)?;
+                memory.set(register, input.as_ref())?;
             }
             notes.begin_run();
             let Some(code) = self.demand.code(machine) else {
@@ -87,6 +98,7 @@ impl Evaluator {
                 None => {
                     self.demand.count_refusal();
                     notes.fingerprint = Default::default();
+                    host.start_again();
                 }
             }
         }
@@ -129,6 +141,12 @@ impl Evaluator {
     /// Says that the last run's outputs have been compared with R's.
     pub fn mark_checked(&mut self) {
         self.notes.close_fresh_arms(true);
+    }
+
+    /// Makes every arm new again.
+    pub fn forget_checks(&mut self) {
+        self.notes.close_fresh_arms(false);
+        self.notes.arms.fill(Arm::Untaken);
     }
 
     /// That of the last run, after which it must be taken.

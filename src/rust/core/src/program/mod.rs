@@ -21,6 +21,7 @@ pub use form::operation::Op;
 pub use form::properties::Shape;
 pub use interpreter::crew::with_cores;
 pub use interpreter::steps::HostCalls;
+pub use kernels::call::{Call, Outcome, room};
 pub use kernels::number::NA;
 pub use machine::demand::BackEnd;
-pub use passes::{fingerprint_only, optimise, optimise_with_gradient};
+pub use passes::{fingerprint_only, optimise, optimise_script, optimise_with_gradient};

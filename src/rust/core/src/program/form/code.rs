@@ -100,7 +100,7 @@ impl Instruction {
     }
 
     pub fn is_ordered(&self) -> bool {
-        self.properties().effect == Effect::Ordered
+        matches!(self.properties().effect, Effect::Ordered | Effect::Acts)
     }
 
     /// Records that it now runs where R might not have run it.

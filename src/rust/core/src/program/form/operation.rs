@@ -208,6 +208,18 @@ operations! {
     /// The same for a function with jumps, such as `rank`.
     CallHostExactly "call_host_exactly": 1..=1, Declared, CallsHost, Exact, Coarse, Anywhere, Host, vectors(needs_host);
 
+    // Only a script has these, and `crate::script` carries them out.
+    Draw "draw": 1..=4, Declared, Acts, Exact, Resets, None, Never, vectors(needs_host);
+    Sample "sample": 2..=3, Declared, Acts, Discrete, Resets, None, Never, vectors(needs_host);
+    Multinomial "multinomial": 2..=2, LikeInput(1), Acts, Discrete, Resets, None, Never, vectors(needs_host);
+    Bartlett "bartlett": 1..=1, Declared, Acts, Exact, Resets, None, Never, vectors(needs_host);
+    Eigensystem "eigensystem": 1..=1, Declared, Acts, Rounds, Coarse, None, Never, vectors(needs_host);
+    Fetch "fetch": 1..=1, LikeInput(0), Acts, Exact, Resets, None, Never, vectors(needs_host);
+    Put "put": 2..=2, Guard, Acts, Exact, Resets, None, Never, vectors(needs_host);
+    Append "append": 1..=1, Guard, Acts, Exact, Resets, None, Never, vectors(needs_host);
+    Extent "extent": 0..=0, Fixed(1), Acts, Discrete, Resets, None, Never, vectors(needs_host);
+    Hold "hold": 0..=usize::MAX, Guard, Acts, Exact, Resets, None, Never, vectors(needs_host);
+
     // Only the gradient of a program has these.
     NoteTies "note_ties": 2..=2, Guard, Pure, Exact, Resets, None, Never, vectors(observe::note_ties);
     Push "push": 1..=1, Guard, Ordered, Exact, Resets, None, Never, vectors(stack::push);

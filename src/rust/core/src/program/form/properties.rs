@@ -100,6 +100,8 @@ pub enum Effect {
     CallsHost,
     /// It uses the stack, so it runs just where and as often as it is written.
     Ordered,
+    /// The same holds for one that the host carries out: it draws, prints or uses a loop's results.
+    Acts,
 }
 
 impl Effect {
@@ -112,7 +114,7 @@ impl Effect {
     pub fn may_be_dropped(self) -> bool {
         match self {
             Self::Pure | Self::MayLeave => true,
-            Self::MayFail | Self::CallsHost | Self::Ordered => false,
+            Self::MayFail | Self::CallsHost | Self::Ordered | Self::Acts => false,
         }
     }
 }
@@ -196,6 +198,6 @@ pub enum Adjoint {
     Algebra,
     /// The host's next call gives the adjoint of the input.
     Host,
-    /// Only a gradient has the operation, and that is not differentiated again.
+    /// Only a gradient or a script has the operation, and neither is differentiated.
     Never,
 }

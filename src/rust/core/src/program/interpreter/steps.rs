@@ -4,7 +4,8 @@ use super::chains::run_chain;
 use super::crew::run_with_crew;
 use super::tiles::run_tiled;
 use crate::program::exit::Exit;
-use crate::program::kernels::call::Outcome;
+use crate::program::form::operation::Op;
+use crate::program::kernels::call::{Call, Outcome};
 use crate::program::kernels::elementwise::choose;
 use crate::program::kernels::index::missed_store;
 use crate::program::kernels::notes::Notes;
@@ -19,6 +20,8 @@ use crate::program::plan::step::{Destination, Step};
 /// A loop pauses after this many steps and vector elements: a fraction of a second. Unless the host
 /// lets it go on, R, which can be interrupted, then takes over.
 pub const MOST_WORK: usize = 100_000_000;
+/// A draw takes many times as long as arithmetic does.
+const WORK_OF_ACT: usize = 32;
 
 /// Makes the calls that a program leaves to R.
 pub trait HostCalls {
@@ -29,6 +32,14 @@ pub trait HostCalls {
     fn lets_go_on(&mut self) -> bool {
         false
     }
+
+    /// Stands in for the kernel of an operation that acts.
+    fn act(&mut self, _op: Op, _call: &mut Call) -> Outcome {
+        Err(Exit::Host)
+    }
+
+    /// Takes back the acts of this run, which starts again.
+    fn start_again(&mut self) {}
 }
 
 /// No host at all.
@@ -178,6 +189,10 @@ pub fn run_on_vectors(
     host: &mut dyn HostCalls,
 ) -> Outcome {
     match step {
+        Step::Vector(operation) if operation.acts => {
+            let act = |call: &mut Call| host.act(operation.op, call);
+            Ok(WORK_OF_ACT * operation.run_by(act, plan.level, memory, notes)?)
+        }
         Step::Vector(operation) => operation.run(plan.level, memory, notes),
         Step::Chain(chain) => run_chain(chain, plan.level, memory, notes),
         Step::Tiled(tiled) => {

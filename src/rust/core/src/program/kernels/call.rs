@@ -96,12 +96,12 @@ pub struct Call<'a> {
 
 impl<'a> Call<'a> {
     #[inline(always)]
-    pub(super) fn input(&self, which: usize) -> &'a [f64] {
+    pub fn input(&self, which: usize) -> &'a [f64] {
         self.sources.get(self.inputs[which])
     }
 
     /// An input that should be one number. R has various rules for other lengths.
-    pub(super) fn number(&self, which: usize) -> Outcome<f64> {
+    pub fn number(&self, which: usize) -> Outcome<f64> {
         match *self.input(which) {
             [value] => Ok(value),
             _ => Err(Exit::Inexact),
@@ -109,7 +109,7 @@ impl<'a> Call<'a> {
     }
 
     #[inline]
-    pub(super) fn give(&mut self, value: f64) -> Outcome {
+    pub fn give(&mut self, value: f64) -> Outcome {
         room(self.out, 1)?[0] = value;
         Ok(1)
     }
@@ -126,7 +126,7 @@ impl<'a> Call<'a> {
 
 /// The start of an output, if a result of this length fits.
 #[inline(always)]
-pub(super) fn room(out: &mut [f64], length: usize) -> Outcome<&mut [f64]> {
+pub fn room(out: &mut [f64], length: usize) -> Outcome<&mut [f64]> {
     out.get_mut(..length).ok_or(Exit::Capacity)
 }
 

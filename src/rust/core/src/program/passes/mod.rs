@@ -37,9 +37,15 @@ fn verify_after(pass: &str, code: &Code, verifies: bool) -> Result<()> {
 /// Only the verifier fails.
 pub fn optimise(code: &mut Code, verifies: bool) -> Result<()> {
     improve(code, verifies)?;
-    run!(tile::tile, code, verifies);
-    run!(gather::gather, code, verifies);
-    Ok(())
+    guard_rounding(code, verifies)?;
+    schedule(code, verifies)
+}
+
+/// The same for code that draws. Its state drifts from R's in the last bits, so R could not settle
+/// a close decision as it would have, and none is guarded.
+pub fn optimise_script(code: &mut Code, verifies: bool) -> Result<()> {
+    improve(code, verifies)?;
+    schedule(code, verifies)
 }
 
 /// Makes code that gives one number give its gradient in the first input too, and optimises both.
@@ -47,11 +53,16 @@ pub fn optimise_with_gradient(code: &mut Code, verifies: bool) -> Result<()> {
     let instructions = code.blocks.iter_mut().flat_map(|block| &mut block.instructions);
     instructions.filter(|step| step.op == Op::Lgamma).for_each(|step| step.op = Op::WideLgamma);
     improve(code, verifies)?;
+    guard_rounding(code, verifies)?;
     run!(differentiate::differentiate, code, verifies);
     run!(tidy::tidy, code, verifies);
     run!(simplify::simplify, code, verifies);
     run!(prune::prune, code, verifies);
     run!(hoist::hoist, code, verifies);
+    schedule(code, verifies)
+}
+
+fn schedule(code: &mut Code, verifies: bool) -> Result<()> {
     run!(tile::tile, code, verifies);
     run!(gather::gather, code, verifies);
     Ok(())
@@ -74,6 +85,10 @@ fn improve(code: &mut Code, verifies: bool) -> Result<()> {
         run!(tidy::tidy, code, verifies);
         run!(prune::prune, code, verifies);
     }
+    Ok(())
+}
+
+fn guard_rounding(code: &mut Code, verifies: bool) -> Result<()> {
     run!(decisions::guard_decisions, code, verifies);
     run!(prune::prune, code, verifies);
     run!(decisions::guard_tail_differences, code, verifies);

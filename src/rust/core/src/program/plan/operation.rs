@@ -5,7 +5,7 @@ use super::memory::{Layout, Register, View};
 use crate::program::exit::Exit;
 use crate::program::form::code::Instruction;
 use crate::program::form::operation::Op;
-use crate::program::form::properties::{Edge, ShapeRule};
+use crate::program::form::properties::{Edge, Effect, ShapeRule};
 use crate::program::kernels::call::{Call, Outcome, Span};
 use crate::program::kernels::notes::Notes;
 use crate::simd::Level;
@@ -21,6 +21,8 @@ pub struct Operation {
     /// The register whose length measures the work.
     measure: Register,
     is_guard: bool,
+    /// Whether the host stands in for its kernel.
+    pub acts: bool,
 }
 
 /// Operations on vectors of one length. Its links, if it has any, do them all in one pass. The
@@ -52,11 +54,12 @@ impl Operation {
         let measure = match instruction.properties().edge {
             Edge::Subscript => inputs[1],
             _ if instruction.is_update() => inputs[1],
-            _ if matches!(instruction.op, Op::Slice | Op::Length) => out,
+            _ if matches!(instruction.op, Op::Slice | Op::Length | Op::Draw) => out,
             _ => inputs.first().copied().unwrap_or(out),
         };
         let is_guard = instruction.properties().shape == ShapeRule::Guard;
-        Self { op, run, out, inputs: inputs.clone(), parameters, failure, measure, is_guard }
+        let acts = instruction.properties().effect == Effect::Acts;
+        Self { op, run, out, inputs: inputs.clone(), parameters, failure, measure, is_guard, acts }
     }
 
     /// A measure of what it costs, at the present lengths of the registers.
@@ -68,7 +71,19 @@ impl Operation {
     /// Gives the work done.
     #[inline(always)]
     pub fn run(&self, level: Level, memory: &mut View, notes: &mut Notes) -> Outcome {
-        let Self { run, ref inputs, parameters, failure, .. } = *self;
+        self.run_by(self.run, level, memory, notes)
+    }
+
+    /// The same, with `run` in place of its kernel.
+    #[inline(always)]
+    pub fn run_by(
+        &self,
+        run: impl FnOnce(&mut Call) -> Outcome,
+        level: Level,
+        memory: &mut View,
+        notes: &mut Notes,
+    ) -> Outcome {
+        let Self { ref inputs, parameters, failure, .. } = *self;
         let length = memory.spans[self.out].length;
         let (out, sources) = memory.split(self.out);
         let mut call = Call { level, sources, inputs, parameters, out, length, notes };

@@ -7,7 +7,7 @@ use super::step::{Destination, Step};
 use crate::program::exit::Exit;
 use crate::program::form::code::{Block, BlockId, Code, End, Instruction, Value, ValueInfo};
 use crate::program::form::operation::Op;
-use crate::program::form::properties::Shape;
+use crate::program::form::properties::{Effect, Shape};
 use crate::program::kernels::call::Span;
 use crate::program::passes::coalesce::coalesce;
 use crate::program::passes::tile::{TILE, is_total};
@@ -233,7 +233,8 @@ impl Planner {
                 rest = &rest[linked..];
                 continue;
             }
-            let alike = rest.iter().take_while(|next| next.is_ordered() && next.op == first.op);
+            let uses_stack = first.properties().effect == Effect::Ordered;
+            let alike = rest.iter().take_while(|next| uses_stack && next.op == first.op);
             let moved = alike.map(|next| next.out.unwrap_or_else(|| next.inputs[0]));
             let numbers =
                 Vec::from_iter(moved.take_while(|&at| self.values[at].shape == Shape::NUMBER));

@@ -52,6 +52,7 @@ impl Finder {
         (0..inputs.len()).any(is_lane).then_some(())?;
         let (mut all, mut first_number) = (one.clone(), 0);
         match one.op {
+            _ if one.is_ordered() => return None,
             // On numbers, these cannot leave.
             Op::Select | Op::Where => all.op = Op::Where,
             _ if !is_certain && !properties.effect.may_run_early() => return None,

@@ -1,0 +1,76 @@
+# Decides what a pass is compiled for, from the forms that R has given the loop's variables.
+
+# Looks at the variables after a pass in R, and says whether any has another form than before.
+observe_forms <- function(run) {
+  has_changed <- FALSE
+  for (name in run$variables$read_first) {
+    form <- variable_form(run, name)
+    history <- run$history[[name]]
+    last <- history[length(history)]
+    if (identical(list(form), last)) next
+    has_changed <- TRUE
+    marks <- lapply(history, form_marks)
+    is_old <- vapply(marks, identical, NA, form_marks(form))
+    has_returned <- (any(is_old) && !is_old[length(is_old)]) || length(unique(marks)) > 3
+    if (has_returned) run$wavering <- union(run$wavering, name)
+    # The first and the longest forms are enough to show that a length varies.
+    others <- Filter(function(other) !identical(other, form), history)
+    if (length(others) > 8) others <- others[-5]
+    run$history[[name]] <- c(others, list(form))
+  }
+  has_changed
+}
+
+variable_form <- function(run, name) {
+  frame <- run$frame
+  if (!exists(name, frame, inherits = FALSE)) {
+    return(list(type = if (exists(name, frame, mode = "numeric")) "outside" else "NULL", is_unset = TRUE))
+  }
+  if (bindingIsActive(name, frame)) return(list(type = "outside"))
+  updates <- if (!name %in% run$variables$shared) run$updates[[name]]
+  if (is.null(run$history[[name]]) || run$history[[name]][[1]]$type == "outside") {
+    # An argument may be missing, or may draw when it is evaluated.
+    read <- function() without_generator(is.null(eval(as.name(name), frame)))
+    if (is.na(tryCatch(read(), error = function(error) NA, warning = function(warning) NA))) {
+      return(list(type = "outside"))
+    }
+  }
+  form_of(frame[[name]], updates)
+}
+
+# The `forms` of the variables that a pass carries, and the `types` of the results among them. Those
+# that are `fixed` only R may assign, and those `observed` may be looked at after the loop. Helpers
+# assign the `shared` ones. `room` is the length to expect of a vector that varies.
+plan_loop <- function(run) {
+  names <- run$variables$read_first
+  forms <- lapply(stats::setNames(nm = names), function(name) {
+    widened_form(run$history[[name]], name %in% run$wavering)
+  })
+  is_fixed <- vapply(forms, function(form) form$type %in% c("other", "outside"), NA)
+  is_unset <- vapply(forms, function(form) isTRUE(form$is_unset), NA)
+  forms <- forms[!is_fixed & !is_unset]
+  leaves <- unlist(Map(form_leaves, forms, names(forms)), recursive = FALSE, use.names = FALSE)
+  is_result <- vapply(leaves, function(leaf) !is.null(leaf$growth), NA)
+  plan <- c(run$variables[c("assigned", "read_first", "observed")], list(
+    shared = run$variables$shared, fixed = names[is_fixed], room = run$room,
+    element = typeof(run$sequence), forms = lapply(forms, without_result_types),
+    types = vapply(leaves[is_result], `[[`, "", "type")
+  ))
+  list(plan = plan, vectors = leaves[!is_result], slots = leaves[is_result])
+}
+
+# A result that no pass reads may change its type, as one that starts as NA does.
+without_result_types <- function(form) {
+  if (!is.null(form$growth)) form$type <- NULL
+  if (!is.null(form$items)) form$items <- lapply(form$items, without_result_types)
+  form
+}
+
+# Whether the `program` of a run still applies.
+fits_plan <- function(program, plan) {
+  read <- program$findings$read
+  is_list <- function(plan) plan$types == "list"
+  others <- names(plan) != "types"
+  identical(plan[others], program$plan[others]) && identical(is_list(plan), is_list(program$plan)) &&
+    identical(plan$types[read], program$plan$types[read])
+}

@@ -1,0 +1,88 @@
+# Holds a native pass, which has been taken back, to what R has just made of the same pass.
+
+agrees_with_r <- function(run, trial) {
+  frame <- run$frame
+  if (!is.null(trial$seed) && !identical(trial$seed, globalenv()$.Random.seed)) return(FALSE)
+  for (k in seq_along(run$vectors)) {
+    if (!is_near(trial$state[[k]], eval(run$vectors[[k]]$place, frame))) return(FALSE)
+  }
+  for (k in seq_along(run$slots)) {
+    slot <- run$slots[[k]]
+    written <- matrix(trial$written[[k]], 2)
+    if (slot$type != "list" && !is_near(written[2, ], result_cells(slot, frame, written[1, ]))) {
+      return(FALSE)
+    }
+  }
+  items <- trial_items(run, trial)
+  all(vapply(items[!duplicated(lapply(items, `[[`, "place"), fromLast = TRUE)], is_item_near, NA))
+}
+
+is_near <- function(ours, theirs) {
+  theirs <- as.double(unclass(theirs))
+  if (length(ours) != length(theirs) || !identical(is.na(ours), is.na(theirs))) return(FALSE)
+  size <- max(1, abs(theirs[is.finite(theirs)]))
+  all(ours == theirs | abs(ours - theirs) <= 1e-6 * size, na.rm = TRUE)
+}
+
+# The cells at these positions, as a pass counts them.
+result_cells <- function(slot, frame, positions) {
+  if (slot$growth == "rows") {
+    rows <- nrow(eval(slot$place, frame))
+    positions <- (positions - 1) %/% slot$width + 1 + (positions - 1) %% slot$width * rows
+  }
+  .subset(eval(slot$place, frame), positions)
+}
+
+# For each item that the trial put in a list: its `site`, its `place`, our `numbers`, and R's `value`.
+trial_items <- function(run, trial) {
+  held <- trial$held
+  sites <- run$program$host_calls
+  lapply(which(vapply(sites[held$sites], `[[`, "", "holds") == "item"), function(k) {
+    site <- sites[[held$sites[k]]]
+    record <- held$numbers[held$starts[k] + seq_len(held$numbers[held$starts[k]])]
+    value <- .subset(eval(run$slots[[site$slot]]$place, run$frame), record[1])[[1]]
+    list(site = held$sites[k], place = c(site$slot, record[1]), numbers = record[-1], value = value)
+  })
+}
+
+is_item_near <- function(item) {
+  parts <- numeric_parts(item$value)
+  is_near(item$numbers, c(lengths(parts), unlist(lapply(parts, unclass))))
+}
+
+# The names and types of what a site holds are those that R has given it. Gives a fault if they are
+# not the same each time.
+learn_models <- function(run, trial) {
+  for (lesson in c(trial_items(run, trial), trial_labels(run, trial))) {
+    site <- run$program$host_calls[[lesson$site]]
+    parts <- if (site$holds == "item") numeric_parts(lesson$value) else list(lesson$value)
+    is_marked <- if (site$holds == "item") lengths(lapply(parts, attributes)) > 0 else lengths(parts) > 0
+    marks <- if (site$holds == "item") form_marks(form_of(lesson$value)) else lesson$value
+    key <- as.character(lesson$site)
+    seen <- run$program$models[[key]]$seen
+    is_old <- vapply(seen, identical, NA, marks)
+    if (any(is_marked & !site$are_steady) || (any(is_old) && !is_old[length(seen)])) {
+      name <- run$slots[[site$slot]]$name
+      return(list(reason = paste0("the names or types within `", name, "` vary from pass to pass")))
+    }
+    run$program$models[[key]] <- list(value = lesson$value, seen = unique(c(seen, list(marks))))
+  }
+  NULL
+}
+
+# For each addition to a result that grows: its `site`, and as its `value` the labels that R gave it.
+trial_labels <- function(run, trial) {
+  held <- trial$held
+  sites <- run$program$host_calls[held$sites]
+  at <- which(vapply(sites, `[[`, "", "holds") == "labels")
+  slots <- vapply(sites[at], `[[`, 0L, "slot")
+  counts <- held$numbers[held$starts[at] + 1]
+  lapply(seq_along(at), function(k) {
+    slot <- run$slots[[slots[k]]]
+    query <- switch(slot$growth, end = "names", rows = "rownames", columns = "colnames")
+    labels <- eval(call(query, slot$place), run$frame)
+    later <- sum(counts[slots == slots[k] & seq_along(at) > k])
+    labels <- labels[length(labels) - later - counts[k] + seq_len(counts[k])]
+    list(site = held$sites[at[k]], value = if (any(nzchar(labels))) labels)
+  })
+}
