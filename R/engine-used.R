@@ -75,7 +75,8 @@ engine_after <- function(engine, handed, steps) {
     "R evaluated ", paste(parts, collapse = ", and "), " in ", format_count(steps),
     if (steps == 1) " step" else " steps"
   )
-  structure("native", reason = reason, handed = counts)
+  earlier <- grep("^R runs ", attr(engine, "reason"), value = TRUE)
+  structure("native", reason = paste(c(earlier, reason), collapse = "; "), handed = counts)
 }
 
 format_engine <- function(engine) {

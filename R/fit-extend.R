@@ -5,6 +5,7 @@
 #   named list of double vectors, which Rust reads as a `Record`.
 # * `run(work)`: the result, as it is, of an entry point that calls Rust's `run_chains()`.
 # * `engine`: as in `state_function()`.
+# * `has_programs`, if anything may be native where the `engine` is R.
 # * `calls_r`: whether sampling calls R functions, which rules out threads.
 # * `handed()`, if it wishes: what its native programs have left to R, as `handed_to_r()` gives it.
 # * `check_states(states)`, if it wishes: stops a continued run whose model has changed.
@@ -38,7 +39,7 @@ extend_fit <- function(fit, draws, make_runner, execution) {
     }
     report <- progress_reporter(sum(iterations_left(fit)))
     keeping_seed(switch(execution$parallel,
-      future = advance_on_workers(run, make_runner, isTRUE(runner$engine == "native"), report),
+      future = advance_on_workers(run, make_runner, has_programs(runner), report),
       advance_here(run, runner, fit$planned_draws, execution$cores, report)
     ))
     runner
@@ -62,6 +63,10 @@ extend_fit <- function(fit, draws, make_runner, execution) {
   fit <- run$fit
   run$fit <- NULL
   fit
+}
+
+has_programs <- function(runner) {
+  runner$has_programs %||% isTRUE(runner$engine == "native")
 }
 
 # Each chain also owns a state of R's generator, for the user's functions that draw from it.

@@ -29,8 +29,21 @@ in_frame <- function(code, frame, loop = NULL) {
 
 evaluate_lazily <- function(code) code
 
+few_passes <- 100
+
+# Byte-compiling takes far longer than the few passes that R makes of a native loop, and of the loops
+# within those. So it waits until they have cost about as much.
+is_brief <- function(site, passes) {
+  passes <= few_passes && site$seconds < 0.05
+}
+
 # Runs `count` more passes in R, or as many as the loop has left.
 passes_in_r <- function(run, count) {
+  if (count > few_passes && is_brief(run$site, few_passes)) {
+    passes_in_r(run, few_passes)
+    count <- count - few_passes
+    if (run$has_ended) return()
+  }
   site <- run$site
   last <- min(run$done + count, run$total)
   has_paused <- FALSE
@@ -44,12 +57,10 @@ passes_in_r <- function(run, count) {
     if (!is.null(variable)) run$frame[[variable]] <- run$sequence[[run$done]]
     TRUE
   }
-  started <- unclass(Sys.time())
+  seconds <- site$seconds
   before <- run$done
-  # Byte-compiling takes far longer than the few passes that check a native loop.
-  run_variant(run, "counted", is_brief = count <= 2 && site$seconds < 0.05)
-  run$pass_seconds <- (unclass(Sys.time()) - started) / max(1, run$done - before)
-  site$seconds <- site$seconds + run$pass_seconds * (run$done - before)
+  run_variant(site, "counted", run$frame, run, is_brief(site, count))
+  run$pass_seconds <- (site$seconds - seconds) / max(1, run$done - before)
   run$has_ended <- !has_paused || run$done >= run$total
 }
 
@@ -62,27 +73,35 @@ finish_in_r <- function(run) {
   # Inner loops that have had their chance are left alone.
   has_native_loops <- run$done == 0 || looping$native_runs > run$native_runs
   if (left < Inf) run$done <- run$total
-  is_short <- left * site$weight < least_work$nested && site$entries < many_entries
-  run_variant(run, if (has_native_loops) "rest" else "plain rest", is_short = is_short)
+  name <- if (has_native_loops) "rest" else "plain rest"
+  is_short <- left <= few_passes && site$entries == 1
+  run_variant(site, name, run$frame, run, looping$is_brief && is_brief(site, left), is_short)
 }
 
-# Runs one of the `loop_variant()`s. R compiles none of its functions if that `is_brief`, and not the
-# loop itself if it `is_short`.
-run_variant <- function(run, name, is_brief = FALSE, is_short = FALSE) {
-  site <- run$site
-  loop <- site$variants[[name]] %||% list(written = site$loop, run = loop_variant(site, name))
-  enclosing <- mget(c("run", "jit"), looping)
+# Runs one of the `loop_variant()`s. R compiles neither it nor any function if that `is_brief`, and
+# only the functions if it `is_short`.
+run_variant <- function(site, name, frame, run, is_brief, is_short = FALSE) {
+  loop <- site$variants[[name]] %||% list(written = site$loop, run = loop_variant(site, name, frame))
+  enclosing <- mget(c("run", "jit", "is_brief"), looping)
+  started <- unclass(Sys.time())
   level <- compiler::enableJIT(if (is_brief) 0 else looping$jit %||% -1)
   on.exit({
     compiler::enableJIT(level)
     list2env(enclosing, looping)
+    site$seconds <- site$seconds + unclass(Sys.time()) - started
   })
-  looping$jit <- looping$jit %||% level
-  looping$run <- run
+  list2env(list(run = run, jit = looping$jit %||% level, is_brief = is_brief), looping)
   is_interpreted <- is_brief || is_short || looping$jit == 0
-  if (!is_interpreted) loop$bytes <- loop$bytes %||% byte_code(loop$run, run$frame)
+  if (!is_interpreted) loop$bytes <- loop$bytes %||% byte_code(loop$run, frame)
   site$variants[[name]] <- loop
-  in_frame(if (is_interpreted) loop$run else loop$bytes, run$frame, loop)
+  in_frame(if (is_interpreted) loop$run else loop$bytes, frame, loop)
+}
+
+# For a loop that has been entered often, and never to any purpose.
+run_unwatched <- function(site, frame) {
+  bytes <- site$variants$whole$bytes
+  if (!is.null(bytes)) return(in_frame(bytes, frame))
+  run_variant(site, "whole", frame, looping$run, looping$is_brief && is_brief(site, 1))
 }
 
 # As an argument, so that a `return()` in it leaves the frame.
@@ -91,11 +110,12 @@ byte_code <- function(code, frame) {
 }
 
 # The loop for a "counted" number of passes, or for the "rest". Its inner loops may be compiled in
-# turn, but not in the "plain rest".
-loop_variant <- function(site, name) {
+# turn, but not in the "plain rest", nor in the "whole" as it was written.
+loop_variant <- function(site, name, frame) {
   loop <- site$loop
+  if (name == "whole") return(loop)
   last <- length(loop)
-  if (name != "plain rest") loop[last] <- list(mark_loops(loop[[last]], site$frame))
+  if (name != "plain rest") loop[last] <- list(mark_loops(loop[[last]], frame))
   kind <- as.character(loop[[1]])
   if (name != "counted") {
     if (kind == "for") loop[[3]] <- as.call(list(function() site$rest))

@@ -4,7 +4,7 @@
 # What is going on: the `sites` of the loops met so far, by their code, and the `run` of the loop for
 # which R is now making a pass.
 looping <- list2env(parent = emptyenv(), list(
-  sites = NULL, run = NULL, jit = NULL, warnings = 0, native_runs = 0
+  sites = NULL, run = NULL, jit = NULL, is_brief = FALSE, warnings = 0, native_runs = 0
 ))
 
 # A loop is compiled if it draws and has so many passes. Otherwise its passes times its `weight` must
@@ -31,7 +31,7 @@ loop_site <- function(loop, frame) {
   if (!is.null(site)) return(site)
   fn <- frame_function(frame)
   site <- list2env(parent = emptyenv(), list(
-    owner = attr(fn, "original") %||% fn, loop = loop, frame = frame, parent = looping$run$site, weight = length(all.names(loop)),
+    owner = attr(fn, "original") %||% fn, loop = loop, parent = looping$run$site, weight = length(all.names(loop)),
     entries = 0, idle_entries = 0, seconds = 0, passes = 0, native = 0, handed = 0, variants = list()
   ))
   utils::sethash(looping$sites, loop, site)
@@ -40,10 +40,7 @@ loop_site <- function(loop, frame) {
 
 run_loop <- function(loop, frame) {
   site <- loop_site(loop, frame)
-  if (site$idle_entries >= many_entries) {
-    site$bytes <- site$bytes %||% byte_code(loop, frame)
-    return(in_frame(site$bytes, frame))
-  }
+  if (site$idle_entries >= many_entries) return(run_unwatched(site, frame))
   site$entries <- site$entries + 1
   run <- new_loop_run(site, frame)
   on.exit({

@@ -4,7 +4,10 @@ mh_runner <- function(model, compile) {
   initial <- model$initial[[1]]
   kinds <- step_kinds(model)
   sloped <- if (has_nuts(model)) describe_sloped(fn, initial, compile)
-  if (is.null(model$log_density)) compile <- "Gibbs steps alone need no log density"
+  steps <- lapply(model$steps, describe_step, model, compile)
+  own <- unlist(lapply(steps, function(step) step[c("draw", "log_density")]), recursive = FALSE)
+  own <- Filter(Negate(is.null), own)
+  if (is.null(model$log_density)) compile <- FALSE
   # The gradient's program gives NUTS its values, and an engine is the same for all steps.
   if (all(kinds == "nuts") || isTRUE(sloped$engine == "R")) compile <- FALSE
   is_seldom_called <- isFALSE(compile) && isTRUE(sloped$engine == "native")
@@ -16,8 +19,9 @@ mh_runner <- function(model, compile) {
   if (model$reject_nan) args$density <- calling(without_nan_warnings(density$fn), density)
   args$sloped <- sloped
   args$given_gradient <- describe_given_gradient(model)
-  args$steps <- lapply(model$steps, describe_step, model)
-  in_use <- c(if (has_nuts(model)) list(sloped), if (any(kinds != "nuts")) list(density))
+  args$steps <- steps
+  uses_values <- any(kinds != "nuts") && !is.null(model$log_density)
+  in_use <- c(if (has_nuts(model)) list(sloped), if (uses_values) list(density), unname(own))
   needs_r <- function(described) described$engine != "native" || length(described$host_calls) > 0
   list(
     start = function(seeds) start_mh_chains(model, args, seeds),
@@ -25,10 +29,23 @@ mh_runner <- function(model, compile) {
     check_states = function(states) check_same_density(interpreted_at_first(fn), model, states),
     check_draws = function(fit) warn_of_draws(fit, with_forgiving_density(args)),
     advise = function(fit) advise_on_sampler(fit),
-    engine = in_use[[1]]$engine,
+    engine = sweep_engine(in_use, own, has_density = !is.null(model$log_density)),
+    has_programs = any(vapply(in_use, function(described) described$engine == "native", NA)),
     handed = function() do.call(handed_to_r, in_use),
     calls_r = any(vapply(in_use, needs_r, NA)) || !all(kinds %in% mapped_kinds)
   )
+}
+
+# The engine of the density, or without one that of the steps. It names those of the user's `own`
+# functions that run in R.
+sweep_engine <- function(in_use, own, has_density) {
+  in_r <- Filter(function(described) described$engine != "native", own)
+  engine <- in_use[[1]]$engine
+  if (length(in_r) == 0 || (has_density && engine != "native")) return(engine)
+  why <- attr(in_r[[1]]$engine, "reason")
+  label <- sub("^The", "the", in_r[[1]]$label)
+  if (!has_density) return(r_engine(paste0("in ", label, ", ", why)))
+  structure("native", reason = paste0("R runs ", label, ", because ", why))
 }
 
 # A search for modes tries points that no chain would reach.

@@ -15,8 +15,11 @@
 #'
 #' Your functions get `state`: the whole current state, in the form of `initial`. They also get
 #' those named arguments in the `...` of [mh_sample()] that they have themselves. They draw with
-#' R's usual functions, such as [rnorm()], from a stream that belongs to their chain. As they run
-#' in R, their chains take turns on one core, unless `parallel = "future"`.
+#' R's usual functions, such as [rnorm()], from a stream that belongs to their chain.
+#'
+#' They are compiled as [compile_sampler()] compiles a loop, and then make the draws that they make
+#' in R, to rounding. One that cannot be compiled runs in R, and [engine_used()] says why. Either
+#' way they use R's generator, so their chains take turns on one core, unless `parallel = "future"`.
 #'
 #' Your functions work on the variables as they are, whatever their bounds. A proposal outside
 #' `lower` and `upper` is rejected, and a Gibbs draw there is an error.
@@ -146,8 +149,8 @@ step_arguments <- function(step, role, arguments) {
   arguments[nzchar(given) & !given %in% filled & (given %in% own | "..." %in% own)]
 }
 
-# A step in the form of Rust's `read_steps()`.
-describe_step <- function(step, model) {
+# A step in the form of Rust's `read_steps()`. `compile` is as for `state_function()`.
+describe_step <- function(step, model, compile) {
   if (step$kind %in% mapped_kinds) return(step)
   if (step$kind == "independent") check_independent_draw(step, model$arguments)
   bound <- function(role) {
@@ -163,7 +166,8 @@ describe_step <- function(step, model) {
     do.call(bind, arguments, quote = TRUE)
   }
   described <- function(fn, role, state) {
-    state_function(fn, state, paste0("The `", role, "` of step ", step$label), compile = FALSE)
+    compiled <- compile_as_asked(fn, state, compile, is_script = role == "draw")
+    describe_function(fn, compiled, state, paste0("The `", role, "` of step ", step$label))
   }
   initial <- model$initial[[1]]
   moved <- names(initial)[step$variables]
@@ -197,7 +201,7 @@ with_flat_result <- function(draw, variables, layout) {
   function(state) {
     values <- draw(state)
     if (!is.list(values)) return(values)
-    labels <- spell_out(names(values), variables, layout)
+    labels <- spell_out(labels_along(values), variables, layout)
     values <- unlist(values, use.names = FALSE)
     stats::setNames(values, if (length(labels) == length(values)) labels)
   }
@@ -209,13 +213,14 @@ in_order_of <- function(wanted, draw) {
   has_warned <- FALSE
   function(state) {
     values <- draw(state)
-    if (is.null(names(values)) || length(values) != length(wanted)) return(values)
-    at <- match(wanted, names(values))
+    labels <- labels_along(values)
+    if (is.null(labels) || length(values) != length(wanted)) return(values)
+    at <- match(wanted, labels)
     if (!anyNA(at)) return(values[at])
-    if (!has_warned && is_misplaced(names(values), wanted)) {
+    if (!has_warned && is_misplaced(labels, wanted)) {
       has_warned <<- TRUE
       warn(
-        "A step's `draw` returns ", enumerate(names(values)), " for ", enumerate(wanted), ", so ",
+        "A step's `draw` returns ", enumerate(labels), " for ", enumerate(wanted), ", so ",
         "its values are taken in the order given. Correct their names, or drop them.",
         class = "rmcmc_names_ignored"
       )
