@@ -59,7 +59,10 @@ plain_classes <- c(
 
 is_numeric_value <- function(x) {
   if (x$kind != "known") return(x$kind == "traced" && x$type != "factor")
-  value <- x$value
+  is_plain_numeric(x$value)
+}
+
+is_plain_numeric <- function(value) {
   (is.numeric(value) || is.logical(value)) &&
     (!is.object(value) || all(oldClass(value) %in% plain_classes))
 }

@@ -16,7 +16,7 @@ form_of <- function(value, updates = list(), depth = 1) {
   form <- if (length(ways) > 0 && all(is_here) || is.data.frame(value)) result_form(value, ways)
   if (!is.null(form)) return(form)
   if (is.null(value)) return(list(type = "NULL"))
-  if (is_numeric_value(known(value))) {
+  if (is_plain_numeric(value)) {
     return(list(type = typeof(value), size = length(value), attrs = attributes(value)))
   }
   is_plain_list <- is.list(value) && (!is.object(value) || is.data.frame(value))
@@ -36,7 +36,7 @@ result_form <- function(value, ways) {
   if (all(ways == "fixed") || "whole" %in% ways || is.null(value)) return(NULL)
   if (is.data.frame(value)) return(frame_result_form(value, growing))
   is_list <- is.list(value) && !is.object(value)
-  if (!is_list && !is_numeric_value(known(value))) return(NULL)
+  if (!is_list && !is_plain_numeric(value)) return(NULL)
   is_named <- !is.null(names(value))
   if (is.null(dim(value)) && (is_list || length(growing) > 0)) {
     is_appended <- all(growing %in% c("c", "append"))

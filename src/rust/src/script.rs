@@ -1,8 +1,8 @@
 //! The entry points that run the passes of a user's loop.
 
 use crate::boundary::{
-    BoundResults, Fields, RFunction, RVariates, call, doubles, element, entry, failure,
-    filled_like, load_program,
+    BoundResults, Fields, RFunction, RVariates, call, doubles, entry, failure, filled_like,
+    load_program, read_elements,
 };
 use crate::jobs::elements;
 use extendr_api::prelude::*;
@@ -24,9 +24,8 @@ struct RLoop<'a> {
 }
 
 impl Audience for RLoop<'_> {
-    #[inline]
-    fn element(&mut self, pass: u64) -> f64 {
-        element(&self.sequence, self.done + pass)
+    fn elements(&mut self, first: u64, out: &mut [f64]) {
+        read_elements(&self.sequence, self.done + first, out);
     }
 
     fn receive(&mut self, held: &[f64]) -> Result<()> {

@@ -5,14 +5,15 @@ use super::convert::{Fields, doubles};
 use super::jump::{protect, sexp};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
+use rmcmc_core::program::NA;
 use rmcmc_core::script::{Cells, Store};
 use rmcmc_core::{Error, Result};
 use std::ffi::{CString, c_char};
 use std::slice::from_raw_parts_mut;
 
 unsafe extern "C" {
-    fn INTEGER_ELT(vector: SEXP, offset: isize) -> i32;
-    fn REAL_ELT(vector: SEXP, offset: isize) -> f64;
+    fn INTEGER_GET_REGION(vector: SEXP, first: isize, count: isize, out: *mut i32) -> isize;
+    fn REAL_GET_REGION(vector: SEXP, first: isize, count: isize, out: *mut f64) -> isize;
     fn rmcmc_own_result(frame: SEXP, name: *const c_char, path: *const i32, depth: i32) -> SEXP;
     fn rmcmc_filled_like(
         model: SEXP,
@@ -75,19 +76,20 @@ impl BoundResults {
     }
 }
 
-/// An element of a numeric vector, which stays compact if it is a range. 0 if there is none.
-#[inline]
-pub fn element(vector: &Robj, offset: u64) -> f64 {
-    let (vector, offset) = (sexp(vector), offset as isize);
-    // SAFETY: the vector is alive, has the element, and is read as its type.
+/// Reads as many elements from `first` on as a numeric vector has. A range stays compact.
+pub fn read_elements(vector: &Robj, first: u64, out: &mut [f64]) {
+    let (vector, first, count) = (sexp(vector), first as isize, out.len() as isize);
+    // SAFETY: the vector is alive and is read as its type, into room for `count` elements.
     unsafe {
         match TYPEOF(vector) {
-            _ if offset >= Rf_xlength(vector) => 0.0,
-            REALSXP => REAL_ELT(vector, offset),
-            _ => match INTEGER_ELT(vector, offset) {
-                i32::MIN => rmcmc_core::program::NA,
-                whole => f64::from(whole),
-            },
+            _ if first >= Rf_xlength(vector) => {}
+            REALSXP => _ = REAL_GET_REGION(vector, first, count, out.as_mut_ptr()),
+            _ => {
+                let mut integers = vec![0; out.len()];
+                INTEGER_GET_REGION(vector, first, count, integers.as_mut_ptr());
+                let widen = |whole| if whole == i32::MIN { NA } else { f64::from(whole) };
+                out.iter_mut().zip(integers).for_each(|(out, whole)| *out = widen(whole));
+            }
         }
     }
 }

@@ -11,7 +11,7 @@ use rmcmc_core::simd::Level;
 use std::marker::PhantomData;
 use std::sync::LazyLock;
 
-static INVERSION: LazyLock<Inversion> = LazyLock::new(|| {
+pub(super) static INVERSION: LazyLock<Inversion> = LazyLock::new(|| {
     // SAFETY: the quantile of a probability neither allocates nor jumps.
     Inversion::matching(|p| unsafe { Rf_qnorm5(p, 0.0, 1.0, 1, 0) }, Level::best())
 });
@@ -29,17 +29,22 @@ pub(super) fn finish() -> Result<()> {
 pub struct RGenerator(PhantomData<SEXP>);
 
 impl RGenerator {
-    #[inline]
+    #[inline(always)]
     pub(super) fn holder(&self) -> Result<Holder> {
         if seed::holder() == Holder::Workspace {
-            // SAFETY: `protect` runs this on R's thread and catches a jump.
-            protect(|| unsafe {
-                seed::borrow();
-                R_NilValue
-            })?;
+            borrow()?;
         }
         Ok(seed::holder())
     }
+}
+
+#[inline(never)]
+fn borrow() -> Result<SEXP> {
+    // SAFETY: `protect` runs this on R's thread and catches a jump.
+    protect(|| unsafe {
+        seed::borrow();
+        R_NilValue
+    })
 }
 
 impl HostRandom for RGenerator {

@@ -25,7 +25,7 @@ pub use callback::{
 };
 pub use convert::{Fields, doubles, draws_mut, new_matrix, new_matrix_on, new_vector};
 pub use entry::{entry, failure};
-pub use frame::{BoundResults, element, filled_like};
+pub use frame::{BoundResults, filled_like, read_elements};
 pub use generator::RGenerator;
 pub use monitor::RMonitor;
 pub use owned::OwnedFunction;

@@ -1,11 +1,10 @@
 //! R's own generators, sort and eigenvectors, for scripts.
 
 use super::api::*;
-use super::generator::RGenerator;
+use super::generator::{INVERSION, RGenerator};
 use super::jump::{protect, protect_without_seed};
 use super::seed::{self, Holder, integers};
 use rmcmc_core::Result;
-use rmcmc_core::random::HostRandom;
 use rmcmc_core::script::{Law, Variates};
 
 // All but the last two need the state of the generator to be loaded.
@@ -57,17 +56,20 @@ pub struct RVariates {
 
 impl RVariates {
     /// Makes R's own generator hold the state.
-    #[inline]
+    #[inline(always)]
     fn load(&mut self) -> Result<()> {
-        if seed::holder() != Holder::Generator {
-            self.needs_r = true;
-            // SAFETY: `protect` runs this on R's thread, hands the state back and catches a jump.
-            protect(|| unsafe {
-                seed::borrow_for_r();
-                R_NilValue
-            })?;
-        }
-        Ok(())
+        if seed::holder() == Holder::Generator { Ok(()) } else { self.hand_to_r() }
+    }
+
+    #[cold]
+    fn hand_to_r(&mut self) -> Result<()> {
+        self.needs_r = true;
+        // SAFETY: `protect` runs this on R's thread, hands the state back and catches a jump.
+        let borrow = || unsafe {
+            seed::borrow_for_r();
+            R_NilValue
+        };
+        protect(borrow).map(drop)
     }
 }
 
@@ -107,14 +109,22 @@ unsafe fn from_r(law: Law, [a, b, c]: [f64; 3]) -> f64 {
 impl Variates for RVariates {
     #[inline(always)]
     fn draw(&mut self, law: Law, parameters: [f64; 3], out: &mut [f64]) -> Result<()> {
-        match law {
-            Law::Normal if !self.needs_r => self.generator.fill_with_normals(out),
-            Law::Uniform if !self.needs_r => out
-                .iter_mut()
-                .try_for_each(|out| self.generator.uniform().map(|value| *out = value)),
-            // SAFETY: the generator's marker keeps this on R's thread, and the state is loaded.
-            _ => self.load().map(|()| out.fill_with(|| unsafe { from_r(law, parameters) })),
+        let is_ours = matches!(law, Law::Normal | Law::Uniform) && !self.needs_r;
+        if is_ours && self.generator.holder()? == Holder::Twister {
+            // SAFETY: the generator's marker keeps this on R's thread, and the reference ends here.
+            let twister = unsafe { seed::twister() };
+            match law {
+                Law::Normal => twister.fill_with_normals(out, &INVERSION),
+                _ => out.iter_mut().for_each(|value| *value = twister.uniform()),
+            }
+            return Ok(());
         }
+        self.load()?;
+        for value in out {
+            // SAFETY: this is R's thread, and the state is loaded.
+            *value = unsafe { from_r(law, parameters) };
+        }
+        Ok(())
     }
 
     fn multinomial(&mut self, size: i32, probabilities: &[f64], out: &mut [i32]) -> Result<()> {

@@ -15,8 +15,8 @@ const MOST_HELD: usize = 1 << 16;
 
 /// The loop's side of the host.
 pub trait Audience {
-    /// What the loop's variable is in this pass of the stretch, counted from zero.
-    fn element(&mut self, pass: u64) -> f64;
+    /// What the loop's variable is in the passes of the stretch from this one on, counted from zero.
+    fn elements(&mut self, first: u64, out: &mut [f64]);
 
     /// Takes the records of passes that will stand.
     fn receive(&mut self, records: &[f64]) -> Result<()>;
@@ -78,17 +78,23 @@ impl Passes {
     ) -> Stretch {
         let first = Vec::from_iter([vec![0.0]].into_iter().chain(state));
         // The states before the last pass, before this one and after it.
-        let [earlier, current, next] = &mut [(); 3].map(|()| first.clone());
+        let mut states = [(); 3].map(|()| first.clone());
+        let [mut earlier, mut current, mut next] = states.each_mut();
         let mut effects = Effects { results: Results::new(stores), ..Effects::default() };
         let (mut tape, mut metronome) = (Tape::new(source), Metronome::default());
         let (mut passes, mut work, mut before, mut count) = (0, 0, Start::default(), 0);
+        let mut elements = [0.0; 128];
         let stop = loop {
             let start = match tape.mark() {
                 Ok(mark) => Start { mark, held: effects.held.0.len() },
                 Err(error) => break Stop::Failed(error),
             };
             effects.results.begin_pass();
-            current[0][0] = audience.element(passes);
+            let place = passes as usize % elements.len();
+            if place == 0 {
+                audience.elements(passes, &mut elements);
+            }
+            current[0][0] = elements[place];
             let host = Relay::new(calls, &mut count, true);
             let mut world = World { tape: &mut tape, effects: &mut effects, start, host };
             let outcome = self.evaluator.run_on(current, &mut next[1..], &mut world);
@@ -102,7 +108,7 @@ impl Passes {
                 let steps_back = (exit.is_some() || warns) && stopped.is_none() && passes > 0;
                 if steps_back {
                     effects.results.undo_earlier();
-                    std::mem::swap(current, earlier);
+                    current = earlier;
                     (passes, back_to) = (passes - 1, before);
                 }
                 effects.held.0.truncate(back_to.held);
@@ -114,8 +120,7 @@ impl Passes {
                     None => Stop::Exit { exit, passes: 1 + u64::from(steps_back) },
                 };
             }
-            std::mem::swap(earlier, current);
-            std::mem::swap(current, next);
+            (earlier, current, next) = (current, next, earlier);
             (passes, before) = (passes + 1, start);
             work += self.evaluator.work();
             let is_due = metronome.is_due();

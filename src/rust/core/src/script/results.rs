@@ -125,13 +125,17 @@ impl<'a> Results<'a> {
     }
 
     /// `x[positions]`.
-    #[inline]
     pub fn fetch(&self, call: &mut Call) -> Outcome {
-        let (store, positions) = (&self.stores[call.parameters[0]], call.input(0));
+        let (which, positions) = (call.parameters[0], call.input(0));
         for (value, &position) in room(call.out, positions.len())?.iter_mut().zip(positions) {
-            *value = store.get(offset_of(position)).ok_or(Inexact)?;
+            *value = self.fetch_one(which, position)?;
         }
         Ok(positions.len())
+    }
+
+    #[inline(always)]
+    pub fn fetch_one(&self, which: usize, position: f64) -> Outcome<f64> {
+        self.stores[which].get(offset_of(position)).ok_or(Inexact)
     }
 
     pub fn extent(&self, call: &mut Call) -> Outcome {
@@ -141,29 +145,36 @@ impl<'a> Results<'a> {
     }
 
     /// `x[positions] <- values`. The second parameter is the rank of their type.
-    #[inline]
     pub fn put(&mut self, call: &mut Call) -> Outcome {
         let ([which, rank, _], positions, values) = (call.parameters, call.input(0), call.input(1));
-        let (store, changes) = (&mut self.stores[which], &mut self.changes[0]);
         let is_recycled = || positions.len().checked_rem(values.len()) == Some(0);
         Inexact.unless(positions.len() == values.len() || is_recycled())?;
-        store.admit(rank, values)?;
+        // R changes the type even if it stores nothing.
+        self.stores[which].admit(rank, &[])?;
         for (&position, &value) in positions.iter().zip(values.iter().cycle()) {
-            let offset = offset_of(position);
-            let was = match store.get(offset) {
-                Some(was) => was,
-                None => {
-                    let was = store.length();
-                    Inexact.unless(offset - was < WIDEST_GAP)?;
-                    store.lengthen(offset + 1)?;
-                    changes.push(Change::Lengthened { store: which as u32, was });
-                    NA
-                }
-            };
-            changes.push(Change::Set { store: which as u32, offset, was });
-            store.set(offset, value);
+            self.put_one(which, rank, position, value)?;
         }
         Ok(0)
+    }
+
+    #[inline(always)]
+    pub fn put_one(&mut self, which: usize, rank: usize, position: f64, value: f64) -> Outcome<()> {
+        let offset = offset_of(position);
+        self.stores[which].admit(rank, &[value])?;
+        let was = self.stores[which].get(offset).map_or_else(|| self.reach(which, offset), Ok)?;
+        self.changes[0].push(Change::Set { store: which as u32, offset, was });
+        self.stores[which].set(offset, value);
+        Ok(())
+    }
+
+    /// Lengthens a store so that it has this element, and gives that.
+    #[cold]
+    fn reach(&mut self, which: usize, offset: usize) -> Outcome<f64> {
+        let was = self.stores[which].length();
+        Inexact.unless(offset - was < WIDEST_GAP)?;
+        self.stores[which].lengthen(offset + 1)?;
+        self.changes[0].push(Change::Lengthened { store: which as u32, was });
+        Ok(NA)
     }
 
     /// `x <- c(x, values)`, with the parameters of [`Self::put`].

@@ -11,12 +11,15 @@ use std::collections::HashSet;
 const MOST_SEARCHED: usize = 200;
 /// From more items than this, R draws a few without replacement by rejecting repeats.
 const MOST_LISTED: usize = 10_000_000;
+/// Fewer items are quicker to sort.
+const FEWEST_SELECTED: usize = 12;
 
 #[derive(Default)]
 pub struct Sampler {
     shares: Vec<f64>,
     labels: Vec<i32>,
     aliases: Vec<usize>,
+    candidates: Vec<f64>,
 }
 
 fn index(tape: &mut Tape<impl Variates>, count: usize) -> Outcome<usize> {
@@ -112,11 +115,21 @@ impl Sampler {
         replaces: bool,
         out: &mut [f64],
     ) -> Outcome<()> {
-        self.label_in_order(self.shares.len());
-        tape.source.sort_down(&mut self.shares, &mut self.labels);
+        let count = out.len();
         let mut mass = 1.0;
-        for drawn in out {
+        for (which, drawn) in out.iter_mut().enumerate() {
             let (target, last) = (mass * uniform(tape)?, self.shares.len() - 1);
+            if count == 1
+                && last >= FEWEST_SELECTED
+                && let Some(at) = self.select(target)
+            {
+                *drawn = (at + 1) as f64;
+                break;
+            }
+            if which == 0 {
+                self.label_in_order(self.shares.len());
+                tape.source.sort_down(&mut self.shares, &mut self.labels);
+            }
             let mut passed = 0.0;
             let is_reached = |share: &f64| {
                 passed += share;
@@ -130,6 +143,31 @@ impl Sampler {
             }
         }
         Ok(())
+    }
+
+    /// The item at which the sorted shares reach `target`, found without sorting them. Only the
+    /// host's sort can tell which it is if another has the same share.
+    fn select(&mut self, mut target: f64) -> Option<usize> {
+        let Self { shares, candidates, .. } = self;
+        // Smaller ones add up to less than what lies beyond the target.
+        let (least, mut count) = (0.5 * (1.0 - target) / shares.len() as f64, 0);
+        candidates.resize(shares.len(), 0.0);
+        for &share in shares.iter() {
+            candidates[count] = share;
+            count += usize::from(share >= least);
+        }
+        let mut rest = &mut candidates[..count];
+        while rest.len() > 1 {
+            let half = rest.len() / 2;
+            rest.select_nth_unstable_by_key(half, |share| std::cmp::Reverse(share.to_bits()));
+            let (larger, smaller) = rest.split_at_mut(half);
+            let mass: f64 = larger.iter().sum();
+            (rest, target) =
+                if target <= mass { (larger, target) } else { (smaller, target - mass) };
+        }
+        let found = *rest.first()?;
+        let is_alone = shares.iter().filter(|&&share| share == found).count() == 1;
+        shares.iter().position(|&share| share == found).filter(|_| is_alone)
     }
 
     /// Walker's alias method, with the table of Ripley (1987, "Stochastic Simulation", 3.13B).

@@ -72,7 +72,7 @@ impl<V: Variates> Tape<V> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn draw(&mut self, law: Law, parameters: [f64; 3], out: &mut [f64]) -> Result<()> {
         let Reel { requests, values, .. } = &mut self.reels[self.current];
         if self.owed > 0 {
@@ -83,7 +83,8 @@ impl<V: Variates> Tape<V> {
         self.source.draw(law, parameters, out)?;
         self.is_cut |= values.len() + out.len() > GREATEST_LENGTH;
         if !self.is_cut {
-            requests.push(Request { law, count: out.len() as u32, parameters });
+            let count = out.len() as u32;
+            requests.extend(std::iter::once_with(|| Request { law, count, parameters }));
             match *out {
                 [value] => values.push(value),
                 _ => values.extend_from_slice(out),
@@ -92,7 +93,7 @@ impl<V: Variates> Tape<V> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn one(&mut self, law: Law, parameters: [f64; 3]) -> Result<f64> {
         let mut out = [0.0];
         self.draw(law, parameters, &mut out).map(|()| out[0])

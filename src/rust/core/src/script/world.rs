@@ -1,10 +1,10 @@
 //! All that a running script can change, as the host of its program.
 
-use super::draws::Draws;
+use super::draws::{Draws, draw_one};
 use super::held::Held;
 use super::results::Results;
 use super::tape::{Mark, Tape};
-use super::variates::Variates;
+use super::variates::{Law, Variates};
 use crate::program::{Call, HostCalls, Op, Outcome};
 
 /// What outlasts one run.
@@ -49,6 +49,16 @@ impl<V: Variates, H: HostCalls> HostCalls for World<'_, '_, V, H> {
             Op::Hold => held.hold(call),
             _ => draws.act(self.tape, op, call),
         }
+    }
+
+    fn act_on_numbers(&mut self, op: Op, parameters: &[usize; 3], x: f64, y: f64, z: f64) -> f64 {
+        let (results, &[which, rank, _]) = (&mut self.effects.results, parameters);
+        let outcome = match op {
+            Op::Fetch => results.fetch_one(which, x),
+            Op::Put => results.put_one(which, rank, x, y).map(|()| 0.0),
+            _ => draw_one(self.tape, Law::NAMED[which], [x, y, z]),
+        };
+        outcome.unwrap_or(f64::NAN)
     }
 
     fn start_again(&mut self) {

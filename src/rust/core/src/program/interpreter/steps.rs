@@ -20,8 +20,6 @@ use crate::program::plan::step::{Destination, Step};
 /// A loop pauses after this many steps and vector elements: a fraction of a second. Unless the host
 /// lets it go on, R, which can be interrupted, then takes over.
 pub const MOST_WORK: usize = 100_000_000;
-/// A draw takes many times as long as arithmetic does.
-const WORK_OF_ACT: usize = 32;
 
 /// Makes the calls that a program leaves to R.
 pub trait HostCalls {
@@ -36,6 +34,11 @@ pub trait HostCalls {
     /// Stands in for the kernel of an operation that acts.
     fn act(&mut self, _op: Op, _call: &mut Call) -> Outcome {
         Err(Exit::Host)
+    }
+
+    /// The same for one element of a draw, fetch or put, without a draw's count. NaN for any exit.
+    fn act_on_numbers(&mut self, _: Op, _parameters: &[usize; 3], _: f64, _: f64, _: f64) -> f64 {
+        f64::NAN
     }
 
     /// Takes back the acts of this run, which starts again.
@@ -191,7 +194,7 @@ pub fn run_on_vectors(
     match step {
         Step::Vector(operation) if operation.acts => {
             let act = |call: &mut Call| host.act(operation.op, call);
-            Ok(WORK_OF_ACT * operation.run_by(act, plan.level, memory, notes)?)
+            operation.run_by(act, plan.level, memory, notes)
         }
         Step::Vector(operation) => operation.run(plan.level, memory, notes),
         Step::Chain(chain) => run_chain(chain, plan.level, memory, notes),

@@ -101,6 +101,7 @@ impl<'a> Call<'a> {
     }
 
     /// An input that should be one number. R has various rules for other lengths.
+    #[inline(always)]
     pub fn number(&self, which: usize) -> Outcome<f64> {
         match *self.input(which) {
             [value] => Ok(value),

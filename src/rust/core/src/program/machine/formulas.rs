@@ -20,7 +20,7 @@ impl Writer<'_> {
             .unwrap_or_else(|| {
                 let formula = op.properties().kernel.on_numbers.expect("it is a formula");
                 let arguments = [x, y].map(|number| self.float(number));
-                let result = Float(self.call(formula.function as *const (), F64, arguments));
+                let result = Float(self.call(formula.function as *const (), F64, &arguments));
                 if !formula.is_plain {
                     self.refuse_nan(result);
                 }

@@ -5,6 +5,7 @@ use crate::program::interpreter::steps::{HostCalls, run_on_vectors};
 use crate::program::kernels::call::Span;
 use crate::program::kernels::notes::{Arm, Notes};
 use crate::program::plan::memory::View;
+use crate::program::plan::operation::Operation;
 use crate::program::plan::planner::Plan;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -98,7 +99,27 @@ pub unsafe extern "C" fn run_step(frame: *mut Frame, index: usize) -> i64 {
     }
 }
 
-/// The same for a step that uses the stack, and may move it.
+/// Has the host carry out `operation` on single numbers. Gives NaN if the run must be refused.
+///
+/// # Safety
+/// As for [`run_step`], and `operation` must be one of the plan's.
+pub unsafe extern "C" fn act_on_numbers(
+    frame: *mut Frame,
+    operation: *const Operation,
+    x: f64,
+    y: f64,
+    z: f64,
+) -> f64 {
+    // SAFETY: the frame and its plan last for the run, and the code waits for this call.
+    let (frame, operation) = unsafe { (&mut *frame, &*operation) };
+    let act = || frame.host.act_on_numbers(operation.op, &operation.parameters, x, y, z);
+    catch_unwind(AssertUnwindSafe(act)).unwrap_or_else(|panic| {
+        frame.panic = Some(panic);
+        f64::NAN
+    })
+}
+
+/// Like [`run_step`], for a step that uses the stack, and may move it.
 ///
 /// # Safety
 /// As for [`run_step`].

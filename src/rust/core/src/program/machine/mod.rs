@@ -4,6 +4,7 @@
 //! interpreter's kernels for the rest. At anything unusual it *refuses* the run, and the interpreter
 //! starts that again. So only the interpreter has to know R's rules at the edges.
 
+mod acts;
 mod code;
 pub mod demand;
 mod formulas;

@@ -37,6 +37,7 @@ impl Writer<'_> {
     pub fn unroll(&mut self, operation: &Operation) -> Option<()> {
         let (layout, &Operation { op, parameters, .. }) = (&self.plan.layout, operation);
         match op {
+            _ if operation.acts => return self.unroll_act(operation),
             Op::Keep => return (!layout.spans[operation.inputs[0]].ragged).then_some(()),
             Op::Length | Op::Pick | Op::PickLast => return self.unroll_reading(operation),
             Op::Store if layout.spans[operation.out].ragged => {

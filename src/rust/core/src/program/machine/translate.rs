@@ -302,7 +302,7 @@ impl<'a> Translator<'a> {
         let uses_stack = operations.iter().any(|one| one.op.properties().effect == Effect::Ordered);
         let (w, run) = (&mut self.w, if uses_stack { run_step_on_stack } else { run_step });
         let index = w.integer(index as i64);
-        let answer = w.call(run as *const (), I64, [w.frame, index]);
+        let answer = w.call(run as *const (), I64, &[w.frame, index]);
         let has_left = w.b.ins().icmp_imm(IntCC::SignedLessThan, answer, 0);
         let next = w.b.create_block();
         w.b.ins().brif(has_left, w.end, &[answer.into()], next, &[]);

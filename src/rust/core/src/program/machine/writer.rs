@@ -235,15 +235,17 @@ impl Writer<'_> {
         Number::Float(result)
     }
 
-    /// Calls a function of C's convention whose parameters and result are all of one `kind`.
-    pub fn call(&mut self, function: *const (), kind: Type, arguments: [Value; 2]) -> Value {
+    /// Calls a function of C's convention whose result is of this `kind`.
+    pub fn call(&mut self, function: *const (), kind: Type, arguments: &[Value]) -> Value {
+        let kinds = arguments.iter().map(|&argument| self.b.func.dfg.value_type(argument));
+        let params = kinds.map(AbiParam::new).collect();
         let signature = self.b.import_signature(Signature {
-            params: vec![AbiParam::new(kind); 2],
+            params,
             returns: vec![AbiParam::new(kind)],
             call_conv: self.b.func.signature.call_conv,
         });
         let address = self.integer(function.expose_provenance() as i64);
-        let call = self.b.ins().call_indirect(signature, address, &arguments);
+        let call = self.b.ins().call_indirect(signature, address, arguments);
         self.b.inst_results(call)[0]
     }
 

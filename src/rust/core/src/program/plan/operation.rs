@@ -10,6 +10,9 @@ use crate::program::kernels::call::{Call, Outcome, Span};
 use crate::program::kernels::notes::Notes;
 use crate::simd::Level;
 
+/// A draw takes many times as long as arithmetic does.
+const WORK_OF_ACT: usize = 32;
+
 /// An instruction on vectors.
 pub struct Operation {
     pub op: Op,
@@ -65,7 +68,7 @@ impl Operation {
     /// A measure of what it costs, at the present lengths of the registers.
     #[inline(always)]
     pub fn work(&self, spans: &[Span]) -> usize {
-        4 + spans[self.measure].length / 2
+        (4 + spans[self.measure].length / 2) * if self.acts { WORK_OF_ACT } else { 1 }
     }
 
     /// Gives the work done.
