@@ -96,8 +96,30 @@ subset_result <- function(x, subscripts, is_single) {
   drop <- pin(subscripts[["drop"]] %||% TRUE)
   subscripts[["drop"]] <- NULL
   if (length(subscripts) == 0) return(NULL)
+  if (x$type == "list" && is_single && length(subscripts) == 1) return(recall_item(x, subscripts[[1]]))
   value <- if (is.null(x$width)) pick_numbers(x, subscripts, drop) else pick_line(x, subscripts, drop)
   if (is_single) reshape_value(as_scalar(value)) else value
+}
+
+# Of a list, a pass can read only the latest item. That is carried with its position, under this name.
+latest_name <- function(name) paste0("latest of ", name)
+
+# The inverse, or NULL for the name of a variable.
+listed_in <- function(name) {
+  if (startsWith(name, latest_name(""))) substring(name, nchar(latest_name("")) + 1)
+}
+
+recall_item <- function(x, index) {
+  pass <- compilation$pass
+  name <- pass$plan$lists[x$slot]
+  if (is.na(name)) decline("reads from a list within a list that the loop fills")
+  latest <- pass$scope$vars[[latest_name(name)]]
+  if (is.null(latest) && !latest_name(name) %in% pass$plan$read_first) {
+    ask_for(latest_name(name), "read_first")
+  }
+  if (!identical(latest$kind, "list")) decline("reads from a list whose items differ in shape")
+  require_equal(as_scalar(index), latest$items[[1]])
+  latest$items[[2]]
 }
 
 # Positions in a matrix that grows count along each new row or column in turn.
@@ -147,6 +169,12 @@ put_in_list <- function(x, subscripts, value, is_single) {
     decline("needs one position in a list, and a value for it")
   }
   emit_write("put", x, list(index, known(0)))
+  pass <- compilation$pass
+  latest <- latest_name(pass$plan$lists[x$slot])
+  if (!is.null(pass$scope$vars[[latest]])) {
+    if (length(compilation$loops) > 0) decline("fills a list that it reads, in an inner loop")
+    pass$scope$vars[[latest]] <- list_value(list(reshape_value(index, type = "double"), value))
+  }
   hold_value(list(holds = "item", slot = x$slot), value, list(index))
 }
 
@@ -179,7 +207,7 @@ append_to_result <- function(x, value) {
   if (x$type == "list") {
     index <- emit("add", list(result_length(x), known(1)), type = "integer")
     put_in_list(x, list(index), value, FALSE)
-    return(emit_hold(list(holds = "labels", slot = x$slot, are_steady = TRUE), list(known(1))))
+    return(hold_labels(x, known(1), TRUE))
   }
   value <- as_operand(value)
   count <- value_length(value)
@@ -189,7 +217,13 @@ append_to_result <- function(x, value) {
   }
   emit_write("append", x, list(value))
   is_steady <- !value$ragged && (!compilation$picks_names || !is.null(c(value$attrs, x$width)))
-  emit_hold(list(holds = "labels", slot = x$slot, are_steady = is_steady), list(count))
+  hold_labels(x, count, is_steady)
+}
+
+# R gives the `count` new elements or lines the labels that it gave those from this site.
+hold_labels <- function(x, count, is_steady) {
+  site <- list(holds = "labels", slot = x$slot, are_steady = is_steady)
+  emit_hold(c(site, is_in_doubt = compilation$vague), list(count))
 }
 
 # The numbers of the rows or columns that `value` adds to `x`, one after another.

@@ -82,13 +82,3 @@ line_of <- function(call, site) {
   if (is_in_function) code <- as.function(c(formals(fn), list(code)))
   grep("..here..", deparse(code), fixed = TRUE)[1]
 }
-
-# The subscripts that lead to `call` within `code`, or NULL.
-position_of <- function(call, code) {
-  if (identical(call, code)) return(integer())
-  for (k in if (is.call(code)) which(vapply(as.list(code), is.call, NA))) {
-    position <- position_of(call, code[[k]])
-    if (!is.null(position)) return(c(k, position))
-  }
-  NULL
-}

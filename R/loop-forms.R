@@ -76,7 +76,7 @@ is_bare_numbers <- function(x) {
 
 # The vectors and results within a `form`. Each has the `name` of its variable, the `path` to it,
 # and the `place`, which is the code for that.
-form_leaves <- function(form, name, path = integer(), place = as.name(name)) {
+form_leaves <- function(form, name, path, place) {
   if (is.null(form$items)) {
     is_leaf <- !form$type %in% c("NULL", "other")
     return(if (is_leaf) list(c(form, list(name = name, path = path, place = place))))

@@ -24,12 +24,16 @@ internal_call <- function(name, ...) {
 # Whether `code` calls a generator, or any function that is not R's own.
 may_draw <- function(code, env) {
   called <- setdiff(all.names(code), all.vars(code))
-  generators <- c("sample", "sample.int", "replicate", "::", names(script_functions$stats))
   is_known <- function(name) {
     fn <- get0(name, env, "function")
     !is.null(fn) && is_from_r(fn)
   }
-  any(called %in% generators) || !all(vapply(called, is_known, NA))
+  names_generator(code) || "::" %in% called || !all(vapply(called, is_known, NA))
+}
+
+names_generator <- function(code) {
+  generators <- c("sample", "sample.int", "mvrnorm", "rmvnorm", names(script_functions$stats))
+  any(generators %in% all.names(code))
 }
 
 is_from_r <- function(fn) {

@@ -23,6 +23,7 @@ observe_forms <- function(run) {
 
 variable_form <- function(run, name) {
   frame <- run$frame
+  if (!is.null(listed_in(name))) return(form_of(latest_item(frame[[listed_in(name)]])))
   if (!exists(name, frame, inherits = FALSE)) {
     return(list(type = if (exists(name, frame, mode = "numeric")) "outside" else "NULL", is_unset = TRUE))
   }
@@ -38,8 +39,8 @@ variable_form <- function(run, name) {
   form_of(frame[[name]], updates)
 }
 
-# The `forms` of the variables that a pass carries, and the `types` of the results among them. Those
-# that are `fixed` only R may assign, and those `observed` may be looked at after the loop. Helpers
+# The `forms` of the variables that a pass carries, and the `types` of the results among them, with the
+# names of those that are `lists`. Those that are `fixed` only R may assign, and those `observed` may be looked at after the loop. Helpers
 # assign the `shared` ones. `room` is the length to expect of a vector that varies.
 plan_loop <- function(run) {
   names <- run$variables$read_first
@@ -49,14 +50,27 @@ plan_loop <- function(run) {
   is_fixed <- vapply(forms, function(form) form$type %in% c("other", "outside"), NA)
   is_unset <- vapply(forms, function(form) isTRUE(form$is_unset), NA)
   forms <- forms[!is_fixed & !is_unset]
-  leaves <- unlist(Map(form_leaves, forms, names(forms)), recursive = FALSE, use.names = FALSE)
+  leaves <- unlist(Map(variable_leaves, forms, names(forms)), recursive = FALSE, use.names = FALSE)
   is_result <- vapply(leaves, function(leaf) !is.null(leaf$growth), NA)
   plan <- c(run$variables[c("assigned", "read_first", "observed")], list(
     shared = run$variables$shared, fixed = names[is_fixed], room = run$room,
     element = typeof(run$sequence), forms = lapply(forms, without_result_types),
-    types = vapply(leaves[is_result], `[[`, "", "type")
+    types = vapply(leaves[is_result], `[[`, "", "type"),
+    lists = vapply(leaves[is_result], function(leaf) if (is.name(leaf$place)) leaf$name else NA_character_, "")
   ))
   list(plan = plan, vectors = leaves[!is_result], slots = leaves[is_result])
+}
+
+variable_leaves <- function(form, name) {
+  list <- listed_in(name)
+  place <- if (is.null(list)) as.name(name) else as.call(c(latest_item, as.name(list)))
+  form_leaves(form, name, integer(), place)
+}
+
+# The position of the last item of a list that is not NULL, and that item.
+latest_item <- function(x) {
+  at <- max(0, which(lengths(x) > 0))
+  list(at, if (at > 0) x[[at]])
 }
 
 # A result that no pass reads may change its type, as one that starts as NA does.

@@ -82,7 +82,8 @@ warm_up <- function(run) {
   run$is_tried <- TRUE
   seed <- globalenv()$.Random.seed
   passes_in_r(run, 1)
-  run$site$draws <- draws <- !identical(globalenv()$.Random.seed, seed)
+  draws <- !identical(globalenv()$.Random.seed, seed) || names_generator(run$site$loop)
+  run$site$draws <- draws
   needed <- if (run$is_nested) least_work$nested else if (draws) 0 else least_work$once
   needed <- ceiling(needed / (run$site$weight + weight_of_draws * draws))
   if (run$total < needed) return(short)
@@ -188,6 +189,7 @@ note_changes <- function(run) {
   list2env(plan_loop(run), run)
   # What R makes in an arm may depend on the forms that it is given.
   if (length(run$wavering) == 0) run$program$checks <- "void"
+  run$program$lessons <- list()
 }
 
 # Rounding can turn one decision, but hardly several.

@@ -5,7 +5,8 @@ loaded_program <- function(compiled, plan) {
   pointer <- from_rust(.Call(wrap__new_passes, compiled["program"]))
   compiled$program$constants <- NULL
   calls <- describe_function(identity, compiled["host_calls"], NULL)
-  fields <- list(pointer = pointer, calls = calls, plan = plan, checks = "", models = list())
+  fields <- list(pointer = pointer, calls = calls, plan = plan, checks = "")
+  fields$models <- fields$lessons <- list()
   list2env(c(compiled, fields), parent = emptyenv())
 }
 
@@ -42,6 +43,7 @@ result_slot <- function(slot) {
 keep_stretch <- function(run, stretch) {
   store_held(run, stretch$held)
   for (k in seq_along(run$vectors)) {
+    if (!is.null(listed_in(run$vectors[[k]]$name))) next
     place <- run$vectors[[k]]$place
     numbers <- stretch$state[[k]]
     value <- values_like(eval(place, run$frame), c(length(numbers), numbers))[[1]]
@@ -99,7 +101,7 @@ store_items <- function(run, slot, records) {
   items <- vector("list", length(records$sites))
   for (site in unique(records$sites)) {
     is_own <- records$sites == site
-    model <- run$program$models[[as.character(site)]]$value
+    model <- run$program$models[[as.character(site)]][[1]]
     items[is_own] <- values_like(model, records$numbers, records$starts[is_own] + 1)
   }
   positions <- records$numbers[records$starts + 1]
@@ -110,7 +112,7 @@ store_items <- function(run, slot, records) {
 store_labels <- function(run, slot, records) {
   if (!isTRUE(run$slots[[slot]]$is_named)) return()
   models <- run$program$models[as.character(seq_along(run$program$host_calls))]
-  labels <- lapply(models, `[[`, "value")[records$sites]
+  labels <- lapply(models, `[[`, 1)[records$sites]
   is_bare <- lengths(labels) == 0
   labels[is_bare] <- lapply(records$numbers[records$starts[is_bare] + 1], character)
   key <- as.character(slot)

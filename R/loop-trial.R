@@ -50,22 +50,30 @@ is_item_near <- function(item) {
   is_near(item$numbers, c(lengths(parts), unlist(lapply(parts, unclass))))
 }
 
+# How often R must give a site the same names and types, where the compiler is unsure of them.
+lessons_in_doubt <- 8
+
 # The names and types of what a site holds are those that R has given it. Gives a fault if they are
 # not the same each time.
 learn_models <- function(run, trial) {
+  program <- run$program
   for (lesson in c(trial_items(run, trial), trial_labels(run, trial))) {
-    site <- run$program$host_calls[[lesson$site]]
-    parts <- if (site$holds == "item") numeric_parts(lesson$value) else list(lesson$value)
-    is_marked <- if (site$holds == "item") lengths(lapply(parts, attributes)) > 0 else lengths(parts) > 0
-    marks <- if (site$holds == "item") form_marks(form_of(lesson$value)) else lesson$value
+    site <- program$host_calls[[lesson$site]]
     key <- as.character(lesson$site)
-    seen <- run$program$models[[key]]$seen
-    is_old <- vapply(seen, identical, NA, marks)
-    if (any(is_marked & !site$are_steady) || (any(is_old) && !is_old[length(seen)])) {
+    is_item <- site$holds == "item"
+    labels <- if (is_item) lapply(numeric_parts(lesson$value), attributes) else list(lesson$value)
+    marks <- if (is_item) form_marks(form_of(lesson$value)) else lesson$value
+    lessons <- c(program$lessons[[key]], list(marks))
+    if (any(lengths(labels) > 0 & !site$are_steady) || !identical(marks, lessons[[1]])) {
       name <- run$slots[[site$slot]]$name
       return(list(reason = paste0("the names or types within `", name, "` vary from pass to pass")))
     }
-    run$program$models[[key]] <- list(value = lesson$value, seen = unique(c(seen, list(marks))))
+    program$lessons[[key]] <- lessons
+    program$models[[key]] <- list(lesson$value)
+    if (site$is_in_doubt && length(lessons) < lessons_in_doubt) {
+      program$checks <- "void"
+      run$must_check <- TRUE
+    }
   }
   NULL
 }

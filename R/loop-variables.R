@@ -89,10 +89,15 @@ reflective_functions <- c(
 # Which of the `variables` of a `loop` in `frame` anything may look at after it.
 observed_variables <- function(variables, loop, frame) {
   fn <- frame_function(frame)
-  if (is.null(fn) || is.primitive(fn)) return(variables)
-  code <- body(attr(fn, "original") %||% fn)
-  everywhere <- c(all.names(code), unlist(lapply(formals(fn), all.names)))
-  if (any(reflective_functions %in% everywhere)) return(variables)
+  code <- if (!is.null(fn)) body(attr(fn, "original") %||% fn)
+  if (!is.call(code)) return(variables)
+  statements <- if (called_name(code) == "{") as.list(code)[-1] else list(code)
+  # What comes before the loop is over, unless it leaves code behind.
+  is_reached <- cumsum(vapply(statements, function(x) !is.null(position_of(loop, x)), NA)) > 0
+  leaves_code <- function(x) any(c("function", "on.exit", "~", "delayedAssign") %in% all.names(x))
+  statements <- statements[is_reached | !any(is_reached) | vapply(statements, leaves_code, NA)]
+  everywhere <- unlist(lapply(c(statements, formals(fn)), all.names))
+  if (any(reflective_functions %in% c(all.names(code), everywhere))) return(variables)
   count <- function(names) tabulate(match(names, variables), length(variables))
   variables[count(everywhere) != count(all.names(loop))]
 }

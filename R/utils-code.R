@@ -96,3 +96,13 @@ growth_function <- function(assignment) {
   is_first <- identical(value[[2]], assignment[[2]]) && !isTRUE(nzchar(names(value)[2]))
   if (is_plain && is_first && !any(names(value) %in% options)) way
 }
+
+# The subscripts that lead to `call` within `code`, or NULL.
+position_of <- function(call, code) {
+  if (identical(call, code)) return(integer())
+  for (k in if (is.call(code)) which(vapply(as.list(code), is.call, NA))) {
+    position <- position_of(call, code[[k]])
+    if (!is.null(position)) return(c(k, position))
+  }
+  NULL
+}
