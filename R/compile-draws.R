@@ -52,9 +52,19 @@ trace_wishart_root <- function(df, rows) {
   emit("bartlett", list(df), rows^2, attrs = list(dim = c(rows, rows)), parameters = rows)
 }
 
-trace_eigensystem <- function(x) {
+# In three or more dimensions, the last bits of a matrix decide the signs of its eigenvectors. A draw
+# that uses them is then R's only by luck, though it has R's law. So many checks in a row may fail.
+patience_for <- function(free_signs) {
+  if (free_signs == 0) 0 else if (free_signs <= 8) 200 else Inf
+}
+
+trace_eigensystem <- function(x, signs_matter = TRUE) {
   x <- square_operand(x)
   rows <- x$attrs$dim[1]
+  if (pin(signs_matter) && rows > 2) {
+    added <- if (length(compilation$loops) > 0) Inf else rows - 2
+    compilation$free_signs <- compilation$free_signs + added
+  }
   both <- emit("eigensystem", list(x), rows + x$size, parameters = rows)
   vectors <- reshape_value(gather(both, known(rows + seq_len(x$size))), x$attrs["dim"])
   list_value(list(values = gather(both, known(seq_len(rows))), vectors = vectors))

@@ -52,7 +52,7 @@ begin_compilation <- function(fn, size) {
     hides_logical = FALSE, entrance = NULL, recovering = 0, forcing = NULL, forcing_early = NULL,
     sharing = NULL, host_calls = NULL, trial = NULL, names_seen = character(), invalid = NULL,
     tracings = NULL, called_by_name = 0, has_long_data = FALSE, for_gradient = FALSE,
-    is_roomy = FALSE, effects = 0, pass = NULL, picks_names = FALSE
+    is_roomy = FALSE, effects = 0, pass = NULL, picks_names = FALSE, free_signs = 0
   ))
 }
 
@@ -92,6 +92,7 @@ finish_listing <- function(inputs, outputs) {
     constants = listing$constants,
     inputs = inputs,
     outputs = outputs,
+    patience = patience_for(compilation$free_signs),
     mode = c("match", "gradient", "script")[1 + compilation$for_gradient + 2 * compilation$is_script]
   )
 }
@@ -132,7 +133,7 @@ first_that_compiles <- function(scope, ...) {
   ways <- list(...)
   for (way in ways[-length(ways)]) {
     outcome <- tryCatch(return(way()), error = identity)
-    if (inherits(outcome, "rmcmc_limit")) stop(outcome)
+    if (inherits(outcome, c("rmcmc_limit", "stackOverflowError"))) stop(outcome)
     compilation$setback <- outcome
     list2env(saved, compilation)
     if (!is.null(scope)) list2env(saved_scope, scope)

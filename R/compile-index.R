@@ -50,6 +50,7 @@ trace_slot <- function(expr, scope) {
 
 trace_element <- function(args, original) {
   x <- args[[1]]
+  if (length(args) == 2 && is_picked_by_branch(x, args[[2]])) return(pick_by_branch(x, args[[2]]))
   if (x$kind == "list") {
     index <- if (length(args) == 2) pin(args[[2]])
     if (length(index) != 1) decline("indexes a list in an unusual way")
@@ -67,6 +68,21 @@ trace_element <- function(args, original) {
   })
   result <- trace_subset(args, `[`)
   if (result$kind == "traced") reshape_value(result) else result
+}
+
+# Whether `x` is a short list of data, from which only a branch for each item can pick by `index`.
+is_picked_by_branch <- function(x, index) {
+  compilation$is_script && index$kind == "traced" && is_list_value(x) && size_of(x) %in% 1:20 &&
+    (x$kind == "list" || !can_roll_over(x))
+}
+
+pick_by_branch <- function(x, index) {
+  index <- as_scalar(index)
+  if (index$type %in% c("logical", "mixed")) decline("has a subscript that is not a positive number")
+  emit_check("require_within", list(index, known(1), known(size_of(x))), "inexact")
+  items <- unname(list_items(x))
+  which <- emit("trunc", list(index))
+  for_each_choice(list(kind = "choice", items = items, which = which), identity)
 }
 
 trace_subset <- function(args, original) {

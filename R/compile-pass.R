@@ -60,6 +60,9 @@ trace_to_next_state <- function(loop, scope, entry) {
 
 describe_fault <- function(error) {
   call <- if (inherits(error, "rmcmc_decline")) conditionCall(error) else compilation$call
+  if (grepl(".Random.seed", conditionMessage(error), fixed = TRUE)) {
+    error <- tryCatch(decline("draws where the compiler cannot follow"), error = identity)
+  }
   list(reason = decline_reason(error), calls = list(call, compilation$pass$statement))
 }
 

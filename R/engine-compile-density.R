@@ -49,7 +49,8 @@
 #' @param ... Further arguments for `log_density`.
 #' @return A function of the state, which returns a plain numeric vector. If `log_density` cannot be
 #'   compiled, an error of class `rmcmc_not_compiled` quotes the call at fault.
-#' @seealso [compile_gradient()], which gives the gradient too.
+#' @seealso [compile_gradient()], which gives the gradient too, and [compile_sampler()] for a
+#'   function that draws.
 #' @examples
 #' log_likelihood <- function(p, y) sum(dgamma(y, exp(p[1]), exp(p[2]), log = TRUE))
 #' fast <- compile_density(log_likelihood, c(0, 0), y = precip)
@@ -152,14 +153,16 @@ print.rmcmc_compiled <- function(x, ...) {
 
 # The help page's list, made from the table.
 compiled_functions_section <- function() {
-  listing <- function(functions) {
-    vapply(setdiff(names(functions), "rmcmc"), function(package) {
-      quoted <- paste0("\\verb{", gsub("([%{])", "\\\\\\1", functions[[package]]), "}")
-      paste0("* ", package, ": ", paste(quoted, collapse = ", "), ".")
-    }, "")
-  }
   c(
-    "@section Functions that can be compiled:", listing(lapply(compiled_functions, names)), "",
-    "These may be used only on values that do not depend on the state:", listing(data_functions)
+    "@section Functions that can be compiled:", functions_listing(lapply(compiled_functions, names)),
+    "", "These may be used only on values that do not depend on the state:",
+    functions_listing(data_functions)
   )
+}
+
+functions_listing <- function(functions) {
+  vapply(setdiff(names(functions), "rmcmc"), function(package) {
+    quoted <- paste0("\\verb{", gsub("([%{])", "\\\\\\1", functions[[package]]), "}")
+    paste0("* ", package, ": ", paste(quoted, collapse = ", "), ".")
+  }, "")
 }

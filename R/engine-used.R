@@ -22,6 +22,11 @@
 #' that this will pay. Both give the same numbers, so a system that forbids machine code only loses
 #' speed.
 #'
+#' For a hand-written sampler, the engine is that of its longest loop in its last call, and a reason
+#' gives the line at fault. That is the line in your file if R has kept the source, and otherwise in
+#' the function as R prints it. For [mh_sample()], the engine is that of the density, or without one
+#' that of the steps, and a reason names the first step that runs in R.
+#'
 #' @section Options:
 #' * `options(rmcmc.compile = FALSE)` makes every function run in R.
 #' * `options(rmcmc.machine_code = FALSE)` keeps to the interpreter.
@@ -29,7 +34,8 @@
 #'   thousand rows or more may use every core that no other chain needs, in [metrop()] too. The
 #'   number of cores never changes a result. Set it when you start several R processes yourself.
 #'
-#' @param x The result of a sampler, or of [compile_density()] or [compile_gradient()].
+#' @param x The result of a sampler, or of [compile_density()], [compile_gradient()] or
+#'   [compile_loop()]; or a result of [compile_sampler()] that has been called.
 #' @return `"native"` or `"R"`. For `"R"`, the attribute `"reason"` says why, and quotes the call
 #'   at fault. For `"native"`, it names any calls that were left to R, and says if many whole states
 #'   were. A run then has the attribute `"handed"` too, with a count for each. Work on future's

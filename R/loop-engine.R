@@ -30,7 +30,7 @@ is_mostly_native <- function(site) {
 why_in_r <- function(site) {
   if (!is.null(site$fault)) return(locate_fault(site$fault, site))
   if (is.null(site$findings)) return(locate_fault(list(reason = "the loop ended early"), site))
-  causes <- vapply(site$findings$handed, locate_fault, "", site)
+  causes <- handed_causes(site)
   unusual <- list(reason = "most iterations warn, or meet something else that only R can handle")
   if (length(causes) > 0) paste(causes, collapse = ", and ") else locate_fault(unusual, site)
 }
@@ -41,7 +41,7 @@ work_left_to_r <- function(site) {
     return(if (is_notable) paste("R ran a loop because", why_in_r(site)))
   }
   calls <- site$findings$calls
-  causes <- vapply(site$findings$handed, locate_fault, "", site)
+  causes <- handed_causes(site)
   c(
     if (length(calls) > 0) paste("R evaluated", paste(calls, collapse = " and ")),
     if (site$handed > 0 && (length(causes) > 0 || site$handed > site$passes / 100)) {
@@ -52,6 +52,10 @@ work_left_to_r <- function(site) {
     },
     if (!is.null(site$fault)) paste("R ran the last iterations because", why_in_r(site))
   )
+}
+
+handed_causes <- function(site) {
+  utils::head(unique(vapply(site$findings$handed, locate_fault, "", site)), 3)
 }
 
 # The fault's reason, after the line of the first of its `calls` that the loop holds.

@@ -65,6 +65,7 @@ add_marked_helpers <- function(fn, shadow, depth = 1) {
 }
 
 namespace_accesses <- function(code) {
+  if (!is.call(code)) return(NULL)
   if (called_name(code) %in% c("::", ":::") && is.name(code[[1]])) return(list(code))
   unique(unlist(lapply(calls_within(code), namespace_accesses)))
 }

@@ -2,7 +2,7 @@
 # then take turns with the passes that R must run or check, and R runs the last.
 
 # What is going on: the `sites` of the loops met so far, by their code, and the `run` of the loop for
-# which R is now making a pass.
+# which R is now making a pass. Tests may put fields for each program in `testing`.
 looping <- list2env(parent = emptyenv(), list(
   sites = NULL, run = NULL, jit = NULL, is_brief = FALSE, warnings = 0, native_runs = 0
 ))
@@ -178,8 +178,10 @@ check_pass <- function(run, trial) {
   passes_in_r(run, 1)
   note_changes(run)
   if (run$has_ended || !fits_plan(run$program, run$plan)) return(NULL)
-  run$must_check <- !agrees_with_r(run, trial)
-  if (run$must_check) return(note_mismatch(run))
+  patience <- run$program$program$patience
+  run$must_check <- patience < Inf && !agrees_with_r(run, trial)
+  if (run$must_check) return(note_mismatch(run, patience))
+  if (patience > 0) run$mismatches <- 0
   if (run$program$checks == "") run$program$checks <- "passed"
   learn_models(run, trial)
 }
@@ -193,9 +195,10 @@ note_changes <- function(run) {
 }
 
 # Rounding can turn one decision, but hardly several.
-note_mismatch <- function(run) {
+note_mismatch <- function(run, patience) {
   run$mismatches <- run$mismatches + 1
-  if (run$mismatches < 3) return(NULL)
+  if (run$mismatches < 3 + patience) return(NULL)
+  if (patience > 0) return(list(reason = "its draws use eigenvectors that rounding decides"))
   if (run$site$native > 0) {
     warn(
       "The compiled loop differed from R by more than rounding in iteration ",

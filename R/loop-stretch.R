@@ -2,6 +2,7 @@
 
 # A result of `compile_pass()`, ready to run. It learns from R the `models` of what each site holds.
 loaded_program <- function(compiled, plan) {
+  compiled$program[names(looping$testing)] <- looping$testing
   pointer <- from_rust(.Call(wrap__new_passes, compiled["program"]))
   compiled$program$constants <- NULL
   calls <- describe_function(identity, compiled["host_calls"], NULL)

@@ -1,5 +1,5 @@
 # The model of `mh_sample()` and `nuts_sample()`: plain data and the user's functions, which a fit
-# keeps. Fits of format 1 lack `layout`, `constraints`, `fixed` and `gradient`.
+# keeps. Fits of format 1 lack `layout`, `constraints`, `fixed`, `gradient` and `compiles_steps`.
 
 # Makes a first run. `given` has the arguments of the `sampler`, with `starts` from
 # `check_starts()`.
@@ -24,6 +24,7 @@ sample_model <- function(sampler, given, starts, size, execution, log) {
     disperse = !starts$for_each_chain,
     has_burnin = size$burnin > 0,
     steps = steps,
+    compiles_steps = TRUE,
     reject_nan = given$reject_nan
   )
   model <- c(model, check_support(given$lower, given$upper, given$constraints, variables, layout))

@@ -6,7 +6,7 @@ variates <- function(law, n, ...) unsupported("R alone")
 sample_positions <- function(n, size, replace, prob) sample.int(n, size, replace, prob)
 multinomial_counts <- function(size, prob) c(stats::rmultinom(1, size, prob))
 wishart_root <- function(df, rows) chol(stats::rWishart(1, df, diag(rows))[, , 1])
-eigensystem <- function(x) unclass(eigen(x, symmetric = TRUE))
+eigensystem <- function(x, signs_matter = TRUE) unclass(eigen(x, symmetric = TRUE))
 
 prelude_runif <- function(n, min = 0, max = 1) variates("uniform", n, min, max)
 prelude_rnorm <- function(n, mean = 0, sd = 1) variates("normal", n, mean, sd)
@@ -117,7 +117,7 @@ prelude_rmvnorm <- function(n, mean = rep(0, nrow(sigma)), sigma = diag(length(m
 
 symmetric_root <- function(x, method) {
   if (!method %in% c("eigen", "svd")) unsupported("this `method`")
-  axes <- eigensystem(x)
+  axes <- eigensystem(x, signs_matter = FALSE)
   defer_unless(axes$values >= 0)
   axes$vectors %*% (sqrt(axes$values) * t(axes$vectors))
 }

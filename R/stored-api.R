@@ -12,5 +12,8 @@ stored_api <- list(
   ),
   # Its first argument has the fields that gradient_evaluator() gives it.
   compile_gradient = "gradient_at",
-  as_objective = "gradient_at"
+  as_objective = "gradient_at",
+  # The first reads the attributes `original` and `record` of its caller. The second is in the
+  # functions that a compiled sampler defines.
+  compile_sampler = c("run_sampler", "marked_loop")
 )

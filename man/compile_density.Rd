@@ -88,5 +88,6 @@ optim(c(0, 0), fast, control = list(fnscale = -1))$par
 try(compile_density(function(x) x + rnorm(1), 0))
 }
 \seealso{
-\code{\link[=compile_gradient]{compile_gradient()}}, which gives the gradient too.
+\code{\link[=compile_gradient]{compile_gradient()}}, which gives the gradient too, and \code{\link[=compile_sampler]{compile_sampler()}} for a
+function that draws.
 }

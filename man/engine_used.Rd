@@ -7,7 +7,8 @@
 engine_used(x)
 }
 \arguments{
-\item{x}{The result of a sampler, or of \code{\link[=compile_density]{compile_density()}} or \code{\link[=compile_gradient]{compile_gradient()}}.}
+\item{x}{The result of a sampler, or of \code{\link[=compile_density]{compile_density()}}, \code{\link[=compile_gradient]{compile_gradient()}} or
+\code{\link[=compile_loop]{compile_loop()}}; or a result of \code{\link[=compile_sampler]{compile_sampler()}} that has been called.}
 }
 \value{
 \code{"native"} or \code{"R"}. For \code{"R"}, the attribute \code{"reason"} says why, and quotes the call
@@ -38,6 +39,11 @@ that relies on your own method of one of R's functions for plain numbers, such a
 The native engine starts with an interpreter, and changes to machine code once the run has shown
 that this will pay. Both give the same numbers, so a system that forbids machine code only loses
 speed.
+
+For a hand-written sampler, the engine is that of its longest loop in its last call, and a reason
+gives the line at fault. That is the line in your file if R has kept the source, and otherwise in
+the function as R prints it. For \code{\link[=mh_sample]{mh_sample()}}, the engine is that of the density, or without one
+that of the steps, and a reason names the first step that runs in R.
 }
 \section{Options}{
 

@@ -64,8 +64,11 @@ with only these steps needs no density.
 
 Your functions get \code{state}: the whole current state, in the form of \code{initial}. They also get
 those named arguments in the \code{...} of \code{\link[=mh_sample]{mh_sample()}} that they have themselves. They draw with
-R's usual functions, such as \code{\link[=rnorm]{rnorm()}}, from a stream that belongs to their chain. As they run
-in R, their chains take turns on one core, unless \code{parallel = "future"}.
+R's usual functions, such as \code{\link[=rnorm]{rnorm()}}, from a stream that belongs to their chain.
+
+They are compiled as \code{\link[=compile_sampler]{compile_sampler()}} compiles a loop, and then make the draws that they make
+in R, to rounding. One that cannot be compiled runs in R, and \code{\link[=engine_used]{engine_used()}} says why. Either
+way they use R's generator, so their chains take turns on one core, unless \code{parallel = "future"}.
 
 Your functions work on the variables as they are, whatever their bounds. A proposal outside
 \code{lower} and \code{upper} is rejected, and a Gibbs draw there is an error.

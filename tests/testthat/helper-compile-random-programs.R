@@ -113,7 +113,7 @@ random_forms <- lapply(list(
 ), parse_all)
 
 # How many of each symbol's first forms serve at the greatest depth.
-simple_forms <- c(S = 8, Q = 4, I = 9, V = 3, B = 13, G = 7, M = 6, R = 7, P = 1)
+simple_forms <- c(S = 8, Q = 4, I = 9, V = 3, B = 13, G = 7, M = 6, R = 7, P = 1, D = 7)
 
 random_piece <- function(symbol, depth, grammar = random_forms) {
   if (symbol == "E" && (depth < 0 || runif(1) < 0.25)) {

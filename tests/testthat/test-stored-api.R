@@ -13,7 +13,11 @@ internal_names_in <- function(x) {
       return(c(unlist(lapply(ls(x), read)), visit(parent.env(x))))
     }
     if (is.list(x)) return(unlist(lapply(c(unclass(x), attributes(x)), visit)))
-    if (typeof(x) != "closure" || !identical(topenv(environment(x)), namespace)) return(NULL)
+    if (typeof(x) != "closure") return(NULL)
+    if (!identical(topenv(environment(x)), namespace)) {
+      accesses <- Filter(function(call) identical(call[[2]], quote(rmcmc)), namespace_accesses(body(x)))
+      return(setdiff(vapply(accesses, function(call) deparse(call[[3]]), ""), getNamespaceExports("rmcmc")))
+    }
     # codetools warns of a `...` that belongs to the enclosing function.
     used <- suppressWarnings(codetools::findGlobals(x))
     c(Filter(function(name) is_internal(name, environment(x)), used), visit(environment(x)))
@@ -44,6 +48,7 @@ test_that("no result of today holds a closure that calls a name off the list", {
   quietly <- function(code) suppressMessages(suppressWarnings(try(code, silent = TRUE)))
   quietly(sys.source(test_path("fixtures", "valid-calls.R"), user))
   utils::capture.output(results <- lapply(user$valid_calls, function(x) quietly(eval(x, user))))
+  results$made <- compile_sampler(function() function() for (i in 1:2) stats::runif(1))()
   expect_setequal(internal_names_in(results), unlist(stored_api, use.names = FALSE))
 })
 
@@ -81,4 +86,12 @@ test_that("a stored gradient and its objective work on every path, with the data
   expect_equal(attr(saved$in_r(c(a = 5)), "gradient"), c(a = -6))
   expect_identical(c(engine_used(saved$in_r)), "R")
   expect_false(exists("stored_centre", globalenv()))
+})
+
+test_that("a stored compiled sampler runs natively, and so does the function that it made", {
+  saved <- read_fixture("sampler-format-2.rds")
+  expect_identical(c(engine_used(saved$fast)), "native")
+  expect_equal(withr::with_seed(1, saved$fast(500)), withr::with_seed(1, cumsum(rnorm(500))))
+  expect_identical(c(engine_used(saved$fast)), "native")
+  expect_equal(withr::with_seed(1, saved$made(5)), withr::with_seed(1, sum(rnorm(5))))
 })

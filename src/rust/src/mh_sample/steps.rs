@@ -77,7 +77,10 @@ pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<St
         let original = RFunction::new(description)?;
         functions.push(match load_program(description)? {
             Some(program) if draws => {
-                Box::new(DrawingFunction::new(program, original, tape.clone())?)
+                let patience =
+                    Fields::new(Fields::new(description)?.get("program")?)?.number("patience")?;
+                let function = DrawingFunction::new(program, original, tape.clone())?;
+                Box::new(function.with_patience(patience))
             }
             program => Box::new(NativeFunction::new(program, original)?),
         });

@@ -115,34 +115,48 @@ impl Sampler {
         replaces: bool,
         out: &mut [f64],
     ) -> Outcome<()> {
-        let count = out.len();
+        let last = self.shares.len() - 1;
+        if let [drawn] = out {
+            let target = uniform(tape)?;
+            let selected = if last >= FEWEST_SELECTED { self.select(target) } else { None };
+            *drawn = selected.map(|at| (at + 1) as f64).unwrap_or_else(|| {
+                self.sort(&tape.source);
+                f64::from(self.labels[self.search(target)])
+            });
+            return Ok(());
+        }
+        self.sort(&tape.source);
+        if replaces {
+            (1..=last).for_each(|at| self.shares[at] += self.shares[at - 1]);
+        }
         let mut mass = 1.0;
-        for (which, drawn) in out.iter_mut().enumerate() {
-            let (target, last) = (mass * uniform(tape)?, self.shares.len() - 1);
-            if count == 1
-                && last >= FEWEST_SELECTED
-                && let Some(at) = self.select(target)
-            {
-                *drawn = (at + 1) as f64;
-                break;
-            }
-            if which == 0 {
-                self.label_in_order(self.shares.len());
-                tape.source.sort_down(&mut self.shares, &mut self.labels);
-            }
-            let mut passed = 0.0;
-            let is_reached = |share: &f64| {
-                passed += share;
-                target <= passed
-            };
-            let at = self.shares[..last].iter().position(is_reached).unwrap_or(last);
-            *drawn = f64::from(self.labels[at]);
-            if !replaces {
+        for drawn in out {
+            let target = mass * uniform(tape)?;
+            if replaces {
+                let at = self.shares[..last].partition_point(|&passed| passed < target);
+                *drawn = f64::from(self.labels[at]);
+            } else {
+                let at = self.search(target);
+                *drawn = f64::from(self.labels.remove(at));
                 mass -= self.shares.remove(at);
-                self.labels.remove(at);
             }
         }
         Ok(())
+    }
+
+    fn sort(&mut self, source: &impl Variates) {
+        self.label_in_order(self.shares.len());
+        source.sort_down(&mut self.shares, &mut self.labels);
+    }
+
+    /// The place at which the shares reach `target`, or else the last.
+    fn search(&self, target: f64) -> usize {
+        let (mut passed, last) = (0.0, self.shares.len() - 1);
+        let is_reached = |share: &f64| {
+            passed += share;
+            target <= passed
+        };
+        self.shares[..last].iter().position(is_reached).unwrap_or(last)
     }
 
     /// The item at which the sorted shares reach `target`, found without sorting them. Only the

@@ -19,11 +19,14 @@ pub struct DrawingFunction<F, V> {
     effects: Effects<'static>,
     outputs: [Vec<f64>; 1],
     schedule: Schedule,
+    /// How many checks in a row may fail, and how many have.
+    patience: f64,
+    failures: f64,
 }
 
 impl<F: StateFunction, V: Variates> DrawingFunction<F, V> {
     pub fn new(program: Arc<Program>, reference: F, tape: Rc<RefCell<Tape<V>>>) -> Result<Self> {
-        let (effects, outputs, schedule) = Default::default();
+        let (effects, outputs, schedule, patience, failures) = Default::default();
         Ok(Self {
             evaluator: Evaluator::new(program)?,
             reference,
@@ -31,7 +34,15 @@ impl<F: StateFunction, V: Variates> DrawingFunction<F, V> {
             effects,
             outputs,
             schedule,
+            patience,
+            failures,
         })
+    }
+
+    /// For a function whose draws are the original's only by luck. No check is made of one with
+    /// infinite patience.
+    pub fn with_patience(self, patience: f64) -> Self {
+        Self { patience, ..self }
     }
 
     /// Has the original draw from `mark` again. It must give the same, and leave the same seed.
@@ -41,11 +52,20 @@ impl<F: StateFunction, V: Variates> DrawingFunction<F, V> {
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         tape.source.save(&mut ours)?;
         tape.rewind(mark)?;
-        difference(&self.outputs[0], self.reference.evaluate_for(Purpose::Check, state)?)?;
+        let gap = difference(&self.outputs[0], self.reference.evaluate_for(Purpose::Check, state)?);
         tape.source.save(&mut theirs)?;
         self.schedule.record_check(started, Instant::now());
-        self.evaluator.mark_checked();
-        if ours == theirs { Ok(()) } else { Err(Error::Mismatch) }
+        if gap.is_ok() && ours == theirs {
+            self.evaluator.mark_checked();
+            self.failures = 0.0;
+            return Ok(());
+        }
+        self.failures += 1.0;
+        if self.failures > self.patience {
+            Err(Error::Mismatch)
+        } else {
+            tape.source.restore(&ours)
+        }
     }
 }
 
@@ -63,7 +83,8 @@ impl<F: StateFunction, V: Variates> StateFunction for DrawingFunction<F, V> {
             return self.reference.evaluate_for(purpose, state);
         }
         drop(tape);
-        if self.schedule.is_due() | self.evaluator.took_new_arm() {
+        let is_due = self.schedule.is_due() | self.evaluator.took_new_arm() | (self.failures > 0.0);
+        if is_due && self.patience.is_finite() {
             self.compare(start.mark, state)?;
         }
         Ok(&self.outputs[0])
