@@ -6,6 +6,9 @@ trace_block <- function(expr, scope) {
     if (!is.null(scope$is_pass)) compilation$pass$statement <- expr[[k]]
     value <- trace_expr(expr[[k]], scope)
     if (is.null(value)) break
+    is_unused <- !is.null(scope$is_pass) && is.call(expr[[k]]) &&
+      !called_name(expr[[k]]) %in% c("<-", "=")
+    if (is_unused) keep_warnings(value)
   }
   value
 }

@@ -144,11 +144,15 @@ defer_unless_kept <- function(x, is_logical) {
 # R runs the last pass, and so sets those that every pass assigns. The others are held.
 finish_temporary <- function(name, scope) {
   value <- scope$vars[[name]]
-  # R may warn as it works out a value that nothing uses.
-  if (value$kind == "traced") emit_check("keep", list(reshape_value(value, type = "double")))
+  keep_warnings(value)
   if (value$kind != "maybe" || !name %in% compilation$pass$plan$observed) return()
   hold <- function() hold_variable(name, value$items[[1]])
   branch_on(value$items[[2]], new_scope(list(), scope$outer), NULL, hold, function() known(NULL))
+}
+
+# R may warn as it works out a value that nothing uses.
+keep_warnings <- function(value) {
+  if (value$kind == "traced") emit_check("keep", list(reshape_value(value, type = "double")))
 }
 
 hold_variable <- function(name, value) {
@@ -243,8 +247,15 @@ is_pass_function <- function(name, outer) {
   pass <- compilation$pass
   if (!name %in% pass$changing) return(FALSE)
   value <- pass$scope$vars[[name]]
-  is_function <- if (is.null(value)) is.function(pass$frame[[name]]) else is_function_value(value)
-  is_function && is_found_in_frame(name, outer)
+  is_function <- !is.null(value) && is_function_value(value)
+  was_function <- pin(known_call(holds_function, list(pass$scope$outer$env, known(name))))
+  if (!(is_function || was_function) || !is_found_in_frame(name, outer)) return(FALSE)
+  if (!is_function && !is.null(value)) decline("calls `", name, "`, which is not always a function")
+  TRUE
+}
+
+holds_function <- function(frame, name) {
+  exists(name, frame, mode = "function", inherits = FALSE)
 }
 
 # The scope of the pass, which must by now have the variable.

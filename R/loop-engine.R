@@ -31,7 +31,7 @@ why_in_r <- function(site) {
   if (!is.null(site$fault)) return(locate_fault(site$fault, site))
   if (is.null(site$findings)) return(locate_fault(list(reason = "the loop ended early"), site))
   causes <- handed_causes(site)
-  unusual <- list(reason = "most iterations warn, or meet something else that only R can handle")
+  unusual <- list(reason = "most iterations meet something that only R can handle")
   if (length(causes) > 0) paste(causes, collapse = ", and ") else locate_fault(unusual, site)
 }
 
@@ -55,7 +55,11 @@ work_left_to_r <- function(site) {
 }
 
 handed_causes <- function(site) {
-  utils::head(unique(vapply(site$findings$handed, locate_fault, "", site)), 3)
+  warned <- if (!is.null(site$warning)) {
+    reason <- paste0("R warns \"", trimws(gsub("\\s+", " ", conditionMessage(site$warning))), "\"")
+    list(list(reason = reason, calls = list(conditionCall(site$warning))))
+  }
+  utils::head(unique(vapply(c(warned, site$findings$handed), locate_fault, "", site)), 3)
 }
 
 # The fault's reason, after the line of the first of its `calls` that the loop holds.

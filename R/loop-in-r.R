@@ -19,6 +19,7 @@ in_frame <- function(code, frame, loop = NULL) {
     warning = function(warning) {
       muffle_restarted_promise(warning)
       looping$warnings <- looping$warnings + 1
+      looping$last_warning <- warning
       call <- own_call(warning)
       if (is.null(call)) return()
       warning(replace(warning, "call", call))

@@ -113,7 +113,7 @@ generator_fault <- function() {
 # Gives NULL if the loop has ended, and otherwise the fault for which R must finish it.
 run_natively <- function(run) {
   list2env(envir = run, list(
-    compilations = 0, mismatches = 0, false_alarms = 0, real_alarms = 0, rest = 0, next_check = 0,
+    compilations = 0, mismatches = 0, alarms = c(real = 0, false = 0), rest = 0, next_check = 0,
     has_changed = TRUE
   ))
   while (!run$has_ended) {
@@ -169,13 +169,21 @@ take_stretch <- function(run) {
     from_rust(stop$failure)
   }
   is_slower <- stretch$passes > 100 && seconds > 0.2 + 2 * run$pass_seconds * stretch$passes
-  fault <- if (stop$kind == "check") check_pass(run, stop) else hand_passes(run, stretch)
+  fault <- if (stop$kind == "check") check_pass(run, stretch) else hand_passes(run, stretch)
   fault %||% if (is_slower) list(reason = "copying its variables makes the native loop the slower")
 }
 
-# Has R run the pass of a `trial`, and compares the two.
-check_pass <- function(run, trial) {
-  passes_in_r(run, 1)
+# Has R run the pass that a stretch has tried, and compares the two.
+check_pass <- function(run, stretch) {
+  trial <- stretch$stop
+  # A warning that the program does not foresee, as of deprecated arithmetic, keeps its arm for R.
+  if (warns_in_r(run, 1)) {
+    run$must_check <- TRUE
+    run$site$handed <- run$site$handed + 1
+    run$alarms[["real"]] <- 1
+    rest_in_r(run, stretch)
+    return(NULL)
+  }
   note_changes(run)
   if (run$has_ended || !fits_plan(run$program, run$plan)) return(NULL)
   patience <- run$program$program$patience
@@ -210,24 +218,35 @@ note_mismatch <- function(run, patience) {
   list(reason = "the native loop differed from R's by more than rounding")
 }
 
-# Has R run the pass that left, and more if the stretches are too short to repay their cost.
+# Has R run the passes around one that left.
 hand_passes <- function(run, stretch) {
-  stop <- stretch$stop
-  warnings <- looping$warnings
-  before <- run$done
-  saved <- stretch$passes * length(run$program$program$words) / 100 + stretch$work / 100
-  run$rest <- if (stretch$passes >= 3 && saved > 200) 0 else min(2 * run$rest + 0.05, 4096)
-  passes_in_r(run, stop$passes + floor(run$rest))
-  if (!run$has_ended) run$site$handed <- run$site$handed + run$done - before
-  if (stop$kind == "warning") {
-    alarm <- if (looping$warnings > warnings) "real_alarms" else "false_alarms"
-    run[[alarm]] <- run[[alarm]] + 1
-  }
+  kind <- stretch$stop$kind
+  has_warned <- warns_in_r(run, stretch$stop$passes)
+  if (!run$has_ended) run$site$handed <- run$site$handed + stretch$stop$passes
+  if (kind == "warning") run$alarms <- run$alarms + c(real = has_warned, false = !has_warned)
   plan <- run$plan
-  note_changes(run)
-  if (stop$kind == "capacity" && identical(plan, run$plan) && run$room < 1e7) {
+  rest_in_r(run, stretch)
+  if (kind == "capacity" && identical(plan, run$plan) && run$room < 1e7) {
     run$room <- max(8 * run$room, 4 * run$done)
     run$has_changed <- TRUE
   }
   NULL
+}
+
+warns_in_r <- function(run, count) {
+  warnings <- looping$warnings
+  passes_in_r(run, count)
+  if (looping$warnings > warnings) run$site$warning <- looping$last_warning
+  looping$warnings > warnings
+}
+
+# While stretches are too short to repay their cost, R runs ever more passes between them.
+rest_in_r <- function(run, stretch) {
+  microseconds_saved <- (stretch$passes * length(run$program$program$words) + stretch$work) / 100
+  is_repaid <- stretch$passes >= 3 && microseconds_saved > 200
+  run$rest <- if (is_repaid) 0 else min(2 * run$rest + 0.05, 4096)
+  before <- run$done
+  if (run$rest >= 1 && !run$has_ended) passes_in_r(run, floor(run$rest))
+  run$site$handed <- run$site$handed + run$done - before
+  note_changes(run)
 }

@@ -21,7 +21,7 @@ run_stretch <- function(run, most) {
     frame = frame, sequence = run$sequence, done = run$done, most = most, calls = program$calls,
     state = lapply(run$vectors, function(leaf) as.double(eval(leaf$place, frame))),
     slots = lapply(run$slots, result_slot), checks = program$checks,
-    heeds_warnings = run$real_alarms > 0 || run$false_alarms < 10,
+    heeds_warnings = run$alarms[["real"]] > 0 || run$alarms[["false"]] < 10,
     receive = function(held) {
       store_held(run, held)
       print_held(program, held)

@@ -2,7 +2,7 @@
 
 # D is a draw. The forms that lie on an edge of rounding are left out, since no guard settles those.
 drawing_forms <- function() {
-  is_exact <- function(form) !any(c("R", "distances", "return") %in% all.names(form))
+  is_exact <- function(form) !any(c("R", "distances") %in% all.names(form))
   forms <- lapply(random_forms[names(random_forms) != "R"], Filter, f = is_exact)
   more <- lapply(list(
     E = "

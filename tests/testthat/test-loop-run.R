@@ -141,6 +141,13 @@ test_that("an error or a warning is R's own, in the same iteration", {
   expect_same_run(failing(tryCatch(solve(diag(c(i %% 100, 1)))[1], error = function(e) 0)))
 })
 
+test_that("a warning that comes in every iteration is given in each, and is the reason for R", {
+  sampler <- sampler_of(quote(x <- 0), quote(x <- matrix(rnorm(1)) * 1:2))
+  expect_same_run(sampler, engine = "R")
+  expect_match(reason_of(sampler), "R warns")
+  expect_same_loop(x <- 0, if (i %% 100 == 0) x <- rnorm(2) + 1:3 else x <- rnorm(3))
+})
+
 test_that("an error names the call that R would name", {
   fast <- compile_sampler(function(limit) {
     i <- 0
