@@ -92,7 +92,8 @@ run_variant <- function(site, name, frame, run, is_brief, is_short = FALSE) {
     site$seconds <- site$seconds + unclass(Sys.time()) - started
   })
   list2env(list(run = run, jit = looping$jit %||% level, is_brief = is_brief), looping)
-  is_interpreted <- is_brief || is_short || looping$jit == 0
+  # R's interpreted `for` fails if byte code assigns its variable, as an inner loop may.
+  is_interpreted <- looping$jit == 0 || ((is_brief || is_short) && !site$variables$is_reused)
   if (!is_interpreted) loop$bytes <- loop$bytes %||% byte_code(loop$run, frame)
   site$variants[[name]] <- loop
   in_frame(if (is_interpreted) loop$run else loop$bytes, frame, loop)

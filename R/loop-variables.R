@@ -1,7 +1,8 @@
 # What the code of a loop says about its variables, before any of them has a value.
 
 # Those `assigned` in the loop; those that a pass may `read_first`, and so has from the one before;
-# and the `updates`, which say how each assignment changes its target.
+# the `updates`, which say how each assignment changes its target; and the loop's own `variable`,
+# which `is_reused` if its body assigns it too.
 loop_variables <- function(loop) {
   assignments <- own_calls(loop, c("<-", "="))
   counters <- vapply(own_calls(loop[[length(loop)]], "for"), function(x) as.character(x[[2]]), "")
@@ -11,6 +12,7 @@ loop_variables <- function(loop) {
   parts <- as.list(loop)[-seq_len(if (is.null(variable)) 1 else 3)]
   list(
     assigned = assigned, variable = variable,
+    is_reused = any(variable %in% assigned_names(loop[[length(loop)]])),
     read_first = intersect(assigned, read_before_assigned(parts, variable)),
     updates = lapply(assignments, describe_update, moving, variable)
   )

@@ -1,8 +1,9 @@
 # Generates random samplers, from the grammar of helper-compile-random-programs.R and draws.
 
-# D is a draw. The forms that lie on an edge of rounding are left out, since no guard settles those.
+# D is a draw. The forms that lie on an edge of rounding are left out, since no guard settles those. So is
+# the one that may never end.
 drawing_forms <- function() {
-  is_exact <- function(form) !any(c("R", "distances") %in% all.names(form))
+  is_exact <- function(form) !any(c("R", "distances", "k") %in% all.names(form))
   forms <- lapply(random_forms[names(random_forms) != "R"], Filter, f = is_exact)
   more <- lapply(list(
     E = "
@@ -34,6 +35,8 @@ random_sampler <- function(grammar = drawing_forms()) {
     parse_all("x <- c(round(rnorm(3), 1), sample(3, 1)); i <- 1"),
     if (runif(1) < 0.7) parse_all("a <- x[1]; b <- six"),
     replicate(sample(3, 1), piece("B"), simplify = FALSE),
+    # A variable may double its length at each pass.
+    parse_all("if (length(a) + length(b) > 200) break"),
     call("<-", quote(kept[[pass]]), call("as.numeric", call("c", piece("E"), quote(a), 0)))
   )
   pass <- as.call(c(as.name("{"), pass))

@@ -25,3 +25,17 @@ test_that("the gradients of random programs are the slopes of R's results", {
   }
   expect_gt(sloping, 2 * count)
 })
+
+test_that("random samplers do all that they do in R, under each kind of generator", {
+  count <- as.integer(Sys.getenv("RMCMC_RANDOM_PROGRAMS", "600"))
+  withr::local_preserve_seed()
+  level <- compiler::enableJIT(0)
+  withr::defer(compiler::enableJIT(level))
+  native <- 0
+  for (seed in seq_len(count)) {
+    outcome <- try_random_sampler(seed)
+    if (!is.null(outcome$problem)) fail(outcome$problem)
+    native <- native + outcome$is_native
+  }
+  expect_gt(native, count / 3)
+})

@@ -51,6 +51,10 @@ test_that("every variable is left as R leaves it", {
   })
 })
 
+test_that("an inner loop may use the outer one's variable", {
+  expect_same_loop(x <- 0, for (k in 1:20) for (k in 1:20) x <- x + length(date()) * runif(1), "R")
+})
+
 test_that("a state may change its length", {
   expect_same_loop(x <- 0, {
     if (runif(1) < 0.6) x <- c(x, rnorm(1)) else if (length(x) > 1) x <- x[-sample(length(x), 1)]

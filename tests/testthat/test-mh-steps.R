@@ -123,3 +123,71 @@ test_that("an argument that changes only one half of a proposal gets a warning",
   expect_warning(run(function() rnorm(1)), "gets `sd` from `...` in place of its default")
   expect_moments(expect_silent(run(function(sd) rnorm(1, 0, sd))), 0, 0.8)
 })
+
+test_that("a user's steps run natively, with the draws that they give in R", {
+  expect_as_in_r <- function(...) {
+    fits <- lapply(c(TRUE, FALSE), function(compiles) {
+      withr::local_options(rmcmc.compile = compiles)
+      withr::with_seed(1, suppressWarnings(mh_sample(..., draws = 400, burnin = 50, chains = 2)))
+    })
+    expect_identical(engine_used(fits[[1]]), "native")
+    expect_equal(as.matrix(fits[[1]]), as.matrix(fits[[2]]), tolerance = 1e-10)
+    expect_identical(lapply(fits[[1]]$states, `[[`, "r_seed"), lapply(fits[[2]]$states, `[[`, "r_seed"))
+  }
+  gibbs <- list(
+    step_gibbs("mu", function(p, y) rnorm(1, mean(y), sqrt(p[["s2"]] / length(y)))),
+    step_gibbs("s2", function(p, y) 1 / rgamma(1, length(y) / 2, sum((y - p["mu"])^2) / 2))
+  )
+  expect_as_in_r(NULL, c(mu = 1, s2 = 1), y = unname(precip), steps = gibbs)
+  swapped <- step_gibbs(NULL, function(p) list(s2 = rexp(1), mu = rnorm(2, p$mu / 2)))
+  expect_as_in_r(NULL, list(mu = c(1, 2), s2 = 1), steps = swapped)
+  by_name <- step_gibbs(NULL, function(p) c(b = sample(3, 1), a = rnorm(1, p[["a"]] / 2)))
+  expect_as_in_r(NULL, c(a = 1, b = 1), steps = by_name)
+  heavy <- step_independent(NULL, function() rt(2, 4), function(y) sum(dt(y, 4, log = TRUE)))
+  expect_as_in_r(function(x) -sum(x^2) / 2, c(a = 0, b = 0), steps = heavy)
+  scaled <- step_proposal(NULL, function(x) rlnorm(1, log(x)), function(y, x) dlnorm(y, log(x), log = TRUE))
+  expect_as_in_r(function(x) -x, c(a = 1), lower = 0, steps = scaled)
+})
+
+test_that("a step that leaves to R midway makes each draw once", {
+  seen <- function(compiles) {
+    withr::local_options(rmcmc.compile = compiles)
+    draw <- function(p) {
+      x <- rnorm(1) + rgamma(1, 2)
+      if (x > 5) cat("high", round(x, 3), "\n")
+      x + runif(1)
+    }
+    steps <- list(step_gibbs("a", draw), step_gibbs("b", function(p) rnorm(1, p[["a"]])))
+    set.seed(1)
+    printed <- capture.output(fit <- mh_sample(NULL, c(a = 0, b = 0), steps = steps, draws = 2000))
+    list(printed, as.matrix(fit))
+  }
+  expect_equal(seen(TRUE), seen(FALSE))
+})
+
+test_that("the engine names a step that runs in R", {
+  dated <- step_proposal(NULL, function(x) x + rnorm(1) * nchar(date()) / 24, symmetric = TRUE)
+  fit <- suppressWarnings(mh_sample(function(x) -x^2, c(a = 0), steps = dated, draws = 50))
+  expect_match(format_engine(engine_used(fit)), "^native, but R runs the `draw` of .*`date\\(\\)`")
+  dated <- step_gibbs(NULL, function(x) rnorm(1) * nchar(date()))
+  fit <- suppressWarnings(mh_sample(NULL, c(a = 0), steps = dated, draws = 50))
+  expect_match(format_engine(engine_used(fit)), "^R, because in the `draw` of step gibbs\\(a\\)")
+})
+
+test_that("a step that differs from R starts again in R", {
+  mean.numeric <- function(x, ...) max(x) # nolint: object_name_linter.
+  step <- step_gibbs(NULL, function(x) mean(rnorm(5)))
+  fit <- withr::with_seed(1, mh_sample(NULL, c(a = 0), steps = step, draws = 1000))
+  expect_match(attr(engine_used(fit), "reason"), "differed")
+  expect_gt(mean(as.matrix(fit)), 1)
+})
+
+test_that("a step that uses eigenvectors stays native, and has the right law", {
+  sigma <- toeplitz(c(2, 0.8, 0.3, 0.1)) + diag(1:4)
+  draw <- function(p) MASS::mvrnorm(1, numeric(4), solve(solve(sigma * exp(p[1]))) / exp(p[1]))
+  run <- function() mh_sample(NULL, numeric(4), steps = step_gibbs(NULL, draw), draws = 4000)
+  fit <- withr::with_seed(1, run())
+  expect_identical(c(engine_used(fit)), "native")
+  expect_lt(max(abs(cov(as.matrix(fit)) - sigma)), 0.25)
+  expect_identical(as.matrix(withr::with_seed(1, run())), as.matrix(fit))
+})

@@ -18,6 +18,8 @@ pub use exit::Exit;
 pub use form::code::{Code, ValueInfo};
 pub use form::listing::{Line, Listing};
 pub use form::operation::Op;
+#[cfg(test)]
+pub(crate) use form::parse::parse;
 pub use form::properties::Shape;
 pub use interpreter::crew::with_cores;
 pub use interpreter::steps::HostCalls;
