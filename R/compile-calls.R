@@ -149,6 +149,7 @@ as_callee <- function(value, name = NULL) {
     compilation$called_by_name <- compilation$called_by_name + 1
     return(lookup_callee(pin(value), compilation$scope))
   }
+  if (value$kind == "unusable") decline("calls something that ", value$why)
   if (!is.function(fn)) decline("calls something that is not a function")
   if (inherits(fn, "rmcmc_wrapper")) {
     return(as_callee(known_call(attr, list(value, known("original"))), name))

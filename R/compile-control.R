@@ -177,7 +177,8 @@ trace_stop <- function(expr, scope) {
 # print(), warning() and the like: R runs the states that reach them.
 trace_side_effect <- function(expr, scope) {
   if (compilation$branching == 0 || !is.null(compilation$trial)) decline("has a side effect")
-  hand_to_r("host")
+  if (is.null(compilation$pass)) return(hand_to_r("host"))
+  hand_with_reason(tryCatch(decline("has a side effect"), error = identity))
 }
 
 trace_stopifnot <- function(expr, scope) {

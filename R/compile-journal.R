@@ -128,6 +128,9 @@ outside_reads <- function(journal, values) {
   groups <- list()
   for (id in seq_along(journal)[-1]) {
     step <- journal[[id]]
+    if (identical(step$fn, is_unevaluated) && values[[id]]) {
+      groups[[paste("lazy", id)]] <- list(lazy = journal_arguments(step$args, values))
+    }
     is_function <- identical(step$fn, read_function)
     if (!is_function && !identical(step$fn, read_variable) && !identical(step$fn, read_field)) next
     args <- journal_arguments(step$args, values)
@@ -145,6 +148,10 @@ outside_reads <- function(journal, values) {
 # The name of one of the `outside_reads()` that would now give something else, or NULL.
 changed_read <- function(reads) {
   for (group in reads) {
+    if (!is.null(group$lazy)) {
+      if (do.call(is_unevaluated, group$lazy)) next
+      return(group$lazy[[2]])
+    }
     now <- mget(names(group$values), group$env, group$mode, list(NULL), group$inherits)
     if (identical(now, group$values)) next
     return(names(now)[!mapply(identical, now, group$values)][1])
@@ -158,6 +165,16 @@ home_of <- function(name, env, last = emptyenv()) {
     env <- parent.env(env)
   }
   env
+}
+
+# Whether `name`, as found from `env`, is a lazy argument that R has not yet needed, and whose value
+# may depend on when it does.
+is_unevaluated <- function(env, name) {
+  home <- home_of(name, env)
+  is_package <- nzchar(environmentName(home)) && !identical(home, globalenv())
+  !is_package && !startsWith(name, "..") && !bindingIsActive(name, home) &&
+    is.language(do.call(substitute, list(as.name(name), home))) &&
+    rlang::env_binding_are_lazy(home, name)
 }
 
 # Reading a variable may evaluate one of the user's lazy arguments.

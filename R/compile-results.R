@@ -145,7 +145,8 @@ type_rank <- function(x) {
 
 emit_write <- function(operation, x, values) {
   values <- lapply(values, as_operand)
-  parameters <- c(x$slot - 1L, type_rank(values[[length(values)]]))
+  value <- values[[length(values)]]
+  parameters <- c(x$slot - 1L, type_rank(value), value$size == 1 && !value$ragged)
   emit_instruction(operation, NULL, registers_of(values), parameters)
 }
 

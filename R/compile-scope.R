@@ -51,7 +51,9 @@ lookup_variable <- function(name, scope) {
   }
   value <- outer$variables[[name]]
   if (is.null(value)) {
-    if (is_pass_variable(name, outer)) return(lookup_variable(name, pass_scope_with(name)))
+    home <- if (!is.null(compilation$pass)) pass_scope_of(name, outer)
+    if (!is.null(home)) return(lookup_variable(name, home))
+    check_evaluated(name, outer)
     value <- known_call(read_variable, list(outer$env, known(name)))
     assign(name, value, outer$variables)
   }
@@ -92,6 +94,7 @@ lookup_callee <- function(name, scope) {
   callee <- outer$callees[[name]]
   if (is.null(callee)) {
     if (is_pass_function(name, outer)) return(lookup_callee(name, pass_scope_with(name)))
+    check_evaluated(name, outer)
     fn <- known_call(read_function, list(outer$env, known(name)))
     if (is.null(fn$value)) decline("calls `", name, "`, which is not defined")
     callee <- as_callee(fn, name)

@@ -12,7 +12,6 @@ script_functions <- list(
     table = eager(trace_table),
 
     cat = printing(cat),
-    message = printing(message),
     print = printing(print),
     writeLines = printing(writeLines),
     format = phrasing(),
@@ -50,7 +49,7 @@ script_functions <- list(
     setTxtProgressBar = printing(utils::setTxtProgressBar)
   ),
   MASS = alist(mvrnorm = prelude_closure(prelude_mvrnorm)),
-  mvtnorm = alist(rmvnorm = prelude_closure(prelude_rmvnorm)),
+  mvtnorm = alist(rmvnorm = prelude_closure(prelude_rmvnorm), rmvt = prelude_closure(prelude_rmvt)),
   rmcmc = alist(
     variates = handler(trace_variates, never),
     sample_positions = handler(trace_sample_positions, never),

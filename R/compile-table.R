@@ -199,6 +199,7 @@ compiled_functions <- list(
     `storage.mode<-` = reshaping(),
     drop = reshaping(),
     unname = reshaping(),
+    `attributes<-` = reshaping(),
     `dim<-` = reshaping(),
     `names<-` = reshaping(),
     `dimnames<-` = reshaping(),

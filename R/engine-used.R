@@ -47,13 +47,14 @@
 #' @export
 engine_used <- function(x) {
   if (inherits(x, "rmcmc_gradient")) return(gradient_engine(environment(x)$evaluator))
-  if (inherits(x, "rmcmc_sampler")) {
-    return(attr(x, "record")$engine %||% abort("`x` has no engine until it has been called."))
-  }
+  record <- if (is.function(x)) sampler_record(x)
+  if (!is.null(record)) return(record$engine %||% abort("`x` has no engine until it has been called."))
   engine <- attr(x, "engine", exact = TRUE) %||% if (is.list(x)) x[["engine"]]
   if (is.character(engine)) return(engine)
   if (is.list(x) && inherits(x, "mcmc")) return(r_engine("the mcmc package made this run"))
-  abort_argument("x", "the result of a sampler that takes a log density, or a compiled function", x)
+  if (is.function(x)) abort("`x` is a function that has not been compiled, so it has no engine.")
+  wanted <- "the result of a sampler that takes a log density, or a compiled function itself"
+  abort_argument("x", wanted, x)
 }
 
 native_engine <- function(compiled) {
@@ -90,4 +91,12 @@ format_engine <- function(engine) {
   if (engine == "R") return(paste0("R, because ", reason))
   # A regression's reason may only say why it is native.
   if (is.null(reason) || !startsWith(reason, "R ")) "native" else paste("native, but", reason)
+}
+
+# The `original` of a compiled sampler, and the `engine` of its last call. They are in its
+# environment, which outlives a change to its formals. NULL for any other function.
+sampler_record <- function(fn) {
+  if (identical(body(fn), internal_call("run_sampler")) || inherits(fn, "rmcmc_sampler")) {
+    environment(fn)$.rmcmc_record
+  }
 }

@@ -34,7 +34,7 @@
 #' Ctrl-C stops a run within a second, and `compile_loop()` keeps the iterations done.
 #'
 #' @section What is compiled:
-#' All that [compile_density()] compiles, and the functions listed below. That includes your helpers
+#' All that [compile_density()] compiles, and inside a loop the functions listed below. That includes your helpers
 #' and the R code of packages. The loop itself may be in a helper or a package's function, up to three
 #' calls down.
 #'
@@ -46,14 +46,14 @@
 #' @section What runs in R:
 #' Anything else runs in R, with the right result, and [engine_used()] gives the line and the reason.
 #' If the code at fault is in an arm of an `if`, such as a plot at every thousandth iteration, R runs
-#' just the iterations that reach it. It also runs those that warn.
+#' just the iterations that reach it. It also runs those that warn or give a `message()`.
 #'
 #' The whole loop stays in R if every iteration
 #'
 #' * calls a function that cannot be compiled, such as a generator that a package has written in C;
-#' * stores text, changes an environment or an object with a class of its own, or assigns by `<<-`
-#'   outside the function that has the loop;
-#' * factorises a matrix whose size varies, or recurses to a depth that varies.
+#' * stores text, or changes an environment or an object with a class of its own;
+#' * factorises or binds a matrix whose size varies, or takes its `cov()`;
+#' * recurses to a depth that varies, or picks a function by a draw.
 #'
 #' So it does if a variable keeps changing its type or names, under the Box-Muller and user-supplied
 #' kinds of [RNGkind()], and if it is too short to repay compiling: under ten iterations, or some
@@ -101,26 +101,28 @@
 compile_sampler <- function(f) {
   check_function(f)
   if (inherits(f, "rmcmc_sampler")) f <- attr(f, "original")
-  if (is.primitive(f)) abort_argument("f", "a function that is written in R", f)
-  record <- new.env(parent = emptyenv())
+  if (is.primitive(f)) abort("`f` must be written in R, but is one of R's primitive functions.")
+  record <- list2env(list(original = f), parent = emptyenv())
   code <- internal_call("run_sampler")
   # A generic must dispatch from its own body.
   if (any(c("UseMethod", "standardGeneric") %in% all.names(body(f)))) {
     record$engine <- r_engine("the function is a generic, and only its methods can be compiled")
     code <- body(f)
   }
-  fast <- as.function(c(formals(f), list(code)), new.env(parent = environment(f)))
-  structure(fast, original = f, record = record, class = c("rmcmc_sampler", "rmcmc_wrapper", "function"))
+  shadow <- list2env(list(.rmcmc_record = record), parent = environment(f))
+  fast <- as.function(c(formals(f), list(code)), shadow)
+  structure(fast, original = f, class = c("rmcmc_sampler", "rmcmc_wrapper", "function"))
 }
 
 # The body of every compiled sampler. It runs the original's in the sampler's own frame.
 run_sampler <- function() {
   frame <- parent.frame()
   fast <- sys.function(sys.parent())
-  original <- attr(fast, "original")
-  record <- attr(fast, "record")
+  record <- sampler_record(fast) %||%
+    abort("This compiled sampler has lost its environment. Give the original to `compile_sampler()` again.")
+  original <- record$original
   shadow <- environment(fast)
-  on.exit(rm(list = names(shadow), envir = shadow))
+  on.exit(rm(list = setdiff(names(shadow), ".rmcmc_record"), envir = shadow))
   add_marked_helpers(original, shadow)
   code <- mark_loops(body(original), environment(original))
   result <- watching_loops(in_frame(call("withVisible", code), frame), function(sites) {
@@ -132,7 +134,7 @@ run_sampler <- function() {
 #' @export
 print.rmcmc_sampler <- function(x, ...) {
   warn_if_unused("print()", ...)
-  engine <- attr(x, "record")$engine
+  engine <- sampler_record(x)$engine
   writeLines("A compiled sampler, of this function:")
   print(attr(x, "original"))
   if (!is.null(engine)) writeLines(strwrap(paste0("Engine of its last call: ", format_engine(engine), ".")))

@@ -16,23 +16,26 @@ mark_loops <- function(code, env) {
   map_calls(code, mark_loops, env)
 }
 
-# A call of one of the package's own functions, from code that cannot see them.
-internal_call <- function(name, ...) {
-  as.call(list(call(":::", quote(rmcmc), as.name(name)), ...))
-}
-
 # Whether `code` calls a generator, or any function that is not R's own.
 may_draw <- function(code, env) {
   called <- setdiff(all.names(code), all.vars(code))
   is_known <- function(name) {
-    fn <- get0(name, env, "function")
+    fn <- visible_function(name, env)
     !is.null(fn) && is_from_r(fn)
   }
   names_generator(code) || "::" %in% called || !all(vapply(called, is_known, NA))
 }
 
+# What `name` is in `env`, if that is a function and can be read without running the user's code.
+visible_function <- function(name, env) {
+  if (!nzchar(name) || startsWith(name, "..")) return(NULL)
+  home <- home_of(name, env)
+  if (identical(home, emptyenv()) || bindingIsActive(name, home)) return(NULL)
+  if (!is_unevaluated(home, name) && is.function(home[[name]])) home[[name]]
+}
+
 names_generator <- function(code) {
-  generators <- c("sample", "sample.int", "mvrnorm", "rmvnorm", names(script_functions$stats))
+  generators <- c("sample", "sample.int", "mvrnorm", "rmvnorm", "rmvt", names(script_functions$stats))
   any(generators %in% all.names(code))
 }
 
@@ -47,9 +50,8 @@ add_marked_helpers <- function(fn, shadow, depth = 1) {
   home <- environment(fn)
   code <- body(fn)
   for (name in setdiff(unique(all.names(code)), names(formals(fn)))) {
-    helper <- if (nzchar(name) && !startsWith(name, "..")) get0(name, home, "function")
-    is_visible <- !is.null(helper) && identical(home_of(name, home)[[name]], helper)
-    marked <- if (is_visible) marked_helper(helper, depth)
+    helper <- visible_function(name, home)
+    marked <- if (!is.null(helper)) marked_helper(helper, depth)
     if (!is.null(marked)) shadow[[name]] <- marked
   }
   exported <- list()

@@ -1,16 +1,17 @@
 # Decides what a pass is compiled for, from the forms that R has given the loop's variables.
 
-# Looks at the variables after a pass in R, and says whether any has another form than before.
+# Looks at the variables after a pass in R. Says whether any has another `form` than before, and
+# whether that is in its `marks`.
 observe_forms <- function(run) {
-  has_changed <- FALSE
+  has_changed <- c(form = FALSE, marks = FALSE)
   for (name in run$variables$read_first) {
     form <- variable_form(run, name)
     history <- run$history[[name]]
     last <- history[length(history)]
     if (identical(list(form), last)) next
-    has_changed <- TRUE
     marks <- lapply(history, form_marks)
     is_old <- vapply(marks, identical, NA, form_marks(form))
+    has_changed <- has_changed | c(TRUE, !isTRUE(is_old[length(is_old)]))
     has_returned <- (any(is_old) && !is_old[length(is_old)]) || length(unique(marks)) > 3
     if (has_returned) run$wavering <- union(run$wavering, name)
     # The first and the longest forms are enough to show that a length varies.
@@ -24,18 +25,18 @@ observe_forms <- function(run) {
 variable_form <- function(run, name) {
   frame <- run$frame
   if (!is.null(listed_in(name))) return(form_of(latest_item(frame[[listed_in(name)]])))
+  if (!is.null(global_in(name))) {
+    frame <- globalenv()
+    name <- global_in(name)
+    run <- NULL
+  }
   if (!exists(name, frame, inherits = FALSE)) {
     return(list(type = if (exists(name, frame, mode = "numeric")) "outside" else "NULL", is_unset = TRUE))
   }
-  if (bindingIsActive(name, frame)) return(list(type = "outside"))
+  is_unreadable <- bindingIsActive(name, frame) || is_unevaluated(frame, name) ||
+    identical(frame[[name]], quote(expr = ))
+  if (is_unreadable) return(list(type = "outside"))
   updates <- if (!name %in% run$variables$shared) run$updates[[name]]
-  if (is.null(run$history[[name]]) || run$history[[name]][[1]]$type == "outside") {
-    # An argument may be missing, or may draw when it is evaluated.
-    read <- function() without_generator(is.null(eval(as.name(name), frame)))
-    if (is.na(tryCatch(read(), error = function(error) NA, warning = function(warning) NA))) {
-      return(list(type = "outside"))
-    }
-  }
   form_of(frame[[name]], updates)
 }
 
@@ -63,8 +64,12 @@ plan_loop <- function(run) {
 
 variable_leaves <- function(form, name) {
   list <- listed_in(name)
-  place <- if (is.null(list)) as.name(name) else as.call(c(latest_item, as.name(list)))
+  place <- if (is.null(list)) as.name(global_in(name) %||% name) else as.call(c(latest_item, as.name(list)))
   form_leaves(form, name, integer(), place)
+}
+
+leaf_home <- function(leaf, run) {
+  if (is.null(global_in(leaf$name))) run$frame else globalenv()
 }
 
 # The position of the last item of a list that is not NULL, and that item.

@@ -4,7 +4,8 @@ agrees_with_r <- function(run, trial) {
   frame <- run$frame
   if (!is.null(trial$seed) && !identical(trial$seed, globalenv()$.Random.seed)) return(FALSE)
   for (k in seq_along(run$vectors)) {
-    if (!is_near(trial$state[[k]], eval(run$vectors[[k]]$place, frame))) return(FALSE)
+    leaf <- run$vectors[[k]]
+    if (!is_near(trial$state[[k]], eval(leaf$place, leaf_home(leaf, run)))) return(FALSE)
   }
   for (k in seq_along(run$slots)) {
     slot <- run$slots[[k]]

@@ -91,7 +91,7 @@ reflective_functions <- c(
 # Which of the `variables` of a `loop` in `frame` anything may look at after it.
 observed_variables <- function(variables, loop, frame) {
   fn <- frame_function(frame)
-  code <- if (!is.null(fn)) body(attr(fn, "original") %||% fn)
+  code <- if (!is.null(fn)) body(fn)
   if (!is.call(code)) return(variables)
   statements <- if (called_name(code) == "{") as.list(code)[-1] else list(code)
   # What comes before the loop is over, unless it leaves code behind.
@@ -110,7 +110,10 @@ frame_number <- function(frame) {
   Position(function(other) identical(other, frame), sys.frames())
 }
 
+# The function whose frame this is, as the user wrote it, or NULL.
 frame_function <- function(frame) {
   number <- frame_number(frame)
-  if (!is.na(number)) sys.function(number)
+  if (is.na(number)) return(NULL)
+  fn <- sys.function(number)
+  sampler_record(fn)$original %||% attr(fn, "original") %||% fn
 }

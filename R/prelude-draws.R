@@ -115,6 +115,13 @@ prelude_rmvnorm <- function(n, mean = rep(0, nrow(sigma)), sigma = diag(length(m
   draws
 }
 
+prelude_rmvt <- function(n, sigma = diag(2), df = 1, delta = rep(0, nrow(sigma))) {
+  defer_unless(df > 0 & df < Inf)
+  if (length(delta) != nrow(sigma)) unsupported("these shapes")
+  normals <- prelude_rmvnorm(n, sigma = sigma)
+  t(as.numeric(delta) + t(normals / sqrt(stats::rchisq(n, df) / df)))
+}
+
 symmetric_root <- function(x, method) {
   if (!method %in% c("eigen", "svd")) unsupported("this `method`")
   axes <- eigensystem(x, signs_matter = FALSE)

@@ -13,7 +13,7 @@ stored_api <- list(
   # Its first argument has the fields that gradient_evaluator() gives it.
   compile_gradient = "gradient_at",
   as_objective = "gradient_at",
-  # The first reads the attributes `original` and `record` of its caller. The second is in the
-  # functions that a compiled sampler defines.
+  # The first reads `.rmcmc_record` in its caller's environment. The second is in the functions
+  # that a compiled sampler defines.
   compile_sampler = c("run_sampler", "marked_loop")
 )

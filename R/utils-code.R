@@ -106,3 +106,8 @@ position_of <- function(call, code) {
   }
   NULL
 }
+
+# A call of one of the package's own functions, from code that cannot see them.
+internal_call <- function(name, ...) {
+  as.call(list(call(":::", quote(rmcmc), as.name(name)), ...))
+}

@@ -60,6 +60,7 @@ test_that("the multivariate generators give R's shapes and names", {
   expect_same_draws(mvtnorm::rmvnorm(3, sigma = plain))
   expect_same_draws(mvtnorm::rmvnorm(2, 1:3, plain, method = "chol"))
   expect_same_draws(mvtnorm::rmvnorm(2, 1:3, plain + i, method = "svd"))
+  expect_same_draws(mvtnorm::rmvt(2, plain * i, df = 4, delta = c(a = 1, b = 2, c = i)))
   expect_same_draws(eigen(plain + diag(rexp(3)), symmetric = TRUE)$vectors %*% rnorm(3))
 })
 

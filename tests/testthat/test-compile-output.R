@@ -3,7 +3,7 @@ test_that("a loop prints what R prints, in the same order", {
   expect_same_loop(x <- c(a = 0), {
     x <- x + rnorm(1)
     if (i %% 7 == 0) print(x)
-    if (i %% 11 == 0) message("at ", i, ": ", format(x, digits = 3))
+    if (i %% 11 == 0) cat("at ", i, ": ", format(x, digits = 3), "\n", sep = "")
     if (i %% 13 == 0) print(paste("step", i, if (x > 0) "above" else "below"))
     if (i %% 17 == 0) writeLines(sprintf("%5d %s", i, formatC(x, format = "f", digits = 2)))
     flush.console()

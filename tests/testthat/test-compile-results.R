@@ -6,6 +6,7 @@ test_that("results are filled by cell, row, column and slice", {
   expect_same_loop(x <- matrix(0, n, 2, dimnames = list(NULL, c("a", "b"))), x[i, "b"] <- rnorm(1))
   expect_same_loop(x <- matrix(0, 9, n), x[, i] <- rnorm(9))
   expect_same_loop(x <- array(0, c(2, 2, n)), x[, , i] <- diag(rexp(2)))
+  expect_same_loop(x <- numeric(n), x[max(0, i - 250) / 2] <- rnorm(1))
   expect_same_loop(x <- numeric(2 * n), x[2 * i - 1:0] <- rnorm(1))
   expect_same_loop(x <- list(a = numeric(n), b = list(c = matrix(0, n, 2)), last = 0), {
     x$a[i] <- x$last <- x$last + rnorm(1)
@@ -22,6 +23,7 @@ test_that("a pass reads the results so far", {
   })
   expect_same_loop(x <- numeric(n + 1), x[i + 1] <- rnorm(1, mean(x[1:i])))
   expect_same_loop(x <- numeric(n), x[i] <- rnorm(1, sum(x) / n))
+  expect_same_loop(s <- list(diag(2), 2 * diag(2)), s[[1]] <- s[[sample(2, 1)]] * runif(1) + 1)
   previous <- function(chain, k) chain[k] / 2
   expect_same_loop(x <- numeric(n + 1), x[i + 1] <- rnorm(1, previous(x, i)))
   expect_same_loop(x <- matrix(1, 20, 20), {

@@ -15,6 +15,9 @@ test_that("a compiled sampler has its original's arguments, and its own engine",
   fast(5)
   expect_match(attr(engine_used(fast), "reason"), "too short")
   expect_identical(attr(compile_sampler(fast), "original"), walk)
+  formals(fast)$n <- 300
+  expect_equal(withr::with_seed(1, fast()), withr::with_seed(1, walk(300)))
+  expect_identical(engine_used(fast), "native")
 })
 
 test_that("the body runs in the sampler's own frame", {
@@ -162,22 +165,25 @@ test_that("Ctrl-C stops a loop at top level, which keeps the iterations done", {
       if (i == 1000) file.create(marker)
       step <- sum(runif(2000))
       x <- c(x, x[i - 1] + step)
+      cat(i, "\n", file = log)
     },
     # One pass never ends.
     for (i in 2:1e9) {
       if (i == 1000) file.create(marker)
       while (i > 5000) rnorm(1)
       x <- c(x, x[i - 1] + (step <- sum(runif(2000))))
+      cat(i, "\n", file = log)
     }
   )
   for (loop in loops) {
     unlink(marker)
     session$call(args = list(loop, marker), function(loop, marker) {
-      list2env(list(x = 0, marker = marker), globalenv())
+      list2env(list(x = 0, marker = marker, log = file(tempfile(), "w+")), globalenv())
       set.seed(1)
       code <- as.call(list(rmcmc::compile_loop, loop))
       stopped <- tryCatch(eval(code, globalenv()), interrupt = function(condition) TRUE)
-      c(list(stopped = stopped), mget(c("i", "x", "step"), globalenv()))
+      logged <- scan(globalenv()$log, quiet = TRUE)
+      c(list(stopped = stopped, logged = logged), mget(c("i", "x", "step"), globalenv()))
     })
     while (!file.exists(marker) && session$poll_process(20) == "timeout") next
     Sys.sleep(0.3)
@@ -187,6 +193,7 @@ test_that("Ctrl-C stops a loop at top level, which keeps the iterations done", {
     expect_true(kept$stopped)
     expect_gt(kept$i, 1500)
     expect_length(kept$x, kept$i)
+    expect_equal(kept$logged, 2:kept$i)
     expect_equal(kept$x[2:1500], withr::with_seed(1, cumsum(replicate(1499, sum(runif(2000))))))
     expect_equal(diff(kept$x[kept$i - 1:0]), kept$step)
   }

@@ -111,7 +111,39 @@ test_that("helpers see and change the loop's variables as they do in R", {
   })
 })
 
-test_that("an argument that draws is not evaluated ahead of its time", {
+test_that("a helper or the loop itself may assign to the workspace", {
+  withr::defer(rm("loop_tally", "loop_steps", envir = globalenv()))
+  sampler <- function() {
+    list2env(list(loop_tally = 0, loop_steps = 0L), globalenv())
+    accept <- function(chance) {
+      if (runif(1) < chance) loop_tally <<- loop_tally + 1
+      loop_tally
+    }
+    x <- numeric(300)
+    for (i in 1:300) {
+      loop_steps <<- loop_steps + 1L
+      for (k in 1:20) x[i] <- accept(0.3) / loop_steps
+    }
+    list(x, loop_tally, loop_steps)
+  }
+  expect_same_run(`environment<-`(sampler, globalenv()))
+})
+
+test_that("a lazy argument is not evaluated ahead of its time", {
+  expect_same_run(function(spread = sd(x[1:100]), by = print(2)) {
+    x <- numeric(1000)
+    for (i in 1:1000) x[i] <- if (i <= 100) rnorm(1) else if (i < 200) rnorm(1, 0, spread) else by
+    x
+  })
+  expect_same_run(function() {
+    x <- total <- 0
+    scaled <- (function(by) function(value) value * by)(x)
+    for (i in 1:300) {
+      x <- rnorm(1)
+      if (i > 100) total <- total + scaled(x)
+    }
+    total
+  })
   expect_same_run(function(late = rnorm(1)) {
     x <- numeric(300)
     for (i in 1:300) x[i] <- runif(1) + if (i > 200) late else 0
@@ -150,6 +182,37 @@ test_that("a warning that comes in every iteration is given in each, and is the 
   expect_same_run(sampler, engine = "R")
   expect_match(reason_of(sampler), "R warns")
   expect_same_loop(x <- 0, if (i %% 100 == 0) x <- rnorm(2) + 1:3 else x <- rnorm(3))
+})
+
+test_that("a message is R's own, and its handlers see its iteration", {
+  noisy <- function(x) {
+    if (x > 2) message("high")
+    x
+  }
+  expect_same_loop(x <- 0, x <- suppressMessages(noisy(rnorm(1))))
+  expect_same_run(function() {
+    x <- 0
+    handler <- function(condition) if (i > 500) stop("enough at ", i, " and ", round(x, 3))
+    withCallingHandlers(message = handler, for (i in 1:900) x <- noisy(rnorm(1)))
+  })
+})
+
+test_that("a length that keeps changing calls for no more checks", {
+  sampler <- function(n) {
+    kept <- c()
+    x <- 0
+    for (i in seq_len(n)) {
+      x <- if (runif(1) < 0.5 && length(x) < 8) c(x, rnorm(1)) else x[seq_len(max(1, length(x) - 1))]
+      if (i > 100) kept[i] <- sum(x)
+    }
+    kept
+  }
+  passes <- 0
+  count_pass <- function() passes <<- passes + 1
+  suppressMessages(trace("passes_in_r", bquote(.(count_pass)()), print = FALSE, where = run_loop))
+  withr::defer(suppressMessages(untrace("passes_in_r", where = run_loop)))
+  expect_same_run(sampler, 5000)
+  expect_lt(passes, 100)
 })
 
 test_that("an error names the call that R would name", {

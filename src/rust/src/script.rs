@@ -6,6 +6,7 @@ use crate::boundary::{
 };
 use crate::jobs::elements;
 use extendr_api::prelude::*;
+use rmcmc_core::density::{Purpose, StateFunction};
 use rmcmc_core::script::{Audience, Passes, Stop, Stretch, Trial, records};
 use rmcmc_core::{Error, Result};
 
@@ -33,6 +34,22 @@ impl Audience for RLoop<'_> {
     }
 }
 
+/// R notes Ctrl-C and goes on, so that a pass can still be taken back.
+struct RCalls<'a> {
+    host_calls: RFunction,
+    is_interrupted: &'a Robj,
+}
+
+impl StateFunction for RCalls<'_> {
+    fn evaluate_for(&mut self, purpose: Purpose, numbers: &[f64]) -> Result<&[f64]> {
+        let value = self.host_calls.evaluate_for(purpose, numbers)?;
+        if purpose == Purpose::Pause && call(self.is_interrupted, &[])?.as_bool() == Some(true) {
+            return Err(Error::Stopped);
+        }
+        Ok(value)
+    }
+}
+
 /// Runs passes as R's `run_stretch()` asks.
 #[extendr]
 fn run_passes(pointer: Robj, args: Robj) -> Robj {
@@ -57,7 +74,11 @@ fn run_passes(pointer: Robj, args: Robj) -> Robj {
             done: args.count("done")? as u64,
             receiver: args.get("receive")?,
         };
-        let (most, mut calls) = (args.count("most")? as u64, RFunction::new(args.get("calls")?)?);
+        let mut calls = RCalls {
+            host_calls: RFunction::new(args.get("calls")?)?,
+            is_interrupted: args.get("is_interrupted")?,
+        };
+        let most = args.count("most")? as u64;
         let stretch = passes.run(start, most, RVariates::default(), &mut calls, &mut audience);
         Ok(stretch_to_r(stretch))
     })
@@ -90,8 +111,10 @@ fn stretch_to_r(Stretch { passes, work, state, tails, held, stop }: Stretch) -> 
         Stop::Exit { exit, passes } => {
             list!(kind = exit.map_or("warning", |exit| exit.name()), passes = passes as f64)
         }
-        Stop::Interrupted(error) => list!(kind = "interrupt", failure = failure(&error, None)),
-        Stop::Failed(error) => list!(kind = "failure", failure = failure(&error, None)),
+        Stop::Stopped { error, passes } => {
+            list!(kind = "stopped", passes = passes as f64, failure = failure(&error, None))
+        }
+        Stop::Unreceived(error) => list!(kind = "output", failure = failure(&error, None)),
     };
     list!(
         passes = passes as f64,

@@ -2,9 +2,8 @@
 
 use super::sampling::Sampler;
 use super::tape::Tape;
-use super::variates::{Law, Variates};
-use crate::Error;
-use crate::program::Exit::{self, Host, Inexact, Invalid};
+use super::variates::{Law, Variates, stopped};
+use crate::program::Exit::{Host, Inexact, Invalid};
 use crate::program::{Call, Op, Outcome, room};
 
 /// Beyond this, R's discrete generators may warn, or give doubles in place of integers.
@@ -19,11 +18,6 @@ pub struct Draws {
     /// The last matrix that was decomposed, and its eigensystem. A proposal's seldom changes.
     decomposed: [Vec<f64>; 2],
     scratch: Vec<f64>,
-}
-
-/// The host has stopped, which its next call will report.
-pub fn stopped(_: Error) -> Exit {
-    Host
 }
 
 impl Draws {

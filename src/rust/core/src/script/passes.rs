@@ -4,14 +4,14 @@ use super::results::{Results, Store};
 use super::tape::Tape;
 use super::variates::Variates;
 use super::world::{Effects, Start, World};
-use crate::density::{Purpose, Relay, StateFunction};
+use crate::density::{Relay, StateFunction};
 use crate::metronome::Metronome;
-use crate::program::{Evaluator, Exit, Program};
+use crate::program::{Evaluator, Exit, HostCalls, Program};
 use crate::{Error, Result};
 use std::sync::Arc;
 
 /// The held records go to the host before they take more numbers than this.
-const MOST_HELD: usize = 1 << 16;
+const MOST_HELD: usize = 1 << 13;
 
 /// The loop's side of the host.
 pub trait Audience {
@@ -37,10 +37,10 @@ pub enum Stop {
     /// A pass left for this reason, or for none if R would have warned in it. The one before it is
     /// taken back too, so that the host sets the variables that are no part of the state.
     Exit { exit: Option<Exit>, passes: u64 },
-    /// The host has stopped between passes, or in the middle of one.
-    Interrupted(Error),
+    /// The host has asked to stop, and has had so many passes taken back, as at an exit.
+    Stopped { error: Error, passes: u64 },
     /// It failed to take the held records.
-    Failed(Error),
+    Unreceived(Error),
 }
 
 /// The passes that stand.
@@ -87,7 +87,7 @@ impl Passes {
         let stop = loop {
             let start = match tape.mark() {
                 Ok(mark) => Start { mark, held: effects.held.0.len() },
-                Err(error) => break Stop::Failed(error),
+                Err(error) => break Stop::Stopped { error, passes: 0 },
             };
             effects.results.begin_pass();
             let place = passes as usize % elements.len();
@@ -98,14 +98,18 @@ impl Passes {
             let host = Relay::new(calls, &mut count, true);
             let mut world = World { tape: &mut tape, effects: &mut effects, start, host };
             let outcome = self.evaluator.run_on(current, &mut next[1..], &mut world);
+            let is_due = metronome.is_due();
+            if is_due && outcome.is_ok() {
+                world.host.lets_go_on();
+            }
             let stopped = world.host.finish(()).err();
             let warns = self.heeds_warnings && self.evaluator.would_warn();
-            if outcome.is_err() || warns || passes == most || self.evaluator.took_new_arm() {
+            let has_left = outcome.is_err() || warns || stopped.is_some();
+            if has_left || passes == most || self.evaluator.took_new_arm() {
                 let mut trial = Trial::of(&effects, start, &next[1..]);
                 let mut back_to = start;
                 effects.results.undo();
-                let exit = outcome.err();
-                let steps_back = (exit.is_some() || warns) && stopped.is_none() && passes > 0;
+                let steps_back = has_left && passes > 0;
                 if steps_back {
                     effects.results.undo_earlier();
                     current = earlier;
@@ -114,26 +118,23 @@ impl Passes {
                 effects.held.0.truncate(back_to.held);
                 let rewound =
                     tape.source.save(&mut trial.seed).and_then(|()| tape.rewind(back_to.mark));
+                let taken_back = 1 + u64::from(steps_back);
                 break match stopped.or(rewound.err()) {
-                    Some(error) => Stop::Interrupted(error),
-                    None if exit.is_none() && !warns => Stop::Check(trial),
-                    None => Stop::Exit { exit, passes: 1 + u64::from(steps_back) },
+                    Some(error) => Stop::Stopped { error, passes: taken_back },
+                    None if has_left => Stop::Exit { exit: outcome.err(), passes: taken_back },
+                    None => Stop::Check(trial),
                 };
             }
             (earlier, current, next) = (current, next, earlier);
             (passes, before) = (passes + 1, start);
             work += self.evaluator.work();
-            let is_due = metronome.is_due();
             // The records of this pass wait, since the next may take it back.
             if before.held > 0 && (is_due || before.held >= MOST_HELD) {
                 let received = audience.receive(&effects.held.0[..before.held]);
                 effects.held.0.drain(..std::mem::take(&mut before.held));
                 if let Err(error) = received {
-                    break Stop::Failed(error);
+                    break Stop::Unreceived(error);
                 }
-            }
-            if is_due && let Err(error) = calls.evaluate_for(Purpose::Pause, &[]) {
-                break Stop::Interrupted(error);
             }
         };
         let tails = effects.results.stores.into_iter().map(|store| store.tail.unwrap_or_default());

@@ -144,23 +144,27 @@ impl<'a> Results<'a> {
         call.give(store.length() as f64)
     }
 
-    /// `x[positions] <- values`. The second parameter is the rank of their type.
+    /// `x[positions] <- values`. The second parameter is the rank of their type. The third is 1 for
+    /// a single value, for which a position of 0 is no position.
     pub fn put(&mut self, call: &mut Call) -> Outcome {
-        let ([which, rank, _], positions, values) = (call.parameters, call.input(0), call.input(1));
+        let (positions, values) = (call.input(0), call.input(1));
         let is_recycled = || positions.len().checked_rem(values.len()) == Some(0);
         Inexact.unless(positions.len() == values.len() || is_recycled())?;
         // R changes the type even if it stores nothing.
-        self.stores[which].admit(rank, &[])?;
+        self.stores[call.parameters[0]].admit(call.parameters[1], &[])?;
         for (&position, &value) in positions.iter().zip(values.iter().cycle()) {
-            self.put_one(which, rank, position, value)?;
+            self.put_one(&call.parameters, position, value)?;
         }
         Ok(0)
     }
 
     #[inline(always)]
-    pub fn put_one(&mut self, which: usize, rank: usize, position: f64, value: f64) -> Outcome<()> {
-        let offset = offset_of(position);
+    pub fn put_one(&mut self, parameters: &[usize; 3], position: f64, value: f64) -> Outcome<()> {
+        let (&[which, rank, is_single], offset) = (parameters, offset_of(position));
         self.stores[which].admit(rank, &[value])?;
+        if is_single == 1 && (0.0..1.0).contains(&position) {
+            return Ok(());
+        }
         let was = self.stores[which].get(offset).map_or_else(|| self.reach(which, offset), Ok)?;
         self.changes[0].push(Change::Set { store: which as u32, offset, was });
         self.stores[which].set(offset, value);

@@ -1,8 +1,7 @@
 //! Draws from finite sets, taking from the stream just what R's `sample()` and `rmultinom()` take.
 
-use super::draws::stopped;
 use super::tape::Tape;
-use super::variates::{Law, Variates};
+use super::variates::{Law, Variates, stopped};
 use crate::program::Exit::{Inexact, Invalid};
 use crate::program::{Call, Outcome, room};
 use std::collections::HashSet;

@@ -109,8 +109,8 @@ impl StateFunction for Plain {
 const PASS: &str = "
     b0(i, total):
       first = draw 1, 0, 1 {1}
-      put i, first {0, 2}
-      append first {1, 2}
+      put i, first {0 2}
+      append first {1 2}
       hold i
       gap = fetch 50000
       odd = less gap, first

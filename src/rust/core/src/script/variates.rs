@@ -1,6 +1,7 @@
 //! What a script needs from the host's own code, since no other would give the same numbers.
 
-use crate::Result;
+use crate::program::Exit;
+use crate::{Error, Result};
 
 /// The host's generators. All but the last are in the order of R's `laws`, and take the
 /// parameters of its C routines.
@@ -87,4 +88,9 @@ pub trait Variates {
     /// The rising eigenvalues of a symmetric matrix, which it overwrites, and their vectors with the
     /// host's signs. Says whether it found them.
     fn eigensystem(&mut self, matrix: &mut [f64], values: &mut [f64], vectors: &mut [f64]) -> bool;
+}
+
+/// The host has stopped, which its next call will report.
+pub fn stopped(_: Error) -> Exit {
+    Exit::Host
 }

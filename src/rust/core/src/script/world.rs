@@ -52,10 +52,10 @@ impl<V: Variates, H: HostCalls> HostCalls for World<'_, '_, V, H> {
     }
 
     fn act_on_numbers(&mut self, op: Op, parameters: &[usize; 3], x: f64, y: f64, z: f64) -> f64 {
-        let (results, &[which, rank, _]) = (&mut self.effects.results, parameters);
+        let (results, which) = (&mut self.effects.results, parameters[0]);
         let outcome = match op {
             Op::Fetch => results.fetch_one(which, x),
-            Op::Put => results.put_one(which, rank, x, y).map(|()| 0.0),
+            Op::Put => results.put_one(parameters, x, y).map(|()| 0.0),
             _ => draw_one(self.tape, Law::NAMED[which], [x, y, z]),
         };
         outcome.unwrap_or(f64::NAN)
