@@ -59,7 +59,8 @@ builtin_entry <- function(package, name, fn) {
   entry <- compile_cache[[table]][[name]]
   if (is.null(entry)) {
     code <- code %||% compiled_functions[[package]][[name]]
-    entry <- c(eval(code, topenv()) %||% eager(NULL, is_pure_on_data), kind = "builtin", name = name)
+    entry <- eval(code, topenv()) %||% eager(NULL, is_pure_on_data)
+    entry <- c(entry, kind = "builtin", name = name)
     compile_cache[[table]][[name]] <- entry
   }
   entry$original <- fn

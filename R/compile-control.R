@@ -141,7 +141,7 @@ trace_switch <- function(expr, scope) {
 
 switch_on <- function(selector, expr, scope) {
   arms <- as.list(expr)[-(1:2)]
-  is_empty <- vapply(arms, function(arm) is.name(arm) && !nzchar(as.character(arm)), NA)
+  is_empty <- vapply(arms, is_empty_argument, NA)
   if (selector$kind == "text") return(switch_on(text_as_choice(selector), expr, scope))
   if (selector$kind == "choice") {
     return(for_each_choice(selector, function(item) switch_on(item, expr, scope), scope, expr))

@@ -52,8 +52,9 @@ trace_wishart_root <- function(df, rows) {
   emit("bartlett", list(df), rows^2, attrs = list(dim = c(rows, rows)), parameters = rows)
 }
 
-# In three or more dimensions, the last bits of a matrix decide the signs of its eigenvectors. A draw
-# that uses them is then R's only by luck, though it has R's law. So many checks in a row may fail.
+# In three or more dimensions, the last bits of a matrix decide the signs of its eigenvectors. A
+# draw that uses them is then R's only by luck, though it has R's law. So many checks in a row may
+# fail.
 patience_for <- function(free_signs) {
   if (free_signs == 0) 0 else if (free_signs <= 8) 200 else Inf
 }
@@ -61,6 +62,8 @@ patience_for <- function(free_signs) {
 trace_eigensystem <- function(x, signs_matter = TRUE) {
   x <- square_operand(x)
   rows <- x$attrs$dim[1]
+  compile_cache$has_lapack <- compile_cache$has_lapack %||% find_lapack()
+  if (!compile_cache$has_lapack) decline("needs R's LAPACK library, which was not found")
   if (pin(signs_matter) && rows > 2) {
     added <- if (length(compilation$loops) > 0) Inf else rows - 2
     compilation$free_signs <- compilation$free_signs + added
@@ -68,6 +71,16 @@ trace_eigensystem <- function(x, signs_matter = TRUE) {
   both <- emit("eigensystem", list(x), rows + x$size, parameters = rows)
   vectors <- reshape_value(gather(both, known(rows + seq_len(x$size))), x$attrs["dim"])
   list_value(list(values = gather(both, known(seq_len(rows))), vectors = vectors))
+}
+
+# Gives Rust the routine that eigen() uses, and says whether it was found.
+find_lapack <- function() {
+  path <- La_library()
+  if (!nzchar(path)) path <- file.path(R.home("bin"), paste0("Rlapack", .Platform$dynlib.ext))
+  tryCatch(error = function(error) FALSE, {
+    from_rust(.Call(wrap__use_dsyevr, getNativeSymbolInfo("dsyevr_", dyn.load(path))$address))
+    TRUE
+  })
 }
 
 trace_replicate <- function(expr, scope) {

@@ -93,7 +93,7 @@ finish_listing <- function(inputs, outputs) {
     inputs = inputs,
     outputs = outputs,
     patience = patience_for(compilation$free_signs),
-    mode = c("match", "gradient", "script")[1 + compilation$for_gradient + 2 * compilation$is_script]
+    mode = if (compilation$is_script) "script" else if (compilation$for_gradient) "gradient"
   )
 }
 

@@ -51,13 +51,7 @@ trace_slot <- function(expr, scope) {
 trace_element <- function(args, original) {
   x <- args[[1]]
   if (length(args) == 2 && is_picked_by_branch(x, args[[2]])) return(pick_by_branch(x, args[[2]]))
-  if (x$kind == "list") {
-    index <- if (length(args) == 2) pin(args[[2]])
-    if (length(index) != 1) decline("indexes a list in an unusual way")
-    if (is.character(index)) check_list_names(x)
-    if (!is.character(index) && !is.null(x$is_partial)) absent_item(x)
-    return(x$items[[index]] %||% absent_item(x))
-  }
+  if (x$kind == "list") return(list_item(x, if (length(args) == 2) pin(args[[2]])))
   if (is.list(x$value) && length(args) == 2) return(pick_from_flat_list(x, args[[2]]))
   if (all_known(args[-1]) && !is_ragged(x)) return(index_by_template(original, args))
   args[-1] <- lapply(args[-1], function(index) {
@@ -70,6 +64,13 @@ trace_element <- function(args, original) {
   if (result$kind == "traced") reshape_value(result) else result
 }
 
+list_item <- function(x, index) {
+  if (length(index) != 1) decline("indexes a list in an unusual way")
+  if (is.character(index)) check_list_names(x)
+  if (!is.character(index) && !is.null(x$is_partial)) absent_item(x)
+  x$items[[index]] %||% absent_item(x)
+}
+
 # Whether `x` is a short list of data, from which only a branch for each item can pick by `index`.
 is_picked_by_branch <- function(x, index) {
   compilation$is_script && index$kind == "traced" && is_list_value(x) && size_of(x) %in% 1:20 &&
@@ -78,7 +79,7 @@ is_picked_by_branch <- function(x, index) {
 
 pick_by_branch <- function(x, index) {
   index <- as_scalar(index)
-  if (index$type %in% c("logical", "mixed")) decline("has a subscript that is not a positive number")
+  if (index$type %in% c("logical", "mixed")) decline("has a subscript that may be logical")
   emit_check("require_within", list(index, known(1), known(size_of(x))), "inexact")
   items <- unname(list_items(x))
   which <- emit("trunc", list(index))

@@ -172,14 +172,15 @@ home_of <- function(name, env, last = emptyenv()) {
 is_unevaluated <- function(env, name) {
   home <- home_of(name, env)
   is_package <- nzchar(environmentName(home)) && !identical(home, globalenv())
-  !is_package && !startsWith(name, "..") && !bindingIsActive(name, home) &&
-    is.language(do.call(substitute, list(as.name(name), home))) &&
-    rlang::env_binding_are_lazy(home, name)
+  # substitute() comes last, since R copies whatever it has seen at its next change.
+  !is_package && !startsWith(name, "..") && rlang::env_binding_are_lazy(home, name) &&
+    is.language(do.call(substitute, list(as.name(name), home)))
 }
 
 # Reading a variable may evaluate one of the user's lazy arguments.
 read_variable <- function(env, name) {
   home <- home_of(name, env)
+  if (name == ".Random.seed" && isTRUE(compilation$is_script)) decline("reads the seed")
   if (name %in% compilation$pass$changing && identical(home, compilation$pass$frame)) {
     decline("reads `", name, "` through an environment")
   }

@@ -73,7 +73,8 @@ hold_value <- function(site, value, before = NULL) {
     # Only the names of the vectors marked here are certain to be the same each time.
     is_steady <- function(x) !x$ragged && (!compilation$picks_names || !is.null(x$attrs))
     site$are_steady <- vapply(vectors, is_steady, NA)
-    site$is_in_doubt <- compilation$vague || any(vapply(vectors, `[[`, "", "type") %in% unsure_types)
+    types <- vapply(vectors, `[[`, "", "type")
+    site$is_in_doubt <- compilation$vague || any(types %in% unsure_types)
     emit_hold(site, c(before, lapply(vectors, value_length), vectors))
   })
 }

@@ -42,9 +42,8 @@ trace_pass_assignment <- function(expr, scope) {
   # After a rolled loop, only its last pass shows whether such a variable was assigned.
   is_hidden <- length(compilation$loops) > 0 && is.name(expr[[2]]) &&
     compilation$branching > compilation$loops[[1]]$branching
-  if (is_hidden && name %in% setdiff(pass$plan$observed, names(pass$plan$forms)) && can_hold(value)) {
-    hold_value(list(holds = "variable", name = name), value)
-  }
+  is_held <- is_hidden && name %in% setdiff(pass$plan$observed, names(pass$plan$forms))
+  if (is_held && can_hold(value)) hold_value(list(holds = "variable", name = name), value)
   value
 }
 

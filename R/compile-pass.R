@@ -1,9 +1,9 @@
 # Compiles one pass of a loop that R has begun, as a step from the variables that it carries to
 # their next values. `plan` is a result of `plan_loop()`.
 
-# Like `compile_function()`. The result has the `findings` of the pass too: the slots whose values it
-# has `read`, the parts that it has `handed` to R, the `fault` that ended it, and any variable that
-# it `needs` to have in its plan. Its `reads` are all that it takes for constant.
+# Like `compile_function()`. The result has the `findings` of the pass too: the slots whose values
+# it has `read`, the parts that it has `handed` to R, the `fault` that ended it, and any variable
+# that it `needs` to have in its plan. Its `reads` are all that it takes for constant.
 compile_pass <- function(loop, frame, plan, passes) {
   settings <- list(is_script = TRUE, evaluations = passes, longest = plan$room)
   fn <- as.function(list(loop), frame)
@@ -135,7 +135,9 @@ as_form <- function(value, model, name) {
   if (model$kind == "traced") return(list(as_input(as_operand(value), model, changes)))
   if (is_known_null(model) && isTRUE(value$may_be_null)) {
     defer_unless_true(emit("not", list(value_length(value))), "host")
-  } else if (!identical(value, model) && !(all_known(list(value, model)) && identical(pin(value), model$value))) {
+  } else if (all_known(list(value, model))) {
+    if (!identical(pin(value), model$value)) changes("kind")
+  } else if (!identical(value, model)) {
     changes("kind")
   }
   list()

@@ -1,7 +1,7 @@
 # The vectors and lists in which a loop keeps its results. They stay in R's memory, and a pass reads
-# and writes single cells of them. A "result" has the number of its `slot`, and its `growth`: "none",
-# or where it gains elements, which is at its "end", or by "rows" or "columns". One that grows is
-# `ragged`, and a matrix of that kind has the `width` of each row or column.
+# and writes single cells of them. A "result" has the number of its `slot`, and its `growth`:
+# "none", or where it gains elements, which is at its "end", or by "rows" or "columns". One that
+# grows is `ragged`, and a matrix of that kind has the `width` of each row or column.
 
 result_value <- function(form, slot, type) {
   is_ragged <- form$growth != "none"
@@ -96,12 +96,14 @@ subset_result <- function(x, subscripts, is_single) {
   drop <- pin(subscripts[["drop"]] %||% TRUE)
   subscripts[["drop"]] <- NULL
   if (length(subscripts) == 0) return(NULL)
-  if (x$type == "list" && is_single && length(subscripts) == 1) return(recall_item(x, subscripts[[1]]))
-  value <- if (is.null(x$width)) pick_numbers(x, subscripts, drop) else pick_line(x, subscripts, drop)
+  is_item <- x$type == "list" && is_single && length(subscripts) == 1
+  if (is_item) return(recall_item(x, subscripts[[1]]))
+  value <- (if (is.null(x$width)) pick_numbers else pick_line)(x, subscripts, drop)
   if (is_single) reshape_value(as_scalar(value)) else value
 }
 
-# Of a list, a pass can read only the latest item. That is carried with its position, under this name.
+# Of a list, a pass can read only the latest item. That is carried with its position, under this
+# name.
 latest_name <- function(name) paste0("latest of ", name)
 
 # The inverse, or NULL for the name of a variable.

@@ -83,7 +83,8 @@ as_operand <- function(x) {
 
 describe_value <- function(x) {
   others <- c(
-    traced = "a factor", list = "a list", text = "text", phrase = "text", result = "a loop's results",
+    traced = "a factor", list = "a list", text = "text", phrase = "text",
+    result = "a loop's results",
     varying = "a matrix whose size depends on the state",
     choice = paste("a value that", clashing_paths$why)
   )

@@ -154,8 +154,9 @@ print.rmcmc_compiled <- function(x, ...) {
 # The help page's list, made from the table.
 compiled_functions_section <- function() {
   c(
-    "@section Functions that can be compiled:", functions_listing(lapply(compiled_functions, names)),
-    "", "These may be used only on values that do not depend on the state:",
+    "@section Functions that can be compiled:",
+    functions_listing(lapply(compiled_functions, names)), "",
+    "These may be used only on values that do not depend on the state:",
     functions_listing(data_functions)
   )
 }

@@ -48,7 +48,9 @@
 engine_used <- function(x) {
   if (inherits(x, "rmcmc_gradient")) return(gradient_engine(environment(x)$evaluator))
   record <- if (is.function(x)) sampler_record(x)
-  if (!is.null(record)) return(record$engine %||% abort("`x` has no engine until it has been called."))
+  if (!is.null(record)) {
+    return(record$engine %||% abort("`x` has no engine until it has been called."))
+  }
   engine <- attr(x, "engine", exact = TRUE) %||% if (is.list(x)) x[["engine"]]
   if (is.character(engine)) return(engine)
   if (is.list(x) && inherits(x, "mcmc")) return(r_engine("the mcmc package made this run"))

@@ -6,7 +6,9 @@
 #'
 #' R still runs the set-up before the loop and the packing after it. It runs the loop's first few
 #' iterations and its last too. The rest run natively, on R's own generator, and write straight
-#' into your vectors and matrices. No C or Rust compiler is needed.
+#' into your vectors and matrices. No C or Rust compiler is needed. The first call takes
+#' up to a tenth of a second to compile, and each later one a few milliseconds to check that the
+#' result still applies, so a run of a few hundred quick iterations gains nothing.
 #'
 #' @section What is promised:
 #' For a given seed, the compiled sampler
@@ -26,17 +28,17 @@
 #'   digits. If the loop computes a `Sigma` of three or more rows, the draws differ from R's almost
 #'   at once, as they do between two machines. `mvtnorm::rmvnorm()` and `chol()` have no such signs.
 #'
-#' R repeats some iterations as a check: the first native one, the first to take each arm of an `if`,
-#' and a few more as the run grows. If they differ, R runs the rest, with a warning if any native
-#' iteration has been kept. Where those signs leave no draw to compare, as with a `Sigma` of over ten
-#' rows, only the types and names are taken from R.
+#' R repeats some iterations as a check: the first native one, the first to take each arm of an
+#' `if`, and a few more as the run grows. If they differ, R runs the rest, with a warning if any
+#' native iteration has been kept. Where those signs leave no draw to compare, as with a `Sigma` of
+#' over ten rows, only the types and names are taken from R.
 #'
 #' Ctrl-C stops a run within a second, and `compile_loop()` keeps the iterations done.
 #'
 #' @section What is compiled:
-#' All that [compile_density()] compiles, and inside a loop the functions listed below. That includes your helpers
-#' and the R code of packages. The loop itself may be in a helper or a package's function, up to three
-#' calls down.
+#' All that [compile_density()] compiles, and inside a loop the functions listed below. That
+#' includes your helpers and the R code of packages. The loop itself may be in a helper or a
+#' package's function, up to three calls down.
 #'
 #' Results may be filled in by element, row, column or slice, in a vector, array or data frame. They
 #' may be kept in a list, of which the loop may read the latest item. They may grow by `c()`,
@@ -44,9 +46,10 @@
 #' takes its square.
 #'
 #' @section What runs in R:
-#' Anything else runs in R, with the right result, and [engine_used()] gives the line and the reason.
-#' If the code at fault is in an arm of an `if`, such as a plot at every thousandth iteration, R runs
-#' just the iterations that reach it. It also runs those that warn or give a `message()`.
+#' Anything else runs in R, with the right result, and [engine_used()] gives the line and the
+#' reason. If the code at fault is in an arm of an `if`, such as a plot at every thousandth
+#' iteration, R runs just the iterations that reach it. It also runs those that warn or give a
+#' `message()`.
 #'
 #' The whole loop stays in R if every iteration
 #'
@@ -119,7 +122,7 @@ run_sampler <- function() {
   frame <- parent.frame()
   fast <- sys.function(sys.parent())
   record <- sampler_record(fast) %||%
-    abort("This compiled sampler has lost its environment. Give the original to `compile_sampler()` again.")
+    abort("This sampler has lost its environment. Give its original to `compile_sampler()`.")
   original <- record$original
   shadow <- environment(fast)
   on.exit(rm(list = setdiff(names(shadow), ".rmcmc_record"), envir = shadow))
@@ -137,7 +140,9 @@ print.rmcmc_sampler <- function(x, ...) {
   engine <- sampler_record(x)$engine
   writeLines("A compiled sampler, of this function:")
   print(attr(x, "original"))
-  if (!is.null(engine)) writeLines(strwrap(paste0("Engine of its last call: ", format_engine(engine), ".")))
+  if (!is.null(engine)) {
+    writeLines(strwrap(paste0("Engine of its last call: ", format_engine(engine), ".")))
+  }
   invisible(x)
 }
 
@@ -171,5 +176,6 @@ print.rmcmc_loop <- function(x, ...) {
 }
 
 script_functions_section <- function() {
-  c("@section Functions that only a sampler may call:", functions_listing(lapply(script_functions, names)))
+  listing <- functions_listing(lapply(script_functions, names))
+  c("@section Further functions that a loop may call:", listing)
 }

@@ -19,7 +19,8 @@ loops_engine <- function(sites) {
   if (!is_mostly_native(main)) return(r_engine(why_in_r(main)))
   notes <- unlist(lapply(all_sites, work_left_to_r))
   handed <- if (main$handed > 0) c(iterations = main$handed)
-  structure("native", reason = if (length(notes) > 0) paste(notes, collapse = "; "), handed = handed)
+  reason <- if (length(notes) > 0) paste(notes, collapse = "; ")
+  structure("native", reason = reason, handed = handed)
 }
 
 is_mostly_native <- function(site) {

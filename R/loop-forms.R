@@ -1,7 +1,7 @@
 # The forms of a loop's variables, for which a pass is compiled.
 #
-# The form of a vector is its `type`, `size` and `attrs`. That of a list has its `items`, and one that
-# no pass can change has its `value`. A result has its `growth`: see compile-results.R.
+# The form of a vector is its `type`, `size` and `attrs`. That of a list has its `items`, and one
+# that no pass can change has its `value`. A result has its `growth`: see compile-results.R.
 #
 # Nothing here may keep hold of a result, or R would copy it at its next change.
 
@@ -35,24 +35,25 @@ result_form <- function(value, ways) {
   growing <- setdiff(ways, c("counted", "moving", "fixed"))
   if (all(ways == "fixed") || "whole" %in% ways || is.null(value)) return(NULL)
   if (is.data.frame(value)) return(frame_result_form(value, growing))
-  is_list <- is.list(value) && !is.object(value)
+  is_list <- is.list(value) && !is.object(value) && is.null(dim(value))
   if (!is_list && !is_plain_numeric(value)) return(NULL)
-  is_named <- !is.null(names(value))
-  if (is.null(dim(value)) && (is_list || length(growing) > 0)) {
-    is_appended <- all(growing %in% c("c", "append"))
-    return(if (is_appended) list(type = typeof(value), growth = "end", is_named = is_named))
-  }
-  if (is_list) return(NULL)
-  if (length(growing) > 0) return(bound_form(value, ways))
+  if (!is_list && length(growing) == 0) return(filled_form(value, ways))
+  growing_form(value, ways, growing)
+}
+
+filled_form <- function(value, ways) {
   is_short <- length(value) <= longest_carried && length(value) > 1 && !"counted" %in% ways
   if (is_short) return(NULL)
   list(type = typeof(value), growth = "none", size = length(value), attrs = attributes(value))
 }
 
-# For a matrix that grows by rbind() or cbind().
-bound_form <- function(value, ways) {
+# For a list, or for what is `growing` by c(), rbind() or their kind.
+growing_form <- function(value, ways, growing) {
+  if (is.null(dim(value)) && all(growing %in% c("c", "append"))) {
+    return(list(type = typeof(value), growth = "end", is_named = !is.null(names(value))))
+  }
   margin <- match(ways, c("cbind", "rbind"))
-  if (length(ways) != 1 || is.na(margin) || !is.matrix(value) || dim(value)[margin] == 0) return(NULL)
+  if (!is.matrix(value) || !isTRUE(dim(value)[margin] > 0)) return(NULL)
   labels <- dimnames(value)[[margin]]
   list(
     type = typeof(value), growth = c("columns", "rows")[margin], width = dim(value)[margin],

@@ -1,7 +1,8 @@
 # Has R run parts of a loop, in the loop's own frame.
 
-# Evaluates `code` as a lazy argument, so that `return()`, `on.exit()` and `parent.frame()` in it mean
-# what they would in `frame`. A condition that would name this machinery names the frame's own call.
+# Evaluates `code` as a lazy argument, so that `return()`, `on.exit()` and `parent.frame()` in it
+# mean what they would in `frame`. A condition that would name this machinery names the frame's own
+# call.
 in_frame <- function(code, frame, loop = NULL) {
   own_call <- function(condition) {
     call <- conditionCall(condition)
@@ -32,8 +33,8 @@ evaluate_lazily <- function(code) code
 
 few_passes <- 100
 
-# Byte-compiling takes far longer than the few passes that R makes of a native loop, and of the loops
-# within those. So it waits until they have cost about as much.
+# Byte-compiling takes far longer than the few passes that R makes of a native loop, and of the
+# loops within those. So it waits until they have cost about as much.
 is_brief <- function(site, passes) {
   passes <= few_passes && site$seconds < 0.05
 }
@@ -82,7 +83,8 @@ finish_in_r <- function(run) {
 # Runs one of the `loop_variant()`s. R compiles neither it nor any function if that `is_brief`, and
 # only the functions if it `is_short`.
 run_variant <- function(site, name, frame, run, is_brief, is_short = FALSE) {
-  loop <- site$variants[[name]] %||% list(written = site$loop, run = loop_variant(site, name, frame))
+  loop <- site$variants[[name]] %||%
+    list(written = site$loop, run = loop_variant(site, name, frame))
   enclosing <- mget(c("run", "jit", "is_brief"), looping)
   started <- unclass(Sys.time())
   level <- compiler::enableJIT(if (is_brief) 0 else looping$jit %||% -1)

@@ -35,8 +35,8 @@ visible_function <- function(name, env) {
 }
 
 names_generator <- function(code) {
-  generators <- c("sample", "sample.int", "mvrnorm", "rmvnorm", "rmvt", names(script_functions$stats))
-  any(generators %in% all.names(code))
+  generators <- unlist(lapply(script_functions[c("stats", "MASS", "mvtnorm")], names))
+  any(c("sample", "sample.int", generators) %in% all.names(code))
 }
 
 is_from_r <- function(fn) {

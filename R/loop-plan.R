@@ -31,18 +31,21 @@ variable_form <- function(run, name) {
     run <- NULL
   }
   if (!exists(name, frame, inherits = FALSE)) {
-    return(list(type = if (exists(name, frame, mode = "numeric")) "outside" else "NULL", is_unset = TRUE))
+    home <- home_of(name, frame)
+    is_outside <- !identical(home, emptyenv()) && is.null(visible_function(name, home))
+    return(list(type = if (is_outside) "outside" else "NULL", is_unset = TRUE))
   }
   is_unreadable <- bindingIsActive(name, frame) || is_unevaluated(frame, name) ||
-    identical(frame[[name]], quote(expr = ))
+    is_empty_argument(frame[[name]])
   if (is_unreadable) return(list(type = "outside"))
   updates <- if (!name %in% run$variables$shared) run$updates[[name]]
   form_of(frame[[name]], updates)
 }
 
-# The `forms` of the variables that a pass carries, and the `types` of the results among them, with the
-# names of those that are `lists`. Those that are `fixed` only R may assign, and those `observed` may be looked at after the loop. Helpers
-# assign the `shared` ones. `room` is the length to expect of a vector that varies.
+# The `forms` of the variables that a pass carries, and the `types` of the results among them, with
+# the names of those that are `lists`. Those that are `fixed` only R may assign, and those
+# `observed` may be looked at after the loop. Helpers assign the `shared` ones. `room` is the length
+# to expect of a vector that varies.
 plan_loop <- function(run) {
   names <- run$variables$read_first
   forms <- lapply(stats::setNames(nm = names), function(name) {
@@ -53,18 +56,20 @@ plan_loop <- function(run) {
   forms <- forms[!is_fixed & !is_unset]
   leaves <- unlist(Map(variable_leaves, forms, names(forms)), recursive = FALSE, use.names = FALSE)
   is_result <- vapply(leaves, function(leaf) !is.null(leaf$growth), NA)
+  variable_name <- function(leaf) if (is.name(leaf$place)) leaf$name else NA_character_
   plan <- c(run$variables[c("assigned", "read_first", "observed")], list(
     shared = run$variables$shared, fixed = names[is_fixed], room = run$room,
     element = typeof(run$sequence), forms = lapply(forms, without_result_types),
     types = vapply(leaves[is_result], `[[`, "", "type"),
-    lists = vapply(leaves[is_result], function(leaf) if (is.name(leaf$place)) leaf$name else NA_character_, "")
+    lists = vapply(leaves[is_result], variable_name, "")
   ))
   list(plan = plan, vectors = leaves[!is_result], slots = leaves[is_result])
 }
 
 variable_leaves <- function(form, name) {
   list <- listed_in(name)
-  place <- if (is.null(list)) as.name(global_in(name) %||% name) else as.call(c(latest_item, as.name(list)))
+  place <- as.name(list %||% global_in(name) %||% name)
+  if (!is.null(list)) place <- as.call(c(latest_item, place))
   form_leaves(form, name, integer(), place)
 }
 
@@ -90,6 +95,7 @@ fits_plan <- function(program, plan) {
   read <- program$findings$read
   is_list <- function(plan) plan$types == "list"
   others <- names(plan) != "types"
-  identical(plan[others], program$plan[others]) && identical(is_list(plan), is_list(program$plan)) &&
+  identical(plan[others], program$plan[others]) &&
+    identical(is_list(plan), is_list(program$plan)) &&
     identical(plan$types[read], program$plan$types[read])
 }

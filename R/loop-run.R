@@ -1,14 +1,14 @@
-# The life of a loop. R runs its first passes, which show the forms of its variables. Native stretches
-# then take turns with the passes that R must run or check, and R runs the last.
+# The life of a loop. R runs its first passes, which show the forms of its variables. Native
+# stretches then take turns with the passes that R must run or check, and R runs the last.
 
-# What is going on: the `sites` of the loops met so far, by their code, and the `run` of the loop for
-# which R is now making a pass. Tests may put fields for each program in `testing`.
+# What is going on: the `sites` of the loops met so far, by their code, and the `run` of the loop
+# for which R is now making a pass. Tests may put fields for each program in `testing`.
 looping <- list2env(parent = emptyenv(), list(
   sites = NULL, run = NULL, jit = NULL, is_brief = FALSE, warnings = 0, native_runs = 0
 ))
 
-# A loop is compiled if it draws and has so many passes. Otherwise its passes times its `weight` must
-# come to so much: more for one that is entered again and again.
+# A loop is compiled if it draws and has so many passes. Otherwise its passes times its `weight`
+# must come to so much: more for one that is entered again and again.
 fewest_passes <- 10
 least_work <- list(once = 2e4, nested = 2e5)
 many_entries <- 5
@@ -30,8 +30,9 @@ loop_site <- function(loop, frame) {
   site <- utils::gethash(looping$sites, loop)
   if (!is.null(site)) return(site)
   site <- list2env(parent = emptyenv(), list(
-    owner = frame_function(frame), loop = loop, parent = looping$run$site, weight = length(all.names(loop)),
-    entries = 0, idle_entries = 0, seconds = 0, passes = 0, native = 0, handed = 0, variants = list()
+    owner = frame_function(frame), loop = loop, parent = looping$run$site,
+    weight = length(all.names(loop)), entries = 0, idle_entries = 0, seconds = 0, passes = 0,
+    native = 0, handed = 0, variants = list()
   ))
   utils::sethash(looping$sites, loop, site)
   site
@@ -77,7 +78,8 @@ warm_up <- function(run) {
   }
   if (run$total < fewest_passes) return(short)
   if (!run$is_numeric) return(list(reason = "the loop runs over something other than numbers"))
-  if (run$is_nested && run$total * (run$site$weight + weight_of_draws) < least_work$nested) return(short)
+  most_work <- run$total * (run$site$weight + weight_of_draws)
+  if (run$is_nested && most_work < least_work$nested) return(short)
   run$is_tried <- TRUE
   seed <- globalenv()$.Random.seed
   passes_in_r(run, 1)
@@ -106,5 +108,5 @@ generator_fault <- function() {
   code <- globalenv()$.Random.seed[1] %||% 10403L
   kind <- if (code %% 100 == 5 || code %/% 100 %% 100 == 3) "user-supplied"
   kind <- kind %||% if (code %/% 100 %% 100 == 2) "Box-Muller"
-  if (!is.null(kind)) list(reason = paste("the", kind, "generator keeps part of its state to itself"))
+  if (!is.null(kind)) list(reason = paste("the", kind, "generator hides part of its state"))
 }

@@ -11,8 +11,8 @@ loaded_program <- function(compiled, plan) {
   list2env(c(compiled, fields), parent = emptyenv())
 }
 
-# Up to `most` passes, and a trial of the next. Ctrl-C only ends the stretch, and waits in the run, so
-# that the frame is left whole and nothing that was held is lost.
+# Up to `most` passes, and a trial of the next. Ctrl-C only ends the stretch, and waits in the run,
+# so that the frame is left whole and nothing that was held is lost.
 run_stretch <- function(run, most) {
   withCallingHandlers(run_whole_stretch(run, most), interrupt = function(interrupt) {
     run$interrupt <- interrupt
@@ -97,18 +97,21 @@ grow_result <- function(slot, frame, tail, labels) {
   if (slot$type != "list") storage.mode(tail) <- slot$type
   if (slot$growth != "end") {
     lines <- matrix(tail, slot$width, dimnames = if (!is.null(labels)) list(NULL, labels))
-    bind <- if (slot$growth == "rows") rbind else cbind
-    eval(call("<-", place, as.call(list(bind, place, if (slot$growth == "rows") t(lines) else lines))), frame)
+    bound <- if (slot$growth == "rows") list(rbind, place, t(lines)) else list(cbind, place, lines)
+    eval(call("<-", place, as.call(bound)), frame)
     return(NULL)
   }
   # A list has had its items already.
-  added <- length(eval(place, frame)) + seq_along(tail) - if (slot$type == "list") length(tail) else 0
+  added <- length(eval(place, frame)) - length(tail) * (slot$type == "list") + seq_along(tail)
   if (slot$type != "list") assign_at(call("[", place, added), tail, frame)
-  if (length(labels) == length(tail)) assign_at(call("[", call("names", place), added), labels, frame)
+  if (length(labels) == length(tail)) {
+    assign_at(call("[", call("names", place), added), labels, frame)
+  }
 }
 
 grown_frame <- function(frame, tails) {
   rows <- nrow(frame) + max(lengths(tails))
   grow <- function(column, tail) `length<-`(c(column, as.vector(tail, typeof(column))), rows)
-  `attributes<-`(Map(grow, frame, tails), replace(attributes(frame), "row.names", list(.set_row_names(rows))))
+  attrs <- replace(attributes(frame), "row.names", list(.set_row_names(rows)))
+  `attributes<-`(Map(grow, frame, tails), attrs)
 }

@@ -34,7 +34,8 @@ result_cells <- function(slot, frame, positions) {
   .subset(eval(slot$place, frame), positions)
 }
 
-# For each item that the trial put in a list: its `site`, its `place`, our `numbers`, and R's `value`.
+# For each item that the trial put in a list: its `site`, its `place`, our `numbers`, and R's
+# `value`.
 trial_items <- function(run, trial) {
   held <- trial$held
   sites <- run$program$host_calls
@@ -79,7 +80,8 @@ learn_models <- function(run, trial) {
   NULL
 }
 
-# For each addition to a result that grows: its `site`, and as its `value` the labels that R gave it.
+# For each addition to a result that grows: its `site`, and as its `value` the labels that R gave
+# it.
 trial_labels <- function(run, trial) {
   held <- trial$held
   sites <- run$program$host_calls[held$sites]

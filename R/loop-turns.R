@@ -21,7 +21,8 @@ update_program <- function(run) {
   if (!is.null(run$program) && is.null(changed) && fits_plan(run$program, run$plan)) return(NULL)
   wavering <- intersect(run$wavering, run$variables$observed)
   if (length(wavering) > 0) {
-    return(list(reason = paste0("`", wavering[1], "` keeps changing its type, names or dimensions")))
+    name <- listed_in(wavering[1]) %||% global_in(wavering[1]) %||% wavering[1]
+    return(list(reason = paste0("`", name, "` keeps changing its type, names or dimensions")))
   }
   run$compilations <- run$compilations + 1
   if (run$compilations > 12 + run$done / 5000) {
@@ -111,8 +112,8 @@ note_mismatch <- function(run, patience) {
   if (run$site$native > 0) {
     warn(
       "The compiled loop differed from R by more than rounding in iteration ",
-      format_count(run$done), ", so R runs the rest. The earlier iterations may be affected: to be ",
-      "sure, run the loop without compiling it.",
+      format_count(run$done), ", so R runs the rest. The earlier iterations may be affected: ",
+      "to be sure, run the loop without compiling it.",
       class = "rmcmc_loop_mismatch"
     )
   }

@@ -33,7 +33,7 @@ own_calls <- function(code, functions) {
 read_before_assigned <- function(parts, set) {
   read <- NULL
   visit_all <- function(parts, set) {
-    for (k in seq_along(parts)) if (!identical(parts[[k]], quote(expr = ))) set <- visit(parts[[k]], set)
+    for (k in which(!vapply(parts, is_empty_argument, NA))) set <- visit(parts[[k]], set)
     set
   }
   visit <- function(code, set) {
@@ -44,7 +44,9 @@ read_before_assigned <- function(parts, set) {
     if (!is.call(code)) return(set)
     parts <- as.list(code)[-1]
     switch(if (is.name(code[[1]])) as.character(code[[1]]) else "",
-      `<-` = , `=` = c(visit_all(parts[c(2, if (is.call(code[[2]])) 1)], set), target_name(code[[2]])),
+      `<-` = , `=` = {
+        c(visit_all(parts[c(2, if (is.call(code[[2]])) 1)], set), target_name(code[[2]]))
+      },
       `if` = {
         set <- visit(code[[2]], set)
         intersect(visit(code[[3]], set), visit_all(parts[-(1:2)], set))
@@ -61,8 +63,9 @@ read_before_assigned <- function(parts, set) {
 }
 
 # The `path` to the vector or list that an assignment changes, with NA for a step that is computed,
-# and the `way`: "whole", a function that makes it grow, or by subscripts. Those are "moving" if they
-# change from pass to pass, "counted" if they do so by the loop's own `variable`, or else "fixed".
+# and the `way`: "whole", a function that makes it grow, or by subscripts. Those are "moving" if
+# they change from pass to pass, "counted" if they do so by the loop's own `variable`, or else
+# "fixed".
 describe_update <- function(assignment, moving, variable) {
   target <- assignment[[2]]
   is_indexed <- is.call(target) && deparse1(target[[1]]) %in% c("[", "[[") &&
@@ -71,7 +74,7 @@ describe_update <- function(assignment, moving, variable) {
     return(list(path = path_to(target), way = growth_function(assignment) %||% "whole"))
   }
   named <- all.vars(target[-2])
-  way <- if (any(named %in% variable)) "counted" else if (any(named %in% moving)) "moving" else "fixed"
+  way <- c("fixed", "moving", "counted")[1 + any(named %in% moving) + any(named %in% variable)]
   list(path = path_to(target[[2]]), way = way)
 }
 
@@ -79,7 +82,8 @@ path_to <- function(target) {
   if (!is.call(target)) return(as.character(target))
   head <- deparse1(target[[1]])
   if (!head %in% c("$", "[[") || length(target) != 3) return(path_to(target[[2]]))
-  c(path_to(target[[2]]), if (head == "$" || is.character(target[[3]])) as.character(target[[3]]) else NA)
+  is_named <- head == "$" || is.character(target[[3]])
+  c(path_to(target[[2]]), if (is_named) as.character(target[[3]]) else NA)
 }
 
 # Functions that may see a variable without its name.

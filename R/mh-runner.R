@@ -4,7 +4,8 @@ mh_runner <- function(model, compile) {
   initial <- model$initial[[1]]
   kinds <- step_kinds(model)
   sloped <- if (has_nuts(model)) describe_sloped(fn, initial, compile)
-  # Some draws turn on the last bits of R's arithmetic, and a stored fit must go on as it would have.
+  # Some draws turn on the last bits of R's arithmetic, and a stored fit must go on as it would
+  # have.
   as_begun <- if (is.null(model$compiles_steps)) "the fit was begun with its steps in R"
   steps <- lapply(model$steps, describe_step, model, as_begun %||% compile)
   own <- unlist(lapply(steps, function(step) step[c("draw", "log_density")]), recursive = FALSE)

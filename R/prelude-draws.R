@@ -91,7 +91,8 @@ prelude_rwishart <- function(n, df, Sigma) {
   force(df)
   rows <- nrow(Sigma)
   root <- unname(chol(Sigma))
-  array(sapply(seq_len(n), function(k) crossprod(wishart_root(df, rows) %*% root)), c(rows, rows, n))
+  draws <- sapply(seq_len(n), function(k) crossprod(wishart_root(df, rows) %*% root))
+  array(draws, c(rows, rows, n))
 }
 
 prelude_mvrnorm <- function(n = 1, mu, Sigma, tol = 1e-6, empirical = FALSE) {

@@ -111,3 +111,8 @@ position_of <- function(call, code) {
 internal_call <- function(name, ...) {
   as.call(list(call(":::", quote(rmcmc), as.name(name)), ...))
 }
+
+# As between the brackets of `x[]`, or in the place of an argument that was not given.
+is_empty_argument <- function(code) {
+  is.name(code) && !nzchar(as.character(code))
+}

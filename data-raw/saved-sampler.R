@@ -1,5 +1,6 @@
 # Made tests/testthat/fixtures/sampler-format-2.rds with the first build that had compile_sampler().
-# Every later release must run these closures. Never run it over that file: write a new one beside it.
+# Every later release must run these closures. Never run it over that file: write a new one beside
+# it.
 library(rmcmc)
 path <- "tests/testthat/fixtures/sampler-format-2.rds"
 stopifnot(!file.exists(path))

@@ -29,7 +29,9 @@ wrap it in \code{compile_loop()}. Either way your code stays as it is, and so do
 \details{
 R still runs the set-up before the loop and the packing after it. It runs the loop's first few
 iterations and its last too. The rest run natively, on R's own generator, and write straight
-into your vectors and matrices. No C or Rust compiler is needed.
+into your vectors and matrices. No C or Rust compiler is needed. The first call takes
+up to a tenth of a second to compile, and each later one a few milliseconds to check that the
+result still applies, so a run of a few hundred quick iterations gains nothing.
 }
 \section{What is promised}{
 
@@ -52,19 +54,19 @@ digits. If the loop computes a \code{Sigma} of three or more rows, the draws dif
 at once, as they do between two machines. \code{mvtnorm::rmvnorm()} and \code{chol()} have no such signs.
 }
 
-R repeats some iterations as a check: the first native one, the first to take each arm of an \code{if},
-and a few more as the run grows. If they differ, R runs the rest, with a warning if any native
-iteration has been kept. Where those signs leave no draw to compare, as with a \code{Sigma} of over ten
-rows, only the types and names are taken from R.
+R repeats some iterations as a check: the first native one, the first to take each arm of an
+\code{if}, and a few more as the run grows. If they differ, R runs the rest, with a warning if any
+native iteration has been kept. Where those signs leave no draw to compare, as with a \code{Sigma} of
+over ten rows, only the types and names are taken from R.
 
 Ctrl-C stops a run within a second, and \code{compile_loop()} keeps the iterations done.
 }
 
 \section{What is compiled}{
 
-All that \code{\link[=compile_density]{compile_density()}} compiles, and the functions listed below. That includes your helpers
-and the R code of packages. The loop itself may be in a helper or a package's function, up to three
-calls down.
+All that \code{\link[=compile_density]{compile_density()}} compiles, and inside a loop the functions listed below. That
+includes your helpers and the R code of packages. The loop itself may be in a helper or a
+package's function, up to three calls down.
 
 Results may be filled in by element, row, column or slice, in a vector, array or data frame. They
 may be kept in a list, of which the loop may read the latest item. They may grow by \code{c()},
@@ -74,16 +76,17 @@ takes its square.
 
 \section{What runs in R}{
 
-Anything else runs in R, with the right result, and \code{\link[=engine_used]{engine_used()}} gives the line and the reason.
-If the code at fault is in an arm of an \code{if}, such as a plot at every thousandth iteration, R runs
-just the iterations that reach it. It also runs those that warn.
+Anything else runs in R, with the right result, and \code{\link[=engine_used]{engine_used()}} gives the line and the
+reason. If the code at fault is in an arm of an \code{if}, such as a plot at every thousandth
+iteration, R runs just the iterations that reach it. It also runs those that warn or give a
+\code{message()}.
 
 The whole loop stays in R if every iteration
 \itemize{
 \item calls a function that cannot be compiled, such as a generator that a package has written in C;
-\item stores text, changes an environment or an object with a class of its own, or assigns by \verb{<<-}
-outside the function that has the loop;
-\item factorises a matrix whose size varies, or recurses to a depth that varies.
+\item stores text, or changes an environment or an object with a class of its own;
+\item factorises or binds a matrix whose size varies, or takes its \code{cov()};
+\item recurses to a depth that varies, or picks a function by a draw.
 }
 
 So it does if a variable keeps changing its type or names, under the Box-Muller and user-supplied
@@ -91,14 +94,14 @@ kinds of \code{\link[=RNGkind]{RNGkind()}}, and if it is too short to repay comp
 hundreds if it draws nothing or is run many times over.
 }
 
-\section{Functions that only a sampler may call}{
+\section{Further functions that a loop may call}{
 
 \itemize{
-\item base: \verb{sample}, \verb{sample.int}, \verb{replicate}, \verb{tabulate}, \verb{factor}, \verb{table}, \verb{cat}, \verb{message}, \verb{print}, \verb{writeLines}, \verb{format}, \verb{formatC}, \verb{paste}, \verb{paste0}, \verb{sprintf}, \verb{toString}.
+\item base: \verb{sample}, \verb{sample.int}, \verb{replicate}, \verb{tabulate}, \verb{factor}, \verb{table}, \verb{cat}, \verb{print}, \verb{writeLines}, \verb{format}, \verb{formatC}, \verb{paste}, \verb{paste0}, \verb{sprintf}, \verb{toString}.
 \item stats: \verb{rbeta}, \verb{rbinom}, \verb{rcauchy}, \verb{rchisq}, \verb{rexp}, \verb{rf}, \verb{rgamma}, \verb{rgeom}, \verb{rhyper}, \verb{rlnorm}, \verb{rlogis}, \verb{rmultinom}, \verb{rnbinom}, \verb{rnorm}, \verb{rpois}, \verb{rsignrank}, \verb{rt}, \verb{runif}, \verb{rweibull}, \verb{rwilcox}, \verb{rWishart}.
 \item utils: \verb{flush.console}, \verb{setTxtProgressBar}.
 \item MASS: \verb{mvrnorm}.
-\item mvtnorm: \verb{rmvnorm}.
+\item mvtnorm: \verb{rmvnorm}, \verb{rmvt}.
 }
 }
 

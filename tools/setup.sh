@@ -4,7 +4,7 @@
 # Usage: setup.sh demo|test|dist|bench|valgrind
 set -euo pipefail
 
-demo=(r-base-core gcc libc6-dev liblapack-dev make r-cran-cli r-cran-coda r-cran-nlme r-cran-rlang)
+demo=(r-base-core gcc libc6-dev make r-cran-cli r-cran-coda r-cran-nlme r-cran-rlang)
 test=(
   "${demo[@]}" r-base-dev pandoc qpdf procps
   r-cran-testthat r-cran-withr r-cran-lintr r-cran-roxygen2 r-cran-knitr r-cran-rmarkdown

@@ -1,7 +1,7 @@
 # Generates random samplers, from the grammar of helper-compile-random-programs.R and draws.
 
-# D is a draw. The forms that lie on an edge of rounding are left out, since no guard settles those. So is
-# the one that may never end.
+# D is a draw. The forms that lie on an edge of rounding are left out, since no guard settles those.
+# So is the one that may never end.
 drawing_forms <- function() {
   is_exact <- function(form) !any(c("R", "distances", "k") %in% all.names(form))
   forms <- lapply(random_forms[names(random_forms) != "R"], Filter, f = is_exact)

@@ -1,10 +1,11 @@
 # All that a user can see of a call from a seed: its value, output, conditions and the seed after.
 observe_call <- function(f, args, seed = 1) {
   set.seed(seed)
+  seed_now <- function() globalenv()$.Random.seed
   conditions <- character()
   note <- function(kind, restart) {
     function(condition) {
-      conditions <<- c(conditions, paste(kind, conditionMessage(condition), .Random.seed[2]))
+      conditions <<- c(conditions, paste(kind, conditionMessage(condition), seed_now()[2]))
       if (!is.null(restart)) invokeRestart(restart)
     }
   }
@@ -19,7 +20,7 @@ observe_call <- function(f, args, seed = 1) {
     ),
     error = function(error) "stopped"
   ))
-  list(value = value, printed = printed, conditions = conditions, seed = .Random.seed)
+  list(value = value, printed = printed, conditions = conditions, seed = seed_now())
 }
 
 # The types and attributes of a value at every depth, which all.equal() takes lightly.

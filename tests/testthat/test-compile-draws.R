@@ -1,5 +1,5 @@
 test_that("each generator makes R's draws, of R's type", {
-  expect_same_draws(c(runif(2), runif(1, -i, i), rnorm(3, 1:3, i / 100), rexp(2, 3), rlnorm(1, 1, 2)))
+  expect_same_draws(c(runif(2), runif(1, -i, i), rnorm(3, 1:3, i), rexp(2, 3), rlnorm(1, 1, 2)))
   expect_same_draws(c(rcauchy(1, 1, 2), rlogis(2, scale = 3), rweibull(1, i / 50, 2), rt(2, 3)))
   expect_same_draws(c(rgamma(2, c(0.3, 4), 2), rgamma(1, i / 100, scale = 2), rbeta(2, 0.5, i)))
   expect_same_draws(c(rchisq(1, i), rchisq(1, 3, ncp = 2), rf(1, 3, 5), rf(1, 3, 5, ncp = 1)))

@@ -85,7 +85,7 @@ test_that("matrices grow by rbind() and cbind(), with R's labels", {
 })
 
 test_that("lists keep values of any plain form", {
-  expect_same_loop(x <- list(), x[[i]] <- list(a = rnorm(2), b = diag(rexp(2)), c = "text", d = NULL))
+  expect_same_loop(x <- list(), x[[i]] <- list(a = rnorm(2), b = diag(rexp(2)), c = "z", d = NULL))
   expect_same_loop(x <- list(), if (runif(1) < 0.5) x[[length(x) + 1]] <- c(k = i))
   expect_same_loop(x <- NULL, x <- c(x, list(rnorm(2))))
   expect_same_loop(x <- list(), x <- c(x, list(draw = rpois(2, 3))))

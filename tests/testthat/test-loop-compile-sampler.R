@@ -25,7 +25,9 @@ test_that("the body runs in the sampler's own frame", {
     method <- match.arg(method)
     on.exit(cat("done\n"))
     total <- 0
-    for (i in seq_len(n)) total <- total + rexp(1) * switch(method, up = 1, down = -1) + missing(unused)
+    for (i in seq_len(n)) {
+      total <- total + rexp(1) * switch(method, up = 1, down = -1) + missing(unused)
+    }
     list(total, match.call()[-1], nargs(), sort(ls()), identical(parent.frame(), environment()))
   }, 100, "d")
 })

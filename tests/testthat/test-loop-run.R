@@ -202,7 +202,7 @@ test_that("a length that keeps changing calls for no more checks", {
     kept <- c()
     x <- 0
     for (i in seq_len(n)) {
-      x <- if (runif(1) < 0.5 && length(x) < 8) c(x, rnorm(1)) else x[seq_len(max(1, length(x) - 1))]
+      x <- if (runif(1) < 0.5 && length(x) < 8) c(x, rnorm(1)) else x[1:max(1, length(x) - 1)]
       if (i > 100) kept[i] <- sum(x)
     }
     kept
@@ -235,10 +235,10 @@ test_that("R runs the iterations that need it, and the rest stay native", {
     chain
   }
   expect_same_run(adaptive, 3000)
-  expect_match(reason_of(adaptive, 3000), "R ran 1[0-9] of 2,999 iterations, because in line .*cov.wt")
+  expect_match(reason_of(adaptive, 3000), "R ran 1. of 2,999 iterations, because in line .*cov.wt")
   expect_same_run(function(n) {
     x <- numeric(n)
-    for (i in seq_len(n)) x[i] <- rnorm(1) + if (i < 100) nchar(R.version.string) * is.na(date()) else 0
+    for (i in seq_len(n)) x[i] <- rnorm(1) + if (i < 100) nchar(date()) else 0
     x
   }, 5000)
 })

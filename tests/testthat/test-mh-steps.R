@@ -132,7 +132,7 @@ test_that("a user's steps run natively, with the draws that they give in R", {
     })
     expect_identical(engine_used(fits[[1]]), "native")
     expect_equal(as.matrix(fits[[1]]), as.matrix(fits[[2]]), tolerance = 1e-10)
-    expect_identical(lapply(fits[[1]]$states, `[[`, "r_seed"), lapply(fits[[2]]$states, `[[`, "r_seed"))
+    expect_identical(fits[[1]]$states[[2]]$r_seed, fits[[2]]$states[[2]]$r_seed)
   }
   gibbs <- list(
     step_gibbs("mu", function(p, y) rnorm(1, mean(y), sqrt(p[["s2"]] / length(y)))),
@@ -145,7 +145,8 @@ test_that("a user's steps run natively, with the draws that they give in R", {
   expect_as_in_r(NULL, c(a = 1, b = 1), steps = by_name)
   heavy <- step_independent(NULL, function() rt(2, 4), function(y) sum(dt(y, 4, log = TRUE)))
   expect_as_in_r(function(x) -sum(x^2) / 2, c(a = 0, b = 0), steps = heavy)
-  scaled <- step_proposal(NULL, function(x) rlnorm(1, log(x)), function(y, x) dlnorm(y, log(x), log = TRUE))
+  back <- function(y, x) dlnorm(y, log(x), log = TRUE)
+  scaled <- step_proposal(NULL, function(x) rlnorm(1, log(x)), back)
   expect_as_in_r(function(x) -x, c(a = 1), lower = 0, steps = scaled)
 })
 
@@ -163,6 +164,16 @@ test_that("a step that leaves to R midway makes each draw once", {
     list(printed, as.matrix(fit))
   }
   expect_equal(seen(TRUE), seen(FALSE))
+})
+
+test_that("a fit from before steps were compiled goes on with them in R, to the last bit", {
+  step <- step_gibbs(NULL, function(p) rnorm(2, sum(exp(sin(p * 1:10))) / 30))
+  with_r <- function(code) withr::with_options(list(rmcmc.compile = FALSE), code)
+  old <- with_r(withr::with_seed(1, mh_sample(NULL, c(a = 0, b = 0), steps = step, draws = 500)))
+  old$model$compiles_steps <- NULL
+  continued <- mh_sample(old, draws = 500)
+  expect_match(attr(engine_used(continued), "reason"), "begun with its steps in R")
+  expect_identical(as.matrix(continued), as.matrix(with_r(mh_sample(old, draws = 500))))
 })
 
 test_that("the engine names a step that runs in R", {

@@ -15,8 +15,8 @@ internal_names_in <- function(x) {
     if (is.list(x)) return(unlist(lapply(c(unclass(x), attributes(x)), visit)))
     if (typeof(x) != "closure") return(NULL)
     if (!identical(topenv(environment(x)), namespace)) {
-      accesses <- Filter(function(call) identical(call[[2]], quote(rmcmc)), namespace_accesses(body(x)))
-      return(setdiff(vapply(accesses, function(call) deparse(call[[3]]), ""), getNamespaceExports("rmcmc")))
+      accesses <- vapply(namespace_accesses(body(x)), deparse, "")
+      return(sub("^rmcmc:::", "", grep("^rmcmc:::", accesses, value = TRUE)))
     }
     # codetools warns of a `...` that belongs to the enclosing function.
     used <- suppressWarnings(codetools::findGlobals(x))

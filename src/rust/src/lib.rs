@@ -11,7 +11,7 @@ mod regression;
 mod script;
 mod textbook;
 
-use boundary::{digest, jump};
+use boundary::{digest, jump, lapack};
 use extendr_api::prelude::*;
 
 extendr_module! {
@@ -21,6 +21,7 @@ extendr_module! {
     use gradient;
     use diagnostics;
     use digest;
+    use lapack;
     use mcmc;
     use mh_sample;
     use regression;

@@ -88,7 +88,8 @@ fn vectors_to_r(vectors: Vec<Vec<f64>>) -> List {
     List::from_values(vectors.into_iter().map(Robj::from))
 }
 
-/// The `numbers`, with the site of each record, counted from 1, and how many numbers precede its own.
+/// The `numbers`, with the site of each record, counted from 1, and how many numbers precede its
+/// own.
 fn held_to_r(held: &[f64]) -> Robj {
     let (mut sites, mut starts, mut end) = (Vec::new(), Vec::new(), 0);
     for (site, numbers) in records(held) {

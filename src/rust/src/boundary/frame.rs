@@ -46,7 +46,8 @@ impl BoundResults {
         let mut start = std::ptr::null_mut::<f64>();
         let place = &raw mut start;
         // SAFETY: `protect` catches a failure to copy or expand the vector. That vector is then the
-        // frame's alone, stays protected for as long as `self` is borrowed, and is read as its type.
+        // frame's alone, stays protected for as long as `self` is borrowed, and is read as its
+        // type.
         let cells = unsafe {
             let vector = protect(|| {
                 let vector = rmcmc_own_result(frame, name, path.as_ptr(), path.len() as i32);
@@ -116,8 +117,8 @@ pub fn filled_like(model: &Robj, numbers: &Robj, starts: &Robj) -> Result<Robj> 
     };
     starts.iter().try_for_each(is_whole).ok_or(Error::invalid("A record is cut short."))?;
     let (model, count) = (sexp(model), starts.len() as isize);
-    // SAFETY: every record lies within `numbers`, and `protect` catches a failed allocation and keeps
-    // the list alive until the Robj does.
+    // SAFETY: every record lies within `numbers`, and `protect` catches a failed allocation and
+    // keeps the list alive until the Robj does.
     unsafe {
         protect(|| {
             rmcmc_filled_like(model, vectors as isize, numbers.as_ptr(), starts.as_ptr(), count)

@@ -12,6 +12,7 @@ mod entry;
 mod frame;
 mod generator;
 pub mod jump;
+pub mod lapack;
 mod monitor;
 mod owned;
 mod program;

@@ -40,9 +40,9 @@ pub fn load_fingerprint(description: &Robj) -> Result<Arc<Program>> {
 /// A test may set the field `verify`.
 pub fn optimised_code(fields: &Fields) -> Result<Code> {
     let mut code = read_code(fields)?;
-    let passes = match fields.text("mode")? {
-        "gradient" => optimise_with_gradient,
-        "script" => optimise_script,
+    let passes = match fields.text("mode").ok() {
+        Some("gradient") => optimise_with_gradient,
+        Some("script") => optimise_script,
         _ => optimise,
     };
     passes(&mut code, fields.optional("verify").is_some())?;

@@ -3,11 +3,12 @@
 use super::api::*;
 use super::generator::{INVERSION, RGenerator};
 use super::jump::{protect, protect_without_seed};
+use super::lapack::EigenWork;
 use super::seed::{self, Holder, integers};
 use rmcmc_core::Result;
 use rmcmc_core::script::{Law, Variates};
 
-// All but the last two need the state of the generator to be loaded.
+// All but the last need the state of the generator to be loaded.
 unsafe extern "C" {
     fn R_sample_kind() -> i32;
     fn R_unif_index(count: f64) -> f64;
@@ -32,17 +33,6 @@ unsafe extern "C" {
     fn Rf_rweibull(shape: f64, scale: f64) -> f64;
     fn Rf_rwilcox(first: f64, second: f64) -> f64;
     fn Rf_revsort(weights: *mut f64, labels: *mut i32, count: i32);
-    fn rmcmc_eigensystem(
-        rows: i32,
-        matrix: *mut f64,
-        values: *mut f64,
-        vectors: *mut f64,
-        support: *mut i32,
-        work: *mut f64,
-        work_size: i32,
-        integers: *mut i32,
-        integers_size: i32,
-    ) -> i32;
 }
 
 /// Uniforms and normals come from the package's faster copy of the default generator, until a
@@ -51,7 +41,7 @@ unsafe extern "C" {
 pub struct RVariates {
     generator: RGenerator,
     needs_r: bool,
-    eigen_work: (Vec<f64>, Vec<i32>, Vec<i32>),
+    eigen_work: EigenWork,
 }
 
 impl RVariates {
@@ -130,8 +120,8 @@ impl Variates for RVariates {
     fn multinomial(&mut self, size: i32, probabilities: &[f64], out: &mut [i32]) -> Result<()> {
         self.load()?;
         let (cells, out) = (probabilities.len().min(out.len()) as i32, out.as_mut_ptr());
-        // SAFETY: the state is loaded, both have so many cells, and the error for probabilities that
-        // do not add up is caught.
+        // SAFETY: the state is loaded, both have so many cells, and the error for probabilities
+        // that do not add up is caught.
         let draw = || unsafe {
             Rf_rmultinom(size, probabilities.as_ptr(), cells, out);
             R_NilValue
@@ -184,26 +174,6 @@ impl Variates for RVariates {
     }
 
     fn eigensystem(&mut self, matrix: &mut [f64], values: &mut [f64], vectors: &mut [f64]) -> bool {
-        let (rows, (work, integers, support)) = (values.len(), &mut self.eigen_work);
-        assert!(rows > 0 && matrix.len() == rows * rows && vectors.len() == matrix.len());
-        let is_new_size = support.len() != 2 * rows;
-        support.resize(2 * rows, 0);
-        // SAFETY: the matrices and `support` have the sizes that LAPACK asks for so many rows, and
-        // the work has the sizes given, or is one number each in a query.
-        let mut call = |work: &mut [f64], integers: &mut [i32], [first, second]: [i32; 2]| unsafe {
-            let (matrix, values) = (matrix.as_mut_ptr(), values.as_mut_ptr());
-            let (vectors, support) = (vectors.as_mut_ptr(), support.as_mut_ptr());
-            let (work, integers) = (work.as_mut_ptr(), integers.as_mut_ptr());
-            let rows = rows as i32;
-            rmcmc_eigensystem(rows, matrix, values, vectors, support, work, first, integers, second)
-        };
-        if is_new_size {
-            let (mut doubles, mut whole) = ([0.0], [0]);
-            call(&mut doubles, &mut whole, [-1; 2]);
-            work.resize(doubles[0] as usize, 0.0);
-            integers.resize(whole[0] as usize, 0);
-        }
-        let sizes = [work.len(), integers.len()].map(|size| size as i32);
-        call(work, integers, sizes) != 0
+        self.eigen_work.solve(matrix, values, vectors)
     }
 }

@@ -68,7 +68,8 @@ pub fn read_positions(args: &Fields, name: &str) -> Result<Vec<usize>> {
     Ok(args.integers(name)?.iter().map(|&i| (i as usize).wrapping_sub(1)).collect())
 }
 
-/// Reads the fields `steps`, `lower`, `upper` and `constraints`, and adds the steps' R functions to `functions`.
+/// Reads the fields `steps`, `lower`, `upper` and `constraints`, and adds the steps' R functions to
+/// `functions`.
 pub fn read_steps(args: &Fields, functions: &mut HostFunctions) -> Result<Vec<StepPlan>> {
     let (bounds, constraints) = (read_bounds(args)?, read_constraints(args)?);
     let steps = elements(args.get("steps")?)?;

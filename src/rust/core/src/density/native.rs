@@ -66,7 +66,8 @@ impl<F: StateFunction> NativeFunction<F> {
         self.states_left + self.native.as_ref().map_or(0, |native| native.host_calls)
     }
 
-    /// The least seconds that the original has taken in a check, which is infinite before the first.
+    /// The least seconds that the original has taken in a check, which is infinite before the
+    /// first.
     pub fn quickest_check(&self) -> f64 {
         let quickest = self.schedule.quickest;
         if quickest == Duration::MAX { f64::INFINITY } else { quickest.as_secs_f64() }

@@ -15,7 +15,8 @@ const MOST_HELD: usize = 1 << 13;
 
 /// The loop's side of the host.
 pub trait Audience {
-    /// What the loop's variable is in the passes of the stretch from this one on, counted from zero.
+    /// What the loop's variable is in the passes of the stretch from this one on, counted from
+    /// zero.
     fn elements(&mut self, first: u64, out: &mut [f64]);
 
     /// Takes the records of passes that will stand.
@@ -55,7 +56,8 @@ pub struct Stretch {
     pub stop: Stop,
 }
 
-/// A program whose inputs are the loop's element and its state, and whose outputs are the next state.
+/// A program whose inputs are the loop's element and its state, and whose outputs are the next
+/// state.
 pub struct Passes {
     pub evaluator: Evaluator,
     /// Whether a pass in which R might warn goes to R.

@@ -85,8 +85,8 @@ pub trait Variates {
     /// Sorts from the largest weight down, and leaves ties in the host's order.
     fn sort_down(&self, weights: &mut [f64], labels: &mut [i32]);
 
-    /// The rising eigenvalues of a symmetric matrix, which it overwrites, and their vectors with the
-    /// host's signs. Says whether it found them.
+    /// The rising eigenvalues of a symmetric matrix, which it overwrites, and their vectors with
+    /// the host's signs. Says whether it found them.
     fn eigensystem(&mut self, matrix: &mut [f64], values: &mut [f64], vectors: &mut [f64]) -> bool;
 }
 

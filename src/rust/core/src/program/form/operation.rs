@@ -64,7 +64,8 @@ fn needs_host(_: &mut Call) -> Outcome {
     Err(Exit::Host)
 }
 
-// Variant and name: how many inputs, shape rule, effect, precision, response, edge, adjoint, kernel.
+// Variant and name: how many inputs, shape rule, effect, precision, response, edge, adjoint,
+// kernel.
 operations! {
     Add "add": 2..=2, Recycled, Pure, Exact, Adds, None, Slopes, binary::<Add>();
     Subtract "subtract": 2..=2, Recycled, Pure, Exact, Adds, None, Slopes, binary::<Subtract>();

@@ -25,7 +25,8 @@ pub struct Frame<'a> {
     pub spans: *mut Span,
     pub notes: *mut Notes,
     pub arms: *mut Arm,
-    /// The stack of the notes: where it lies, how many numbers it has, and how many it has room for.
+    /// The stack of the notes: where it lies, how many numbers it has, and how many it has room
+    /// for.
     pub stack: *mut f64,
     pub depth: usize,
     pub room: usize,
@@ -39,7 +40,8 @@ pub struct Frame<'a> {
 /// Gives nothing if the code refuses the run.
 ///
 /// # Safety
-/// `entry`, `memory` and `notes` must have been made for `plan`, and the notes be those of a new run.
+/// `entry`, `memory` and `notes` must have been made for `plan`, and the notes be those of a new
+/// run.
 #[inline(always)]
 pub unsafe fn run(
     entry: Entry,
@@ -61,8 +63,8 @@ pub unsafe fn run(
         host,
         panic: None,
     };
-    // SAFETY: the code keeps to the plan's places and arms, which by the caller's promise are there,
-    // and checks each subscript and the depth of the stack.
+    // SAFETY: the code keeps to the plan's places and arms, which by the caller's promise are
+    // there, and checks each subscript and the depth of the stack.
     let answer = unsafe { entry(&mut frame) };
     if let Some(panic) = frame.panic {
         resume_unwind(panic);
@@ -79,8 +81,8 @@ pub unsafe fn run(
 /// # Safety
 /// Only the code that was given `frame` may call it.
 pub unsafe extern "C" fn run_step(frame: *mut Frame, index: usize) -> i64 {
-    // SAFETY: the frame's pointers come from borrows that last for the run, and the code, which alone
-    // shares them, waits for this call.
+    // SAFETY: the frame's pointers come from borrows that last for the run, and the code, which
+    // alone shares them, waits for this call.
     let (frame, mut memory, notes) = unsafe {
         let frame = &mut *frame;
         let (layout, notes) = (&frame.plan.layout, &mut *frame.notes);
