@@ -36,6 +36,17 @@ keeping_integers <- function(entry) {
   entry
 }
 
+# Base R's entry of this `name`, and where that declines an `other`.
+or_else <- function(name, other) {
+  entry <- eval(compiled_functions$base[[name]], topenv())
+  usual <- entry$trace
+  entry$trace <- function(args, original) {
+    otherwise <- function() other$trace(args, original)
+    first_that_compiles(NULL, function() usual(args, original), otherwise)
+  }
+  entry
+}
+
 # The entry of `fn`, or NULL. `name` is only a hint: people define their own `dnorm`.
 find_builtin <- function(fn, name = NULL) {
   if (isS4(fn)) fn <- generic_default(fn)

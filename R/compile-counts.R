@@ -1,12 +1,13 @@
-# The ways in which a script counts its labels, as the Gibbs sampler of a mixture does.
+# Factors and tables of the labels that a script draws. See prelude-labels.R.
 
-trace_tabulate <- function(bin, nbins = NULL) {
-  if (identical(bin$type, "factor")) bin <- bin$codes
-  count <- pin(nbins %||% decline("needs a number of bins"))
-  # R stops at a logical, and warns of a number that is no integer.
-  if (as_operand(bin)$type %in% c("logical", "mixed")) decline("needs numbers")
-  emit_check("require_within", list(bin, known(-2e9), known(2e9)), "inexact")
-  emit("add_at", list(known(numeric(count)), bin, known(1)), count, "integer")
+trace_count_into <- function(zeros, labels) {
+  zeros <- as_operand(zeros)
+  emit("add_at", list(zeros, labels, known(1)), zeros$size, "integer", ragged = zeros$ragged)
+}
+
+trace_unlabelled <- function(x) {
+  compilation$vague <- compilation$picks_names <- TRUE
+  x
 }
 
 trace_factor <- function(x, levels = NULL) {
@@ -18,17 +19,29 @@ trace_factor <- function(x, levels = NULL) {
   c(reshape_value(codes, type = "factor"), list(codes = codes, levels = labels))
 }
 
-codes_in_range <- function(x, first, count) {
-  codes <- as.numeric(x) - first + 1
-  defer_unless(codes >= 1 & codes <= count & codes == trunc(codes))
-  as.integer(codes)
+is_traced_factor <- function(x) {
+  identical(x$type, "factor")
 }
 
-trace_table <- function(args, original) {
-  x <- args[[1]]
-  if (length(args) != 1 || !identical(x$type, "factor")) {
-    decline("needs one factor, as in `table(factor(z, levels = 1:K))`")
-  }
-  labels <- pin(x$levels)
-  reshape_value(trace_tabulate(x, known(length(labels))), attributes(table(factor(NULL, labels))))
+trace_levels <- function(x) {
+  if (is_traced_factor(x)) x$levels else decline("needs a factor")
 }
+
+# Of one vector of labels, or of any number of factors.
+trace_table <- function(args, original) {
+  if (any(names(args) %in% names(formals(table)))) decline("has options")
+  if (!all(vapply(args, is_traced_factor, NA))) {
+    if (length(args) != 1) decline("needs factors, as in `factor(z, levels = 1:K)`")
+    return(inline_prelude(labels_table, args[[1]]))
+  }
+  model <- do.call(table, lapply(args, function(x) factor(NULL, pin(x$levels))))
+  cells <- args[[1]]$codes
+  for (k in seq_along(args)[-1]) {
+    require_equal(value_length(args[[k]]$codes), value_length(cells))
+    stride <- known(prod(dim(model)[seq_len(k - 1)]))
+    cells <- inline_prelude(further_cells, cells, args[[k]]$codes, stride)
+  }
+  reshape_value(trace_count_into(known(numeric(length(model))), cells), attributes(model))
+}
+
+further_cells <- function(cells, codes, stride) cells + (codes - 1) * stride

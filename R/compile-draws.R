@@ -100,7 +100,9 @@ trace_once <- function(promise) {
   value <- trace_value(promise$expr, promise$scope)
   if (compilation$effects == effects) return(value)
   is_in_loop <- any(vapply(compilation$loops, function(loop) loop$began >= promise$born, NA))
-  may_be_done <- is_in_loop || !is.null(promise$cell)
+  may_be_done <- is_in_loop || isTRUE(promise$has_acted)
+  promise$has_acted <- TRUE
+  if (!has_cell(value)) return(if (may_be_done) decline_timing() else value)
   cell <- own_cell(value)
   if (is.null(promise$cell)) {
     promise$cell <- cell
@@ -115,11 +117,15 @@ trace_once <- function(promise) {
   promise$cell
 }
 
+has_cell <- function(x) {
+  if (x$kind == "list") return(all(vapply(x$items, has_cell, NA)))
+  x$kind == "known" || is_numeric_value(x)
+}
+
 # A value like `x`, in registers of its own.
 own_cell <- function(x) {
   if (x$kind == "known") return(x)
   if (x$kind == "list") return(replace(x, "items", list(lapply(x$items, own_cell))))
-  if (!is_numeric_value(x)) decline_timing()
   traced(new_register(x$size, x$ragged), x$type, x$size, x$attrs, x$ragged)
 }
 

@@ -107,6 +107,7 @@ decline_reason <- function(error) {
   is_ours <- inherits(error, "rmcmc_decline")
   call <- if (is_ours) conditionCall(error) else compilation$call
   problem <- paste0(if (!is_ours) "could not be compiled: ", conditionMessage(error))
+  if (inherits(error, "stackOverflowError")) problem <- "is recursive, or nests calls too deep"
   if (is.null(call)) return(problem)
   entrance <- if (is_ours) error$entrance else compilation$entrance
   inside <- if (!is.null(entrance) && !identical(entrance, call)) quote_call(entrance)

@@ -30,7 +30,8 @@ outer_of <- function(fn) {
 
 # The package's namespace never changes, so what is found there is kept and needs no journal.
 prelude_outer <- function() {
-  compile_cache$prelude <- compile_cache$prelude %||% new_outer(known(topenv()))
+  key <- if (isTRUE(compilation$is_script)) "prelude in scripts" else "prelude"
+  compile_cache[[key]] <- compile_cache[[key]] %||% new_outer(known(topenv()))
 }
 
 lookup_variable <- function(name, scope) {

@@ -7,9 +7,18 @@ script_functions <- list(
     sample = prelude_closure(prelude_sample),
     sample.int = prelude_closure(prelude_sample_int),
     replicate = special(trace_replicate),
-    tabulate = or_on_host(handler(trace_tabulate)),
+    diag = or_else("diag", handler(trace_varying_diag)),
     factor = handler(trace_factor),
+    integer = prelude(zero_integers),
+    is.factor = handler(function(x) known(is_traced_factor(x))),
+    levels = handler(trace_levels),
+    logical = prelude(zero_logicals),
+    setdiff = prelude(labels_setdiff),
     table = eager(trace_table),
+    tabulate = prelude(labels_tabulate),
+    tapply = or_else("tapply", prelude(labels_tapply)),
+    union = prelude(labels_union),
+    unique = or_on_host(prelude(labels_unique)),
 
     cat = printing(cat),
     print = printing(print),
@@ -55,6 +64,9 @@ script_functions <- list(
     sample_positions = handler(trace_sample_positions, never),
     multinomial_counts = handler(trace_multinomial_counts, never),
     wishart_root = handler(trace_wishart_root, never),
-    eigensystem = handler(trace_eigensystem)
+    eigensystem = handler(trace_eigensystem),
+    count_into = handler(trace_count_into),
+    unlabelled = handler(trace_unlabelled, never),
+    greatest_order = eager(function(args, original) known(args[[1]]$attrs$dim[1]))
   )
 )

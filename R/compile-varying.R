@@ -38,6 +38,8 @@ as_varying <- function(x, margin = 1) {
 # as usual: a function of the prelude makes these calls, and anything else declines.
 call_on_varying <- function(callee, args) {
   if (isTRUE(callee$is_elementwise)) return(varying_elementwise(callee, args))
+  special <- if (compilation$is_script) call_on_varying_in_script(callee, args)
+  if (!is.null(special)) return(special)
   x <- args[[1]]
   switch(callee$name,
     sum = , prod = , max = , min = , any = , all = , c = , length = , as.vector = , as.numeric = ,
@@ -135,7 +137,10 @@ varying_elementwise <- function(callee, args) {
   lead <- which(if (is_operator) is_matrix else is_long | callee$name %in% c("pmin", "pmax"))[1]
   args[is_matrix] <- lapply(args[is_matrix], as_varying)
   model <- args[[lead]]
-  for (other in args[is_matrix & is_operator]) Map(require_equal, other$extents, model$extents)
+  for (other in args[is_matrix & is_operator]) {
+    Map(require_equal, other$extents, model$extents)
+    if (compilation$is_script) model$most <- pmin(model$most, other$most)
+  }
   args[is_matrix] <- lapply(args[is_matrix], `[[`, "cells")
   result <- as_operand(call_function(callee, args))
   if (is_long[lead]) require_equal(value_length(result), value_length(args[[lead]]))

@@ -55,7 +55,7 @@
 #'
 #' * calls a function that cannot be compiled, such as a generator that a package has written in C;
 #' * stores text, or changes an environment or an object with a class of its own;
-#' * factorises or binds a matrix whose size varies, or takes its `cov()`;
+#' * calls `matrix()` with a size that varies, or factorises such a matrix of over 64 rows;
 #' * recurses to a depth that varies, or picks a function by a draw.
 #'
 #' So it does if a variable keeps changing its type or names, under the Box-Muller and user-supplied

@@ -38,12 +38,16 @@ impl Audience for RLoop<'_> {
 struct RCalls<'a> {
     host_calls: RFunction,
     is_interrupted: &'a Robj,
+    count: u64,
 }
 
 impl StateFunction for RCalls<'_> {
     fn evaluate_for(&mut self, purpose: Purpose, numbers: &[f64]) -> Result<&[f64]> {
         let value = self.host_calls.evaluate_for(purpose, numbers)?;
-        if purpose == Purpose::Pause && call(self.is_interrupted, &[])?.as_bool() == Some(true) {
+        // A pass may spend long in calls, which count as no work towards a pause.
+        self.count += 1;
+        let is_due = purpose == Purpose::Pause || self.count.is_multiple_of(64);
+        if is_due && call(self.is_interrupted, &[])?.as_bool() == Some(true) {
             return Err(Error::Stopped);
         }
         Ok(value)
@@ -77,6 +81,7 @@ fn run_passes(pointer: Robj, args: Robj) -> Robj {
         let mut calls = RCalls {
             host_calls: RFunction::new(args.get("calls")?)?,
             is_interrupted: args.get("is_interrupted")?,
+            count: 0,
         };
         let most = args.count("most")? as u64;
         let stretch = passes.run(start, most, RVariates::default(), &mut calls, &mut audience);

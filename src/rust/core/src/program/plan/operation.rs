@@ -57,6 +57,7 @@ impl Operation {
         let measure = match instruction.properties().edge {
             Edge::Subscript => inputs[1],
             _ if instruction.is_update() => inputs[1],
+            _ if instruction.op == Op::Sample => inputs.get(2).copied().unwrap_or(out),
             _ if matches!(instruction.op, Op::Slice | Op::Length | Op::Draw) => out,
             _ => inputs.first().copied().unwrap_or(out),
         };
