@@ -11,6 +11,8 @@ most_list_items <- 1000
 
 # `updates` are those of `loop_variables()` that lead to `value`, which lies `depth` steps down.
 form_of <- function(value, updates = list(), depth = 1) {
+  # R may keep this frame, and would then count it among the holders of `value`.
+  on.exit(value <- NULL)
   is_here <- lengths(lapply(updates, `[[`, "path")) == depth
   ways <- unique(vapply(updates[is_here], `[[`, "", "way"))
   form <- if (length(ways) > 0 && all(is_here) || is.data.frame(value)) result_form(value, ways)
@@ -122,6 +124,10 @@ widened_vector <- function(form, forms, has_returned) {
     form$is_vague <- TRUE
   }
   form
+}
+
+form_size <- function(form) {
+  form$size %||% sum(vapply(form$items, form_size, 0))
 }
 
 # What of a form a user could tell from its numbers alone.

@@ -14,9 +14,9 @@ observe_forms <- function(run) {
     has_changed <- has_changed | c(TRUE, !isTRUE(is_old[length(is_old)]))
     has_returned <- (any(is_old) && !is_old[length(is_old)]) || length(unique(marks)) > 3
     if (has_returned) run$wavering <- union(run$wavering, name)
-    # The first and the longest forms are enough to show that a length varies.
     others <- Filter(function(other) !identical(other, form), history)
-    if (length(others) > 8) others <- others[-5]
+    # A few forms show that a length varies, and the longest how far.
+    if (length(others) > 8) others <- others[-which.min(vapply(others, form_size, 0))]
     run$history[[name]] <- c(others, list(form))
   }
   has_changed

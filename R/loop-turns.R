@@ -98,9 +98,9 @@ note_changes <- function(run) {
   if (run$has_ended) return()
   has_changed <- observe_forms(run)
   if (has_changed[["form"]]) list2env(plan_loop(run), run)
-  if (!has_changed[["marks"]]) return()
+  if (!has_changed[["marks"]] || length(run$wavering) > 0) return()
   # What R makes in an arm may depend on the types and names that it is given.
-  if (length(run$wavering) == 0) run$program$checks <- "void"
+  run$program$checks <- "void"
   run$program$lessons <- list()
 }
 

@@ -85,7 +85,7 @@ The whole loop stays in R if every iteration
 \itemize{
 \item calls a function that cannot be compiled, such as a generator that a package has written in C;
 \item stores text, or changes an environment or an object with a class of its own;
-\item factorises or binds a matrix whose size varies, or takes its \code{cov()};
+\item calls \code{matrix()} with a size that varies, or factorises such a matrix of over 64 rows;
 \item recurses to a depth that varies, or picks a function by a draw.
 }
 
@@ -97,7 +97,7 @@ hundreds if it draws nothing or is run many times over.
 \section{Further functions that a loop may call}{
 
 \itemize{
-\item base: \verb{sample}, \verb{sample.int}, \verb{replicate}, \verb{tabulate}, \verb{factor}, \verb{table}, \verb{cat}, \verb{print}, \verb{writeLines}, \verb{format}, \verb{formatC}, \verb{paste}, \verb{paste0}, \verb{sprintf}, \verb{toString}.
+\item base: \verb{sample}, \verb{sample.int}, \verb{replicate}, \verb{diag}, \verb{factor}, \verb{integer}, \verb{is.factor}, \verb{levels}, \verb{logical}, \verb{setdiff}, \verb{table}, \verb{tabulate}, \verb{tapply}, \verb{union}, \verb{unique}, \verb{cat}, \verb{print}, \verb{writeLines}, \verb{format}, \verb{formatC}, \verb{paste}, \verb{paste0}, \verb{sprintf}, \verb{toString}.
 \item stats: \verb{rbeta}, \verb{rbinom}, \verb{rcauchy}, \verb{rchisq}, \verb{rexp}, \verb{rf}, \verb{rgamma}, \verb{rgeom}, \verb{rhyper}, \verb{rlnorm}, \verb{rlogis}, \verb{rmultinom}, \verb{rnbinom}, \verb{rnorm}, \verb{rpois}, \verb{rsignrank}, \verb{rt}, \verb{runif}, \verb{rweibull}, \verb{rwilcox}, \verb{rWishart}.
 \item utils: \verb{flush.console}, \verb{setTxtProgressBar}.
 \item MASS: \verb{mvrnorm}.

@@ -9,9 +9,9 @@ test_that("a repeated call is compiled once, and later passes copy its lines", {
   }
   expect_native_is_r(fn, states)
   expect_native_gradient(fn, states[[1]])
-  begin_compilation(fn, states[[1]])
+  begin_compilation(fn, length(states[[1]]))
   withr::defer(rm(list = names(compilation), envir = compilation))
-  list2env(list(evaluations = Inf, for_gradient = FALSE, is_roomy = FALSE), compilation)
+  compilation$evaluations <- Inf
   trace_function(states[[1]])
   expect_lt(length(compilation$tracings), 4)
   expect_gt(length(compilation$tracings), 0)

@@ -17,11 +17,11 @@ test_that("a bounded density with arguments runs natively, on threads, as it doe
   expect_equal(in_r$draws, native$draws, tolerance = 1e-6)
 })
 
-test_that("the density stays native beside steps in R, and the reason is given where it is not", {
+test_that("the density and the steps are native, and the reason is given where it is not", {
   fit <- short_run(standard_normal, c(a = 0, b = 0), steps = random_steps(), draws = 10)
   expect_identical(c(engine_used(fit)), "native")
   fit <- short_run(NULL, 0, steps = step_gibbs(1, function(state) rnorm(1)), draws = 10)
-  expect_match(attr(engine_used(fit), "reason"), "Gibbs steps")
+  expect_identical(engine_used(fit), "native")
   expect_match(attr(engine_used(short_run(acting_at(-1, stop), 0, draws = 10)), "reason"), "<<-")
 })
 

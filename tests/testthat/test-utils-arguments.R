@@ -10,7 +10,8 @@ test_that("no method ignores an argument in silence", {
     described(dist ~ speed, cars), short_run(standard_normal, 0, draws = 50), prior_flat(),
     step_walk(), markov_chain(diag(2)), mc_integrate(sin), compile_density(standard_normal, 0),
     compile_gradient(standard_normal, 0), ranef(grouped), VarCorr(grouped),
-    average_effects(described(dist ~ speed, cars)),
+    average_effects(described(dist ~ speed, cars)), compile_sampler(standard_normal),
+    compile_loop(for (pass in 1:2) NULL),
     impulse_response(suppressMessages(described(dist ~ L(dist), cars)))
   )
   methods <- getNamespaceInfo("rmcmc", "S3methods")[, 1:2]

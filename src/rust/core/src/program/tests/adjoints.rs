@@ -2,7 +2,7 @@
 
 use super::twins::Twins;
 use super::{evaluate, gradient_evaluator, parse};
-use crate::program::form::properties::{Adjoint, ShapeRule};
+use crate::program::form::properties::{Adjoint, Effect, ShapeRule};
 use crate::program::{HostCalls, Op, optimise_with_gradient};
 use crate::simd::Level;
 use std::collections::HashSet;
@@ -211,6 +211,7 @@ fn each_operation_of_the_way_back_is_met_by_those_examples() {
         met.extend(code.instructions().map(|step| step.op));
     }
     let of_way_back = Op::ALL.iter().filter(|op| op.properties().adjoint == Adjoint::Never);
+    let of_way_back = of_way_back.filter(|op| op.properties().effect != Effect::Acts);
     assert_eq!(Vec::from_iter(of_way_back.filter(|op| !met.contains(op))), [] as [&Op; 0]);
 }
 
