@@ -34,10 +34,10 @@ test_that("a pass reads the results so far", {
 
 test_that("a result is changed for no other variable that shares it", {
   expect_same_loop(x <- y <- numeric(n), if (i > 100) x[i] <- y[i - 1] <- rnorm(1))
-  expect_same_loop(x <- numeric(n), {
+  expect_same_loop(x <- gaps <- numeric(n), {
     before <- x
     x[i] <- rnorm(1)
-    gap <- x[i] - before[i]
+    gaps[i] <- x[i] - before[i]
   })
   expect_same_loop(x <- numeric(n), {
     x[i] <- rnorm(1)
