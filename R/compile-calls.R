@@ -117,10 +117,14 @@ call_function <- function(callee, args) {
   if (callee$folds(args)) return(known_call(callee$original, args, !is.primitive(callee$original)))
   if (is.null(callee$trace)) decline("is compiled only where it does not depend on the state")
   if (!is.null(names(args))) args <- in_formal_order(callee, args)
-  if (!is_usual) {
-    if (any(kinds == "varying")) return(call_on_varying(callee, args))
-    for (arg in args) if (isTRUE(arg$may_be_null)) return(call_on_possible_null(callee, args))
-  }
+  if (!is_usual) return(passing_doubts(call_on_unusual(callee, args, kinds), callee, args))
+  result <- callee$trace(args, callee$original)
+  if (compilation$is_script) passing_doubts(result, callee, args) else result
+}
+
+call_on_unusual <- function(callee, args, kinds) {
+  if (any(kinds == "varying")) return(call_on_varying(callee, args))
+  for (arg in args) if (isTRUE(arg$may_be_null)) return(call_on_possible_null(callee, args))
   callee$trace(args, callee$original)
 }
 

@@ -6,8 +6,8 @@ trace_count_into <- function(zeros, labels) {
 }
 
 trace_unlabelled <- function(x) {
-  compilation$vague <- compilation$picks_names <- TRUE
-  x
+  compilation$vague <- TRUE
+  with_doubts(as_operand(x), picked_names)
 }
 
 trace_factor <- function(x, levels = NULL) {

@@ -108,16 +108,23 @@ pick_numbers <- function(x, subscripts, drop) {
   labels <- if (drop) slice_names(x, subscripts, place$extents)
   is_labelled <- any(c("names", "dimnames") %in% names(x$attrs))
   compilation$vague <- compilation$vague || (is_labelled && is.null(labels))
-  compilation$picks_names <- compilation$picks_names || (is_labelled && is.null(labels))
+  doubts <- if (is_labelled && picks_labels(x, subscripts)) picked_names
   extents <- if (drop) place$extents[is.na(place$extents) | place$extents != 1] else place$extents
   is_array <- length(extents) > 1
   positions <- place$positions
   if (is_array && anyNA(extents)) {
     if (length(subscripts) != 2) decline("makes an array whose size depends on the state")
-    return(varying_selection(emit_pick(x, positions), place$along, drop))
+    return(with_doubts(varying_selection(emit_pick(x, positions), place$along, drop), doubts))
   }
   attrs <- if (is_array) list(dim = as.integer(extents)) else labels
-  emit_pick(x, positions, attrs)
+  with_doubts(emit_pick(x, positions, attrs), doubts)
+}
+
+# Whether a subscript that varies runs along names.
+picks_labels <- function(x, subscripts) {
+  labels <- x$attrs$dimnames
+  if (length(subscripts) == 1 && length(labels) != 1) labels <- list(x$attrs$names)
+  any(lengths(labels) > 0 & vapply(subscripts, `[[`, "", "kind") != "known")
 }
 
 emit_pick <- function(x, positions, attrs = NULL) {

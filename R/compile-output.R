@@ -70,12 +70,11 @@ hold_value <- function(site, value, before = NULL) {
   for_each_choice(value, function(value) {
     vectors <- vectors_within(value)
     site$vectors <- length(vectors)
-    # Only the names of the vectors marked here are certain to be the same each time.
-    is_steady <- function(x) !x$ragged && (!compilation$picks_names || !is.null(x$attrs))
-    site$are_steady <- vapply(vectors, is_steady, NA)
-    types <- vapply(vectors, `[[`, "", "type")
-    site$is_in_doubt <- compilation$vague || any(types %in% unsure_types)
-    emit_hold(site, c(before, lapply(vectors, value_length), vectors))
+    # Only these are certain to have the same names each time.
+    site$are_steady <- vapply(vectors, function(x) !x$ragged && !has_picked_names(x), NA)
+    site$are_ragged <- vapply(vectors, `[[`, NA, "ragged")
+    numbers <- c(before, lapply(vectors, value_length), vectors)
+    for_each_form(value, function() emit_hold(site, numbers))
   })
 }
 

@@ -38,6 +38,7 @@ trace_pass_assignment <- function(expr, scope) {
   value <- without_results(value)
   note_call(expr, scope)
   if (has_results && trace_storing(expr[[2]], value, scope)) return(value)
+  if (is_named_by_draws(name, value)) decline("gives `", name, "` names that depend on the draws")
   assign_to(expr[[2]], value, scope)
   # After a rolled loop, only its last pass shows whether such a variable was assigned.
   is_hidden <- length(compilation$loops) > 0 && is.name(expr[[2]]) &&
@@ -45,6 +46,18 @@ trace_pass_assignment <- function(expr, scope) {
   is_held <- is_hidden && name %in% setdiff(pass$plan$observed, names(pass$plan$forms))
   if (is_held && can_hold(value)) hold_value(list(holds = "variable", name = name), value)
   value
+}
+
+# Whether only R can assign `value` to a variable here, since the last pass may not put its names
+# right.
+is_named_by_draws <- function(name, value) {
+  plan <- compilation$pass$plan
+  is_labelled <- function(form) {
+    any(c("names", "dimnames") %in% names(form$attrs)) || any(vapply(form$items, is_labelled, NA))
+  }
+  is_seen <- compilation$branching > 0 && name %in% plan$observed
+  name %in% plan$named_by_draws ||
+    (is_seen && has_picked_names(value) && is_labelled(plan$forms[[name]]))
 }
 
 is_storing_value <- function(x) {

@@ -109,7 +109,8 @@ value_of_form <- function(form) {
       compilation$longest <- max(compilation$longest, form$size)
       is_ragged <- isTRUE(form$ragged)
       pass$inputs <- c(pass$inputs, new_register(form$size, is_ragged))
-      traced(pass$inputs[length(pass$inputs)], form$type, form$size, form$attrs, is_ragged)
+      input <- traced(pass$inputs[length(pass$inputs)], form$type, form$size, form$attrs, is_ragged)
+      with_doubts(input, if (isTRUE(form$is_vague)) picked_names)
     }
   )
 }
@@ -146,6 +147,7 @@ as_form <- function(value, model, name) {
 as_input <- function(value, model, changes) {
   if (!model$ragged && !value$ragged && value$size != model$size) changes("length")
   is_narrower <- model$type %in% c("logical", "integer") && value$type != model$type
+  for_each_form(value, nothing)
   if (is_narrower) inline_prelude(defer_unless_kept, value, known(model$type == "logical"))
   emit("copy", list(value), model$size, ragged = model$ragged)
 }

@@ -96,7 +96,7 @@ numeric_cell <- function(values, loop) {
   if (may_be_matrix) cell$may_be_matrix <- TRUE
   may_be_null <- function(x) is_known_null(x) || isTRUE(x$may_be_null)
   if (any(vapply(values, may_be_null, NA))) cell$may_be_null <- TRUE
-  c(cell, list(loop = loop$head, growths = room$growths))
+  joining_doubts(c(cell, list(loop = loop$head, growths = room$growths)), values, loop)
 }
 
 cell_type <- function(values) {
@@ -111,7 +111,7 @@ cell_type <- function(values) {
 copies_into <- function(cell, value) {
   if (is.null(value) || identical(cell, value)) return(NULL)
   switch(cell$kind,
-    traced = cbind(c(cell$register, as_operand(value)$register)),
+    traced = cbind(c(cell$register, as_operand(value)$register), copy_of_way(cell, value)),
     list = do.call(cbind, unname(Map(copies_into, cell$items, list_items(value)))),
     choice = copy_choice(cell, value),
     maybe = do.call(cbind, Map(copies_into, cell$items, maybe_parts(value)))

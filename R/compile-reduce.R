@@ -43,9 +43,14 @@ searching <- function(operation) {
   handler(function(x) {
     x <- as_operand(x)
     if (operation == "which" && x$type != "logical") decline("needs logical values")
-    compilation$vague <- compilation$vague || any(c("names", "dimnames") %in% names(x$attrs))
-    if (startsWith(operation, "which_")) return(emit(operation, list(x), type = "integer"))
-    ragged <- x$ragged || operation == "which"
-    c(emit(operation, list(x), x$size, "integer", ragged = ragged), list(most = x$size))
+    is_labelled <- any(c("names", "dimnames") %in% names(x$attrs))
+    compilation$vague <- compilation$vague || is_labelled
+    positions <- if (startsWith(operation, "which_")) {
+      emit(operation, list(x), type = "integer")
+    } else {
+      ragged <- x$ragged || operation == "which"
+      c(emit(operation, list(x), x$size, "integer", ragged = ragged), list(most = x$size))
+    }
+    with_doubts(positions, if (is_labelled && startsWith(operation, "which")) picked_names)
   })
 }

@@ -9,7 +9,7 @@ repeat_limits <- list(passes = 4, kept = 40, tried = 3)
 steering_fields <- c("vague", "hides_logical", "longest", "recovering", "unrolled", "names_seen")
 
 # A call that changes one of these does more than a copy would.
-untouched_fields <- c(steering_fields, "host_calls", "called_by_name", "effects")
+untouched_fields <- c(steering_fields, "host_calls", "called_by_name", "effects", "doubts")
 
 jump_operations <- c("label", "jump", "jump_unless", "jump_beyond")
 
@@ -42,7 +42,7 @@ may_repeat <- function() {
 
 # Whether `x` is traced, and refers to no other register or label.
 is_one_register <- function(x) {
-  identical(x$kind, "traced") && is.null(x$negates) && is.null(x$codes) && is.null(x$loop)
+  identical(x$kind, "traced") && is.null(c(x$negates, x$codes, x$loop, x$join))
 }
 
 # The `registers` and journal `ids` of the arguments, NA where they have none, and the `form` that

@@ -19,8 +19,11 @@ result_length <- function(x) {
 fetch_result <- function(x, positions, attrs = NULL) {
   if (x$type == "list") decline("reads from a list that the loop fills")
   compilation$pass$findings$read <- union(compilation$pass$findings$read, x$slot)
-  if (isTRUE(x$is_named)) compilation$vague <- compilation$picks_names <- TRUE
-  emit("fetch", list(positions), positions$size, x$type, attrs, positions$ragged, x$slot - 1L)
+  compilation$vague <- compilation$vague || isTRUE(x$is_named)
+  size <- positions$size
+  cells <- emit("fetch", list(positions), size, x$type, attrs, positions$ragged, x$slot - 1L)
+  # One row of a matrix does not keep its own name.
+  with_doubts(cells, if (isTRUE(x$is_named) && (is.null(x$width) || size != x$width)) picked_names)
 }
 
 # A copy of all that a result now holds.
@@ -162,6 +165,8 @@ put_in_result <- function(x, subscripts, value, is_single) {
   value <- value[["cells"]] %||% value
   if (is_single) value <- as_scalar(value)
   emit_write("put", x, list(if (is_single) as_scalar(positions) else positions, value))
+  # R shows whether a value that may be a double changes the result's type.
+  if (x$type != "double" && isTRUE(value$type %in% unsure_types)) for_each_form(value, nothing)
 }
 
 put_in_list <- function(x, subscripts, value, is_single) {
@@ -213,20 +218,20 @@ append_to_result <- function(x, value) {
     return(hold_labels(x, known(1), TRUE))
   }
   value <- as_operand(value)
+  is_named_by_state <- has_picked_names(value) && (is.null(x$width) || !is.null(value$attrs$dim))
+  if (is_named_by_state && value$ragged) decline("adds names that depend on the draws")
   count <- value_length(value)
   if (!is.null(x$width)) {
     value <- as_lines(value, x)
     count <- known(value$size / x$width)
   }
   emit_write("append", x, list(value))
-  is_steady <- !value$ragged && (!compilation$picks_names || !is.null(c(value$attrs, x$width)))
-  hold_labels(x, count, is_steady)
+  for_each_form(value, function() hold_labels(x, count, !value$ragged && !is_named_by_state))
 }
 
 # R gives the `count` new elements or lines the labels that it gave those from this site.
 hold_labels <- function(x, count, is_steady) {
-  site <- list(holds = "labels", slot = x$slot, are_steady = is_steady)
-  emit_hold(c(site, is_in_doubt = compilation$vague), list(count))
+  emit_hold(list(holds = "labels", slot = x$slot, are_steady = is_steady), list(count))
 }
 
 # The numbers of the rows or columns that `value` adds to `x`, one after another.

@@ -65,6 +65,7 @@ script_functions <- list(
     multinomial_counts = handler(trace_multinomial_counts, never),
     wishart_root = handler(trace_wishart_root, never),
     eigensystem = handler(trace_eigensystem),
+    certain_names = handler(trace_certain_names),
     count_into = handler(trace_count_into),
     unlabelled = handler(trace_unlabelled, never),
     greatest_order = eager(function(args, original) known(args[[1]]$attrs$dim[1]))

@@ -28,6 +28,11 @@
 #'   digits. If the loop computes a `Sigma` of three or more rows, the draws differ from R's almost
 #'   at once, as they do between two machines. `mvtnorm::rmvnorm()` and `chol()` have no such signs.
 #'
+#' One thing can differ besides. Where a value is an integer at some iterations and a double at
+#' others, or has names at only some, R shows which by running an iteration of each kind. A kind may
+#' be missed if `ifelse()`, `median()` or a long inner loop chooses it, and such a value is then
+#' kept with the type and names of the others. Its numbers are right.
+#'
 #' R repeats some iterations as a check: the first native one, the first to take each arm of an
 #' `if`, and a few more as the run grows. If they differ, R runs the rest, with a warning if any
 #' native iteration has been kept. Where those signs leave no draw to compare, as with a `Sigma` of
@@ -56,7 +61,9 @@
 #' * calls a function that cannot be compiled, such as a generator that a package has written in C;
 #' * stores text, or changes an environment or an object with a class of its own;
 #' * calls `matrix()` with a size that varies, or factorises such a matrix of over 64 rows;
-#' * recurses to a depth that varies, or picks a function by a draw.
+#' * recurses to a depth that varies, or picks a function by a draw;
+#' * keeps names that depend on the draws, as `c(x, sample(named, 1))` does, or uses them, as
+#'   `table(z)["2"]` does. A `factor()` of drawn labels needs a range as its `levels`.
 #'
 #' So it does if a variable keeps changing its type or names, under the Box-Muller and user-supplied
 #' kinds of [RNGkind()], and if it is too short to repay compiling: under ten iterations, or some

@@ -32,7 +32,7 @@ why_in_r <- function(site) {
   if (!is.null(site$fault)) return(locate_fault(site$fault, site))
   if (is.null(site$findings)) return(locate_fault(list(reason = "the loop ended early"), site))
   causes <- handed_causes(site)
-  unusual <- list(reason = "most iterations meet something that only R can handle")
+  unusual <- list(reason = "most iterations meet a case such as an odd subscript or parameter")
   if (length(causes) > 0) paste(causes, collapse = ", and ") else locate_fault(unusual, site)
 }
 
@@ -48,6 +48,7 @@ work_left_to_r <- function(site) {
     if (site$handed > 0 && (length(causes) > 0 || site$handed > site$passes / 100)) {
       paste0(
         "R ran ", format_count(site$handed), " of ", format_count(site$passes), " iterations",
+        if (length(causes) == 0) ", which met a case such as an odd subscript or parameter",
         if (length(causes) > 0) paste0(", because ", paste(causes, collapse = ", and "))
       )
     },

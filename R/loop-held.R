@@ -22,7 +22,8 @@ store_held <- function(run, held) {
 
 store_variable <- function(run, name, records) {
   last <- length(records$sites)
-  model <- run$frame[[name]]
+  learnt <- run$program$models[[as.character(records$sites[last])]]
+  model <- if (is.null(learnt)) run$frame[[name]] else learnt[[1]]
   if (length(numeric_parts(model)) == run$program$host_calls[[records$sites[last]]]$vectors) {
     run$frame[[name]] <- values_like(model, records$numbers, records$starts[last])[[1]]
   }

@@ -44,8 +44,8 @@ variable_form <- function(run, name) {
 
 # The `forms` of the variables that a pass carries, and the `types` of the results among them, with
 # the names of those that are `lists`. Those that are `fixed` only R may assign, and those
-# `observed` may be looked at after the loop. Helpers assign the `shared` ones. `room` is the length
-# to expect of a vector that varies.
+# `observed` may be looked at after the loop. Helpers assign the `shared` ones, and only R those
+# that are `named_by_draws`. `room` is the length to expect of a vector that varies.
 plan_loop <- function(run) {
   names <- run$variables$read_first
   forms <- lapply(stats::setNames(nm = names), function(name) {
@@ -58,6 +58,7 @@ plan_loop <- function(run) {
   is_result <- vapply(leaves, function(leaf) !is.null(leaf$growth), NA)
   variable_name <- function(leaf) if (is.name(leaf$place)) leaf$name else NA_character_
   plan <- c(run$variables[c("assigned", "read_first", "observed")], list(
+    named_by_draws = run$variables$named_by_draws,
     shared = run$variables$shared, fixed = names[is_fixed], room = run$room,
     element = typeof(run$sequence), forms = lapply(forms, without_result_types),
     types = vapply(leaves[is_result], `[[`, "", "type"),
@@ -77,9 +78,16 @@ leaf_home <- function(leaf, run) {
   if (is.null(global_in(leaf$name))) run$frame else globalenv()
 }
 
-# The position of the last item of a list that is not NULL, and that item.
+# The position of the last item of a list that is filled from its start, and that item.
 latest_item <- function(x) {
-  at <- max(0, which(lengths(x) > 0))
+  on.exit(x <- NULL)
+  at <- 0
+  beyond <- length(x) + 1
+  if (beyond > 1 && !is.null(x[[length(x)]])) at <- beyond - 1
+  while (beyond - at > 1) {
+    middle <- (at + beyond) %/% 2
+    if (is.null(x[[middle]])) beyond <- middle else at <- middle
+  }
   list(at, if (at > 0) x[[at]])
 }
 

@@ -6,8 +6,7 @@ loaded_program <- function(compiled, plan) {
   pointer <- from_rust(.Call(wrap__new_passes, compiled["program"]))
   compiled$program$constants <- NULL
   calls <- describe_function(identity, compiled["host_calls"], NULL)
-  fields <- list(pointer = pointer, calls = calls, plan = plan, checks = "")
-  fields$models <- fields$lessons <- list()
+  fields <- list(pointer = pointer, calls = calls, plan = plan, checks = "", models = list())
   list2env(c(compiled, fields), parent = emptyenv())
 }
 

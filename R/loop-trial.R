@@ -52,32 +52,42 @@ is_item_near <- function(item) {
   is_near(item$numbers, c(lengths(parts), unlist(lapply(parts, unclass))))
 }
 
-# How often R must give a site the same names and types, where the compiler is unsure of them.
-lessons_in_doubt <- 8
-
-# The names and types of what a site holds are those that R has given it. Gives a fault if they are
-# not the same each time.
+# The names and types of what a site holds are those that R has given it. Gives a fault if a
+# result's may not be the same each time. A variable with such names is left for R to assign.
 learn_models <- function(run, trial) {
   program <- run$program
-  for (lesson in c(trial_items(run, trial), trial_labels(run, trial))) {
+  lessons <- c(trial_items(run, trial), trial_labels(run, trial), trial_variables(run, trial))
+  for (lesson in lessons) {
     site <- program$host_calls[[lesson$site]]
-    key <- as.character(lesson$site)
-    is_item <- site$holds == "item"
-    labels <- if (is_item) lapply(numeric_parts(lesson$value), attributes) else list(lesson$value)
-    marks <- if (is_item) form_marks(form_of(lesson$value)) else lesson$value
-    lessons <- c(program$lessons[[key]], list(marks))
-    if (any(lengths(labels) > 0 & !site$are_steady) || !identical(marks, lessons[[1]])) {
+    program$models[[as.character(lesson$site)]] <- list(lesson$value)
+    if (is_steady_lesson(lesson$value, site)) next
+    if (site$holds != "variable") {
       name <- run$slots[[site$slot]]$name
-      return(list(reason = paste0("the names or types within `", name, "` vary from pass to pass")))
+      return(list(reason = paste0("the names within `", name, "` may depend on the draws")))
     }
-    program$lessons[[key]] <- lessons
-    program$models[[key]] <- list(lesson$value)
-    if (site$is_in_doubt && length(lessons) < lessons_in_doubt) {
-      program$checks <- "void"
-      run$must_check <- TRUE
-    }
+    run$variables$named_by_draws <- union(run$variables$named_by_draws, site$name)
+    run$has_changed <- TRUE
   }
   NULL
+}
+
+is_steady_lesson <- function(value, site) {
+  if (site$holds == "labels") return(is.null(value) || site$are_steady)
+  parts <- numeric_parts(value)
+  if (length(parts) != site$vectors) return(FALSE)
+  has_labels <- vapply(parts, function(x) !is.null(c(names(x), unlist(dimnames(x)))), NA)
+  has_attributes <- lengths(lapply(parts, attributes)) > 0
+  !any(has_labels & !site$are_steady) && !any(has_attributes & site$are_ragged)
+}
+
+# For the last record of each variable that the trial held: its `site`, and R's `value`.
+trial_variables <- function(run, trial) {
+  sites <- run$program$host_calls[trial$held$sites]
+  at <- which(vapply(sites, `[[`, "", "holds") == "variable")
+  names <- vapply(sites[at], `[[`, "", "name")
+  lapply(which(!duplicated(names, fromLast = TRUE)), function(k) {
+    list(site = trial$held$sites[at[k]], value = run$frame[[names[k]]])
+  })
 }
 
 # For each addition to a result that grows: its `site`, and as its `value` the labels that R gave

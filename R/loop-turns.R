@@ -101,7 +101,6 @@ note_changes <- function(run) {
   if (!has_changed[["marks"]] || length(run$wavering) > 0) return()
   # What R makes in an arm may depend on the types and names that it is given.
   run$program$checks <- "void"
-  run$program$lessons <- list()
 }
 
 # Rounding can turn one decision, but hardly several.

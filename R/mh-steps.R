@@ -201,7 +201,7 @@ with_flat_result <- function(draw, variables, layout) {
   function(state) {
     values <- draw(state)
     if (!is.list(values)) return(values)
-    labels <- spell_out(labels_along(values), variables, layout)
+    labels <- spell_out(certain_names(values), variables, layout)
     values <- unlist(values, use.names = FALSE)
     stats::setNames(values, if (length(labels) == length(values)) labels)
   }
@@ -213,7 +213,7 @@ in_order_of <- function(wanted, draw) {
   has_warned <- FALSE
   function(state) {
     values <- draw(state)
-    labels <- labels_along(values)
+    labels <- certain_names(values)
     if (is.null(labels) || length(values) != length(wanted)) return(values)
     at <- match(wanted, labels)
     if (!anyNA(at)) return(values[at])

@@ -22,12 +22,13 @@ labels_table <- function(labels) {
   unlabelled(counts[counts > 0])
 }
 
-labels_tapply <- function(X, INDEX, FUN, ...) {
+labels_tapply <- function(X, INDEX, FUN, ..., default = NA_real_, simplify = TRUE) {
+  if (!simplify) unsupported("`simplify = FALSE`")
   FUN <- match.fun(FUN)
   defer_unless(length(X) == length(INDEX) && length(X) > 0)
   labels <- as.numeric(INDEX)
   groups <- if (is.factor(INDEX)) seq_along(levels(INDEX)) else which(counts_of_labels(labels) > 0)
-  values <- rep(NA_real_, length(groups))
+  values <- rep(as.numeric(default), length(groups))
   for (k in seq_along(groups)) {
     members <- X[labels == groups[k]]
     if (length(members) > 0) values[k] <- FUN(members, ...)[[1]]

@@ -54,6 +54,11 @@ digits. If the loop computes a \code{Sigma} of three or more rows, the draws dif
 at once, as they do between two machines. \code{mvtnorm::rmvnorm()} and \code{chol()} have no such signs.
 }
 
+One thing can differ besides. Where a value is an integer at some iterations and a double at
+others, or has names at only some, R shows which by running an iteration of each kind. A kind may
+be missed if \code{ifelse()}, \code{median()} or a long inner loop chooses it, and such a value is then
+kept with the type and names of the others. Its numbers are right.
+
 R repeats some iterations as a check: the first native one, the first to take each arm of an
 \code{if}, and a few more as the run grows. If they differ, R runs the rest, with a warning if any
 native iteration has been kept. Where those signs leave no draw to compare, as with a \code{Sigma} of
@@ -86,7 +91,9 @@ The whole loop stays in R if every iteration
 \item calls a function that cannot be compiled, such as a generator that a package has written in C;
 \item stores text, or changes an environment or an object with a class of its own;
 \item calls \code{matrix()} with a size that varies, or factorises such a matrix of over 64 rows;
-\item recurses to a depth that varies, or picks a function by a draw.
+\item recurses to a depth that varies, or picks a function by a draw;
+\item keeps names that depend on the draws, as \code{c(x, sample(named, 1))} does, or uses them, as
+\code{table(z)["2"]} does. A \code{factor()} of drawn labels needs a range as its \code{levels}.
 }
 
 So it does if a variable keeps changing its type or names, under the Box-Muller and user-supplied

@@ -113,7 +113,35 @@ test_that("names that depend on the draws are R's", {
   either <- c("native", "R")
   expect_same_loop(x <- NULL, x <- c(x, sample(values, 1)), engine = either)
   expect_same_loop(x <- list(), x[[i]] <- values[sample(2, 1, prob = c(20, 1))], engine = either)
-  expect_same_loop(x <- list(), x[[i]] <- if (runif(1) < 0.5) values else 1:2, engine = either)
+  expect_same_loop(x <- NULL, x <- c(x, values[values > runif(1, 0, 30)]), engine = either)
+  rows <- rbind(a = 1:2, b = 3:4)
+  expect_same_loop(x <- NULL, x <- rbind(x, rows[1 + (i %% 70 == 0), , drop = FALSE]), either)
+  expect_same_loop(top <- 0, {
+    score <- rexp(1)
+    kept <- runif(2) < 0.5
+    if (score > top) {
+      top <- score
+      best <- which(values * kept > 0)
+      counts <- table(sample(4, 3, TRUE))
+      one <- values[sample(2, 1)]
+    }
+  })
+  expect_same_loop(x <- values[1], if (runif(1) < 0.03) x <- values[3 - x], either)
+})
+
+test_that("a type or names that one branch sets are kept by a store under another", {
+  values <- c(low = 1, high = 2)
+  expect_same_loop(x <- list(), x[[i]] <- if (runif(1) < 0.5) values else 1:2)
+  expect_same_loop(x <- list(), {
+    y <- if (i %% 7 == 0) NA else rnorm(1)
+    z <- if (i %% 9 == 0) 1:2 else values
+    if (i %% 20 == 0) x[[i / 20]] <- list(y, z * 2L)
+    if (i %% 35 == 0) last <- y
+  })
+  expect_same_loop(x <- integer(15), {
+    y <- if (i %% 7 == 0) 2 else rpois(1, 3)
+    if (i %% 20 == 0) x[i / 20] <- y
+  })
 })
 
 test_that("a result is never copied", {

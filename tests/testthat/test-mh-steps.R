@@ -166,6 +166,25 @@ test_that("a step that leaves to R midway makes each draw once", {
   expect_equal(seen(TRUE), seen(FALSE))
 })
 
+test_that("names whose order depends on the draws are matched as in R", {
+  draws <- list(
+    function(p) sort(c(a = rnorm(1), b = rnorm(1, 3))),
+    function(p) {
+      values <- if (runif(1) < 0.1) c(b = rnorm(1, 3), a = rnorm(1)) else c(a = rnorm(1), b = 3)
+      if (runif(1) < 0.1) values else c(a = rnorm(1), b = rnorm(1, 3))
+    }
+  )
+  for (draw in draws) {
+    run <- function(compiles) {
+      withr::local_options(rmcmc.compile = compiles)
+      set.seed(1)
+      mh_sample(NULL, c(a = 0, b = 0), steps = step_gibbs(NULL, draw), draws = 1000)
+    }
+    expect_equal(as.matrix(run(TRUE)), as.matrix(run(FALSE)))
+    expect_match(attr(engine_used(run(TRUE)), "reason"), "names that depend on the draws")
+  }
+})
+
 test_that("a fit from before steps were compiled goes on with them in R, to the last bit", {
   step <- step_gibbs(NULL, function(p) rnorm(2, sum(exp(sin(p * 1:10))) / 30))
   with_r <- function(code) withr::with_options(list(rmcmc.compile = FALSE), code)
