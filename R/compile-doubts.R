@@ -4,6 +4,9 @@
 
 picked_names <- -1L
 
+# The doubt of a variable that has one form at some passes, and another at others.
+wavering_form <- -2L
+
 # A value with more joins than this behind it is taken to have the form that R last gave it.
 most_joins <- 4
 
@@ -83,7 +86,7 @@ copy_of_way <- function(cell, value) {
 # Compiles `trace()` once for each form that `value` may have. Each is then an arm, which R is the
 # first to take.
 for_each_form <- function(value, trace) {
-  joins <- setdiff(doubts_of(value), picked_names)
+  joins <- setdiff(doubts_of(value), c(picked_names, wavering_form))
   branch <- function(joins) {
     if (length(joins) == 0) return(trace())
     # It is NA where the join was not reached.

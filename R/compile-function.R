@@ -52,8 +52,8 @@ begin_compilation <- function(fn, size) {
     hides_logical = FALSE, entrance = NULL, recovering = 0, forcing = NULL, forcing_early = NULL,
     sharing = NULL, host_calls = NULL, trial = NULL, names_seen = character(), invalid = NULL,
     tracings = NULL, called_by_name = 0, has_long_data = FALSE, for_gradient = FALSE,
-    is_roomy = FALSE, is_script = FALSE, effects = 0, pass = NULL, doubts = list(), ways = integer(),
-    free_signs = 0
+    is_roomy = FALSE, is_script = FALSE, effects = 0, pass = NULL, doubts = list(),
+    ways = integer(), free_signs = 0
   ))
 }
 

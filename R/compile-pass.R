@@ -110,7 +110,7 @@ value_of_form <- function(form) {
       is_ragged <- isTRUE(form$ragged)
       pass$inputs <- c(pass$inputs, new_register(form$size, is_ragged))
       input <- traced(pass$inputs[length(pass$inputs)], form$type, form$size, form$attrs, is_ragged)
-      with_doubts(input, if (isTRUE(form$is_vague)) picked_names)
+      with_doubts(input, if (isTRUE(form$is_vague) || form$type %in% unsure_types) wavering_form)
     }
   )
 }

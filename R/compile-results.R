@@ -176,6 +176,7 @@ put_in_list <- function(x, subscripts, value, is_single) {
   if (length(subscripts) != 1 || index$type %in% c("logical", "mixed") || is_null) {
     decline("needs one position in a list, and a value for it")
   }
+  check_not_wavering(value)
   emit_write("put", x, list(index, known(0)))
   pass <- compilation$pass
   latest <- latest_name(pass$plan$lists[x$slot])
@@ -184,6 +185,10 @@ put_in_list <- function(x, subscripts, value, is_single) {
     pass$scope$vars[[latest]] <- list_value(list(reshape_value(index, type = "double"), value))
   }
   hold_value(list(holds = "item", slot = x$slot), value, list(index))
+}
+
+check_not_wavering <- function(value) {
+  if (wavering_form %in% doubts_of(value)) decline("keeps a value whose type or names waver")
 }
 
 only_item <- function(value) {
@@ -218,6 +223,7 @@ append_to_result <- function(x, value) {
     return(hold_labels(x, known(1), TRUE))
   }
   value <- as_operand(value)
+  if (is.null(x$width) && compilation$vague) check_not_wavering(value)
   is_named_by_state <- has_picked_names(value) && (is.null(x$width) || !is.null(value$attrs$dim))
   if (is_named_by_state && value$ragged) decline("adds names that depend on the draws")
   count <- value_length(value)

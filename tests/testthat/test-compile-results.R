@@ -138,6 +138,15 @@ test_that("a type or names that one branch sets are kept by a store under anothe
     if (i %% 20 == 0) x[[i / 20]] <- list(y, z * 2L)
     if (i %% 35 == 0) last <- y
   })
+  expect_same_run(engine = c("native", "R"), function() {
+    y <- 0
+    x <- list()
+    for (i in 1:300) {
+      if (runif(1) < 0.3) y <- if (runif(1) < 0.5) 1L else 2
+      x[[i]] <- y
+    }
+    x
+  })
   expect_same_loop(x <- integer(15), {
     y <- if (i %% 7 == 0) 2 else rpois(1, 3)
     if (i %% 20 == 0) x[i / 20] <- y
