@@ -100,7 +100,7 @@ for_each_form <- function(value, trace) {
 
 first_unless_known <- function(way) where(is.na(way), 1, way)
 
-nothing <- function() known(NULL)
+trace_nothing <- function() known(NULL)
 
 # names(), for code whose result depends on them.
 certain_names <- function(x) names(x)

@@ -147,7 +147,7 @@ as_form <- function(value, model, name) {
 as_input <- function(value, model, changes) {
   if (!model$ragged && !value$ragged && value$size != model$size) changes("length")
   is_narrower <- model$type %in% c("logical", "integer") && value$type != model$type
-  for_each_form(value, nothing)
+  for_each_form(value, trace_nothing)
   if (is_narrower) inline_prelude(defer_unless_kept, value, known(model$type == "logical"))
   emit("copy", list(value), model$size, ragged = model$ragged)
 }

@@ -166,7 +166,9 @@ put_in_result <- function(x, subscripts, value, is_single) {
   if (is_single) value <- as_scalar(value)
   emit_write("put", x, list(if (is_single) as_scalar(positions) else positions, value))
   # R shows whether a value that may be a double changes the result's type.
-  if (x$type != "double" && isTRUE(value$type %in% unsure_types)) for_each_form(value, nothing)
+  if (x$type != "double" && isTRUE(value$type %in% unsure_types)) {
+    for_each_form(value, trace_nothing)
+  }
 }
 
 put_in_list <- function(x, subscripts, value, is_single) {
