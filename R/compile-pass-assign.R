@@ -6,7 +6,7 @@ finish_temporary <- function(name, scope) {
   keep_warnings(value)
   if (value$kind != "maybe" || !name %in% compilation$pass$plan$observed) return()
   hold <- function() hold_variable(name, value$items[[1]])
-  branch_on(value$items[[2]], new_scope(list(), scope$outer), NULL, hold, function() known(NULL))
+  branch_on(value$items[[2]], new_scope(list(), scope$outer), NULL, hold, trace_nothing)
 }
 
 # R may warn as it works out a value that nothing uses.

@@ -23,8 +23,13 @@ pass_scope_of <- function(name, outer) {
   pass <- compilation$pass
   if (name %in% pass$changing && is_found_in_frame(name, outer)) return(pass_scope_with(name))
   if (!global_name(name) %in% pass$changing || !is_global(name, outer)) return(NULL)
-  if (!is.null(compilation$trial)) decline("passes R a function that reads `", name, "`")
+  check_not_in_trial(name)
   pass$workspace
+}
+
+# A function that R calls would see the variable as it was before the native passes.
+check_not_in_trial <- function(name) {
+  if (!is.null(compilation$trial)) decline("passes R a function that reads `", name, "`")
 }
 
 is_global <- function(name, outer) {
@@ -35,8 +40,10 @@ is_global <- function(name, outer) {
 global_name <- function(name) paste0("global ", name)
 
 # The inverse, or NULL for any other name.
-global_in <- function(name) {
-  if (startsWith(name, global_name(""))) substring(name, nchar(global_name("")) + 1)
+global_in <- function(name) after_prefix(name, global_name(""))
+
+after_prefix <- function(name, prefix) {
+  if (startsWith(name, prefix)) substring(name, nchar(prefix) + 1)
 }
 
 is_pass_function <- function(name, outer) {
@@ -57,7 +64,7 @@ holds_function <- function(frame, name) {
 # The scope of the pass, which must by now have the variable.
 pass_scope_with <- function(name) {
   pass <- compilation$pass
-  if (!is.null(compilation$trial)) decline("passes R a function that reads `", name, "`")
+  check_not_in_trial(name)
   if (!is.null(pass$scope$vars[[name]])) return(pass$scope)
   if (name %in% pass$plan$read_first) decline("uses `", name, "` before it is assigned")
   ask_for(name, "read_first")

@@ -50,16 +50,16 @@ trace_to_next_state <- function(loop, scope, entry) {
   pass <- compilation$pass
   ending <- if (identical(loop[[1]], quote(`while`))) {
     test <- trace_value(loop[[2]], scope)
-    branch_on(test, scope, NULL, function() known(NULL), function() hand_to_r("host"))
+    branch_on(test, scope, NULL, trace_nothing, function() hand_to_r("host"))
   } else {
     known(NULL)
   }
-  if (is.null(ending) || is.null(trace_pass(loop[[length(loop)]], scope))) {
-    pass$statement <- compilation$call <- NULL
+  always_stops <- is.null(ending) || is.null(trace_pass(loop[[length(loop)]], scope))
+  pass$statement <- compilation$call <- NULL
+  if (always_stops) {
     pass$findings$fault <- pass$findings$handed[[1]]
     decline("every way through the loop stops it")
   }
-  pass$statement <- compilation$call <- NULL
   for (name in setdiff(names(scope$vars), names(entry))) finish_temporary(name, scope)
   next_value <- function(key) {
     name <- global_in(key) %||% key

@@ -110,9 +110,7 @@ subset_result <- function(x, subscripts, is_single) {
 latest_name <- function(name) paste0("latest of ", name)
 
 # The inverse, or NULL for the name of a variable.
-listed_in <- function(name) {
-  if (startsWith(name, latest_name(""))) substring(name, nchar(latest_name("")) + 1)
-}
+listed_in <- function(name) after_prefix(name, latest_name(""))
 
 recall_item <- function(x, index) {
   pass <- compilation$pass
