@@ -37,7 +37,7 @@ impl Drop for BoundResults {
 }
 
 impl BoundResults {
-    /// The result that R's `result_slots()` describes. No two slots may name one vector.
+    /// The result that R's `result_slot()` describes. No two slots may name one vector.
     pub fn bind(&self, frame: &Robj, slot: &Robj) -> Result<Store<'_>> {
         let slot = Fields::new(slot)?;
         let (path, frame) = (slot.integers("path")?, sexp(frame));
