@@ -1,90 +1,153 @@
 #' The gradient of a plain R function
 #'
-#' `compile_gradient()` turns a log density, or any R function that returns one number, into a fast
-#' function that gives the value and its gradient together. `as_objective()` hands the two to
-#' [optim()] or [nlminb()].
+#' @description
+#' `compile_gradient()` works out the *gradient* of an R function: the vector of its derivatives
+#' with respect to each variable. Give it a log density, or any other function that returns one
+#' number. You get back a fast function that computes the value and the gradient together.
 #'
-#' The derivatives are exact, by reverse-mode differentiation of all that [compile_density()] takes:
-#' branches, loops, subscripts and assignments, matrix algebra, and R's densities and distribution
-#' functions in all their continuous parameters. A gradient costs about as much as two or three
-#' values, however many variables there are. A call that the program leaves to R, such as
-#' `besselI()` or `integrate()`, gets its slopes from differences of that call alone.
+#' ```r
+#' g <- compile_gradient(function(x) -sum(x^2) / 2, initial = c(0, 0))
+#' g(c(1, 2))
+#' ```
 #'
-#' The data are read when the function is compiled. If they change, compile it again. The result
-#' survives [saveRDS()].
+#' The result is the value -2.5, with the gradient `c(-1, -2)` in its attribute `"gradient"`.
 #'
-#' @section Optimisers:
-#' Give further arguments to `compile_gradient()`, and not to the optimiser. `optim()`'s
-#' `"L-BFGS-B"` stops at an infinite value, so it needs bounds that keep it inside the support. Use
-#' `as_objective()` to minimise: `-g(state)` would negate the value, but not its attribute.
+#' `as_objective()` prepares such a function for [optim()] or [nlminb()], so that you can find a
+#' maximum likelihood estimate or a posterior mode. If you need only fast values, use
+#' [compile_density()]. You do not need either function for [nuts_sample()], which finds the
+#' gradient by itself.
 #'
-#' @section States:
+#' @section Writing the function:
+#' The first argument of your function is the *state*, which holds the values of all the variables.
 #' A state is a numeric vector, or a named list of numbers, vectors, matrices and arrays. Your
-#' function gets it in the form of `initial`, and the gradient has the form of the state that you
-#' give. A function that was compiled for a list also takes the vector that `unlist()` makes of one,
-#' which is what an optimiser passes. [utils::relist()] turns that back into a list, though it may
-#' drop the dimensions of an array.
+#' function gets the state in the form of `initial`, and must return one number. The compiled
+#' function, called `g` on this page, returns the gradient in the form of the state that you pass to
+#' it.
 #'
-#' Each number is a variable of its own, so a symmetric matrix gets its slopes in the cells that
-#' your function reads: [chol()] reads only the upper triangle. An optimiser knows nothing of
-#' symmetry, so it is best given a Cholesky factor, from which your function builds the matrix.
+#' You may use everything that [compile_density()] can compile (translate into faster code). That
+#' includes branches, loops, subscripts, assignments, matrix algebra, and R's densities and
+#' distribution functions in all their continuous parameters.
 #'
-#' @section Outside the support:
-#' The value is `-Inf`, and the gradient zero, wherever your function gives `-Inf`, `NaN` or `NA`,
-#' or stops: at a negative standard deviation, say, or a matrix that is not positive definite. An
-#' error that the compiler did not foresee also gives a warning, the first time. A state with `NA`
-#' or `NaN` in it, or of the wrong size, is an error. A value of `Inf` has a zero gradient too.
+#' Give any other arguments, such as the data, to `compile_gradient()`, and not to `g` or to the
+#' optimiser. The data are read when the function is compiled. If they change, compile the function
+#' again. You can save the result with [saveRDS()] and use it in another session.
 #'
-#' @section Kinks and jumps:
-#' At a kink you get the slope from the right: that of `abs(x)` at 0 is 1. With several variables it
-#' is the gradient just beside the state, where each is a little larger, and an earlier one the more
-#' so. The gradient of `max(x)` at `c(2, 2)` is thus `c(1, 0)`. A slope may be infinite, as that of
-#' `sqrt(x)` is at 0. At the edge of the support the slope is from inside. At a jump, as in
-#' `floor(x)` or between the arms of an `if`, it is that of the piece that the state is on.
+#' @section Finding a maximum:
+#' `optim()` and `nlminb()` look for a minimum. `as_objective(g)` therefore changes the sign of both
+#' the value and the gradient, so that the minimum they find is the maximum of your function:
 #'
-#' A special case that only fills a hole, as `if (lambda == 0) log(y) else (y^lambda - 1) / lambda`
-#' does, gets the slope of the formula around it. One that covers a range, such as
-#' `abs(lambda) < 1e-8`, has the slope that you wrote, which here is none.
+#' ```r
+#' objective <- as_objective(g)
+#' optim(c(1, 2), objective$fn, objective$gr, method = "BFGS")
+#' ```
+#'
+#' In the result, `par` is the best state, and `convergence` should be 0. Do not change the sign
+#' yourself with `-g(state)`, because that changes the value but not its gradient attribute.
+#'
+#' The method `"L-BFGS-B"` of `optim()` stops at an infinite value. If you use it, give it bounds
+#' that keep it where the density is positive.
+#'
+#' An optimiser works with a plain vector. If `initial` is a list, start the optimiser at
+#' `unlist(initial)`, which `g` also accepts. [utils::relist()] turns the answer back into a list,
+#' though it may drop the dimensions of an array.
+#'
+#' @section Accuracy and cost:
+#' The derivatives are exact, apart from rounding. They come from reverse-mode automatic
+#' differentiation, which applies the chain rule to your code. A gradient takes about as long as two
+#' or three evaluations of the value, however many variables there are.
+#'
+#' A few calls, such as `besselI()` and `integrate()`, are left to R. The derivatives of those calls
+#' alone are approximated by *finite differences*, that is, from values at nearby points.
 #'
 #' @section When R takes over:
-#' A function that cannot be compiled still works. Its gradient is taken by differences, at two to
-#' four calls for each variable and to about six digits, and a message gives the reason and the
-#' cost. A compiled function takes differences too at a state that its program cannot evaluate, such
-#' as one with a nearly singular matrix, or at which a call that is left to R jumps, as the vectors
-#' of `eigen()` and `svd()` may. [engine_used()] tells which kind you have, and counts those states.
+#' A function that cannot be compiled still works, and a message gives the reason and the cost. Its
+#' whole gradient is then approximated by finite differences. That takes two to four calls of your
+#' function for each variable, and is accurate to about six digits. `engine_used(g)` returns `"R"`
+#' for such a function, and `"native"` for a compiled one.
 #'
-#' The value is compared with that of your R function as [engine_used()] describes. If they ever
-#' differ, R gives every value from then on. The gradient is compared with differences near
-#' `initial`.
+#' A compiled function also uses finite differences at a state that its compiled code cannot
+#' evaluate, such as a state with a nearly singular matrix. It does the same where the result of a
+#' call that is left to R jumps, as the vectors of `eigen()` and `svd()` may. [engine_used()] counts
+#' these states.
 #'
-#' @param log_density A function of the state that returns one number.
-#' @param initial A state at which the function can be evaluated: a numeric vector, or a named list
-#'   of numbers, vectors, matrices and arrays. It fixes the size and the names of the states.
-#' @param ... Further arguments for `log_density`.
-#' @param gradient The result of `compile_gradient()`.
-#' @return `compile_gradient()` gives a function of the state. Its value is a number with the
-#'   attribute `"gradient"`.
+#' As a check, the compiled value is compared with the value of your R function, as [engine_used()]
+#' describes. If the two ever differ, R computes every value from then on. The gradient is compared
+#' with finite differences near `initial`.
 #'
-#'   `as_objective()` gives a list of two functions of the state: `fn`, the negated value, and `gr`,
-#'   the gradient of that as a vector. So to minimise `fn` is to maximise the log density. When both
-#'   are called at one state, it is evaluated once.
+#' @section Outside the support:
+#' The *support* is the set of states at which the density is positive. Wherever your function
+#' returns `-Inf`, `NaN` or `NA`, or stops with an error, `g` returns `-Inf` with a gradient of
+#' zero. This happens, for example, at a negative standard deviation or at a matrix that is not
+#' positive definite. An error that the compiler did not foresee also gives a warning, the first
+#' time that it occurs. A value of `Inf` has a gradient of zero too.
+#'
+#' It is an error to pass a state that contains `NA` or `NaN`, or that has the wrong size.
+#'
+#' @section Symmetric matrices:
+#' Each number in the state is a separate variable. A symmetric matrix therefore gets its
+#' derivatives in the cells that your function reads, and [chol()], for example, reads only the
+#' upper triangle. An optimiser does not keep a matrix symmetric. It is best to optimise over a
+#' Cholesky factor, and to build the matrix from that factor inside your function.
+#'
+#' @section Kinks and jumps:
+#' A *kink* is a corner at which a function has no derivative, as `abs(x)` has at 0. There you get
+#' the slope from the right, which for `abs(x)` is 1. With several variables, you get the gradient
+#' at a point just beside the state. At that point every variable is slightly larger, and earlier
+#' variables are increased by more than later ones. The gradient of `max(x)` at `c(2, 2)` is
+#' therefore `c(1, 0)`.
+#'
+#' A slope may be infinite, as the slope of `sqrt(x)` is at 0. At the edge of the support, you get
+#' the slope from inside. At a jump, as in `floor(x)` or between the branches of an `if`, you get
+#' the slope of the piece on which the state lies.
+#'
+#' Your code may treat a single point specially, as in
+#' `if (lambda == 0) log(y) else (y^lambda - 1) / lambda`. At that point you get the slope of the
+#' formula that holds around it. If the special case covers a range instead, such as
+#' `abs(lambda) < 1e-8`, you get the slope of the code that you wrote for that range. Here that code
+#' is `log(y)`, whose slope in `lambda` is zero.
+#'
+#' @param log_density The function to differentiate. Its first argument is the state, and it returns
+#'   one number.
+#' @param initial An example of a state, at which the function can be evaluated: a numeric vector,
+#'   or a named list of numbers, vectors, matrices and arrays. It fixes the size and the names of
+#'   all later states.
+#' @param ... Further arguments for `log_density`, such as your data. They are stored in the result.
+#' @param gradient A function that was returned by `compile_gradient()`.
+#' @return `compile_gradient()` returns a function of the state. That function returns the value of
+#'   `log_density`, with the gradient in the attribute `"gradient"`.
+#'
+#'   `as_objective()` returns a list of two functions of the state. `fn` gives minus the value of
+#'   `log_density`, and `gr` gives the gradient of `fn` as a vector. If you call both at the same
+#'   state, the work is done only once.
+#' @seealso [rmcmc_start] helps you to choose a function. [compile_density()] lists what can be
+#'   compiled.
 #' @examples
-#' log_likelihood <- function(p, y) sum(dgamma(y, exp(p[1]), exp(p[2]), log = TRUE))
-#' g <- compile_gradient(log_likelihood, c(log_shape = 0, log_rate = 0), y = precip)
-#' g(c(1, -2))
+#' # 1. Write a Poisson log-likelihood, as a function of the rate.
+#' log_likelihood <- function(rate, y) sum(dpois(y, rate, log = TRUE))
+#' counts <- c(2, 4, 3, 0, 6)
 #'
-#' objective <- as_objective(g)
-#' optim(c(0, 0), objective$fn, objective$gr, method = "BFGS")$par
+#' # 2. Compile it, with an example of the state and the data.
+#' g <- compile_gradient(log_likelihood, initial = 1, y = counts)
 #'
-#' # A list of parameters
+#' # 3. Get the derivative at a rate of 2, and compare it with the formula.
+#' c(computed = attr(g(2), "gradient"), exact = sum(counts) / 2 - length(counts))
+#'
+#' # Maximum likelihood for a regression, with a list of parameters.
+#' # 1. Compile the log-likelihood. Its gradient is a list like the state.
 #' line <- function(p) {
 #'   sum(dnorm(cars$dist, p$beta[1] + p$beta[2] * cars$speed, p$sigma, log = TRUE))
 #' }
 #' start <- list(beta = c(0, 1), sigma = 20)
 #' g <- compile_gradient(line, start)
 #' attr(g(start), "gradient")
-#' fit <- nlminb(unlist(start), as_objective(g)$fn, as_objective(g)$gr)
-#' relist(fit$par, start)
+#'
+#' # 2. Optimise over a plain vector, and turn the answer back into a list.
+#' objective <- as_objective(g)
+#' fit <- nlminb(unlist(start), objective$fn, objective$gr)
+#' best <- relist(fit$par, start)
+#'
+#' # 3. The exact coefficients are those of least squares.
+#' rbind(exact = coef(lm(dist ~ speed, cars)), estimate = best$beta)
 #' @export
 compile_gradient <- function(log_density, initial, ...) {
   warn_if_swallowed(sys.call(), parent.frame(), compile_gradient, list(log_density, initial))

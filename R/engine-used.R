@@ -1,49 +1,104 @@
-#' Which engine evaluated the density?
+#' Find out whether your function was compiled
 #'
-#' A log density runs in the native engine, which is written in Rust, when it can be compiled.
-#' Otherwise it runs in R. [compile_density()] lists what can be compiled. If the call at fault uses
-#' only data, make it once, outside the density.
+#' @description
+#' `engine_used()` tells you whether rmcmc *compiled* your function, that is, translated it into
+#' faster code. If it did not, `engine_used()` tells you why. Call it when a sampler is slower than
+#' you expected.
 #'
-#' A native program may still leave some work to R: single calls, such as `besselI()` or
-#' `integrate()`, and whole states that meet anything unusual. Where that makes it the slower of the
-#' two, [metrop()] and [temper()] notice, and leave every state to R for as long as that lasts.
+#' ```r
+#' out <- metrop(function(x) -x^2 / 2, initial = 0, nbatch = 1000)
+#' engine_used(out)
+#' ```
 #'
-#' The engines agree up to rounding. [metrop()] and [temper()] let R settle every close decision, so
-#' they visit the same states on either, though an `outfun` may differ in its last digits.
-#' [mh_sample()], [nuts_sample()] and [bayesmh()] tune themselves on the density's values, so they
-#' give the same posterior, but not the same digits.
+#' The answer here is `"native"`: the function was compiled, and ran in the *native engine*, the
+#' part of rmcmc that is written in Rust. The other possible answer is `"R"`, which means that R ran
+#' the function in the usual, slower way. Both engines sample the same distribution.
 #'
-#' A run compares the native engine with R at its first and last states, whenever it first takes an
-#' arm of an `if` or an `ifelse()`, and in between for about 1% of its time. If they differ, it
-#' starts again in R. That is what happens to a density whose value is mostly rounding error, or
-#' that relies on your own method of one of R's functions for plain numbers, such as `mean.numeric`.
+#' @section What to do with the answer:
+#' * If the answer is `"native"` and nothing else is printed, you need do nothing.
+#' * If the answer is `"R"`, read the attribute `"reason"`, which quotes the call that could not be
+#'   compiled. If that call uses only the data, compute it once, outside your function, and pass the
+#'   result in. Otherwise try to rewrite it with the functions that [compile_density()] lists. If
+#'   the run is fast enough, you can also leave your function as it is.
+#' * If the answer is `"native"` with a `"reason"`, the function was compiled, but may have left
+#'   some work to R. R makes single calls that have no compiled form, such as `besselI()` or
+#'   `integrate()`. R also evaluates the whole function at a *state* (a set of values of the
+#'   variables) where something unusual happens, such as a subscript out of range.
 #'
-#' The native engine starts with an interpreter, and changes to machine code once the run has shown
-#' that this will pay. Both give the same numbers, so a system that forbids machine code only loses
-#' speed.
+#' Sometimes so much work is left to R that the compiled function is slower than the original.
+#' [metrop()] and [temper()] notice this, and let R evaluate every state for as long as it lasts.
 #'
-#' For a hand-written sampler, the engine is that of its longest loop in its last call, and a reason
-#' gives the line at fault. That is the line in your file if R has kept the source, and otherwise in
-#' the function as R prints it. For [mh_sample()], the engine is that of the density, or without one
-#' that of the steps, and a reason names the first step that runs in R.
+#' @section Loops and steps:
+#' For a sampler from [compile_sampler()] or [compile_loop()], the answer describes the longest loop
+#' in the latest call, and the reason gives the number of the line at fault. The number refers to
+#' your file if R has kept the source code. Otherwise it refers to the function as R prints it.
+#'
+#' For [mh_sample()], the answer describes the log density, or the [steps] if there is no log
+#' density. The reason names the first step that runs in R.
 #'
 #' @section Options:
-#' * `options(rmcmc.compile = FALSE)` makes every function run in R.
-#' * `options(rmcmc.machine_code = FALSE)` keeps to the interpreter.
-#' * `options(rmcmc.cores = 1)` keeps a run on one core. Otherwise a density of some hundred
-#'   thousand rows or more may use every core that no other chain needs, in [metrop()] too. The
-#'   number of cores never changes a result. Set it when you start several R processes yourself.
+#' * `options(rmcmc.compile = FALSE)` turns compiling off, so that every function runs in R.
+#' * `options(rmcmc.machine_code = FALSE)` stops the native engine from making machine code. The
+#'   engine starts by interpreting your compiled function, one instruction at a time. It normally
+#'   changes to machine code once the run has shown that this will save time. Both ways give the
+#'   same numbers, so a system that forbids machine code only loses speed.
+#' * `options(rmcmc.cores = 1)` keeps a run on one processor core. Set it when you start several R
+#'   processes yourself. Otherwise a density with some hundred thousand rows of data or more may use
+#'   every core that no other chain needs, even in [metrop()]. The number of cores never changes a
+#'   result.
 #'
-#' @param x The result of a sampler, or of [compile_density()], [compile_gradient()] or
-#'   [compile_loop()]; or a result of [compile_sampler()] that has been called.
-#' @return `"native"` or `"R"`. For `"R"`, the attribute `"reason"` says why, and quotes the call
-#'   at fault. For `"native"`, it names any calls that were left to R, and says if many whole states
-#'   were. A run then has the attribute `"handed"` too, with a count for each. Work on future's
-#'   workers is not counted. For a gradient, `"R"` means that it is taken by differences.
+#' @section Do the two engines give the same results?:
+#' The two engines compute the same values, apart from rounding.
+#'
+#' * [metrop()] and [temper()] visit exactly the same states on either engine, because they let R
+#'   make every decision that is close enough for rounding to matter. The result of an `outfun` may
+#'   differ in its last digits.
+#' * [mh_sample()], [nuts_sample()] and [bayesmh()] tune themselves on the values of the density.
+#'   They sample the same posterior on either engine, but the draws are not identical.
+#'
+#' Each run checks the native engine against R. It compares the two at the first and last states,
+#' whenever it first takes a branch of an `if` or an `ifelse()`, and at other states for about 1% of
+#' its time. If the two differ, the run starts again in R. This happens to a density whose value is
+#' mostly rounding error. It also happens to a density that relies on your own method of one of R's
+#' functions for plain numbers, such as `mean.numeric`.
+#'
+#' @param x The result of a sampler, such as [metrop()] or [mh_sample()], or the result of
+#'   [compile_density()], [compile_gradient()] or [compile_loop()]. It may also be a function made
+#'   by [compile_sampler()], after you have called that function at least once.
+#' @return The string `"native"` or `"R"`, which may have these attributes:
+#'
+#'   * `"reason"` is a sentence of explanation. For `"R"`, it says why the function was not
+#'     compiled, and quotes the call at fault. For `"native"`, it names any calls that were left to
+#'     R, and says if R evaluated many whole states.
+#'   * `"handed"` counts how often a run left each of those calls, and whole states, to R. Work that
+#'     was done on the workers of the future package is not counted.
+#'
+#'   For a result of [compile_gradient()], `"R"` means that the gradient is approximated by finite
+#'   differences, that is, from values at nearby points.
+#' @seealso [rmcmc_start] helps you to choose a function. [compile_density()] lists what can be
+#'   compiled.
 #' @examples
+#' # This density is compiled completely.
+#' set.seed(1)
 #' engine_used(metrop(function(x) -x^2, 0, nbatch = 100))
+#'
+#' # This one is compiled, but R makes the calls of besselI().
 #' engine_used(metrop(function(x) -besselI(abs(x), 0), 0, nbatch = 100))
-#' engine_used(metrop(function(x) -(x - runif(1))^2, 0, nbatch = 100))
+#'
+#' # This one runs in R, because it changes a variable outside itself. The reason says so.
+#' calls <- 0
+#' counting <- function(x) {
+#'   calls <<- calls + 1
+#'   -x^2
+#' }
+#' set.seed(1)
+#' slow <- metrop(counting, 0, nbatch = 1000)
+#' engine_used(slow)
+#'
+#' # Without that line the density is compiled, and metrop() gives exactly the same chain.
+#' set.seed(1)
+#' fast <- metrop(function(x) -x^2, 0, nbatch = 1000)
+#' identical(slow$batch, fast$batch)
 #' @export
 engine_used <- function(x) {
   if (inherits(x, "rmcmc_gradient")) return(gradient_engine(environment(x)$evaluator))

@@ -1,83 +1,159 @@
 #' Serial and parallel tempering
 #'
-#' Samples `k` related distributions at once, so that the easy ones help the hard ones to mix. It
-#' takes the arguments of `mcmc::temper()` and, for a given seed, returns the same chain. As in
-#' [metrop()], the density is compiled to run in Rust where that is possible.
+#' @description
+#' `temper()` samples a distribution with several separate peaks (modes), where the chain of
+#' [metrop()] would stay in one peak. It samples your distribution together with some flatter
+#' versions of it. The chain crosses easily between the peaks of the flatter versions, and passes
+#' those moves on to your distribution. Each version is called a *component*.
 #'
-#' The log density is a function of `c(i, x)`, where `i` is a component from 1 to `k` and `x` has
-#' `p` coordinates. Half of the steps, at random, are random-walk Metropolis steps for `x` within
-#' one component. The others involve one of that component's neighbors, chosen uniformly:
+#' ```r
+#' heat <- c(1, 3, 9, 27)   # component 1 is the target, with peaks at -2 and 2
+#' log_density <- function(state) -(state[2]^2 - 4)^2 / heat[state[1]]
+#' neighbors <- abs(outer(1:4, 1:4, "-")) == 1   # links 1 with 2, 2 with 3, and 3 with 4
+#' out <- temper(log_density, matrix(2, 4, 1), neighbors, nbatch = 1e5, parallel = TRUE)
+#' summary(out, component = 1)
+#' ```
 #'
-#' * In serial tempering, the state is one `c(i, x)`, and `i` jumps to the neighbor. The share of
-#'   time spent in each component is proportional to its normalising constant, which gives Bayes
-#'   factors. Add a constant for each component to the log density until those shares are similar.
-#' * In parallel tempering, the state has an `x` for every component, and two of them are swapped.
-#'   Normalising constants do not matter.
+#' The result holds draws from all four components. `component = 1` selects the draws from the
+#' target distribution.
 #'
-#' Batches, continued runs, Ctrl-C and progress are as in [metrop()]. A continued run also keeps
-#' its `neighbors` and `parallel`.
+#' `temper()` can also compare models by Bayes factors. It takes the arguments of `mcmc::temper()`
+#' and, for a given seed, returns the same chain. If your density has only one peak, [mh_sample()]
+#' is simpler.
+#'
+#' @section Writing the log density:
+#' Suppose that there are `k` components and `p` variables. Your function takes one vector,
+#' `c(i, x)`. Its first element `i` is the number of a component, from 1 to `k`, and the other `p`
+#' elements are the variables. The function returns one number: the log density of component `i` at
+#' `x`, or `-Inf` if `x` is impossible.
+#'
+#' The usual way to make flatter versions is to divide the log density by a *temperature*, like
+#' `heat` above. A temperature of 1 leaves the distribution as it is, and higher temperatures
+#' flatten it more. As in [metrop()], your function is compiled to faster code where that is
+#' possible.
+#'
+#' @section Parallel or serial tempering:
+#' Half of the steps, chosen at random, are random-walk Metropolis steps that move `x` within one
+#' component. Each of the other steps picks one neighbour of a component, with equal chances, and
+#' proposes a move between the two.
+#'
+#' * *Parallel tempering* (`parallel = TRUE`) keeps one `x` for every component, and proposes to
+#'   swap the `x` of two neighbours. It is the easier method, because you may leave constant terms
+#'   out of each component's log density.
+#' * *Serial tempering* (the default) keeps a single `c(i, x)`, and proposes to change `i` to the
+#'   neighbour. The share of time that the chain spends in a component is proportional to that
+#'   component's *normalising constant*, the integral of its density. If the components are models,
+#'   the ratios of these shares therefore give Bayes factors. If some components are rarely visited,
+#'   add a constant to the log density of each until the shares are similar. Remember to allow for
+#'   those constants in a Bayes factor.
+#'
+#' @section Reading and checking the result:
+#' `summary(out, component = 1)` summarises the draws of component 1, and
+#' `coda::as.mcmc(out, component = 1)` extracts them. Without `component`, the draws of serial
+#' tempering are a mixture of all the components, and not a sample from your target.
+#' [summary.rmcmc_tempering] has the details.
+#'
+#' Print `out` to see the acceptance rates. Adjust `scale` by the rates within components, as you
+#' would in [metrop()]. If the rate of swaps or jumps between two neighbours is near 0, add a
+#' component with a temperature between theirs.
+#'
+#' Then give the extracted draws to [diagnose()]. The effective sample size (the number of
+#' independent draws that yours are worth) should be at least 100. R-hat, which compares the two
+#' halves of the chain, should be at most 1.01. If either check fails, run for longer.
+#' `plot(out, component = 1)` should show many crossings between the peaks.
+#'
+#' @section Continuing a run:
+#' `temper(out)` continues the run `out`, and always keeps its `neighbors` and `parallel`. In other
+#' respects, continued runs, batches, Ctrl-C and the progress bar work as in [metrop()]. Each of
+#' `nbatch`, `blen` and `nspac` may be at most 2,147,483,647.
+#'
+#' @section Recording every step:
+#' With `debug = TRUE`, the result also has these elements for each step. A random number that was
+#' not needed is `NA`.
+#'
+#' * `which` says whether the step stayed within a component, and `unif.which` is the uniform number
+#'   that decided this.
+#' * `unif.choose` holds the uniform numbers that chose the component (in parallel tempering) and
+#'   its neighbour.
+#' * `state` is the state before the step.
+#' * `proposal` is the proposed `c(i, x)`, and `norm` holds the normal numbers from which it was
+#'   made. For a swap, `proposal` is the neighbour's current `c(i, x)`.
+#' * `coproposal`, in parallel tempering, is the chosen component's current `c(i, x)`.
+#' * `log.hastings` is the log of the acceptance ratio, `unif.hastings` is the uniform number that
+#'   was compared with the ratio, and `acceptd` says whether the proposal was accepted.
 #'
 #' @section Differences from mcmc:
-#' Those of [metrop()] apply, with the class `"rmcmc_tempering"` and
-#' [its methods][summary.rmcmc_tempering]. A run with `outfun = NULL` records the state. An `NA` in
-#' `neighbors`, and a component in use that has no neighbor, are errors before the run starts.
+#' The differences that are listed for [metrop()] apply here too. The extra class of the result is
+#' `"rmcmc_tempering"`, which has [its own methods][summary.rmcmc_tempering]. A run with
+#' `outfun = NULL` records the state. `temper()` stops with an error before the run starts if
+#' `neighbors` contains an `NA`, or if a component that is in use has no neighbour.
 #'
 #' @inheritParams metrop
-#' @param obj The log unnormalized density: a function of `c(i, x)` that returns one number, or
-#'   `-Inf` outside the support. Or the result of an earlier run, to continue it.
-#' @param initial The first state: `c(i, x)` for serial tempering, and a `k` by `p` matrix with a
-#'   row for each component for parallel tempering. The density must be positive there.
-#' @param neighbors A symmetric logical matrix, `k` by `k` with `k` at least 2, which is `TRUE` for
-#'   the pairs of components between which a jump or a swap is tried.
-#' @param scale The size of the steps in `x`: a number, a vector of length `p` or a `p` by `p`
-#'   matrix. Or a list of `k` of these, one for each component.
-#' @param outfun What to record: a function of the state, shaped like `initial`, and `...` that
-#'   returns a numeric vector of fixed length. By default, every `x`.
-#' @param parallel Whether to run parallel rather than serial tempering. Both use one core.
-#' @return A list of class `c("rmcmc_tempering", "mcmc", "tempering")`:
+#' @param obj The log density: a function of `c(i, x)`, where `i` is the number of a component and
+#'   `x` holds the variables. It returns one number, or `-Inf` where the density is zero. To
+#'   continue an earlier run, give the result of that run instead.
+#' @param initial The state at which the chain starts. For serial tempering, give a vector
+#'   `c(i, x)`. For parallel tempering, give a matrix with a row for each of the `k` components and
+#'   a column for each of the `p` variables. The log density must be finite there.
+#' @param neighbors A symmetric logical matrix with a row and a column for each of the `k`
+#'   components, of which there must be at least two. Element `[i, j]` is `TRUE` if the chain may
+#'   try a jump or a swap between components `i` and `j`.
+#' @param scale The size of the proposed steps in `x`, as in [metrop()]: one standard deviation (the
+#'   default is 1), a vector with one for each variable, or a `p` by `p` matrix. To give each
+#'   component its own size, give a list of `k` of these.
+#' @param outfun What to record from each kept state. By default every `x` is recorded. Otherwise
+#'   give a function of the state, which has the shape of `initial`, and of `...`. It must return a
+#'   numeric vector whose length is always the same.
+#' @param parallel `TRUE` runs parallel tempering, and `FALSE`, the default, runs serial tempering.
+#'   This is a choice of algorithm: both use one processor core.
+#' @return A list of class `c("rmcmc_tempering", "mcmc", "tempering")`, with these elements:
 #'   \describe{
-#'     \item{`batch`}{the batch means, one row for each batch. For parallel tempering without
-#'       `outfun`, an `nbatch` by `k` by `p` array.}
-#'     \item{`ibatch`}{in serial tempering, the share of each batch spent in each component.}
-#'     \item{`acceptx`}{the acceptance rate within each component.}
-#'     \item{`accepti`}{the acceptance rate of jumps or swaps, from the row's component to the
-#'       column's. It is `NA` for a pair that are not neighbors. A rate is `NaN` if nothing was
-#'       tried.}
-#'     \item{`initial`, `final`, `initial.seed`, `final.seed`, `time`}{as in [metrop()].}
+#'     \item{`batch`}{The draws, or their batch means if `blen` is above 1, in `nbatch` rows. For
+#'       parallel tempering without `outfun`, this is an `nbatch` by `k` by `p` array, so
+#'       `batch[, 1, ]` holds the draws of component 1.}
+#'     \item{`ibatch`}{In serial tempering, the share of each batch that was spent in each
+#'       component.}
+#'     \item{`acceptx`}{The acceptance rate of the steps within each component.}
+#'     \item{`accepti`}{A matrix of the acceptance rates of jumps or swaps, from the row's component
+#'       to the column's. It has `NA` for two components that are not neighbours. Here and in
+#'       `acceptx`, a rate is `NaN` if no such move was tried.}
+#'     \item{`initial`, `final`, `initial.seed`, `final.seed`, `time`}{As in [metrop()].}
 #'     \item{`lud`, `neighbors`, `nbatch`, `blen`, `nspac`, `scale`, `outfun`, `debug`,
-#'       `parallel`}{the arguments.}
+#'       `parallel`}{The arguments of the run. `lud` is your log density.}
 #'   }
-#'   With `debug = TRUE` there are also, for each step:
-#'   \describe{
-#'     \item{`which`, `unif.which`}{whether it stayed within a component, and the uniform that
-#'       decided so.}
-#'     \item{`unif.choose`}{the uniforms that chose the component (in parallel tempering) and its
-#'       neighbor.}
-#'     \item{`state`, `proposal`, `norm`}{the state before, the `c(i, x)` proposed, and its
-#'       normals. For a swap, `proposal` is the neighbor's current `c(i, x)`.}
-#'     \item{`coproposal`}{in parallel tempering, the chosen component's current `c(i, x)`.}
-#'     \item{`log.hastings`, `unif.hastings`, `acceptd`}{the log acceptance ratio, the uniform and
-#'       the decision.}
-#'   }
-#'   A random number that was not needed is `NA`.
+#'   `debug = TRUE` adds the elements listed under "Recording every step".
 #' @references Geyer, C. J. (2011) Importance sampling, simulated tempering, and umbrella sampling.
 #'   In *Handbook of Markov Chain Monte Carlo*, 295-312. Chapman & Hall/CRC.
+#' @seealso [rmcmc_start] helps you to choose a function. [metrop()] runs a single random walk.
 #' @examples
-#' # Two modes that a random walk would not cross, flattened by a ladder of temperatures
-#' heat <- c(1, 3, 9, 27)
-#' log_density <- function(state) -(state[2]^2 - 4)^2 / heat[state[1]]
-#' ladder <- abs(outer(1:4, 1:4, "-")) == 1
-#'
+#' # The target has two equal peaks, at -2 and 2. A plain random walk stays in one of them.
+#' target <- function(x) -(x^2 - 4)^2
 #' set.seed(1)
+#' range(metrop(target, 2, nbatch = 10000, scale = 0.5)$batch)
+#'
+#' # 1. Make four components. state[1] is the component, and state[2] is the variable.
+#' heat <- c(1, 3, 9, 27)
+#' log_density <- function(state) target(state[2]) / heat[state[1]]
+#'
+#' # 2. Link each component with the next one.
+#' neighbors <- abs(outer(1:4, 1:4, "-")) == 1
+#'
+#' # 3. Run parallel tempering, with larger steps in the flatter components.
 #' out <- temper(
-#'   log_density, matrix(2, 4, 1), ladder,
-#'   nbatch = 2000, nspac = 10, scale = as.list(sqrt(heat) / 2), parallel = TRUE
+#'   log_density, initial = matrix(2, 4, 1), neighbors = neighbors,
+#'   nbatch = 20000, nspac = 10, scale = as.list(sqrt(heat) / 2), parallel = TRUE
 #' )
 #' out
-#' summary(out, component = 1)
 #'
-#' serial <- temper(log_density, c(1, 2), ladder, nbatch = 100, blen = 200)
-#' colMeans(serial$ibatch)
+#' # 4. Check the draws of the target. By symmetry, exactly half of its mass is above 0.
+#' draws <- coda::as.mcmc(out, component = 1)
+#' diagnose(draws)
+#' c(estimate = mean(draws > 0), exact = 0.5)
+#'
+#' # Serial tempering visits each component in proportion to the integral of its density.
+#' serial <- temper(log_density, initial = c(1, 2), neighbors, nbatch = 100, blen = 2000)
+#' integrals <- sapply(heat, function(h) integrate(function(x) exp(target(x) / h), -6, 6)$value)
+#' rbind(estimate = colMeans(serial$ibatch), exact = integrals / sum(integrals))
 #' @export
 temper <- function(obj, initial, neighbors, nbatch, blen = 1, nspac = 1, scale = 1, outfun,
                    debug = FALSE, parallel = FALSE, ...) {

@@ -1,116 +1,225 @@
 #' Sample from any model, with no hand tuning
 #'
-#' Runs several Metropolis-Hastings chains on a log density written in plain R. By default it finds
-#' the mode, tunes a random walk during the burn-in, and warns if the chains should not be trusted.
-#' The density is compiled to run in Rust where that is possible: see [engine_used()]. For more than
-#' about 10 continuous variables, [nuts_sample()] takes the same density and is much quicker.
+#' @description
+#' `mh_sample()` draws a sample from a posterior distribution, or any other distribution, whose log
+#' density you have written as an R function. It runs four Metropolis-Hastings chains, chooses the
+#' size of their random steps for you, and warns you if the draws should not be trusted.
+#'
+#' ```r
+#' # The mean of some normal data, with a known standard deviation and a flat prior
+#' log_posterior <- function(mu, y) sum(dnorm(y, mu, sd = 14, log = TRUE))
+#' fit <- mh_sample(log_posterior, initial = c(mu = 30), y = precip)
+#' fit
+#' ```
+#'
+#' Printing `fit` shows the posterior mean, the standard deviation and a 95% credible interval for
+#' each variable. `as.matrix(fit)` gives the draws themselves.
+#'
+#' `mh_sample()` is a good first choice for a model with up to about 10 variables. For more
+#' continuous variables than that, [nuts_sample()] takes the same function and is much quicker. For
+#' a regression, [bayesmh()] needs only a formula. To set the size of the steps by hand, as in the
+#' mcmc package, use [metrop()].
+#'
+#' @section Writing the log density:
+#' The *state* of a chain is the current value of all its variables. Your function takes the state
+#' as its first argument and returns one number, the log of the density at that state.
+#'
+#' * The state has the same form as `initial`. With `initial = c(mu = 0, sigma = 1)`, a function
+#'   whose first argument is `p` reads `p[["mu"]]`. With `initial = list(mu = 0, sigma = 1)`, it
+#'   reads `p$mu`.
+#' * For a posterior distribution, return the log-likelihood plus the log of the prior density. Use
+#'   `log = TRUE` in functions such as [dnorm()], and add up the terms.
+#' * You may leave out any term that does not depend on the state.
+#' * If a variable has a limited range, say so with `lower` and `upper`, and write the density as
+#'   usual. For any other impossible state, return `-Inf`. The section "Parameters and constraints"
+#'   covers shares that sum to 1 and covariance matrices.
+#' * If your function needs data, give it further arguments, and pass them to `mh_sample()` by name.
+#'
+#' By default, `mh_sample()` first looks for the *mode*, the highest point of the density. It then
+#' tunes a random walk during the *burn-in*, the early iterations that are discarded. A random walk
+#' suits only continuous variables: for counts, or for Gibbs sampling, see [steps]. Your function is
+#' compiled to faster code where that is possible, and [engine_used()] tells you whether it was.
+#'
+#' @section Reading and checking the result:
+#' Printing the fit shows the table of [diagnose()], which has a row for each variable.
+#'
+#' * `mean`, `sd` and `median` describe the posterior distribution. `lower` and `upper` are the ends
+#'   of the 95% credible interval.
+#' * `mcse` is the Monte Carlo standard error: the likely error in `mean` that comes from having
+#'   only a finite sample. It should be small compared with `sd`.
+#' * `ess` is the effective sample size: the number of independent draws that your correlated draws
+#'   are worth. `tail` is the same measure for the tails. Both should be at least 100 for each
+#'   chain, so 400 for four chains. `eff` is `ess` divided by the number of draws.
+#' * `rhat` (R-hat) compares the chains with each other. It should be at most 1.01.
+#'
+#' `plot(fit)` shows the paths of the chains, which should overlap and have no trend.
+#'
+#' @section Warnings:
+#' The most common warning begins "Do not trust these draws yet", and has the class
+#' `rmcmc_convergence`. It means that, by the rules of [diagnose()], the chains disagree, are copies
+#' of each other, have too small an effective sample size or never move. Follow the advice in the
+#' warning. Often it is enough to continue the run, with `fit <- mh_sample(fit, draws = 50000)`. A
+#' random walk needs draws in proportion to the number of variables, and the default suits up to
+#' about 10 variables.
+#'
+#' The other warnings, listed here by class, usually call for a change to your function or your call
+#' rather than a longer run. They are repeated when you print the fit.
+#'
+#' * `rmcmc_wrong_sign`: the density rises without bound, as a negative log-likelihood does. Change
+#'   its sign, so that it is highest at the most probable states.
+#' * `rmcmc_not_log_scale`: your function does not return a log, or it adds a term such as `dnorm()`
+#'   without `log = TRUE`. Put every term on the log scale.
+#' * `rmcmc_discrete_variable`: a random walk has been given a variable that must be a whole number.
+#'   Move that variable with [step_proposal()] or [step_gibbs()].
+#' * `rmcmc_missing_element`: your function reads an element, such as `p$sigma`, that `initial` does
+#'   not have. Check the names.
+#' * `rmcmc_broken_sum`: a line of your function begins with `+` or `-`, so R does not add it to the
+#'   line above. Put the sign at the end of the line above.
+#' * `rmcmc_improper`: the draws keep to one line along which the density is flat, so the model does
+#'   not determine some combination of the variables. Remove a redundant variable, or give the
+#'   variables proper priors (priors that integrate to 1).
+#' * `rmcmc_multimodal`: the density has a second mode that no chain has visited. [temper()] is made
+#'   for such densities.
+#'
+#' @section Continuing a run:
+#' `mh_sample(fit, draws = 5000)` returns the fit with 5,000 more draws in each chain, exactly as if
+#' the first run had been that much longer.
+#'
+#' You need not pass the data again. A fit stores the arguments in `...` and the outside variables
+#' that your functions use, so you can also continue it after [readRDS()] in a new session. During
+#' the continued run, the stored values are used in place of the current ones. The contents of an
+#' environment are not copied, so you must not change them.
+#'
+#' Ctrl-C stops a run, and so does an error in one of your functions. [recover_run()] then returns
+#' the draws made so far, and `mh_sample(recover_run())` finishes the run. In an interactive
+#' session, a long run shows a progress bar. Set `options(rmcmc.progress = FALSE)` to turn the bar
+#' off, or `TRUE` to turn it on.
 #'
 #' @section Starting points:
-#' A single `initial` is dispersed: the variables that random walks move are scattered twice as
-#' widely as the posterior around the mode that is reached from it. Other variables start at
-#' `initial` in every chain. Chains that start near one mode rarely reach another, so if there may
-#' be several, give a list of states that lie far apart. Each chain then starts from its own, or
-#' near the mode above it if the burn-in would be spent getting there. With `burnin = 0`, the states
-#' in a list are used as they are, and so is a single one for the first chain.
+#' R-hat works best if the chains start at different points. If you give one `initial`,
+#' `mh_sample()` therefore climbs from it to a mode, and scatters the starting points around that
+#' mode, twice as widely as the posterior. Only variables that a random walk moves are scattered.
+#' The other variables start at `initial` in every chain.
+#'
+#' Chains that start near one mode rarely reach another. If there may be several modes, give a list
+#' of states that lie far apart, such as `list(c(mu = -10), c(mu = 10))`. Each chain then starts
+#' from its own state. If it would spend the burn-in climbing from that state to a mode, it starts
+#' near that mode instead.
+#'
+#' With `burnin = 0`, the states in a list are used exactly as they are, and a single `initial` is
+#' used as it is for the first chain.
+#'
+#' A *named* list of vectors that all have the same names is also read as one state for each chain.
+#' It is read as a single state only if `log_density` reads its state with `$`, or if you use
+#' `constraints` or a [step_nuts()].
 #'
 #' @section Bounds:
-#' Write the density for the variables as they are. A random walk moves a variable with one bound
-#' on the log scale and one with two on the logit scale, and adds the Jacobian itself. Where
-#' that scale would bend a narrow straight ridge, such as that of an intercept and a slope, it moves
-#' the variable as it is and rejects steps beyond the bounds. The density is never called there.
-#' It does the same for a bound so huge that the transformation would lose the variable's digits.
-#' A posterior that piles up within rounding error of a bound, as Beta(0.05, 0.05) does at 1, is cut
-#' off there, and the run ends with a warning.
+#' Write the density for the variables on their own scale, and do not transform them yourself. The
+#' random walk moves a variable with one bound on the log scale, and a variable with two bounds on
+#' the logit scale. It adds the Jacobian, the correction for this change of variable, by itself.
+#' Your density is never called beyond the bounds.
+#'
+#' In two cases the walk moves a variable on its own scale instead, and rejects steps beyond the
+#' bounds. The first is when the transformation would bend a narrow straight ridge of the density,
+#' such as the ridge of a correlated intercept and slope. The second is when a bound is so huge that
+#' the transformation would lose the variable's digits.
+#'
+#' A posterior can pile up within rounding error of a bound, as Beta(0.05, 0.05) does at 1. That
+#' part of the posterior is cut off, and the run ends with a warning.
 #'
 #' @inheritSection nuts_sample Parameters and constraints
 #'
 #' @section Cores and machines:
-#' With `parallel = "threads"`, chains share `cores` cores if the density is native and every step
-#' is a walk or NUTS, and otherwise run one after another. Three chains keep two cores busy to the
-#' end, and cores that no chain needs help with a density of very many rows.
-#'
-#' With `"future"`, each chain goes to a worker of the current [future::plan()], on either engine.
-#' The workers need rmcmc installed. They get the global variables, helper functions and packages
-#' that your functions name, but not S3 methods defined in the workspace or objects whose names are
-#' computed. A worker that dies costs only its own chain, with a warning. An error on a worker
-#' keeps its class, and names the worker.
-#'
 #' After [set.seed()], the draws are the same whatever `parallel` and `cores` are.
 #'
-#' @section Continuing:
-#' `mh_sample(fit, draws = )` returns the fit with `draws` more in each chain, exactly as if the run
-#' had been that much longer. A fit holds the arguments in `...` and the outside variables that its
-#' functions use, so it can be continued after [readRDS()] in a new session. Those stand in for the
-#' current ones during the run. The fields of an environment are not copied, and must not change.
+#' With `parallel = "threads"`, the chains share `cores` processor cores, provided that the density
+#' is compiled and every step is a random walk or NUTS. Otherwise the chains run one after another.
+#' The number of chains need not be a multiple of `cores`: three chains keep two cores busy to the
+#' end. Cores that no chain needs help to evaluate a density with very many rows of data.
 #'
-#' Ctrl-C stops a run, and so does an error in one of your functions. [recover_run()] then returns
-#' the draws so far, and `mh_sample(recover_run())` finishes the run. In an interactive session, a
-#' long run shows a progress bar; `options(rmcmc.progress = )` turns that on or off.
+#' With `parallel = "future"`, each chain goes to a worker process of the current [future::plan()],
+#' whether or not the density is compiled. The workers need rmcmc installed. They receive the global
+#' variables, helper functions and packages that your functions name. They do not receive S3 methods
+#' defined in the workspace, or objects whose names your code computes. If a worker dies, you lose
+#' only its chain, and get a warning. An error on a worker keeps its class, and names the worker.
 #'
-#' @section Warnings:
-#' A run ends with a warning of class `rmcmc_convergence` if, by the rules of [diagnose()], its
-#' chains disagree, are copies of each other, have too small an effective sample size or never move.
-#' A random walk needs draws in proportion to the number of variables: the default suits up to about
-#' 10. These other warnings are repeated when the fit is printed.
+#' @section The search for a second mode:
+#' The warning `rmcmc_multimodal` reports a mode that has over 1% of the probability and that no
+#' chain has visited. To find one, a search climbs from points that are scattered up to hundreds of
+#' standard deviations around the draws. It covers the continuous variables, except those that only
+#' Gibbs steps move, and it runs only if there are at most 200 of them.
 #'
-#' | class | cause |
-#' |---|---|
-#' | `rmcmc_wrong_sign` | the density rises without bound, as a negative log-likelihood does |
-#' | `rmcmc_not_log_scale` | it is not a log, or adds a `dnorm()` that lacks `log = TRUE` |
-#' | `rmcmc_discrete_variable` | a random walk is to move a count |
-#' | `rmcmc_missing_element` | the density reads `p$name`, which `initial` lacks |
-#' | `rmcmc_broken_sum` | a line of the density begins with `+` or `-`, and so is no part of a sum |
-#' | `rmcmc_improper` | the draws keep to one line of a flat ridge |
-#' | `rmcmc_multimodal` | a second mode, with over 1% of the mass, that no chain has visited |
+#' The search uses at most about a tenth as many evaluations of the density as the run, and more
+#' only on a mode that it finds. It can miss a narrow or remote mode. Errors that the density raises
+#' during the search are ignored. To keep the density from being called at such remote points, use
+#' `adapt = adapt_control(find_mode = FALSE)`.
 #'
-#' For the last, a search climbs from points that are dispersed up to hundreds of standard
-#' deviations around the draws, in the continuous variables that Gibbs steps do not move alone, if
-#' there are at most 200. It spends about a tenth of the run's evaluations at most, and more only on
-#' a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points
-#' are ignored, and `adapt_control(find_mode = FALSE)` keeps the density from being called there.
-#'
-#' @param log_density The log of the unnormalized density: a function of the state, in the form of
-#'   `initial`, that returns one number, or `-Inf` outside the support. It may be `NULL` if all
-#'   `steps` are Gibbs steps. Or a fit, to continue it.
-#' @param initial A state at which the density is positive: a numeric vector, whose names name the
-#'   variables, or a named list of parameters. Or an unnamed list with one state for each chain.
-#'   A named list of vectors that all have the same names also holds one for each chain, unless
-#'   `log_density` reads its state with `$`, or there are `constraints` or a [step_nuts()].
-#' @param ... Further arguments for `log_density`. Functions in `steps` get those that they name.
+#' @param log_density The log density: a function of the state that returns one number, or `-Inf`
+#'   where the density is zero. The state has the form of `initial`, and constant terms may be left
+#'   out. It may be `NULL` if all `steps` are Gibbs steps. To continue an earlier run, give its fit
+#'   instead.
+#' @param initial The starting values, at which the log density must be finite. Give a numeric
+#'   vector, whose names become the names of the variables, or a named list of parameters. To start
+#'   each chain at its own point, give an unnamed list with one state for each chain.
+#' @param ... Further arguments for `log_density`, such as your data. A function in `steps` receives
+#'   those for which it has an argument of the same name.
 #' @param draws The number of draws to keep from each chain.
-#' @param burnin The number of iterations to tune with and discard first.
-#' @param thin The number of iterations for each draw that is kept. Each of these three counts is at
-#'   most 2,147,483,647, and the draws must fit in memory.
-#' @param chains The number of chains, at most 1,000. For a list `initial`, its length.
-#' @param lower,upper Bounds: one for all variables, one for each, or named ones for some, as in
-#'   `lower = c(sigma = 0)`. The name of a list's element stands for all its cells.
-#' @param steps A list of [steps], which together must move every variable. Its names, if any, label
-#'   the acceptance rates. By default, one [step_walk()] moves them all.
-#' @param adapt How random walks tune themselves: see [adapt_control()].
-#' @param parallel Where the chains run: on `"threads"`, on the workers of the `"future"` package,
-#'   or in turn (`"none"`).
-#' @param cores The most cores to use. By default all of them, and never more than 2 under
+#' @param burnin The number of iterations at the start of each chain that are used to tune the
+#'   sampler and are then discarded.
+#' @param thin The chain keeps one draw in every `thin` iterations. The default, 1, keeps them all,
+#'   and a larger value saves memory. Each of `draws`, `burnin` and `thin` may be at most
+#'   2,147,483,647, and the draws must fit in memory.
+#' @param chains The number of chains, at most 1,000. The default is 4 or, if `initial` has one
+#'   state for each chain, the number of those states.
+#' @param lower,upper The bounds of the variables. By default there are none. Give one number for
+#'   all variables, one number for each, or named numbers for some, as in `lower = c(sigma = 0)`. If
+#'   `initial` is a list, the name of one of its elements stands for all the values in that element.
+#' @param steps A list of [steps] that say how to move the variables. Together they must move every
+#'   variable. The names of the list, if any, label the acceptance rates. By default, one random
+#'   walk, [step_walk()], moves all the variables at once.
+#' @param adapt Settings for the tuning of random walks, made by [adapt_control()]. You rarely need
+#'   to change the default.
+#' @param parallel Where the chains run. The default, `"threads"`, uses several cores in this R
+#'   session where it can. `"future"` uses the worker processes of the future package, and `"none"`
+#'   runs the chains one after another.
+#' @param cores The greatest number of processor cores to use. The default is the option
+#'   `rmcmc.cores` or, if that is not set, all the cores. No more than 2 are used under
 #'   `R CMD check`.
-#' @param nan What a log density of `NaN` or `NA` does: `"stop"` the run and show the state, or
-#'   `"reject"` the proposal, as `-Inf` would. The fit counts such rejections in `nan_count`.
-#'   This may be changed when a run is continued.
-#' @param constraints A named list that gives elements of a list `initial` one of the constraints
-#'   below, as in `list(weights = "simplex")`. If one of your functions has an argument of this
-#'   name, it goes there instead.
-#' @return An [rmcmc_fit].
-#' @seealso [derive_draws()] for functions of the variables, and `vignette("mh-sample")`.
+#' @param nan What to do if the log density is `NaN` or `NA`. The default, `"stop"`, stops the run
+#'   and shows the state. `"reject"` rejects the proposal, as `-Inf` would, and counts such
+#'   rejections in `fit$nan_count`. You may change this setting when you continue a run.
+#' @param constraints A named list of constraints on the elements of a list `initial`, as in
+#'   `list(weights = "simplex")`. By default there are none. See "Parameters and constraints". If
+#'   one of your own functions has an argument called `constraints`, the value is passed to that
+#'   function instead.
+#' @return A fit, of class [rmcmc_fit]. Print it for a summary. `coef(fit)` gives the posterior
+#'   means, and `confint(fit)` gives credible intervals. `as.matrix(fit)` gives the draws of all
+#'   chains, with a row for each draw and a column for each variable.
+#' @seealso [rmcmc_start] helps you to choose a function. [derive_draws()] computes functions of the
+#'   variables. `vignette("mh-sample")` is a longer introduction.
 #' @examples
+#' # A regression of stopping distance on speed.
+#' # 1. Write the log posterior. The priors are flat for a and b, and 1 / sigma for sigma.
 #' log_posterior <- function(p, x, y) {
 #'   sum(dnorm(y, p[["a"]] + p[["b"]] * x, p[["sigma"]], log = TRUE)) - log(p[["sigma"]])
 #' }
+#'
+#' # 2. Sample. Pass the data by name, and say that sigma is positive.
 #' set.seed(1)
 #' fit <- mh_sample(
-#'   log_posterior, c(a = 0, b = 0, sigma = 1),
-#'   x = cars$speed, y = cars$dist, lower = c(sigma = 0)
+#'   log_posterior, initial = c(a = 0, b = 0, sigma = 1),
+#'   x = cars$speed, y = cars$dist, lower = c(sigma = 0), cores = 2
 #' )
+#'
+#' # 3. Read the summary. Every rhat should be at most 1.01, and every ess at least 400.
 #' fit
-#' longer <- mh_sample(fit, draws = 5000)
-#' dim(as.array(longer))
+#'
+#' # 4. Add 5,000 draws to each chain, and estimate the probability that the slope is above 4.
+#' fit <- mh_sample(fit, draws = 5000, cores = 2)
+#' mean(as.matrix(fit)[, "b"] > 4)
+#'
+#' # 5. With these priors, the exact posterior means of a and b are the least-squares estimates.
+#' rbind(estimate = coef(fit)[c("a", "b")], exact = coef(lm(dist ~ speed, cars)))
 #' @export
 mh_sample <- function(log_density, initial, ..., draws = 10000, burnin = 2500, thin = 1, chains = 4,
                       lower = -Inf, upper = Inf, steps = NULL, adapt = adapt_control(),
