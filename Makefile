@@ -74,7 +74,7 @@ test-current-r:
 dist: setup-dist
 	RMCMC_TARGET_DIR=$(BUILD)/cargo-dist tools/dist.sh $(BUILD)/dist
 
-# Three cold installs, as users make them. One alone: make test-install ONLY=git
+# Four cold installs, as users make them. One alone: make test-install ONLY=git
 test-install: setup-dist
 	env -u RMCMC_TARGET_DIR tools/test-install.sh $(ONLY)
 

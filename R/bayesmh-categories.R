@@ -104,6 +104,16 @@ check_ordered <- function(y, subject) {
   )
 }
 
+# The numbers that stand for the categories in a prediction.
+category_codes <- function(model) {
+  model$category_values %||% seq_along(model$categories)
+}
+
+# The type of prediction that is a row's expected outcome.
+mean_type <- function(model) {
+  if (is.null(model$categories)) "mu" else "probs"
+}
+
 cut_positions <- function(model) {
   if (!model$likelihood %in% c("ologit", "oprobit")) return(integer())
   ncol(model$x) + seq_along(model$categories[-1])

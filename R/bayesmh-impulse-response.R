@@ -66,7 +66,7 @@ impulse_response <- function(fit, horizon = 12, impulse = NULL, response = NULL,
   colnames(values) <- statistic_values$spread
   cells <- list(horizon = 0:horizon, response = labels[response], impulse = labels[impulse])
   table <- cbind(rev(expand.grid(cells, KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE)), values)
-  structure(table, class = c("rmcmc_impulses", "data.frame"), prob = prob)
+  structure(table, class = c("rmcmc_impulses", "rmcmc_table", "data.frame"), prob = prob)
 }
 
 # The `dynamics` of a fit that is linear in its lags, and the `design` of one of its rows.

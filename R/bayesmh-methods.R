@@ -52,7 +52,7 @@ NULL
 print.rmcmc_bayesmh <- function(x, digits = 4, ...) {
   digits <- check_count(digits, max = 22)
   table <- summary(x, ...)
-  writeLines(c(describe_regression(x$model), "", describe_regression_run(x, table), ""))
+  writeLines(wrapped(c(describe_regression(x$model), "", describe_regression_run(x, table), "")))
   print(table, digits = digits, all = is.null(attr(table, "principal")))
   invisible(x)
 }
@@ -61,21 +61,6 @@ describe_regression <- function(model) {
   likelihood <- likelihood_of(model)
   law <- if (is.null(model$trials)) likelihood$law else likelihood$binomial_law
   if (!is.null(model$df)) law <- sub("df", paste("df =", format(model$df)), law, fixed = TRUE)
-  describe_prior <- function(assigned) {
-    targets <- paste(printable(model$parameters[assigned$targets]), collapse = ", ")
-    if (length(assigned$targets) > 12) targets <- enumerate(model$parameters[assigned$targets], "")
-    describe_law(targets, assigned)
-  }
-  describe_law <- function(targets, assigned) {
-    paste0(targets, " ~ ", format(assigned$prior), if (assigned$default) " (default)")
-  }
-  priors <- c(
-    vapply(model$priors, describe_prior, ""),
-    vapply(all_covariances(model), function(one) describe_law(one$label, one$covariance), "")
-  )
-  indented <- function(lines) {
-    strwrap(printable(lines), getOption("width"), indent = 2, exdent = 4)
-  }
   title <- c(
     "Bayesian", if (!is.null(model$curve)) "nonlinear", if (isTRUE(model$is_censored)) "censored",
     likelihood$title %||% paste(model$likelihood, "regression"),
@@ -83,8 +68,30 @@ describe_regression <- function(model) {
   )
   c(
     paste(title, collapse = " "), "", "Likelihood:", indented(describe_equations(model, law)),
-    "Priors:", indented(priors)
+    describe_priors(prior_table(model))
   )
+}
+
+# A row for each prior: the `variables` that it covers, as text, and whether it is the `default`.
+prior_table <- function(model) {
+  row <- function(variables, assigned) {
+    data.frame(variables = variables, prior = format(assigned$prior), default = assigned$default)
+  }
+  of_parameters <- function(assigned) {
+    names <- model$parameters[assigned$targets]
+    row(if (length(names) > 12) enumerate(names, "") else toString(printable(names)), assigned)
+  }
+  of_groups <- function(one) row(one$label, one$covariance)
+  do.call(rbind, c(lapply(model$priors, of_parameters), lapply(all_covariances(model), of_groups)))
+}
+
+describe_priors <- function(table) {
+  laws <- paste0(table$variables, " ~ ", table$prior, ifelse(table$default, " (default)", ""))
+  c("Priors:", indented(laws))
+}
+
+indented <- function(lines) {
+  strwrap(printable(lines), getOption("width"), indent = 2, exdent = 4)
 }
 
 describe_equations <- function(model, law) {
@@ -155,9 +162,7 @@ describe_log_marginal <- function(fit) {
     return("none (a prior is improper or not normalised)")
   }
   if (!is.null(fit$model$groups)) return("log_marginal() computes it")
-  value <- tryCatch(
-    suppressMessages(suppressWarnings(log_marginal(fit))), rmcmc_error = function(e) NULL
-  )
+  value <- tryCatch(in_silence(log_marginal(fit)), rmcmc_error = function(error) NULL)
   if (is.null(value)) return("not available (see log_marginal())")
   sprintf("%.3f (bridge sampling, error %.2g)", value, attr(value, "error"))
 }
@@ -217,7 +222,7 @@ model.matrix.rmcmc_bayesmh <- function(object, ...) {
 #' @rdname bayesmh_methods
 #' @export
 fitted.rmcmc_bayesmh <- function(object, ...) {
-  mean_prediction(object, if (is.null(object$model$categories)) "mu" else "probs", "fitted()", ...)
+  mean_prediction(object, mean_type(object$model), "fitted()", ...)
 }
 
 #' @rdname bayesmh_methods

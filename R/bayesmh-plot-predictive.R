@@ -69,7 +69,7 @@ predictive_bars <- function(model, observed, limits) {
   }
   kind <- likelihood_of(model)$response
   if (!is.null(model$categories)) {
-    return(exact(model$category_values %||% seq_along(model$categories), model$categories))
+    return(exact(category_codes(model), model$categories))
   }
   if ((kind == "binary" && is.null(model$trials)) || !is.null(model$outcomes)) {
     return(exact(0:1, model$outcomes %||% 0:1))

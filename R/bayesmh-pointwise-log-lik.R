@@ -34,6 +34,18 @@ pointwise_log_lik <- function(fit, draws = NULL) {
   structure(terms, dimnames = list(NULL, model$row_names[rows]))
 }
 
+held_out_log_lik <- function(fit, newdata, draws) {
+  if (fit$model$likelihood == "own") {
+    abort("With your own `likelihood`, the log-likelihood is only that of the fitted rows.")
+  }
+  data <- held_out_rows(fit, newdata)
+  # These rows may be censored where the fitted ones were not, and the reverse.
+  if (fit$model$likelihood != "mvnormal") fit$model$is_censored <- is.matrix(data$y)
+  draws <- prediction_draws(fit, draws, data)
+  check_memory(nrow(draws) * as.double(nrow(data$x)), c("draws", "newdata"))
+  predict_in_parts(fit, data, draws, "density")
+}
+
 # A matrix with a row for each of `draws`: the `width` numbers that `reduce` makes of what the
 # user's likelihood `gives`.
 own_terms_by_draw <- function(fit, draws, gives, width, reduce = identity) {

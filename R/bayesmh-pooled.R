@@ -56,7 +56,7 @@ is_rowwise <- function(code, place) {
 # `summaries` names the functions that count as such, or is NULL for all.
 with_fit_settings <- function(code, source, variables, count, summaries) {
   value_of <- function(code) {
-    quietly <- function() suppressMessages(suppressWarnings(evaluate_variable(code, source)))
+    quietly <- function() in_silence(evaluate_variable(code, source))
     tryCatch(list(keeping_seed(quietly())), error = function(error) NULL)
   }
   settle <- function(code) {
@@ -107,7 +107,7 @@ depends_on_other_rows <- function(code, source, by_row, original = code) {
   values <- source_values(list(code), source)
   attempt <- function(code, values) {
     value <- function() comparable(evaluate_for_rows(code, source, values))
-    tryCatch(suppressMessages(suppressWarnings(value())), error = function(error) NULL)
+    tryCatch(in_silence(value()), error = function(error) NULL)
   }
   whole <- keeping_seed(attempt(original, source_values(list(original), source)))
   if (is.null(whole)) return(NA)

@@ -97,16 +97,18 @@ replicated_values <- function(fit, data, draws, type) {
 }
 
 # The rows of the fit or of `newdata`, with `y` as replicates have it, and the `limits` of a tobit.
-replicated_rows <- function(fit, newdata) {
+# `form` is a `re.form`.
+replicated_rows <- function(fit, newdata, form = NULL) {
   model <- fit$model
   if (is.matrix(model$y) && model$likelihood == "own") {
     abort("`fit` must have a response with one column.")
   }
   if (isTRUE(model$is_censored)) censoring_limits(model$y)
   data <- if (is.null(newdata)) {
-    data_rows(model, observation_rows(model, ncol(model$x) + 8))
+    rows <- all_prediction_rows(model, NULL, "replicates", NULL, form)
+    data_rows(rows, observation_rows(model, ncol(model$x) + 8))
   } else {
-    held_out_rows(fit, newdata)
+    held_out_rows(fit, newdata, form)
   }
   data$fed <- fed_columns(model, names(model$equation_terms))
   if (model$likelihood == "mvnormal") {
@@ -120,9 +122,9 @@ replicated_rows <- function(fit, newdata) {
   data
 }
 
-held_out_rows <- function(fit, newdata) {
+held_out_rows <- function(fit, newdata, form = NULL) {
   model <- fit$model
-  data <- prediction_rows(fit, newdata, "replicates", NULL, NULL, NULL)
+  data <- prediction_rows(fit, newdata, "replicates", NULL, NULL, form)
   weights <- held_out_weights(model, newdata, fit$call$weights, nrow(data$x))
   is_complete <- has_predictors(data, "ysim") & stats::complete.cases(data$y, weights)
   check_complete(is_complete)
@@ -148,7 +150,7 @@ held_out_weights <- function(model, newdata, code, count) {
 # Categories have their shares by default, and R's own functions go over each response of a system.
 statistics_for <- function(model, stats, is_default) {
   if (is_default && !is.null(model$categories)) {
-    codes <- model$category_values %||% seq_along(model$categories)
+    codes <- category_codes(model)
     names(codes) <- model$categories
     return(list(share = function(y) vapply(codes, function(code) mean(y == code), 0)))
   }

@@ -43,7 +43,7 @@ read_predictors <- function(fit, newdata, form) {
   used <- check_complete(has_predictors(data_rows(base, seq_len(nrow(base$x))), "mu"))
   rows_of <- function(table) {
     read <- function() with_options(model$options, regression_newdata(plain, table, "mu", chosen))
-    rows <- suppressMessages(suppressWarnings(read()))
+    rows <- in_silence(read())
     fields <- intersect(c("x", "offset", "groups", "covariates", "row_arguments"), names(rows))
     data_rows(with_design(base, rows[fields], chosen), used)
   }

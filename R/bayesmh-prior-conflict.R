@@ -66,7 +66,7 @@ draws_without_priors <- function(model, entries, means) {
     fit <- run_regression(model, size, new_warning_log(), check_execution("none", 1))
     as.array(fit)[, , seq_len(principal_count(model)), drop = FALSE]
   }
-  quietly <- function() with_fixed_seed(suppressMessages(suppressWarnings(run())))
+  quietly <- function() with_fixed_seed(in_silence(run()))
   tryCatch(quietly(), error = function(error) NULL)
 }
 

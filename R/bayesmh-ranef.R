@@ -76,7 +76,7 @@ fixef.rmcmc_bayesmh <- function(object, ...) {
 #' @export
 print.rmcmc_ranef <- function(x, digits = 4, ...) {
   warn_if_unused("print()", ...)
-  print(lapply(x, identity), digits = check_count(digits, max = 22))
+  print(lapply(x, as_fitting_table), digits = check_count(digits, max = 22))
   invisible(x)
 }
 

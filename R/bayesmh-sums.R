@@ -10,7 +10,7 @@ new_sum_work <- function(model, draws, weights, cores, passes, frame = parent.fr
   done <- 0
   list(
     model = model, draws = draws, weights = weights, cores = cores,
-    type = if (is.null(model$categories)) "mu" else "probs",
+    type = mean_type(model),
     tick = function(share) if (!is.null(report)) report(done <<- done + share)
   )
 }

@@ -93,7 +93,7 @@ print.rmcmc_varcorr <- function(x, digits = 4, ...) {
   if (nrow(variances) < nrow(table)) {
     shown$Corr <- mapply(correlations, variances$grp, variances$var1)
   }
-  print(shown, row.names = FALSE, right = FALSE)
+  if (fits_console(shown)) print(shown, row.names = FALSE, right = FALSE) else write_table(shown, 2)
   invisible(x)
 }
 

@@ -1,14 +1,71 @@
 #' Summarise draws and say whether to trust them
 #'
-#' One table of estimates and their precision, followed by plain sentences on which variables are
-#' in trouble and what to do about it.
+#' @description
+#' Use `diagnose()` after any run of MCMC. It prints a table of the estimates and their precision,
+#' and then says in plain sentences whether the draws can be trusted, and what to do if they cannot.
 #'
-#' A variable is reported when its R-hat is above 1.01, its bulk or tail effective sample size is
-#' under 100 per chain, its efficiency is under 1%, it never moves in some chain, or it cannot be
-#' diagnosed at all: because it is constant, is not finite, or has fewer than 6 draws in a chain.
-#' Whatever cannot be computed is `NA`. No diagnostic can prove convergence: chains that all miss a
-#' mode look healthy. Chains that are copies of each other, as when each had the same seed, are
-#' reported too, and so are the warnings that a fit got while it was made.
+#' ```r
+#' fit <- mh_sample(function(p) -sum(p^2) / 2, c(a = 0, b = 0))
+#' diagnose(fit)
+#' ```
+#'
+#' It takes the result of every sampler in this package. It also takes draws from elsewhere: a
+#' vector, a matrix with a column for each variable, or the objects of coda, posterior, rjags and
+#' rstan. `summary()` of a fit gives the same table.
+#'
+#' @details
+#' # Reading the table
+#'
+#' The table has a row for each variable. The first columns describe the posterior, and the others
+#' describe how well the chains have explored it.
+#'
+#' | column | what it is | what to hope for |
+#' |---|---|---|
+#' | `mean`, `median` | Two estimates of the variable. | |
+#' | `sd` | The posterior standard deviation: how uncertain the variable is. | |
+#' | `lower`, `upper` | The credible interval, with 95% of the posterior by default. | |
+#' | `mcse` | The Monte Carlo error: how much `mean` varies between runs. | far below `sd` |
+#' | `ess` | The effective sample size: the worth in independent draws. | 100 per chain |
+#' | `tail` | The effective sample size for the ends of the interval. | 100 per chain |
+#' | `eff` | The efficiency: `ess` divided by the number of draws. | over 0.01 |
+#' | `rhat` | R-hat: how much the chains, and their halves, disagree. | at most 1.01 |
+#'
+#' More draws make `mcse` smaller, but they do not make `sd` smaller. Only more data do that.
+#'
+#' Each variable is printed on one line. If the console is too narrow for that, `eff`, `tail`,
+#' `median` and `mcse` are left out, in that order, and a note says so. The result still has every
+#' column, and the advice still uses them. For a report, `knitr::kable(diagnose(fit), digits = 3)`
+#' gives the whole table.
+#'
+#' # Reading the advice
+#'
+#' If the last lines say "No sign of trouble", you can use the estimates. Otherwise they name the
+#' variables that are in trouble. The usual remedy is a longer run: give a fit back to its sampler,
+#' as in `mh_sample(fit, draws = 20000)`, and it adds that many draws. [plot_chains()] shows the
+#' chains, and a healthy one looks like noise about a fixed level.
+#'
+#' No diagnostic can prove that a chain has converged. Chains that all miss a mode look healthy.
+#'
+#' # What is reported
+#'
+#' A variable is reported when its R-hat is above 1.01, when its bulk or tail effective sample size
+#' is under 100 per chain, when its efficiency is under 1%, or when it never moves in some chain. It
+#' is also reported when it cannot be diagnosed at all, because it is constant, is not finite, or
+#' has fewer than 6 draws in a chain. Whatever cannot be computed is `NA`. Chains that are copies of
+#' each other, as when each had the same seed, are reported too, and so are the warnings that a fit
+#' got while it was made.
+#'
+#' R-hat is noisy: one sound chain with an effective size of 100 passes 1.01 a third of the time. So
+#' where the size is enough, a high R-hat is reported only if the halves of the chains also differ,
+#' in location or in spread, by more than their autocorrelation explains. The level of that test is
+#' 0.5% for all variables together.
+#'
+#' From 1,000 draws up, a variable is also reported when a tail is so heavy that its mean may not
+#' exist, as for a ratio whose divisor can be near zero. The rule is that Hill's estimate of the
+#' tail index is above 0.7, and the very farthest draws do not lie close together, as they do near a
+#' bound.
+#'
+#' # Special cases
 #'
 #' The diagonal of a correlation matrix is constant by design, and is not reported. Nor is a whole
 #' number that stays put while its Gibbs step moves others, as the label of a clear case does.
@@ -16,19 +73,10 @@
 #' Of over 60 variables, 20 are printed: the worst by R-hat and by effective sample size, and the
 #' first of each vector. The table and the advice cover all, and `print(all = TRUE)` shows them.
 #'
-#' R-hat is noisy: one sound chain with an effective size of 100 passes 1.01 a third of the time. So
-#' where the size is enough, the halves of the chains must also differ, in location or in spread, by
-#' more than their autocorrelation explains. The level of that test is 0.5% for all variables
-#' together.
-#'
-#' From 1,000 draws up, a variable is also reported when a tail is so heavy that its mean may not
-#' exist, as for a ratio whose divisor can be near zero: when Hill's estimate of the tail index is
-#' above 0.7, and the very farthest draws do not lie close together, as they do near a bound.
-#'
-#' Batch means give the posterior mean and its standard error, but not the spread of the posterior.
-#' For them `sd`, `median`, the interval and `ess_tail` are `NA`, with a warning of class
-#' `rmcmc_batch_means`. `ess` then counts batches, of which 30 are asked for, and R-hat, which is
-#' noisy with so few, may reach 1.05.
+#' A run of [metrop()] with `blen` above 1 keeps means of batches of draws. Those give the posterior
+#' mean and its standard error, but not the spread of the posterior. For them `sd`, `median`, the
+#' interval and `ess_tail` are `NA`, with a warning of class `rmcmc_batch_means`. `ess` then counts
+#' batches, of which 30 are asked for, and R-hat, which is noisy with so few, may reach 1.05.
 #'
 #' @inheritParams diag_ess
 #' @param prob The probability inside the credible interval.
@@ -42,10 +90,17 @@
 #'   over the number of draws) and `rhat`. Its attribute `"advice"` holds a string for each kind of
 #'   trouble, and is empty if there is none. Subsetting gives a plain data frame.
 #' @family diagnostics
+#' @seealso [rmcmc_start]
 #' @examples
 #' set.seed(1)
+#' # Four chains: `good` is independent noise, and `lost` wanders and never settles.
 #' chains <- lapply(1:4, function(chain) cbind(good = rnorm(1000), lost = cumsum(rnorm(1000))))
 #' diagnose(chains)
+#'
+#' # A gamma density with shape 3 has mean 3. The estimate is within a few `mcse` of that.
+#' fit <- mh_sample(function(x) dgamma(x, 3, log = TRUE), c(x = 1), lower = 0)
+#' table <- diagnose(fit)
+#' (table$mean - 3) / table$mcse
 #' @export
 diagnose <- function(x, prob = 0.95, interval = c("equal-tailed", "hpd"), batch = NULL,
                      corrlag = NULL) {
@@ -102,7 +157,7 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ..., all = FALSE) {
   sampling <- as.list(attr(x, "sampling"))
   shown <- as.data.frame(x)
   # rbind() and dplyr keep the advice of the rows that the table once had.
-  if (!identical(x$variable, attr(x, "variables"))) return(print(shown, digits = digits))
+  if (!identical(x$variable, attr(x, "variables"))) return(print_fitting(shown, digits, NULL))
   effects <- if (!check_flag(all)) nrow(shown) - min(nrow(shown), attr(x, "principal")) else 0
   shown <- shown[seq_len(nrow(shown) - effects), ]
   is_cut <- !all && effects == 0 && nrow(shown) > most_variables_shown
@@ -112,15 +167,13 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ..., all = FALSE) {
     shown[[name]] <- if (name %in% names(decimals)) {
       sprintf("%.*f", decimals[[name]], shown[[name]])
     } else {
-      vapply(shown[[name]], format, "", digits = if (name == "mcse") max(1, digits - 2) else digits)
+      format_each(shown[[name]], if (name == "mcse") max(1, digits - 2) else digits)
     }
   }
   kind <- if (attr(x, "interval") == "hpd") "HPD" else "equal-tailed"
-  writeLines(describe_sampling(sampling))
-  writeLines(paste0("Intervals: ", 100 * attr(x, "prob"), "% ", kind))
-  writeLines(as.character(attr(x, "notes")))
-  print_diagnosis_table(shown)
-  writeLines("(ess, tail: effective sample size of the bulk and of the tails; eff: efficiency)")
+  intervals <- paste0("Intervals: ", 100 * attr(x, "prob"), "% ", kind)
+  writeLines(wrapped(c(describe_sampling(sampling), intervals, attr(x, "notes"))))
+  print_diagnosis_table(shown, attr(x, "notes"))
   if (is_cut) {
     writeLines(strwrap(paste0(
       "These are ", nrow(shown), " of the ", format_count(nrow(x)), " variables, with the worst ",
@@ -136,17 +189,19 @@ print.rmcmc_diagnosis <- function(x, digits = 4, ..., all = FALSE) {
   invisible(x)
 }
 
-# A table that is too wide breaks between the estimates and the diagnostics.
-print_diagnosis_table <- function(shown) {
-  cells <- as.matrix(shown[names(shown) != "variable"])
-  headings <- sub("^efficiency$", "eff", sub("^ess_tail$", "tail", colnames(cells)))
-  dimnames(cells) <- list(printable(shown$variable), headings)
-  widths <- apply(nchar(rbind(headings, cells), keepNA = FALSE), 2, max) + 1
-  fits <- max(0, nchar(rownames(cells), "width")) + sum(widths) < getOption("width")
-  comes_later <- !fits & headings %in% c("ess", "tail", "eff", "rhat")
-  for (columns in split(seq_along(headings), comes_later)) {
-    print(cells[, columns, drop = FALSE], quote = FALSE, right = TRUE)
+# An MCSE that the user has asked for is never left out.
+print_diagnosis_table <- function(shown, notes) {
+  headings <- c(variable = "", ess_tail = "tail", efficiency = "eff")
+  is_renamed <- names(shown) %in% names(headings)
+  names(shown)[is_renamed] <- headings[names(shown)[is_renamed]]
+  spare <- c("eff", "tail", "median", if (!any(startsWith(as.character(notes), "MCSE"))) "mcse")
+  left_out <- write_table(as.list(shown), spare = spare)
+  legend <- if ("tail" %in% left_out) {
+    "ess: effective sample size"
+  } else {
+    "ess, tail: effective sample size of the bulk and of the tails"
   }
+  writeLines(wrapped(paste0("(", legend, if (!"eff" %in% left_out) "; eff: efficiency", ")")))
 }
 
 # The advice is about the whole table, so a part of it is a plain data frame.

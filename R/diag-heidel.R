@@ -33,9 +33,10 @@ diag_heidel <- function(x, eps = 0.1, pvalue = 0.05) {
   test <- as.data.frame(draws_statistic(draws, "heidel", problem, level = pvalue, by_chain = TRUE))
   warn_undefined("The test", draws, test$p, problem, "the second half of the chain never moves")
   halfwidth <- 1.96 * test$mcse
-  by_chain_frame(
+  table <- by_chain_frame(
     draws,
     stationary = test$p > pvalue, start = iteration_of(draws, test$discarded + 1), p = test$p,
     halfwidth_ok = halfwidth <= eps * abs(test$mean), mean = test$mean, halfwidth = halfwidth
   )
+  as_fitting_table(table, spare = c("halfwidth", "mean"))
 }

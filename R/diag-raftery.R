@@ -37,9 +37,9 @@ diag_raftery <- function(x, q = 0.025, r = 0.005, s = 0.95,
   total <- rowSums(needed)
   otherwise <- "the chain does not cross the quantile both ways, or does so at every step"
   warn_undefined("The run length", draws, total, problem, otherwise)
-  by_chain_frame(
+  as_fitting_table(by_chain_frame(
     draws,
     burnin = needed[, "burnin"], total = total, minimum = minimum,
     dependence = signif(total / minimum, 3)
-  )
+  ))
 }

@@ -1,14 +1,36 @@
 #' Compare models
 #'
-#' `compare_models()` tabulates the Bayes factors, posterior probabilities and deviance information
-#' criteria of several models of the same observations, like Stata's `bayesstats ic` and
-#' `bayestest model`. `bayes_factor()` and `dic()` give single numbers.
+#' @description
+#' Use these to decide which of several models describes the same data best. `compare_models()`
+#' gives a table with a row for each model. `bayes_factor()` and `dic()` give single numbers.
 #'
-#' Bayes factors need proper priors, and are sensitive to their width; see [log_marginal()]. The DIC
-#' is the posterior mean of the deviance plus the effective number of parameters, which is that mean
-#' less the deviance at the posterior mean. Smaller is better. A negative number of parameters gets
-#' a warning, since the DIC then means nothing. With group terms, the deviance is that given the
-#' group effects, which count among the parameters.
+#' ```r
+#' prior <- list(prior_normal(0, 10), `(Intercept)` = prior_normal(20, 20))
+#' small <- bayesmh(mpg ~ wt, mtcars, prior = prior)
+#' large <- update(small, . ~ . + qsec)
+#' compare_models(small, large)
+#' ```
+#'
+#' Stata calls these `bayesstats ic` and `bayestest model`.
+#'
+#' @details
+#' # Reading the table
+#'
+#' A Bayes factor says how many times more probable the data are under one model than under another.
+#' `log_bf` is its logarithm, for each model against the first. A value of 3 means that the data
+#' favour that model about 20 to 1, and a negative value favours the first model. `posterior` is the
+#' probability of each model, if one of them is true.
+#'
+#' Bayes factors need proper priors, and they depend strongly on how wide those are. So choose
+#' priors that suit the units of your data, and see [log_marginal()].
+#'
+#' The deviance information criterion, `dic`, estimates how well a model would predict new data, and
+#' smaller is better. It is the posterior mean of the deviance plus `p_dic`, the effective number of
+#' parameters. `p_dic` is that mean less the deviance at the posterior mean. If it is negative, the
+#' DIC means nothing, and there is a warning. With group terms, the deviance is that given the group
+#' effects, which count among the parameters.
+#'
+#' # Which models can be compared
 #'
 #' Models with different lags or missing values may have dropped different rows. Fit them with the
 #' same `subset`. A model of counts or binary outcomes cannot be weighed against a continuous one.
@@ -17,7 +39,8 @@
 #' regressions. Their densities must then include every constant, as [log_marginal()] explains, and
 #' it is up to you that they are of the same data. They have no DIC.
 #'
-#' @param ... Two or more fits, or one list of them. Names label the rows.
+#' @param ... For `compare_models()`, two or more fits, or one list of them. Names label the rows.
+#'   For `bayes_factor()`, only the arguments of bridgesampling's function: see [other_packages].
 #' @param prior The prior probabilities of the models, or numbers proportional to them, in order or
 #'   by name. By default they are equal.
 #' @param method The estimator of [log_marginal()].
@@ -55,25 +78,49 @@ compare_models <- function(..., prior = NULL, method = c("bridge", "laplace")) {
   log_bf <- unlist(marginals) - marginals[[1]][[1]]
   odds <- exp(log_bf + log(prior) - max(log_bf + log(prior)))
   criteria <- Map(dic_of, fits, labels)
-  data.frame(
+  table <- data.frame(
     model = labels, log_marginal = unlist(marginals),
     error = vapply(marginals, function(value) attr(value, "error") %||% NA_real_, 0),
     log_bf = log_bf, prior = prior / sum(prior), posterior = odds / sum(odds),
     dic = unlist(criteria), p_dic = vapply(criteria, attr, 0, "p_dic"), row.names = NULL
   )
+  as_fitting_table(table, spare = c("prior", "p_dic"))
 }
 
 #' @rdname compare_models
 #' @export
-bayes_factor <- function(fit, other, method = c("bridge", "laplace"), log = FALSE) {
+bayes_factor <- function(fit, other, method = c("bridge", "laplace"), log = FALSE, ...) {
+  has_fit <- (!missing(fit) && inherits(fit, "rmcmc_fit")) ||
+    (!missing(other) && inherits(other, "rmcmc_fit"))
+  if (!has_fit && nargs() > 1 && isNamespaceLoaded("bridgesampling")) {
+    return(masked_bayes_factor(environment()))
+  }
+  check_no_dots("bayes_factor()", ...)
   fits <- list(check_any_fit(fit), check_any_fit(other, "other"))
+  ratio_of_marginals(fits, list(substitute(fit), substitute(other)), method, log)
+}
+
+# `written` has the code of the two `fits`.
+ratio_of_marginals <- function(fits, written, method, log) {
   label <- function(written, arg) if (is.name(written)) as.character(written) else arg
-  labels <- c(label(substitute(fit), "fit"), label(substitute(other), "other"))
+  labels <- c(label(written[[1]], "fit"), label(written[[2]], "other"))
   check_same_observations(fits, labels)
+  # bridgesampling has `log` in that place.
+  if (isTRUE(method) || isFALSE(method)) return(ratio_of_marginals(fits, written, "bridge", method))
   method <- check_choice(method, c("bridge", "laplace"))
   log <- check_flag(log)
   difference <- -diff(unlist(Map(marginal_of, fits, labels, method)))
   if (log) difference else exp(difference)
+}
+
+# Hands the arguments in `frame` to the generic of bridgesampling that our function masks. They go
+# by name, so that none is evaluated twice.
+masked_bayes_factor <- function(frame) {
+  given <- Filter(function(name) is_given(name, frame), c("fit", "other", "method", "log"))
+  tags <- c(fit = "", other = "", method = "method", log = "log")
+  if (is.logical(frame$method)) tags[["method"]] <- "log"
+  arguments <- stats::setNames(lapply(given, as.name), tags[given])
+  eval(as.call(c(quote(bridgesampling::bayes_factor), arguments, quote(...))), frame)
 }
 
 # Only regressions know their observations, so each is held to the first of its kind.

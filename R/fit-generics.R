@@ -96,12 +96,10 @@ refuse_generic <- function(...) {
 }
 
 refusal_registrations <- function() {
-  register <- function(generics, class) {
-    paste0("S3method(", generics, ", ", class, ", refuse_generic)")
-  }
-  of_runs <- c(model_generics, "stats::coef")
+  of_fits <- c(model_generics, series_generics, vector_generics, posterior_generics)
+  runs <- c("rmcmc_metropolis", "rmcmc_tempering")
   c(
-    register(c(model_generics, series_generics, vector_generics, posterior_generics), "rmcmc_fit"),
-    register(of_runs, "rmcmc_metropolis"), register(of_runs, "rmcmc_tempering")
+    registrations(of_fits, "rmcmc_fit", "refuse_generic"),
+    registrations(c(model_generics, "stats::coef"), runs, "refuse_generic")
   )
 }

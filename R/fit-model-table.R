@@ -61,7 +61,21 @@ model_table <- function(..., variables = NULL, spread = c("sd", "interval"), pro
     text <- c(vapply(at, function(at) if (is.na(at)) "" else of_one(at), ""), column$foot[foot])
     unname(replace(text, is.na(text), ""))
   }
-  list2DF(c(list(term = printable(c(names(shown), foot))), lapply(columns, cells)))
+  table <- list2DF(c(list(term = printable(c(names(shown), foot))), lapply(columns, cells)))
+  structure(table, class = c("rmcmc_model_table", "data.frame"))
+}
+
+# Where the models do not fit side by side, each spread goes below its mean, as in a journal.
+#' @export
+print.rmcmc_model_table <- function(x, ...) {
+  if (...length() > 0 || ncol(x) < 2 || !all(vapply(x, is.character, NA)) || fits_console(x)) {
+    return(NextMethod())
+  }
+  means <- c(x[1], lapply(x[-1], sub, pattern = " [[(].*", replacement = ""))
+  spreads <- Map(function(cell, mean) substring(cell, nchar(mean) + 2), x, means)
+  is_shown <- rbind(TRUE, Reduce(`|`, lapply(spreads, nzchar)))
+  write_table(Map(function(mean, spread) rbind(mean, spread)[is_shown], means, spreads))
+  invisible(x)
 }
 
 inform_if_incomparable <- function(fits) {

@@ -59,8 +59,8 @@ append_draws <- function(fit, chain, draws, state, trajectories = NULL) {
 #' Use the draws of a fit
 #'
 #' [mh_sample()] and [nuts_sample()] return an `rmcmc_fit`. These methods print it, summarise it,
-#' plot it and convert it. The package's diagnostics, the posterior package and bayesplot's plots
-#' take a fit as it is.
+#' plot it and convert it. The package's diagnostics take a fit as it is, and so do broom, bayesplot
+#' and [other_packages].
 #'
 #' The chains of a run that did not finish may have unequal lengths. `as.matrix()` and
 #' `as.data.frame()` give every draw. The other methods need chains of one length, so they take the
@@ -132,7 +132,7 @@ NULL
 #' @export
 print.rmcmc_fit <- function(x, digits = 4, ..., all = FALSE) {
   table <- summary(x, ...)
-  writeLines(c(describe_run(x), ""))
+  writeLines(c(wrapped(describe_run(x)), ""))
   print(table, digits = digits, all = all)
   invisible(x)
 }

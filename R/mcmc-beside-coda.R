@@ -51,20 +51,64 @@ as.data.frame.rmcmc_tempering <- function(x, ..., component = NULL) {
   as.data.frame(component_run(x, component), ...)
 }
 
+#' @export
+as.array.rmcmc_metropolis <- function(x, ...) {
+  draws <- as_chain_draws(run_as_chain(x, ...))
+  labels <- list(iteration = NULL, chain = NULL, variable = draws$variables)
+  array(draws$blocks[[1]], c(draws$rows, 1, length(draws$variables)), labels)
+}
+
+#' @export
+as.array.rmcmc_tempering <- as.array.rmcmc_metropolis
+
 # nolint end
 
+# coda's niter(), nvar() and varnames() are no generics, but they ask these. Only they are told of
+# a matrix, since scripts for mcmc rely on the run being a list.
+#' @evalNamespace run_registrations(c("dim", "dimnames", "is.matrix"), "shape_for_coda")
+shape_for_coda <- function(x) {
+  generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
+  callers <- lapply(c(sys.parent(1), sys.parent(2), sys.parent(3)), sys.function)
+  is_caller <- function(fn, among = callers) any(vapply(among, identical, NA, fn))
+  # It checks each chain through lapply().
+  if (is_caller(coda::is.mcmc, callers[1]) && is_caller(coda::mcmc.list, callers[3])) {
+    warn(
+      "coda::mcmc.list() keeps a result of metrop() or temper() as the list that it is, and most ",
+      "of coda then misreads it. Use mcmc.list(lapply(runs, as.mcmc)).",
+      class = "rmcmc_unconverted_run"
+    )
+  }
+  is_asked <- any(vapply(c(coda::niter, coda::nvar, coda::varnames), is_caller, NA))
+  match.fun(generic)(if (is_asked) as.matrix(x) else unclass(x))
+}
+
+# coda's own methods of these would index the list.
+#' @evalNamespace run_registrations(c("coda::batchSE", "coda::autocorr.diag"), "coda_on_chain")
+coda_on_chain <- function(...) {
+  fn <- getExportedValue("coda", .Generic) # nolint: object_usage_linter. Set by dispatch.
+  is_run <- function(x) inherits(x, c("rmcmc_metropolis", "rmcmc_tempering"))
+  do.call(fn, lapply(list(...), function(x) if (is_run(x)) coda::as.mcmc(x) else x))
+}
+
 # The posterior package has a method of its own for "mcmc" in each of its formats.
-#' @evalNamespace posterior_registrations()
+#' @evalNamespace run_registrations(posterior_formats, "run_as_draws")
 run_as_draws <- function(x, ...) {
+  convert <- getExportedValue("posterior", .Generic) # nolint: object_usage_linter. By dispatch.
+  convert(run_as_chain(x, ...))
+}
+
+posterior_formats <- paste0(
+  "posterior::as_draws", c("", "_array", "_df", "_list", "_matrix", "_rvars")
+)
+
+# For a package that knows nothing of batches or mixtures.
+run_as_chain <- function(x, ...) {
   if (isFALSE(x[["parallel"]]) && ...length() == 0) inform_of_mixture("x")
   draws <- coda::as.mcmc(x, ...)
   warn_if_batch_means(as_chain_draws(draws), "Their sd and quantiles are not the posterior's.")
-  attr(draws, "batch_length") <- NULL
-  getExportedValue("posterior", .Generic)(draws) # nolint: object_usage_linter. Set by dispatch.
+  `attr<-`(draws, "batch_length", NULL)
 }
 
-posterior_registrations <- function() {
-  generics <- paste0("as_draws", c("", "_array", "_df", "_list", "_matrix", "_rvars"))
-  classes <- rep(c("rmcmc_metropolis", "rmcmc_tempering"), each = length(generics))
-  paste0("S3method(posterior::", generics, ", ", classes, ", run_as_draws)")
+run_registrations <- function(generics, method) {
+  registrations(generics, c("rmcmc_metropolis", "rmcmc_tempering"), method)
 }

@@ -3,8 +3,10 @@
 #' `coda::as.mcmc()` gives the rows of `batch` with variable names and iteration numbers, counted
 #' from the start of that run. The other methods work from it, as do `window()`, `as.data.frame()`
 #' and `posterior::as_draws()`. `[`, `head()` and `tail()` treat the result as the list that it is.
-#' Convert it before you give it to coda's functions: some, such as `niter()` and `mcmc.list()`,
-#' misread the list.
+#'
+#' coda's functions for one chain take the result as it is, or stop, and so do bayesplot's plots:
+#' see [other_packages]. To join several runs, convert each:
+#' `coda::mcmc.list(lapply(runs, coda::as.mcmc))`. Without that, `mcmc.list()` gives a warning.
 #'
 #' With `blen > 1` each row is a mean of `blen` outputs. The mean of the rows still estimates the
 #' posterior mean, but their spread is not the posterior's, so `summary()` then gives no standard
@@ -44,8 +46,7 @@ summary.rmcmc_metropolis <- function(object, probs = c(0.025, 0.25, 0.5, 0.75, 0
 
 #' @export
 print.rmcmc_batch_summary <- function(x, digits = 4, ...) {
-  warn_if_unused("print()", ..., .tolerated = names(formals(print.data.frame)))
-  print.data.frame(x, digits = check_count(digits, max = 22), ...)
+  print_fitting(x, check_count(digits, max = 22), c("25%", "75%", "50%"), ...)
   if (isTRUE(attr(x, "batch_length") > 1)) {
     cat(
       "\nNo quantiles are given, because each row of `batch` is a mean of ",
@@ -62,15 +63,16 @@ print.rmcmc_batch_summary <- function(x, digits = 4, ...) {
 print.rmcmc_metropolis <- function(x, ...) {
   warn_if_unused("print()", ...)
   counts <- floor(c(nbatch = x$nbatch, blen = x$blen, nspac = x$nspac))
-  cat(
-    "Metropolis chain of ", format_count(prod(counts)), " steps (",
-    paste(names(counts), "=", format_count(counts), collapse = ", "), ")\n",
-    "Acceptance rate: ", format(x$accept, digits = 4), "\n",
-    "Engine: ", format_engine(engine_used(x)), "\n",
-    "Final state: ", format_state(x$final), "\n",
-    "Means of `batch`: ", format_state(colMeans(batch_draws(x))), "\n",
-    sep = ""
-  )
+  writeLines(wrapped(c(
+    paste0(
+      "Metropolis chain of ", format_count(prod(counts)), " steps (",
+      toString(paste(names(counts), "=", format_count(counts))), ")"
+    ),
+    paste("Acceptance rate:", format(x$accept, digits = 4)),
+    paste("Engine:", format_engine(engine_used(x))),
+    paste("Final state:", format_state(x$final)),
+    paste("Means of `batch`:", format_state(colMeans(batch_draws(x))))
+  )))
   invisible(x)
 }
 

@@ -30,7 +30,7 @@ summary.rmcmc_tempering <- function(object, component = NULL, ...) {
 #' @export
 print.rmcmc_mixture_summary <- function(x, ...) {
   NextMethod()
-  cat("\nThis describes the mixture of all the components. For one of them, give `component`.\n")
+  cat("\nThis describes the mixture of all the components. For one, give `component`.\n")
   invisible(x)
 }
 
@@ -43,7 +43,7 @@ print.rmcmc_tempering <- function(x, ...) {
     if (all(is.na(values))) return("none tried")
     paste(unique(signif(range(values, na.rm = TRUE), 3)), collapse = " to ")
   }
-  writeLines(c(
+  writeLines(wrapped(c(
     sprintf(
       "%s tempering of %d components, in %s steps (%s)",
       if (x$parallel) "Parallel" else "Serial", nrow(x$neighbors), format_count(prod(counts)),
@@ -53,7 +53,7 @@ print.rmcmc_tempering <- function(x, ...) {
     paste("Acceptance rates of", if (x$parallel) "swaps:" else "jumps:", rates(x$accepti)),
     if (!x$parallel) paste("Time in each component:", format_state(round(colMeans(x$ibatch), 3))),
     paste("Engine:", format_engine(engine_used(x)))
-  ))
+  )))
   invisible(x)
 }
 

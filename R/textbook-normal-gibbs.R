@@ -8,7 +8,7 @@
 #' The textbook uses \eqn{m + 4} degrees of freedom, having dropped a Jacobian, so its variances
 #' are too small. The exact posterior mean of \eqn{\sigma^2} is
 #' \eqn{\sum (x_i - \bar x)^2/(m - 3)}: 2742.75 for [marathontime], where \eqn{m + 4} gives about
-#' 2223. With fewer than 4 observations that mean is infinite, so report quantiles.
+#' 2220. With fewer than 4 observations that mean is infinite, so report quantiles.
 #'
 #' @inheritSection Normsig12Gibbs Relation to BayesianStat
 #' @inheritParams Normsig12Gibbs

@@ -116,3 +116,8 @@ internal_call <- function(name, ...) {
 is_empty_argument <- function(code) {
   is.name(code) && !nzchar(as.character(code))
 }
+
+# Lines of NAMESPACE that give one `method` to each of some generics and classes.
+registrations <- function(generics, classes, method) {
+  paste0("S3method(", generics, ", ", rep(classes, each = length(generics)), ", ", method, ")")
+}

@@ -30,6 +30,10 @@ watching <- function(log, code, except = NULL) {
   })
 }
 
+in_silence <- function(code) {
+  suppressMessages(suppressWarnings(code))
+}
+
 message_text <- function(...) {
   do.call(paste0, lapply(list(...), printable))
 }

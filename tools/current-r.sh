@@ -8,7 +8,7 @@ packages=(
   r-base pandoc qpdf r-cli r-coda r-testthat r-withr r-knitr r-rmarkdown r-mcmc r-mcmcpack r-posterior
   r-bayesplot r-loo r-future r-mass r-mvtnorm r-matrix r-tibble r-haven r-callr r-codetools
   r-bit64 r-data.table r-mgcv r-plm r-rjags r-rstan r-survival r-xts r-zoo r-nlme r-lme4
-  r-learnbayes r-rlang r-rstantools r-broom r-emmeans r-bayestestr r-bridgesampling
+  r-learnbayes r-rlang r-rstantools r-broom r-emmeans r-bayestestr r-bridgesampling r-nnet
 )
 
 command -v micromamba > /dev/null ||

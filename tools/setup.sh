@@ -12,7 +12,7 @@ test=(
   r-cran-mvtnorm r-cran-matrix r-cran-tibble r-cran-haven r-cran-callr r-cran-remotes
   r-cran-codetools r-cran-bit64 r-cran-data.table r-cran-mgcv r-cran-plm r-cran-rjags r-cran-rstan
   r-cran-learnbayes r-cran-lme4 r-cran-survival r-cran-xts r-cran-zoo
-  r-cran-rstantools r-cran-broom r-cran-emmeans r-cran-bayestestr r-cran-bridgesampling
+  r-cran-rstantools r-cran-broom r-cran-emmeans r-cran-bayestestr r-cran-bridgesampling r-cran-nnet
 )
 dist=("${test[@]}" git xz-utils)
 bench=("${test[@]}" r-cran-rstanarm r-cran-bayesm r-cran-aer)

@@ -1,12 +1,17 @@
 #!/usr/bin/env bash
 # Installs rmcmc as users do, outside the checkout and into an empty library, and runs the case
-# study. Usage: test-install.sh [tarball] [dist] [git]; all three by default.
+# study. Usage: test-install.sh [script] [tarball] [dist] [git]; all by default.
 # "git" installs the last commit. Each is a cold Rust build unless RMCMC_TARGET_DIR is set.
 set -euo pipefail
 package=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-[ $# -gt 0 ] || set -- tarball dist git
+[ $# -gt 0 ] || set -- script tarball dist git
+
+install_script() {
+  Rscript tools/install.R
+  for page in vignettes/*.Rmd; do test -s "$R_LIBS/rmcmc/doc/$(basename "$page" .Rmd).html"; done
+}
 
 install_tarball() {
   tools/build.sh "$work/tarball" --no-build-vignettes

@@ -21,15 +21,6 @@ test_that("healthy chains get no advice", {
   expect_output(print(found), "No sign of trouble")
 })
 
-test_that("a wide table names its variables in both of its parts", {
-  withr::local_seed(1)
-  found <- diagnose(cbind(a_variable_with_a_long_name = rnorm(1000), b = rnorm(1000)))
-  rows_named <- function(width) {
-    sum(startsWith(capture_output_lines(print(found), width = width), "a_variable"))
-  }
-  expect_identical(c(rows_named(80), rows_named(120)), c(2L, 1L))
-})
-
 test_that("the advice names the variables in trouble, and only those", {
   withr::local_seed(1)
   with_good <- function(make) lapply(1:2, function(k) cbind(good = rnorm(3000), bad = make(k)))

@@ -22,7 +22,7 @@ test_that("rows are chosen and labelled, and cells take intervals and ratios", {
   )
   ends <- confint(small, "wt", 0.9)
   cell <- sprintf("%.2f [%.2f, %.2f]", coef(small)[["wt"]], ends[1], ends[2])
-  expect_identical(table, data.frame(term = "Weight", a = cell))
+  expect_identical(as.data.frame(table), data.frame(term = "Weight", a = cell))
   counts <- quick_fit(
     breaks ~ wool + (1 | tension), warpbreaks, "poisson",
     list("Sigma[tension]" = prior_sd(prior_normal(0, 1)))

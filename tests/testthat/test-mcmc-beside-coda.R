@@ -36,3 +36,36 @@ test_that("every method is registered, as users outside the namespace need", {
   registered <- paste(registered[, 1], registered[, 2], sep = ".")
   expect_identical(setdiff(defined, registered), character())
 })
+
+test_that("each function of coda reads a run as its chain, or stops", {
+  withr::local_pdf(NULL)
+  withr::local_seed(1)
+  runs <- list(
+    metrop(standard_normal, c(a = 0, b = 0), 4000, nspac = 2),
+    temper(standard_normal, rbind(0:1, 0:1), ladder, 4000, parallel = TRUE)
+  )
+  readers <- c(
+    "niter", "nvar", "nchain", "varnames", "thin", "autocorr", "autocorr.diag", "batchSE",
+    "crosscorr", "effectiveSize", "geweke.diag", "heidel.diag", "HPDinterval", "raftery.diag",
+    "rejectionRate", "spectrum0.ar"
+  )
+  for (run in runs) {
+    for (name in readers) {
+      read <- getExportedValue("coda", name)
+      expect_equal(read(run), read(coda::as.mcmc(run)), label = name)
+    }
+    # To anyone else it is the list that mcmc returns.
+    expect_identical(list(dim(run), dimnames(run), is.matrix(run)), list(NULL, NULL, FALSE))
+    expect_identical(NROW(run), length(unclass(run)))
+  }
+})
+
+test_that("mcmc.list() of runs that are not converted gets a warning", {
+  withr::local_seed(1)
+  runs <- replicate(2, metrop(standard_normal, c(0, 0), 100), simplify = FALSE)
+  expect_warning(coda::mcmc.list(runs[1]), class = "rmcmc_unconverted_run")
+  joined <- capture_warnings(both <- coda::mcmc.list(runs[[1]], runs[[2]]))
+  expect_match(joined, "lapply(runs, as.mcmc)", fixed = TRUE)
+  expect_identical(coda::niter(both), 100L)
+  expect_silent(coda::mcmc.list(lapply(runs, coda::as.mcmc)))
+})
