@@ -1,49 +1,126 @@
 #' Average marginal effects
 #'
-#' By how much does the expected response change with each predictor, on average over the rows?
-#' This is Stata's `margins, dydx(*)`, worked out for every posterior draw, so that the result has a
-#' posterior of its own.
+#' @description
+#' `average_effects()` says how much the expected response changes with each predictor, on average
+#' over the rows of the data. Use it when the coefficients of a [bayesmh()] model are hard to read.
+#' For example, a logit coefficient is a change in log odds, but its average marginal effect is a
+#' change in probability.
 #'
-#' The effect of a number is the slope of the response in it, through every term that has it: `age`
-#' in `age + I(age^2) + age:sex` has one effect. That holds for a number that is 0 or 1 too, so make
-#' such a dummy a factor. The effect of a factor, of text or of a logical is the change from its
-#' first level to each other one, named as `sexmale`. So is that of `cyl` in `factor(cyl)`.
+#' ```r
+#' fit <- bayesmh(case ~ spontaneous + age, data = infert, likelihood = "logit")
+#' average_effects(fit)
+#' ```
 #'
-#' The response is what `predict(type = "mu")` gives, and so a probability for a binary or binomial
-#' model, and the mean before censoring for a [censored] one. A [categorical] model has an effect on
-#' the probability of each category, named as `category:age`, and several [equations] have one on
-#' each response whose equation has that predictor.
+#' The result prints as a table with an estimate and a 95% interval for each effect. The effect of
+#' `spontaneous` is about 0.21. So the probability that `case` is 1 rises by about 21 percentage
+#' points per unit of `spontaneous`.
 #'
-#' Some terms count as predictors of their own, and stay fixed while the others change: lags and
-#' differences, classes of a number such as `cut(age, 3)`, `floor(age / 10)` or
-#' `ifelse(age > 40, 1, 0)`, and terms that depend on other rows. A jump within a term that has a
-#' slope too, as `I(age * (age > 40))` does, adds nothing to that slope. A row exactly at a kink,
-#' as 12 is in `pmax(school - 12, 0)`, has the mean of the slopes on its two sides.
+#' # Reading the result
 #'
-#' The rows of the fit count by their frequency weights and their trials, and those of `newdata`
-#' count equally. They are taken a few at a time, so memory does not limit their number. The time
-#' grows with the rows times the draws, and is greatest for a [nonlinear] formula or your own
-#' likelihood, where fewer `draws` may do.
+#' The effects are worked out for every posterior draw, so each effect has a posterior distribution
+#' of its own. Use its mean as the estimate. [diagnose()] explains the columns of the table. In
+#' Stata, the same effects come from `margins, dydx(*)`.
 #'
-#' @param fit A result of [bayesmh()].
-#' @param variables The names of some predictors. By default, all.
-#' @param at A named list of values, as in `list(age = c(30, 50))`. Each variable is set to each of
-#'   its values in all rows, in every combination, and its lags follow it. With more than one
-#'   combination, the names say which, as `income at age = 30` does.
-#' @param newdata The rows to average over. By default, those that were fitted. One row gives the
-#'   effects at its values.
-#' @param draws At most how many of the draws to use, evenly spaced. By default, all.
-#' @param re.form Which group effects to include, as for [predict()][predict.rmcmc_bayesmh]. By
-#'   default each row has those of its level.
-#' @param cores The most threads to use. By default, one for each core.
-#' @return A [coda::mcmc.list()] of class `rmcmc_effects`, which prints as the table of
-#'   [diagnose()]. `as.matrix()` gives its draws, and [plot_intervals()], [model_table()] and
-#'   [derive_draws()] take it.
+#' * For a **numeric predictor**, the effect is the slope of the expected response with respect to
+#'   that predictor, averaged over the rows. It takes in every term that has the predictor. So `age`
+#'   has just one effect in a model with `age + I(age^2) + age:sex`.
+#' * For a **factor, text or a logical variable**, each level after the first has an effect. It is
+#'   the average change in the expected response when the variable goes from its first level to that
+#'   level. Its name joins the variable and the level, as in `sexmale`. A number that the formula
+#'   makes into a factor, as in `factor(cyl)`, is treated in this way too.
+#'
+#' A dummy variable that is stored as the numbers 0 and 1 counts as numeric, and so it gets a slope.
+#' Make it a factor if you want the change from 0 to 1.
+#'
+#' The meaning of the expected response depends on the model:
+#'
+#' | model | the effects are on |
+#' |---|---|
+#' | most models | the mean, which `predict(type = "mu")` gives |
+#' | binary or binomial | the probability of success |
+#' | [censored] | the mean before censoring |
+#' | [categorical] | the probability of each category, with names such as `category:age` |
+#' | several [equations] | each response whose equation has that predictor |
+#'
+#' # Effects at chosen values
+#'
+#' An effect can differ from row to row. Use `at` to see how it depends on another variable. For
+#' example, `at = list(age = c(25, 40))` gives the average effects as if everyone were 25, and again
+#' as if everyone were 40. To get the effects for one particular case, give that case as a single
+#' row of `newdata`.
+#'
+#' # Checking the result
+#'
+#' The note under the table says whether the draws of the effects can be trusted. If it reports a
+#' problem, add draws to the fit with `fit <- bayesmh(fit, draws = 50000)`, and compute the effects
+#' again. The effects also rely on the model, which you can check with [plot_predictive()].
+#'
+#' A warning that an effect "is 0 in every draw" usually means that the predictor enters the model
+#' only through jumps, and so has no slope. Put that term in `factor()` to get the size of a jump.
+#'
+#' # Special cases
+#'
+#' Some terms count as predictors of their own, and stay fixed while the other predictors change:
+#'
+#' * lags and differences, such as `L(x)` and `D(x)`;
+#' * terms that sort a number into classes, such as `cut(age, 3)`, `floor(age / 10)` or
+#'   `ifelse(age > 40, 1, 0)`;
+#' * terms whose value depends on other rows.
+#'
+#' A term such as `I(age * (age > 40))` has both a slope and a jump. The effect counts only the
+#' slope. A term such as `pmax(school - 12, 0)` has a kink, where its slope changes. A row that lies
+#' exactly at the kink, here at 12, gets the mean of the slopes on the two sides.
+#'
+#' In the average, each fitted row counts according to its frequency weight and its number of
+#' trials. The rows of `newdata` all count equally.
+#'
+#' The rows are processed a few at a time, so memory does not limit their number. The computing time
+#' grows with the number of rows times the number of draws. It is longest for a [nonlinear] formula
+#' or your own likelihood, where a smaller `draws` may be enough.
+#'
+#' @param fit A fitted model from [bayesmh()].
+#' @param variables The names of the predictors whose effects you want. By default you get all.
+#' @param at A named list of values at which to compute the effects, such as
+#'   `list(age = c(30, 50))`. The variable is set to each value in turn, in all the rows, and any
+#'   lags of it are set too. With several variables, every combination of their values is used. If
+#'   there is more than one combination, each effect has a name such as `income at age = 30`. By
+#'   default every row keeps its own values.
+#' @param newdata A data frame with the rows to average over. The default is the rows that were
+#'   fitted. A single row gives the effects at the values in that row.
+#' @param draws The greatest number of posterior draws to use, taken at even spacing. By default all
+#'   are used.
+#' @param re.form For a [multilevel] model, the group effects to include, as for
+#'   [predict()][predict.rmcmc_bayesmh]. By default each row has the effects of its own group, and
+#'   `NA` sets them all to zero.
+#' @param cores The greatest number of threads to use. The default is one for each processor core.
+#' @return The posterior draws of the effects, as a [coda::mcmc.list()] of class `rmcmc_effects`. It
+#'   prints as the table of [diagnose()]. `as.matrix()` gives the draws, with a column for each
+#'   effect. You can also pass the result to [plot_intervals()], [model_table()] and
+#'   [derive_draws()].
 #' @examples
 #' set.seed(1)
-#' fit <- bayesmh(case ~ age + I(age^2) + education + spontaneous, infert, "probit", draws = 1000)
-#' average_effects(fit)
+#'
+#' # 1. Fit a logit model. Its coefficients are changes in log odds.
+#' fit <- bayesmh(case ~ spontaneous + age, infert, "logit", draws = 1000)
+#'
+#' # 2. Get the average effects, which are changes in probability.
+#' effects <- average_effects(fit)
+#' effects
+#' plot_intervals(effects)
+#'
+#' # 3. Check them against glm(). A row's slope is the logit coefficient times p (1 - p).
+#' classical <- glm(case ~ spontaneous + age, binomial, infert)
+#' p <- fitted(classical)
+#' coef(classical)[-1] * mean(p * (1 - p))
+#'
+#' # 4. Get the effect of `spontaneous` as if everyone were 25, and as if everyone were 40.
 #' average_effects(fit, "spontaneous", at = list(age = c(25, 40)))
+#'
+#' # `age` has one effect although it is in two terms. The factor `education` has an effect for each
+#' # level after the first.
+#' formula <- case ~ age + I(age^2) + education + spontaneous
+#' larger <- bayesmh(formula, infert, "probit", draws = 1000)
+#' average_effects(larger)
 #' @export
 average_effects <- function(fit, variables = NULL, at = NULL, newdata = NULL, draws = NULL,
                             re.form = NULL, # nolint: object_name_linter. As in lme4.

@@ -1,62 +1,144 @@
 #' Predictions from a Bayesian regression
 #'
-#' Gives, for each posterior draw and each row, a simulated outcome, its expected value or a
-#' residual, as Stata's `bayespredict` does.
+#' @description
+#' `predict()` uses a model from [bayesmh()] to predict the response, for new data or for the rows
+#' that were fitted. It makes one prediction from each posterior draw, so the predictions include
+#' the uncertainty about the parameters.
 #'
-#' Rows of `newdata` with a missing predictor are predicted as NA. Lags are taken within `newdata`,
-#' so it must begin with the earlier rows that they need; the predictions are then one step ahead.
-#' An infinite number, or a factor's level that the fit has not seen, is an error only in a row that
+#' ```r
+#' fit <- bayesmh(dist ~ speed, data = cars)
+#' predict(fit, newdata = data.frame(speed = c(10, 20)), summary = TRUE)
+#' ```
+#'
+#' The result has a row for each of the two speeds. `mean` is the predicted stopping distance, and
+#' `lower` and `upper` are the ends of a 95% interval for the distance of one new car.
+#'
+#' # Choosing what to predict
+#'
+#' | `type` | gives |
+#' |---|---|
+#' | `"ysim"` (the default) | a simulated outcome, with the random error of one observation |
+#' | `"mu"` | the expected outcome: the mean of the response at those values of the predictors |
+#' | `"link"` | the linear predictor, such as the log odds in a logit model |
+#' | `"resid"` | the residual: the observed outcome minus the expected outcome |
+#' | `"simresid"` | a simulated outcome minus the expected outcome |
+#' | `"probs"` | the probability of each category, in a [categorical] model |
+#' | `"survival"` | the probability that the outcome exceeds each of `times`: see [censored] |
+#'
+#' Use `"ysim"` to ask where one new observation may fall, and `"mu"` to ask about the average. The
+#' two have about the same mean, but the interval of `"ysim"` is wider. They correspond to
+#' `interval = "prediction"` and `interval = "confidence"` in [predict.lm()].
+#'
+#' For a binary response, `"ysim"` gives 0 or 1, so use `"mu"` to get the probability. For a
+#' binomial response, `"ysim"` gives the number of successes.
+#'
+#' Stata's `bayespredict` does the same job as this function, and its `_resid` is `"simresid"` here.
+#'
+#' # Reading and checking the result
+#'
+#' With `summary = TRUE`, the columns `mean`, `sd` and `median` describe each row's predictions over
+#' all the draws, and `lower` and `upper` are the ends of the interval.
+#'
+#' Without `summary`, you get the predictions themselves, and can work out any probability from
+#' them. For example, `colMeans(predict(fit, newdata) > 50)` gives each row's probability of an
+#' outcome above 50. Simulated outcomes are random, so call [set.seed()] first to get the same ones
+#' each time.
+#'
+#' Predictions are only as good as the fit. Check its draws with [diagnose()], and use
+#' [plot_predictive()] to see whether simulated outcomes look like the observed ones.
+#'
+#' # Models with groups
+#'
+#' In a [multilevel] model, the prediction for a row includes the effects of that row's group.
+#'
+#' If `newdata` has a group that the fit has not seen, that group gets new effects in each draw.
+#' They are drawn from the estimated distribution of the effects, and all the rows of the group
+#' share them. A message names such groups. A row whose group is missing counts as a new group by
+#' itself.
+#'
+#' With `re.form = NA`, all the group effects are set to zero, which predicts for a typical group.
+#' If the model has a nonlinear link, as logit and Poisson models do, the prediction for a typical
+#' group is not the same as the average over the groups.
+#'
+#' # Models with lags
+#'
+#' Lags such as `L(y)` are taken within `newdata`. So `newdata` must begin with the earlier rows
+#' that the lags need, and each prediction looks one period ahead. To forecast further ahead, use
+#' `dynamic = TRUE`, which [forecasts] explains.
+#'
+#' # Special cases
+#'
+#' A row of `newdata` with a missing predictor gets `NA`. An infinite predictor is an error, and so
+#' is a level of a factor predictor that the fit has not seen. These errors apply only to rows that
 #' would otherwise be predicted.
-#' For forecasts further ahead, use `dynamic = TRUE`, which [forecasts] explains.
-#' A binary outcome is 0 or 1, and a binomial one is the number of successes. A row is predicted
-#' once, whatever its frequency weight.
 #'
-#' Apart from lags, a row's prediction does not depend on the other rows. In a term such as
-#' `I(x - mean(x))` or `cut(x, 3)`, the mean and the breaks are those of the fitted data, and so are
-#' the levels of factors, the labels of codes and the units of durations. A term that cannot be
-#' fixed so, such as `rank(x)`, `ave(x, g)` or your own function that centres, gets a warning of
-#' class `rmcmc_pooled_terms`: make it a column instead.
+#' Each row is predicted once, whatever its frequency weight.
 #'
-#' With group terms, a row gets the effects of its level. A level that the fit has not seen gets
-#' new effects in each draw, from their population, and all its rows share them. A message names
-#' such levels. A row whose level is missing is a new level by itself.
-#' With `re.form = NA` the effects are zero: that predicts for
-#' a typical level, which under a nonlinear link is not the average over the levels.
+#' Apart from lags, the prediction for a row does not depend on the other rows of `newdata`. In a
+#' term such as `I(x - mean(x))` or `cut(x, 3)`, the mean and the breaks are those of the fitted
+#' data. The levels of factors, the labels of coded values and the units of durations also come from
+#' the fitted data.
 #'
-#' @param object A result of [bayesmh()].
-#' @param newdata A data frame with the predictors, and for `"resid"` the response. By default,
-#'   the rows that were fitted.
-#' @param type `"ysim"` for simulated outcomes, `"mu"` for expected outcomes, `"resid"` for the
-#'   observed outcomes less `"mu"`, `"simresid"` for `"ysim"` less `"mu"` (Stata's `_resid`),
-#'   `"link"` for the linear predictor, `"probs"` for the probabilities of a [categorical] model, or
-#'   `"survival"` for the probability that the outcome exceeds each of `times`, as for a [censored]
-#'   one.
-#' @param rows Which of the rows to predict: positions, row names or a logical vector.
-#' @param draws How many of the draws to use, evenly spaced. By default, all. Where a large fit has
-#'   thinned its group effects, there are only those of the thinned set.
-#' @param summary Whether to return only a summary of each row. The rows are then done a few at a
-#'   time, so memory does not limit their number.
-#' @param prob The probability of the summary's equal-tailed interval.
-#' @param trials For a binary or binomial response, the number of trials of each row, or of all.
-#'   By default it comes from the response, if that is there, and is otherwise 1.
-#' @param re.form Which group effects to include, as in lme4: `NULL` for all, `NA` or `~0` for
-#'   none, or a formula with some of them. `~ (1 | g)` leaves out any slopes of `g`.
-#' @param times The times of a survival curve. By default about ten, over the range of the data.
-#' @param dynamic Whether to simulate each missing response and feed it to its lags: see
-#'   [forecasts].
-#' @param precision_weights For a fit that has them, the weight of each row, or of all. By default
-#'   they come from `newdata` as they came from `data`.
+#' Some terms cannot be fixed at their fitted values in this way. Examples are `rank(x)`,
+#' `ave(x, g)` and a function of your own that centres `x`. Such a term gets a warning of class
+#' `rmcmc_pooled_terms`. To avoid it, compute the term as a column of the data before you fit.
+#'
+#' @param object A fitted model from [bayesmh()].
+#' @param newdata A data frame with the values of the predictors at which to predict. For
+#'   `type = "resid"` it must hold the response too. By default, the fitted rows are predicted.
+#' @param type What to predict. The default, `"ysim"`, gives simulated outcomes, and `"mu"` gives
+#'   expected outcomes. "Choosing what to predict" explains these and the other types.
+#' @param rows The rows to predict, as positions, row names or a logical vector. By default all the
+#'   rows are predicted.
+#' @param draws The number of posterior draws to use, taken at even spacing. By default all are
+#'   used. If a large [multilevel] fit has kept only a thinned set of draws of its group effects,
+#'   only those draws are available.
+#' @param summary If `TRUE`, you get a summary of each row's predictions. If `FALSE`, the default,
+#'   you get the prediction from every draw. A summary is computed a few rows at a time, so memory
+#'   does not limit the number of rows.
+#' @param prob With `summary = TRUE`, the probability inside the interval. The interval is
+#'   equal-tailed, so the default of 0.95 gives the 2.5% and 97.5% quantiles.
+#' @param trials For a binary or binomial response, the number of trials. Give one number for all
+#'   rows, or one for each row. By default it is taken from the response if the data have one, and
+#'   is otherwise 1.
+#' @param re.form The group effects to include, written as in the lme4 package. The default, `NULL`,
+#'   includes all, and `NA` or `~0` includes none. A formula includes only the terms that it has:
+#'   for example, `~ (1 | g)` keeps the intercepts of `g` and leaves out any slopes.
+#' @param times For `type = "survival"`, the times at which to give the probability of survival. The
+#'   default is about ten times that span the range of the data.
+#' @param dynamic If `TRUE`, each missing response is simulated and then used in the lags of later
+#'   rows, which gives forecasts several periods ahead. See [forecasts].
+#' @param precision_weights For a model that was fitted with precision weights, the weights of the
+#'   rows to predict. Give one number for all rows, or one for each row. By default they are taken
+#'   from `newdata` in the same way as they were taken from `data`.
 #' @param ... Not used.
-#' @return A matrix with a row for each draw and a column for each observation. With
-#'   `summary = TRUE`, a data frame with a row for each observation and the columns `mean`, `sd`,
-#'   `median`, `lower` and `upper`.
+#' @return By default, a matrix with a row for each posterior draw and a column for each
+#'   observation. With `summary = TRUE`, a data frame with a row for each observation and the
+#'   columns `mean`, `sd`, `median`, `lower` and `upper`.
 #'
-#'   Categories, times and the responses of several [equations] are a third dimension. Their summary
-#'   has a row for each of those too, and begins with the columns `row` and `category`, `time` or
-#'   `response`.
+#'   An observation has several predictions if there are several categories, survival times or
+#'   [equations]. The matrix then becomes an array, with these as its third dimension. The summary
+#'   then has a row for each prediction of each observation. Its first column is `row`, and its
+#'   second is `category`, `time` or `response`.
 #' @examples
+#' set.seed(1)
 #' fit <- bayesmh(dist ~ speed, cars)
-#' predict(fit, data.frame(speed = c(10, 20)), summary = TRUE)
+#' new <- data.frame(speed = c(10, 20))
+#'
+#' # 1. Predict the stopping distance of one new car at each speed. lm() gives nearly the same.
+#' predict(fit, new, summary = TRUE)
+#' predict(lm(dist ~ speed, cars), new, interval = "prediction")
+#'
+#' # 2. Predict the mean distance at each speed. These intervals are narrower.
+#' predict(fit, new, type = "mu", summary = TRUE)
+#' predict(lm(dist ~ speed, cars), new, interval = "confidence")
+#'
+#' # 3. Use the draws to get the probability that a car needs more than 50 feet to stop.
+#' simulated <- predict(fit, new)
+#' dim(simulated)
+#' colMeans(simulated > 50)
+#'
+#' # 4. Get five draws of the residuals of the first three cars.
 #' predict(fit, type = "resid", rows = 1:3, draws = 5)
 #' @export
 predict.rmcmc_bayesmh <- function(object, newdata = NULL,

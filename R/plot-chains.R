@@ -1,59 +1,124 @@
 #' Plot chains
 #'
-#' Diagnostic plots in base graphics. Chains are overlaid in colours that colour-blind readers can
-#' tell apart, many variables go onto several pages, and [par()] is left as it was found.
+#' @description
+#' `plot_chains()` draws the plots with which you check by eye that a Markov chain Monte Carlo
+#' (MCMC) run has worked. Give it a fitted model, or any other set of draws.
 #'
-#' | `type` | shows | a healthy chain has |
+#' ```r
+#' fit <- bayesmh(mpg ~ wt, data = mtcars)
+#' plot_chains(fit, variables = "wt")
+#' ```
+#'
+#' You get a page with four plots of the coefficient of `wt`: its trace, histogram, autocorrelation
+#' and density. Each chain has its own colour. In a good run, the chains lie on top of each other
+#' and show no trend.
+#'
+#' # Choosing and reading a plot
+#'
+#' | `type` | what it shows | what a good run looks like |
 #' |---|---|---|
-#' | `"overview"` | the next four, on a page for each variable | |
-#' | `"trace"` | draws against iteration | a level band, the same for all chains |
-#' | `"histogram"` | all the draws, and an outline for each chain | outlines that agree |
-#' | `"acf"` | autocorrelation against lag | a quick fall to zero |
-#' | `"density"` | each chain, and the first and second halves | curves that agree |
-#' | `"cusum"` | cumulative sums of deviations from the chain's mean | a jagged path |
-#' | `"running"` | the 2.5%, 50% and 97.5% quantiles so far | lines that level off |
-#' | `"geweke"` | [diag_geweke()] as more of the start is discarded | most scores within the lines |
-#' | `"gelman"` | [diag_gelman()] as the chains grow | a fall to 1 that lasts |
-#' | `"pairs"` | every variable against every other | one cloud, without narrow ridges |
+#' | `"overview"` | the next four plots, on one page for each variable | as below |
+#' | `"trace"` | the draws in the order they were made | a level band, the same for all chains |
+#' | `"histogram"` | all the draws, with an outline for each chain | the outlines agree |
+#' | `"acf"` | the autocorrelation at each lag | it falls quickly to zero |
+#' | `"density"` | a smooth curve for each chain, and for each half of the run | the curves agree |
+#' | `"cusum"` | the cumulative sum of deviations from the chain's mean | a jagged path |
+#' | `"running"` | the 2.5%, 50% and 97.5% quantiles of the draws so far | the lines level off |
+#' | `"geweke"` | Geweke's score, as more early draws are dropped | most lie between -2 and 2 |
+#' | `"gelman"` | the Gelman-Rubin factor, as the chains grow | it falls to 1 and stays there |
+#' | `"pairs"` | each variable against each other one | one cloud, with no narrow ridge |
 #'
-#' A trace of more than 5,000 draws is drawn as the band between the least and greatest draw of
-#' short stretches, which keeps every outlier. `"pairs"` shows at most 2,000 evenly spaced draws. A
-#' panel that cannot be drawn, such as the density of a constant, gives the reason in its place.
-#' Batch means get a warning from the types that show only their distribution.
+#' The autocorrelation at lag `k` is the correlation between draws that are `k` steps apart.
+#' Geweke's score compares the start of a chain with its end: see [diag_geweke()]. The Gelman-Rubin
+#' factor compares the chains with each other, so it needs at least two: see [diag_gelman()].
 #'
-#' Where a heavy tail would squash a density or a histogram, the panel shows the body of the draws,
-#' and says what share lies outside. `xlim` chooses another range.
+#' After a run of [nuts_sample()], the `"pairs"` plot marks each divergence with a red cross. A
+#' divergence is an iteration in which the sampler could not follow the posterior accurately.
 #'
-#' After NUTS, `"pairs"` marks every divergence with a red cross.
+#' # If a plot looks wrong
 #'
-#' Of over 60 variables, 6 are shown unless you choose: the worst by R-hat and by effective sample
-#' size, and the first of each vector. `"pairs"` shows 5 of over 20, or with divergences, the 5 in
-#' which those stand out most. A message says so.
+#' * If the start of a trace differs from the rest, use a longer burn-in, so that more of the first
+#'   iterations are discarded.
+#' * If a trace wanders slowly, or the autocorrelation stays high, run the chains for longer.
+#' * If the chains stay at different levels, do not rely on the estimates. The posterior may have
+#'   several modes (peaks).
+#' * If the `"pairs"` plot shows a narrow ridge, two variables are strongly correlated. In a
+#'   regression, it often helps to centre the predictors.
 #'
-#' A plot of a single panel takes the next place in a layout that you have set with `par(mfrow)`.
+#' [diagnose()] makes the numerical checks that go with these plots, and gives advice in words.
+#'
+#' # Many variables or many draws
+#'
+#' Plots that do not fit on one page go onto several pages.
+#'
+#' If there are more than 60 variables and you do not choose among them, only 6 are shown. They are
+#' the worst by R-hat and by effective sample size, and the first element of each vector. The
+#' `"pairs"` plot shows 5 variables if there are more than 20. If the run had divergences, it shows
+#' the 5 variables in which the divergences stand out most. A message tells you when such a choice
+#' has been made.
+#'
+#' A trace of more than 5,000 draws is drawn as a band, from the least to the greatest draw in each
+#' short stretch of the chain. Every outlier therefore stays visible. The `"pairs"` plot shows at
+#' most 2,000 evenly spaced draws.
+#'
+#' # Special cases
+#'
+#' The plots use base graphics, in colours that colour-blind readers can tell apart. Your settings
+#' of [par()] are left as they were. A plot with a single panel takes the next place in a layout
+#' that you have set with `par(mfrow = )`.
+#'
+#' If a few extreme draws would squash a density or a histogram, the panel shows the main body of
+#' the draws and says what share lies outside. Use `xlim` to choose another range.
+#'
+#' If a panel cannot be drawn, as for the density of a constant, the reason is written in its place.
+#'
+#' Some runs store batch means, which are averages of consecutive draws, as [metrop()] does when
+#' `blen` is above 1. Batch means vary less than the posterior does. So the types `"histogram"`,
+#' `"density"`, `"running"` and `"pairs"` give a warning for them.
 #'
 #' @inheritSection plot_intervals Chinese labels
 #' @inheritParams diag_ess
-#' @param type The kind of plot; see Details.
-#' @param variables The names or numbers of the variables to plot. By default all but group
-#'   effects, or a readable
-#'   few. The name of a vector or a matrix stands for all its cells.
-#' @param max_lag The greatest lag of the autocorrelations, in draws, from 1 to 2,147,483,647.
-#' @param ask Whether to wait before each new page, if there are several.
-#' @param main A title for each page, or for the one panel in a layout of your own.
-#' @param col Colours for the chains, recycled.
-#' @param xlab,ylab,xlim,ylim The labels and the limits of the axes, in every panel.
-#' @param pool Whether a density or a histogram shows only all the draws together, as for a report.
-#' @return `x`, invisibly.
+#' @param type The kind of plot. The default, `"overview"`, shows four plots for each variable. See
+#'   "Choosing and reading a plot" for the others.
+#' @param variables The names or positions of the variables to plot. The name of a vector or a
+#'   matrix stands for all its elements. By default all the variables are plotted, except the group
+#'   effects of a [multilevel] model. If there are very many, a few are chosen for you.
+#' @param max_lag The greatest lag at which to show the autocorrelation, counted in draws. It may be
+#'   from 1 to 2,147,483,647.
+#' @param ask If `TRUE`, R waits for you before it draws each new page, when there are several. By
+#'   default it waits only if the plots go to the screen in an interactive session.
+#' @param main A title for each page. If you draw one panel in a layout of your own, it is the title
+#'   of that panel.
+#' @param col The colours of the chains. They are reused if there are more chains than colours. By
+#'   default each chain gets a colour of its own.
+#' @param xlab,ylab The labels of the horizontal and vertical axes, for every panel. By default they
+#'   are chosen to suit the plot.
+#' @param xlim,ylim The limits of the horizontal and vertical axes, as two numbers each, for every
+#'   panel. By default they are chosen to suit the draws.
+#' @param pool If `TRUE`, a density or a histogram shows only the draws of all chains together,
+#'   which suits a report. If `FALSE`, the default, it shows the separate chains.
+#' @return The function is called for its plots. It returns `x`, invisibly.
 #' @family diagnostics
 #' @examples
 #' set.seed(1)
+#'
+#' # 1. A good run: the four chains cannot be told apart.
+#' fit <- bayesmh(mpg ~ wt, mtcars, draws = 1000)
+#' plot_chains(fit, variables = "wt")
+#'
+#' # 2. For comparison, make three artificial chains with one good variable and one slow one.
 #' chains <- lapply(1:3, function(chain) {
 #'   cbind(quick = rnorm(1000), slow = arima.sim(list(ar = 0.98), 1000))
 #' })
+#'
+#' # 3. The trace of `slow` wanders, its autocorrelation stays high, and its densities disagree.
 #' plot_chains(chains, variables = "slow")
+#'
+#' # 4. The quantiles of `quick` level off much sooner than those of `slow`.
 #' plot_chains(chains, "running")
-#' plot_chains(chains, "density", "quick", pool = TRUE, xlab = "Effect", xlim = c(-4, 4))
+#'
+#' # For a report, draw one density from all the chains together.
+#' plot_chains(fit, "density", "wt", pool = TRUE, xlab = "Slope of weight")
 #' @export
 plot_chains <- function(x,
                         type = c(

@@ -1,76 +1,177 @@
 #' Prior distributions for `bayesmh()`
 #'
-#' These take R's own parameters: a standard deviation where Stata takes a variance, and a rate
-#' for the gamma where Stata takes a scale. Stata's `normal(0, 10000)` is `prior_normal(0, 100)`.
+#' @description
+#' A prior distribution says what values of a parameter are plausible before you see the data. Each
+#' of these functions describes one prior, which you pass to the `prior` argument of [bayesmh()].
 #'
-#' A prior that covers several coefficients makes them independent, unless it is
-#' `prior_mvnormal()`. Each numeric argument is then one number for all, or one for each, in the
-#' order of the coefficients or named after them.
+#' ```r
+#' bayesmh(mpg ~ wt, data = mtcars, prior = list(wt = prior_normal(mean = -4, sd = 2)))
+#' ```
 #'
-#' A prior that reaches beyond its parameter's range is cut off there and rescaled, so
-#' `prior_cauchy(0, 5)` for `sigma2` is a half-Cauchy prior on the variance. [prior_sd()] puts it on
-#' the standard deviation instead, and its page has the priors for group terms.
+#' This call fits a regression in which the slope of `wt` has a normal prior with mean -4 and
+#' standard deviation 2. The other parameters keep their default priors. The printed fit lists the
+#' prior of every parameter.
 #'
-#' `prior_igamma()` has a density proportional to `x^(-shape - 1) * exp(-scale / x)`, as in Stata,
-#' and `prior_laplace()` one proportional to `exp(-abs(x - location) / scale)`.
+#' # Saying which parameter gets which prior
 #'
-#' `prior_flat()` has density 1. `prior_jeffreys()` is `1 / sigma2` for a variance and
-#' Beta(1/2, 1/2) for the probability `p`. For coefficients it is the root of the determinant of
-#' their Fisher information, which is flat except in logit, probit and Poisson models. Given alone,
-#' as `prior = prior_jeffreys()`, it covers `sigma2` too. Both are improper, except for `p`, and
-#' [log_marginal()] refuses them.
+#' | `prior =` | the prior applies to |
+#' |---|---|
+#' | `prior_normal(0, 10)` | every coefficient, including the intercept |
+#' | `list(wt = prior_normal(0, 10))` | the coefficient of `wt` |
+#' | `list("(Intercept)" = prior_normal(20, 10))` | the intercept |
+#' | `list(g = prior_normal(0, 10))` | all the coefficients of the factor `g` |
+#' | `list(sigma2 = prior_igamma(2, 10))` | the error variance |
+#'
+#' A list may hold several priors. One of them may have no name, and it then covers all the
+#' coefficients that the list does not name.
+#'
+#' When one prior covers several coefficients, they are independent under that prior, unless it is
+#' `prior_mvnormal()` or `prior_zellner()`. Each numeric argument may be one number for all the
+#' coefficients, or a vector with one number for each. Put such a vector in the order of the
+#' coefficients, or name its elements after them.
+#'
+#' # Choosing a distribution
+#'
+#' | function | distribution | typical use |
+#' |---|---|---|
+#' | `prior_normal()` | normal | a coefficient |
+#' | `prior_t()`, `prior_cauchy()` | Student's t, Cauchy | a coefficient that might be very large |
+#' | `prior_laplace()` | Laplace (double exponential) | coefficients that are mostly near 0 |
+#' | `prior_mvnormal()` | multivariate normal | correlated coefficients |
+#' | `prior_zellner()` | Zellner's g-prior | coefficients of predictors in any units |
+#' | `prior_uniform()` | uniform | a parameter between two known limits |
+#' | `prior_lognormal()`, `prior_gamma()` | lognormal, gamma | a positive parameter |
+#' | `prior_igamma()` | inverse gamma | a variance |
+#' | `prior_beta()` | beta | a probability |
+#' | `prior_flat()`, `prior_jeffreys()` | flat, Jeffreys's | no prior information |
+#' | `prior_density()` | your own function | any other prior |
+#'
+#' The arguments are those of R's own functions, such as [dnorm()] and [dgamma()]. So the normal
+#' prior takes a **standard deviation, not a variance**, and the gamma prior takes a rate, not a
+#' scale. Stata does the opposite in both cases: its `normal(0, 10000)` is `prior_normal(0, 100)`.
+#'
+#' The density of `prior_igamma()` is proportional to `x^(-shape - 1) * exp(-scale / x)`, as in
+#' Stata. The density of `prior_laplace()` is proportional to `exp(-abs(x - location) / scale)`.
+#'
+#' To put a prior on a standard deviation instead of a variance, wrap it in [prior_sd()]. That page
+#' also has the priors for the random effects of a [multilevel] model.
+#'
+#' # Checking a prior
+#'
+#' `plot_prior(fit)` draws each prior beside its posterior. If the two are nearly the same, the data
+#' have told you little about that parameter. It is also wise to fit the model again with a wider
+#' prior, and to see whether your conclusions change.
+#'
+#' If a warning says that the prior conflicts with the data, check the prior's units, and check that
+#' you gave a standard deviation and not a variance. [prior_checks] explains this warning, and shows
+#' how to draw from the prior alone.
+#'
+#' # Priors that reach beyond a parameter's range
+#'
+#' A prior is cut off at the ends of its parameter's range, and rescaled so that it still integrates
+#' to one. For example, a variance cannot be negative, so `prior_cauchy(0, 5)` for `sigma2` becomes
+#' a half-Cauchy prior on the variance.
+#'
+#' # Flat and Jeffreys priors
+#'
+#' `prior_flat()` has a density of 1 everywhere. The meaning of `prior_jeffreys()` depends on the
+#' parameter:
+#'
+#' * For a variance, its density is `1 / sigma2`.
+#' * For the probability `p` of the `"bernoulli"` likelihood, it is the Beta(1/2, 1/2) distribution.
+#' * For coefficients, its density is the square root of the determinant of their Fisher
+#'   information. That density is flat, except in logit, probit and Poisson models.
+#'
+#' If you give it alone, as `prior = prior_jeffreys()`, it covers `sigma2` as well as the
+#' coefficients.
+#'
+#' Except for the probability `p`, both priors are improper, which means that they do not integrate
+#' to one. [log_marginal()] refuses a fit with an improper prior, so you cannot get a Bayes factor
+#' for such a fit.
 #'
 #' # Zellner's prior
 #'
-#' Under `prior_zellner(g)` the coefficients are normal, with the covariance
-#' `g * sigma2 * solve(crossprod(X))`, where `X` has their columns. A model with no `sigma2` has 1
-#' in its place. The prior does not depend on the units of the predictors, and in a linear
-#' regression it shrinks least squares towards `mean` by the share `1 / (1 + g)`. As in Stata it
-#' covers the intercept too, so a response whose mean is far from the prior's inflates `sigma2`.
-#' Avoid that with `list(prior_zellner(), "(Intercept)" = prior_flat())`. Where the intercept has
-#' another prior, or the model has cutpoints, the columns are centred first. The prior does not
-#' serve a nonlinear formula or several equations.
+#' Under `prior_zellner(g)`, the coefficients are normal with the covariance matrix
+#' `g * sigma2 * solve(crossprod(X))`. Here `X` holds the columns of the model matrix that belong to
+#' those coefficients. In a model that has no `sigma2`, the number 1 takes its place.
 #'
-#' # A prior with parameters
+#' This prior does not depend on the units of the predictors. In a linear regression, it moves the
+#' least-squares estimates towards `mean` by the fraction `1 / (1 + g)` of the distance.
 #'
-#' An argument may be text that names a new parameter, which then needs a proper prior of its own:
-#' `list(g = prior_normal(0, "tau"), tau = prior_gamma(2, 1))`. It joins the fit's variables. Write
-#' `"sqrt(v)"` to make the variance the parameter, and `"sqrt(sigma2)"` for the model's own
-#' variance. The uniform, multivariate normal and Zellner priors take only numbers, as do the
-#' [covariance_priors].
+#' The prior covers the intercept too, as it does in Stata. So if the mean of the response is far
+#' from the prior's mean, the estimate of `sigma2` becomes too large. To avoid that, write
+#' `list(prior_zellner(), "(Intercept)" = prior_flat())`. When the intercept has another prior, or
+#' the model has cutpoints, the columns of `X` are centred first.
 #'
-#' @param mean,sd The mean and standard deviation of a normal distribution.
-#' @param covariance A positive definite covariance matrix.
-#' @param g How many times as much the data weigh as the prior. By default, the number of rows.
-#' @param df Degrees of freedom.
-#' @param location,scale The centre and the scale.
-#' @param meanlog,sdlog The mean and standard deviation of the logarithm.
-#' @param min,max The finite ends of the interval.
-#' @param shape,rate The shape, and the reciprocal of the scale.
-#' @param shape1,shape2 The two shapes of a beta distribution.
-#' @param log_density A function of the vector of parameters that the prior covers. It returns
-#'   their joint log density, or one term for each. It is compiled when it can be.
-#' @param lower,upper The bounds outside which that density is zero.
-#' @param normalised Whether the density integrates to one over the parameters' range.
-#'   [log_marginal()] needs this promise.
-#' @return An object of class `rmcmc_prior`, for the `prior` argument of [bayesmh()].
+#' You cannot use Zellner's prior with a nonlinear formula or with several equations.
+#'
+#' # Estimating the parameters of a prior
+#'
+#' In a hierarchical prior, the data help to estimate an argument of the prior, such as its standard
+#' deviation. Write a name in quotes in place of the number. That name becomes a new parameter (a
+#' hyperparameter), and it needs a proper prior of its own:
+#'
+#' ```r
+#' list(spray = prior_normal(0, "tau"), tau = prior_gamma(2, 1))
+#' ```
+#'
+#' The fit then has draws of `tau` too. Write `"sqrt(v)"` to make the variance `v` the new
+#' parameter, or `"sqrt(sigma2)"` to use the model's own error variance. The uniform, multivariate
+#' normal and Zellner priors take only numbers, and so do the [covariance_priors].
+#'
+#' @param mean The mean of the prior.
+#' @param sd The standard deviation (not the variance) of the normal prior. The default, 100, is
+#'   vague for a parameter that is much smaller than 100.
+#' @param covariance The covariance matrix of the coefficients that the prior covers. You must give
+#'   it, and it must be symmetric and positive definite.
+#' @param g How many times as much weight the data have as the prior. A larger `g` gives a vaguer
+#'   prior. The default is the number of rows, so that the prior weighs as much as one row.
+#' @param df The degrees of freedom of the t distribution. A smaller number gives heavier tails.
+#' @param location The centre of the distribution.
+#' @param scale The scale of the distribution. A larger scale gives a wider prior.
+#' @param meanlog,sdlog The mean and the standard deviation of the logarithm of the parameter.
+#' @param min,max The lower and upper ends of the interval. Both must be finite.
+#' @param shape The shape of the gamma or inverse gamma distribution.
+#' @param rate The rate of the gamma distribution, which is 1 divided by its scale. The mean of the
+#'   distribution is `shape / rate`.
+#' @param shape1,shape2 The two shapes of the beta distribution, whose mean is
+#'   `shape1 / (shape1 + shape2)`. The defaults give a uniform prior from 0 to 1.
+#' @param log_density Your own function, which takes the vector of the parameters that the prior
+#'   covers. It returns their joint log density, or one term for each parameter. It is compiled for
+#'   speed when that is possible.
+#' @param lower,upper The bounds outside which your density is zero. By default there are no bounds.
+#' @param normalised Set this to `TRUE` if your density integrates to one over the range of the
+#'   parameters. [log_marginal()] accepts the prior only if you do so.
+#' @return An object of class `rmcmc_prior`, to pass to the `prior` argument of [bayesmh()].
 #' @examples
+#' set.seed(1)
+#'
+#' # 1. A prior by itself is only a description.
 #' prior_normal(0, 2)
 #'
-#' # The unnamed prior covers the coefficients that are not named.
-#' bayesmh(mpg ~ wt + qsec, mtcars, prior = list(
-#'   prior_t(3, 0, 20),
-#'   wt = prior_uniform(-10, 0),
-#'   sigma2 = prior_igamma(2, 10)
-#' ))
+#' # 2. Use a prior in a model. Four successes in ten trials, with a Beta(2, 2) prior, give the
+#' #    exact posterior Beta(6, 8), whose mean is 6 / 14.
+#' trials <- data.frame(y = rep(1:0, c(4, 6)))
+#' coin <- bayesmh(y ~ 1, trials, "bernoulli", prior = list(p = prior_beta(2, 2)))
+#' coef(coin)
+#' 6 / 14
 #'
-#' bayesmh(mpg ~ wt + qsec, mtcars, prior = prior_zellner(), draws = 2000)
+#' # 3. Plot the prior beside the posterior.
+#' plot_prior(coin)
 #'
-#' # The data decide how much the sprays differ.
-#' bayesmh(count ~ spray, InsectSprays, "poisson", draws = 2000, prior = list(
-#'   spray = prior_normal(0, "tau"), tau = prior_gamma(2, 1)
-#' ))
+#' # Several priors in a list. The one without a name covers the intercept and `qsec`.
+#' several <- list(prior_t(3, 0, 20), wt = prior_uniform(-10, 0), sigma2 = prior_igamma(2, 10))
+#' bayesmh(mpg ~ wt + qsec, mtcars, prior = several, draws = 2000)
 #'
+#' # With 32 rows, Zellner's prior multiplies the least-squares estimates by 32 / 33.
+#' coef(bayesmh(mpg ~ wt + qsec, mtcars, prior = prior_zellner(), draws = 2000))
+#' coef(lm(mpg ~ wt + qsec, mtcars)) * 32 / 33
+#'
+#' # A hierarchical prior: `tau` estimates how much the sprays differ.
+#' hierarchical <- list(spray = prior_normal(0, "tau"), tau = prior_gamma(2, 1))
+#' summary(bayesmh(count ~ spray, InsectSprays, "poisson", prior = hierarchical, draws = 2000))
+#'
+#' # Your own prior: a logistic distribution for each coefficient.
 #' prior_density(function(b) dlogis(b, log = TRUE), normalised = TRUE)
 #' @name priors
 NULL
