@@ -94,9 +94,9 @@
 #'   `NA` sets them all to zero.
 #' @param cores The greatest number of threads to use. The default is one for each processor core.
 #' @return The posterior draws of the effects, as a [coda::mcmc.list()] of class `rmcmc_effects`. It
-#'   prints as the table of [diagnose()]. `as.matrix()` gives the draws, with a column for each
-#'   effect. You can also pass the result to [plot_intervals()], [model_table()] and
-#'   [derive_draws()].
+#'   prints as the table of [diagnose()], which `summary()` returns. `as.matrix()` gives the draws,
+#'   with a column for each effect. You can also pass the result to [plot_intervals()],
+#'   [model_table()] and [derive_draws()].
 #' @examples
 #' set.seed(1)
 #'
@@ -156,6 +156,11 @@ print.rmcmc_effects <- function(x, digits = 4, ...) {
   writeLines("Average marginal effects")
   print(diagnose(x, ...), digits = digits, all = TRUE)
   invisible(x)
+}
+
+#' @export
+summary.rmcmc_effects <- function(object, ...) {
+  diagnose(object, ...)
 }
 
 is_always_zero <- function(values) {

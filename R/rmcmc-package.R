@@ -104,7 +104,7 @@
 #' `lm(mpg ~ wt, mtcars)`. [plot_predictive()] draws data that were simulated from the model behind
 #' the real data. If the two look alike, the model describes the data well.
 #'
-#' # Can I trust the result?
+#' # Checking any result
 #'
 #' MCMC gives random draws, so every estimate has some error, and a chain that is too short can be
 #' far off. Take these steps after every run.
@@ -154,6 +154,6 @@
 #' fit <- bayesmh(mpg ~ wt, data = mtcars)
 #' fit
 #' coef(lm(mpg ~ wt, mtcars))
-#' @aliases rmcmc_start
+#' @aliases NULL rmcmc rmcmc-package rmcmc_start
 #' @useDynLib rmcmc, .registration = TRUE
 "_PACKAGE"

@@ -9,21 +9,85 @@ BetaMH(n, a, b)
 \arguments{
 \item{n}{The number of draws, from 1 to 2,147,483,647 as memory allows.}
 
-\item{a, b}{The shapes, both positive.}
+\item{a, b}{The two shape parameters of the Beta distribution, which \code{\link[=dbeta]{dbeta()}} calls \code{shape1} and
+\code{shape2}. Both must be positive.}
 }
 \value{
-A numeric vector of length \code{n}.
+A numeric vector of the \code{n} draws, in the order in which the chain made them.
 }
 \description{
-Samples Beta(\code{a}, \code{b}) with independent uniform proposals, starting at the mean. A rejected
-proposal repeats the last value, so \code{mean(diff(draws) != 0)} is the acceptance rate, and
-\code{\link[=ks.test]{ks.test()}} will remark on ties.
+\code{BetaMH()} draws from the Beta(\code{a}, \code{b}) distribution by the Metropolis-Hastings algorithm. It is
+a textbook example, for learning how the algorithm behaves when the right answer is known.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{draws <- BetaMH(n = 10000, a = 2.4, b = 5.1)
+mean(draws)   # close to the exact mean, a / (a + b) = 0.32
+}\if{html}{\out{</div>}}
+
+The result is a vector of 10,000 numbers between 0 and 1. They form a Markov chain, so they are
+not independent. If you only need Beta random numbers, use \code{\link[=rbeta]{rbeta()}}. To sample a density of your
+own, use \code{\link[=mh_sample]{mh_sample()}}.
 }
-\details{
-Uniform proposals suit neither a very narrow target nor one that piles up at 0 or 1. From 100
-draws up, there is a warning if fewer than 100 proposals, and under 1\% of them, were accepted,
-or if a shape below 1 puts over a tenth of the probability within \code{1 / n} of the ends.
+\section{How the sampler works}{
+
+The chain starts at the mean, \code{a / (a + b)}. At each step it proposes a new value from the
+uniform distribution on (0, 1), whatever the current value is. It accepts the proposal with
+probability \eqn{\min(1, f(y) / f(x))}{min(1, f(y) / f(x))}, where \eqn{f} is the Beta density,
+\eqn{y} is the proposal and \eqn{x} is the current value. If it rejects the proposal, the current
+value is repeated as the next draw.
 }
+
+\section{Checking the draws}{
+
+Compare the mean, the variance and the histogram of the draws with the exact ones, as the example
+does. \code{mean(diff(draws) != 0)} is the acceptance rate, the share of steps at which the chain
+moved. \code{\link[=diagnose]{diagnose()}} gives the \emph{effective sample size}, the number of independent draws that your
+draws are worth. It should be at least 100.
+}
+
+\section{Why ks.test() rejects the draws unless you thin them}{
+
+The Kolmogorov-Smirnov test, \code{\link[=ks.test]{ks.test()}}, often gives a very small p-value for these draws,
+although their distribution is right. The test assumes that the draws are independent, and they
+are not. Every rejected proposal repeats a value, so the draws are \emph{autocorrelated} (each is
+correlated with the draws before it) and have \emph{ties} (equal values), of which \code{ks.test()} warns.
+The draws hold less information than \code{n} independent ones would. The test therefore mistakes
+chance differences for real ones, and its p-value is too small.
+
+To use the test, first \emph{thin} the draws, which means keeping only one draw in every 20, say. The
+draws that remain are nearly independent:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{thinned <- draws[seq(20, length(draws), by = 20)]
+ks.test(thinned, "pbeta", 2.4, 5.1)
+}\if{html}{\out{</div>}}
+
+A valid test at the 5\% level rejects a correct sampler in 5\% of runs. These are the shares of
+runs that \code{ks.test()} rejected at that level, with \code{n = 10000} and the seeds 1 to 1,000:\tabular{lrr}{
+   Draws tested \tab Beta(2.4, 5.1) \tab Beta(20, 40) \cr
+   all \tab 60.9\% \tab 98.9\% \cr
+   every 5th \tab 7.1\% \tab 36.5\% \cr
+   every 20th \tab 4.5\% \tab 6.3\% \cr
+   every 50th \tab 4.3\% \tab 5.0\% \cr
+}
+
+
+For a narrow distribution such as Beta(20, 40), the chain rejects more proposals, so the draws
+need more thinning. A larger \code{n} is no substitute for thinning. Thin only for the test: to
+estimate a mean or a variance, use all the draws.
+}
+
+\section{Warnings}{
+
+Uniform proposals work badly if the distribution is very narrow, or if it piles up at 0 or 1.
+When \code{n} is at least 100, \code{BetaMH()} warns in two cases:
+\itemize{
+\item Fewer than 100 proposals were accepted, and they were under 1\% of all the proposals.
+\item A shape below 1 puts over a tenth of the probability within \code{1 / n} of 0 or 1, where a uniform
+proposal hardly ever falls.
+}
+
+In either case, raise \code{n} or use \code{\link[=rbeta]{rbeta()}}.
+}
+
 \section{Relation to BayesianStat}{
 
 The name, the arguments and the algorithm are those of the BayesianStat package, as its textbook
@@ -34,12 +98,32 @@ follow the starting point, with no burn-in removed; and the start is as describe
 }
 
 \examples{
+# 1. Run the chain.
+a <- 2.4
+b <- 5.1
 set.seed(1)
-draws <- BetaMH(n = 500, a = 2.4, b = 5.1)
-ts.plot(draws)
-c(mean = mean(draws), variance = var(draws), acceptance = mean(diff(draws) != 0))
+draws <- BetaMH(n = 10000, a = a, b = b)
+
+# 2. Plot its first steps. The flat stretches are rejected proposals.
+ts.plot(draws[1:200])
+mean(diff(draws) != 0) # the acceptance rate
+
+# 3. Compare the draws with the exact density, mean and variance.
+hist(draws, breaks = 30, freq = FALSE)
+curve(dbeta(x, a, b), add = TRUE)
+rbind(
+  estimate = c(mean = mean(draws), variance = var(draws)),
+  exact = c(a / (a + b), a * b / ((a + b)^2 * (a + b + 1)))
+)
+
+# 4. ks.test() assumes independent draws, so keep only every 20th draw for it.
+# A p-value above 0.05 gives no evidence against the Beta distribution.
+thinned <- draws[seq(20, length(draws), by = 20)]
+ks.test(thinned, "pbeta", a, b)
 }
 \seealso{
+\link{rmcmc_start} helps you to choose a function.
+
 Other textbook samplers: 
 \code{\link{MNormrhoInM}()},
 \code{\link{MultiNormGibbs}()},

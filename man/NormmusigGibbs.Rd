@@ -27,7 +27,7 @@ chi-squared variable with \eqn{m} degrees of freedom.
 The textbook uses \eqn{m + 4} degrees of freedom, having dropped a Jacobian, so its variances
 are too small. The exact posterior mean of \eqn{\sigma^2} is
 \eqn{\sum (x_i - \bar x)^2/(m - 3)}: 2742.75 for \link{marathontime}, where \eqn{m + 4} gives about
-2223. With fewer than 4 observations that mean is infinite, so report quantiles.
+2220. With fewer than 4 observations that mean is infinite, so report quantiles.
 }
 \section{Relation to BayesianStat}{
 

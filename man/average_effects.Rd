@@ -15,59 +15,134 @@ average_effects(
 )
 }
 \arguments{
-\item{fit}{A result of \code{\link[=bayesmh]{bayesmh()}}.}
+\item{fit}{A fitted model from \code{\link[=bayesmh]{bayesmh()}}.}
 
-\item{variables}{The names of some predictors. By default, all.}
+\item{variables}{The names of the predictors whose effects you want. By default you get all.}
 
-\item{at}{A named list of values, as in \code{list(age = c(30, 50))}. Each variable is set to each of
-its values in all rows, in every combination, and its lags follow it. With more than one
-combination, the names say which, as \verb{income at age = 30} does.}
+\item{at}{A named list of values at which to compute the effects, such as
+\code{list(age = c(30, 50))}. The variable is set to each value in turn, in all the rows, and any
+lags of it are set too. With several variables, every combination of their values is used. If
+there is more than one combination, each effect has a name such as \verb{income at age = 30}. By
+default every row keeps its own values.}
 
-\item{newdata}{The rows to average over. By default, those that were fitted. One row gives the
-effects at its values.}
+\item{newdata}{A data frame with the rows to average over. The default is the rows that were
+fitted. A single row gives the effects at the values in that row.}
 
-\item{draws}{At most how many of the draws to use, evenly spaced. By default, all.}
+\item{draws}{The greatest number of posterior draws to use, taken at even spacing. By default all
+are used.}
 
-\item{re.form}{Which group effects to include, as for \link[=predict.rmcmc_bayesmh]{predict()}. By
-default each row has those of its level.}
+\item{re.form}{For a \link{multilevel} model, the group effects to include, as for
+\link[=predict.rmcmc_bayesmh]{predict()}. By default each row has the effects of its own group, and
+\code{NA} sets them all to zero.}
 
-\item{cores}{The most threads to use. By default, one for each core.}
+\item{cores}{The greatest number of threads to use. The default is one for each processor core.}
 }
 \value{
-A \code{\link[coda:mcmc.list]{coda::mcmc.list()}} of class \code{rmcmc_effects}, which prints as the table of
-\code{\link[=diagnose]{diagnose()}}. \code{as.matrix()} gives its draws, and \code{\link[=plot_intervals]{plot_intervals()}}, \code{\link[=model_table]{model_table()}} and
-\code{\link[=derive_draws]{derive_draws()}} take it.
+The posterior draws of the effects, as a \code{\link[coda:mcmc.list]{coda::mcmc.list()}} of class \code{rmcmc_effects}. It
+prints as the table of \code{\link[=diagnose]{diagnose()}}, which \code{summary()} returns. \code{as.matrix()} gives the draws,
+with a column for each effect. You can also pass the result to \code{\link[=plot_intervals]{plot_intervals()}},
+\code{\link[=model_table]{model_table()}} and \code{\link[=derive_draws]{derive_draws()}}.
 }
 \description{
-By how much does the expected response change with each predictor, on average over the rows?
-This is Stata's \verb{margins, dydx(*)}, worked out for every posterior draw, so that the result has a
-posterior of its own.
+\code{average_effects()} says how much the expected response changes with each predictor, on average
+over the rows of the data. Use it when the coefficients of a \code{\link[=bayesmh]{bayesmh()}} model are hard to read.
+For example, a logit coefficient is a change in log odds, but its average marginal effect is a
+change in probability.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(case ~ spontaneous + age, data = infert, likelihood = "logit")
+average_effects(fit)
+}\if{html}{\out{</div>}}
+
+The result prints as a table with an estimate and a 95\% interval for each effect. The effect of
+\code{spontaneous} is about 0.21. So the probability that \code{case} is 1 rises by about 21 percentage
+points per unit of \code{spontaneous}.
 }
-\details{
-The effect of a number is the slope of the response in it, through every term that has it: \code{age}
-in \code{age + I(age^2) + age:sex} has one effect. That holds for a number that is 0 or 1 too, so make
-such a dummy a factor. The effect of a factor, of text or of a logical is the change from its
-first level to each other one, named as \code{sexmale}. So is that of \code{cyl} in \code{factor(cyl)}.
-
-The response is what \code{predict(type = "mu")} gives, and so a probability for a binary or binomial
-model, and the mean before censoring for a \link{censored} one. A \link{categorical} model has an effect on
-the probability of each category, named as \code{category:age}, and several \link{equations} have one on
-each response whose equation has that predictor.
-
-Some terms count as predictors of their own, and stay fixed while the others change: lags and
-differences, classes of a number such as \code{cut(age, 3)}, \code{floor(age / 10)} or
-\code{ifelse(age > 40, 1, 0)}, and terms that depend on other rows. A jump within a term that has a
-slope too, as \code{I(age * (age > 40))} does, adds nothing to that slope. A row exactly at a kink,
-as 12 is in \code{pmax(school - 12, 0)}, has the mean of the slopes on its two sides.
-
-The rows of the fit count by their frequency weights and their trials, and those of \code{newdata}
-count equally. They are taken a few at a time, so memory does not limit their number. The time
-grows with the rows times the draws, and is greatest for a \link{nonlinear} formula or your own
-likelihood, where fewer \code{draws} may do.
+\section{Reading the result}{
+The effects are worked out for every posterior draw, so each effect has a posterior distribution
+of its own. Use its mean as the estimate. \code{\link[=diagnose]{diagnose()}} explains the columns of the table. In
+Stata, the same effects come from \verb{margins, dydx(*)}.
+\itemize{
+\item For a \strong{numeric predictor}, the effect is the slope of the expected response with respect to
+that predictor, averaged over the rows. It takes in every term that has the predictor. So \code{age}
+has just one effect in a model with \code{age + I(age^2) + age:sex}.
+\item For a \strong{factor, text or a logical variable}, each level after the first has an effect. It is
+the average change in the expected response when the variable goes from its first level to that
+level. Its name joins the variable and the level, as in \code{sexmale}. A number that the formula
+makes into a factor, as in \code{factor(cyl)}, is treated in this way too.
 }
+
+A dummy variable that is stored as the numbers 0 and 1 counts as numeric, and so it gets a slope.
+Make it a factor if you want the change from 0 to 1.
+
+The meaning of the expected response depends on the model:\tabular{ll}{
+   model \tab the effects are on \cr
+   most models \tab the mean, which \code{predict(type = "mu")} gives \cr
+   binary or binomial \tab the probability of success \cr
+   \link{censored} \tab the mean before censoring \cr
+   \link{categorical} \tab the probability of each category, with names such as \code{category:age} \cr
+   several \link{equations} \tab each response whose equation has that predictor \cr
+}
+}
+
+\section{Effects at chosen values}{
+An effect can differ from row to row. Use \code{at} to see how it depends on another variable. For
+example, \code{at = list(age = c(25, 40))} gives the average effects as if everyone were 25, and again
+as if everyone were 40. To get the effects for one particular case, give that case as a single
+row of \code{newdata}.
+}
+
+\section{Checking the result}{
+The note under the table says whether the draws of the effects can be trusted. If it reports a
+problem, add draws to the fit with \code{fit <- bayesmh(fit, draws = 50000)}, and compute the effects
+again. The effects also rely on the model, which you can check with \code{\link[=plot_predictive]{plot_predictive()}}.
+
+A warning that an effect "is 0 in every draw" usually means that the predictor enters the model
+only through jumps, and so has no slope. Put that term in \code{factor()} to get the size of a jump.
+}
+
+\section{Special cases}{
+Some terms count as predictors of their own, and stay fixed while the other predictors change:
+\itemize{
+\item lags and differences, such as \code{L(x)} and \code{D(x)};
+\item terms that sort a number into classes, such as \code{cut(age, 3)}, \code{floor(age / 10)} or
+\code{ifelse(age > 40, 1, 0)};
+\item terms whose value depends on other rows.
+}
+
+A term such as \code{I(age * (age > 40))} has both a slope and a jump. The effect counts only the
+slope. A term such as \code{pmax(school - 12, 0)} has a kink, where its slope changes. A row that lies
+exactly at the kink, here at 12, gets the mean of the slopes on the two sides.
+
+In the average, each fitted row counts according to its frequency weight and its number of
+trials. The rows of \code{newdata} all count equally.
+
+The rows are processed a few at a time, so memory does not limit their number. The computing time
+grows with the number of rows times the number of draws. It is longest for a \link{nonlinear} formula
+or your own likelihood, where a smaller \code{draws} may be enough.
+}
+
 \examples{
 set.seed(1)
-fit <- bayesmh(case ~ age + I(age^2) + education + spontaneous, infert, "probit", draws = 1000)
-average_effects(fit)
+
+# 1. Fit a logit model. Its coefficients are changes in log odds.
+fit <- bayesmh(case ~ spontaneous + age, infert, "logit", draws = 1000)
+
+# 2. Get the average effects, which are changes in probability.
+effects <- average_effects(fit)
+effects
+plot_intervals(effects)
+
+# 3. Check them against glm(). A row's slope is the logit coefficient times p (1 - p).
+classical <- glm(case ~ spontaneous + age, binomial, infert)
+p <- fitted(classical)
+coef(classical)[-1] * mean(p * (1 - p))
+
+# 4. Get the effect of `spontaneous` as if everyone were 25, and as if everyone were 40.
 average_effects(fit, "spontaneous", at = list(age = c(25, 40)))
+
+# `age` has one effect although it is in two terms. The factor `education` has an effect for each
+# level after the first.
+formula <- case ~ age + I(age^2) + education + spontaneous
+larger <- bayesmh(formula, infert, "probit", draws = 1000)
+average_effects(larger)
 }

@@ -4,40 +4,106 @@
 \alias{categorical}
 \title{Ordered and multinomial responses in \code{bayesmh()}}
 \description{
-For a response that is one of up to 100 categories, give \code{\link[=bayesmh]{bayesmh()}} the \code{likelihood} \code{"ologit"},
-\code{"oprobit"} or \code{"mlogit"}. Each takes \link{multilevel} terms. Every category must occur in the rows
-that are used.
-}
-\section{Ordered categories}{
-The response is an ordered factor, or whole numbers. Text and other factors are refused, because
-their order is only that of the alphabet. The probability of the \code{k}th category or a lower one is
-\code{plogis(cut_k - xb)} or \code{pnorm(cut_k - xb)}, as in Stata and \code{\link[MASS:polr]{MASS::polr()}}. So a positive
-coefficient favours the higher categories.
+Use these models when the response is one of several categories. If the categories have an order,
+such as low, medium and high, give \code{\link[=bayesmh]{bayesmh()}} the likelihood \code{"ologit"} (ordered logit) or
+\code{"oprobit"} (ordered probit). If they have no order, such as bus, car and train, use \code{"mlogit"}
+(multinomial logit).
 
-The cutpoints \code{cut1}, \code{cut2} and so on take the place of the intercept. Their default prior is
-flat. \code{prior = list(cut = prior_normal(0, 10))} gives all of them a proper one, as
-\code{\link[=log_marginal]{log_marginal()}} needs. Any prior is cut down to where the cutpoints are in order.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(gear ~ wt, data = mtcars, likelihood = "ologit")
+fit
+}\if{html}{\out{</div>}}
+
+This model explains a car's number of gears (3, 4 or 5) by its weight. The printed table has the
+coefficient of \code{wt} and two cutpoints. The coefficient is negative, so heavier cars tend to have
+fewer gears.
+}
+\section{Writing the response}{
+For \code{"ologit"} and \code{"oprobit"}, the response must be an ordered factor or whole numbers. Make an
+ordered factor with \code{ordered(y, levels = c("low", "medium", "high"))}. Text and unordered factors
+are refused, because their order may be only that of the alphabet.
+
+For \code{"mlogit"}, the response may be a factor, text or whole numbers. The first category is the
+base category, with which the others are compared. Use \code{\link[=relevel]{relevel()}} to choose another base.
 }
 
-\section{Unordered categories}{
-The first category is the base, and \code{\link[=relevel]{relevel()}} chooses another. Each of the others has its own
-coefficients, such as \code{bus:income}, for its log odds against the base. It also has its own group
-effects, independent of the other categories'. In \code{prior}, \code{income} names that term in every
-category, and \code{"bus:"} all coefficients of one.
+\section{Reading an ordered model}{
+A positive coefficient means that larger values of the predictor make the higher categories more
+likely.
+
+The model has no intercept. It has the cutpoints \code{cut1}, \code{cut2} and so on instead, which are the
+thresholds between neighbouring categories. With \code{xb} for the linear predictor, the probability
+of category \code{k} or a lower one is \code{plogis(cut_k - xb)} for \code{"ologit"}, and \code{pnorm(cut_k - xb)}
+for \code{"oprobit"}. \code{\link[MASS:polr]{MASS::polr()}} and Stata use the same form.
+
+For \code{"ologit"}, \code{summary(fit, eform = TRUE)} shows the coefficients as odds ratios.
 }
 
-\section{Predictions}{
-\code{predict(fit, type = "probs")} gives each category's probability, and \code{fitted()} the posterior
-means of those. A simulated outcome is the position of a category, or its number if the response
-was numeric.
+\section{Reading a multinomial model}{
+Each category other than the base has its own coefficients. For example, \code{bus:income} is the
+change in the log odds of \code{bus} against the base category when \code{income} rises by one unit.
+\code{summary(fit, eform = TRUE)} shows the coefficients as relative-risk ratios.
+}
+
+\section{Predicted probabilities}{
+Probabilities are often easier to understand than coefficients.
+\itemize{
+\item \code{fitted(fit)} gives the posterior mean of each category's probability, for each row.
+\item \code{predict(fit, type = "probs")} gives these probabilities for every draw. Add \code{summary = TRUE}
+to get their means and intervals.
+\item \code{\link[=average_effects]{average_effects()}} says how much each predictor changes each probability.
+\item \code{predict(fit)} simulates outcomes. Each outcome is the position of a category (1 for the first,
+and so on). If the response was numeric, the outcome is the category's own number.
+}
+}
+
+\section{Checking the fit}{
+Check the draws with \code{diagnose(fit)}. R-hat should be at most 1.01, and each effective sample
+size should be at least 100 for each chain. \code{\link[=bayesmh]{bayesmh()}} says what to do about the common
+warnings.
+
+\code{plot_predictive(fit)} draws a bar for the observed share of each category, with an interval for
+the share that the model expects. Each bar should end within or near its interval.
+}
+
+\section{Priors}{
+The cutpoints have a flat prior by default. That prior is improper (it does not integrate to
+one), so \code{\link[=log_marginal]{log_marginal()}} refuses it. To give all the cutpoints a proper prior, write
+\code{prior = list(cut = prior_normal(0, 10))}. Any prior is restricted to the values at which the
+cutpoints are in increasing order.
+
+In the \code{prior} list of a multinomial model, the name \code{income} stands for that term in every
+category. The name \code{"bus:"} stands for all the coefficients of the category \code{bus}.
+}
+
+\section{Groups and limits}{
+All three likelihoods accept \link{multilevel} terms such as \code{(1 | g)}. In a multinomial model, each
+category other than the base has its own group effects, which are independent of those of the
+other categories.
+
+The response may have up to 100 categories. Every category must occur in the rows that are used.
 }
 
 \examples{
 set.seed(1)
+
+# 1. Fit an ordered logit model of the number of gears.
 gears <- bayesmh(gear ~ wt, mtcars, "ologit", draws = 2000)
+summary(gears)
+
+# 2. The maximum likelihood estimates are similar. They are not equal, with only 32 cars.
+if (requireNamespace("MASS", quietly = TRUE)) MASS::polr(ordered(gear) ~ wt, mtcars)
+
+# 3. Show the coefficient as an odds ratio.
 summary(gears, eform = TRUE)
+
+# 4. Get the probability of each number of gears, for a light car and for a heavy one.
 predict(gears, data.frame(wt = c(2, 4)), type = "probs", summary = TRUE)
 
+# 5. Compare the observed shares of the categories with those that the model expects.
+plot_predictive(gears)
+
+# A multinomial model, because species have no order. The base category is setosa.
 species <- bayesmh(Species ~ Sepal.Width, iris, "mlogit", draws = 2000)
+coef(species)
 fitted(species, newdata = data.frame(Sepal.Width = c(2.5, 3.5)))
 }

@@ -4,38 +4,101 @@
 \alias{censored}
 \title{Censored responses and survival times in \code{bayesmh()}}
 \description{
-Write the response with \code{\link[survival:Surv]{survival::Surv()}}, and give \code{\link[=bayesmh]{bayesmh()}} the \code{likelihood} \code{"weibull"},
-\code{"exponential"}, \code{"lognormal"} or, for a tobit model, \code{"normal"}. Each takes \link{multilevel} terms.
+A response is censored when you know only a limit for it, and not its exact value. For example,
+if a patient is still alive when a study ends, you know only that the survival time is longer
+than the time observed. To fit such data, write the response with \code{\link[survival:Surv]{survival::Surv()}} in the
+formula of \code{\link[=bayesmh]{bayesmh()}}:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{library(survival)
+fit <- bayesmh(Surv(time, status) ~ age + sex, data = lung, likelihood = "weibull")
+fit
+}\if{html}{\out{</div>}}
+
+This call fits a Weibull model to the survival times of patients with lung cancer. In the printed
+table, a positive coefficient means that the predictor lengthens the survival time.
 }
-\details{
-\tabular{ll}{
-   censored \tab response \cr
-   on the right \tab \code{Surv(time, event)} \cr
-   on the left, at zero \tab \code{Surv(y, y > 0, type = "left")} \cr
-   to an interval \tab \code{Surv(least, most, type = "interval2")}, with \code{NA} for no limit \cr
+\section{Writing the model}{
+\tabular{lll}{
+   kind of censoring \tab what you know of a censored value \tab response \cr
+   right \tab it is above a limit \tab \code{Surv(time, event)} \cr
+   left, here at zero \tab it is at or below a limit \tab \code{Surv(y, y > 0, type = "left")} \cr
+   interval \tab it is between two limits \tab \code{Surv(least, most, type = "interval2")} \cr
 }
 
 
-Times must be positive, except under \code{"normal"}. Late entry, as in \code{Surv(start, stop, event)},
-needs your own likelihood. All rows share one shape or variance, so \code{strata()} is refused.
+\code{event} is 1 or \code{TRUE} where the event was observed, and 0 or \code{FALSE} where the time is censored.
+\code{Surv()} also accepts 2 and 1 for these, as in the \code{lung} data. For an interval, write \code{NA} where
+there is no lower or no upper limit.
 
-The coefficients are those of \code{\link[survival:survreg]{survival::survreg()}}, so a positive one lengthens the time. The
-Weibull's \code{lnshape} is minus the log of its \code{scale}. \code{summary(fit, eform = TRUE)} gives hazard
-ratios for the Weibull and the exponential, and \code{eform = "time"} gives time ratios.
+For survival times, set \code{likelihood} to \code{"weibull"}, \code{"exponential"} or \code{"lognormal"}. The times
+must then be positive. Use \code{"normal"} for a tobit model, which is a linear regression with a
+censored response, such as spending that cannot fall below zero. All four likelihoods accept
+\link{multilevel} terms such as \code{(1 | hospital)}.
 }
+
+\section{Reading the result}{
+The coefficients have the same meaning as those of \code{\link[survival:survreg]{survival::survreg()}}. For survival times,
+they are effects on the log of the time. Ratios are often easier to report:
+\itemize{
+\item \code{summary(fit, eform = TRUE)} gives hazard ratios, for the Weibull and exponential models. The
+hazard is the rate at which the event happens among those who have not yet had it. A hazard
+ratio above 1 means a higher risk, and so a shorter time.
+\item \code{summary(fit, eform = "time")} gives time ratios. A time ratio of 1.5 means that one more unit
+of the predictor makes the time 50\% longer.
+}
+
+The Weibull model also has the parameter \code{lnshape}, the log of its shape. The hazard rises over
+time if \code{lnshape} is above 0, and falls if it is below 0. \code{lnshape} corresponds to minus the log
+of the \code{scale} that \code{survreg()} reports.
+}
+
 \section{Predictions}{
-\code{predict(fit, type = "survival", times = )} gives survival curves. Expected and simulated
-outcomes are those before any censoring: for a tobit model, take \code{pmax()} of the simulated ones
-and the limit. A censored row has no residual.
+\code{predict(fit, type = "survival", times = c(180, 365), summary = TRUE)} gives each row's
+probability of surviving beyond each of those times. With many times, you get a survival curve.
+
+The expected and simulated outcomes of \link[=predict.rmcmc_bayesmh]{predict()} are the values before
+any censoring. For a tobit model that is censored at zero, use \code{pmax(predict(fit), 0)} to
+simulate what would be observed. A censored row has no residual, because its exact value is
+unknown.
+}
+
+\section{Checking the fit}{
+Check the draws with \code{diagnose(fit)}. R-hat should be at most 1.01, and each effective sample
+size should be at least 100 for each chain. \code{\link[=bayesmh]{bayesmh()}} says what to do about the common
+warnings.
+
+To check a survival model, compare its survival probabilities with the Kaplan-Meier estimates of
+\code{\link[survival:survfit]{survival::survfit()}}, which assume no distribution. The examples show how. \code{\link[=plot_predictive]{plot_predictive()}}
+works for a tobit model, but it refuses data whose rows are censored at different points, as
+survival times usually are.
+}
+
+\section{Limits}{
+Late entry into a study, written \code{Surv(start, stop, event)}, is not built in. It needs a
+likelihood function of your own. All rows share one shape or one variance, so \code{strata()} is
+refused.
 }
 
 \examples{
 if (requireNamespace("survival", quietly = TRUE)) {
   set.seed(1)
-  formula <- survival::Surv(time, status) ~ age + sex
+
+  # 1. Fit a Weibull model. In these data, `sex` is 1 for men and 2 for women.
+  formula <- survival::Surv(time, status) ~ sex
   fit <- bayesmh(formula, survival::lung, "weibull", draws = 2000)
+
+  # 2. The coefficients are close to the maximum likelihood estimates.
+  print(coef(fit))
+  print(coef(survival::survreg(formula, survival::lung)))
+
+  # 3. Show hazard ratios. The hazard of women is about 0.6 times that of men.
   print(summary(fit, eform = TRUE))
-  patients <- data.frame(age = 60, sex = 1:2)
-  predict(fit, patients, type = "survival", times = c(180, 365), summary = TRUE)
+
+  # 4. Get the probability that a man and a woman survive beyond 180 and 365 days.
+  patients <- data.frame(sex = 1:2)
+  print(predict(fit, patients, type = "survival", times = c(180, 365), summary = TRUE))
+
+  # 5. Check those four probabilities against the Kaplan-Meier estimates.
+  print(summary(survival::survfit(formula, survival::lung), times = c(180, 365))$surv)
 }
 }

@@ -11,14 +11,15 @@ dic(fit, draws = NULL)
 
 compare_models(..., prior = NULL, method = c("bridge", "laplace"))
 
-bayes_factor(fit, other, method = c("bridge", "laplace"), log = FALSE)
+bayes_factor(fit, other, method = c("bridge", "laplace"), log = FALSE, ...)
 }
 \arguments{
 \item{fit, other}{Results of \code{\link[=bayesmh]{bayesmh()}}, or but for \code{dic()} of \code{\link[=mh_sample]{mh_sample()}} or \code{\link[=nuts_sample]{nuts_sample()}}.}
 
 \item{draws}{How many of the draws to use, evenly spaced. By default, all.}
 
-\item{...}{Two or more fits, or one list of them. Names label the rows.}
+\item{...}{For \code{compare_models()}, two or more fits, or one list of them. Names label the rows.
+For \code{bayes_factor()}, only the arguments of bridgesampling's function: see \link{other_packages}.}
 
 \item{prior}{The prior probabilities of the models, or numbers proportional to them, in order or
 by name. By default they are equal.}
@@ -36,17 +37,34 @@ probabilities, its \code{dic}, and \code{p_dic}, the effective number of paramet
 attribute \code{"p_dic"}.
 }
 \description{
-\code{compare_models()} tabulates the Bayes factors, posterior probabilities and deviance information
-criteria of several models of the same observations, like Stata's \verb{bayesstats ic} and
-\verb{bayestest model}. \code{bayes_factor()} and \code{dic()} give single numbers.
-}
-\details{
-Bayes factors need proper priors, and are sensitive to their width; see \code{\link[=log_marginal]{log_marginal()}}. The DIC
-is the posterior mean of the deviance plus the effective number of parameters, which is that mean
-less the deviance at the posterior mean. Smaller is better. A negative number of parameters gets
-a warning, since the DIC then means nothing. With group terms, the deviance is that given the
-group effects, which count among the parameters.
+Use these to decide which of several models describes the same data best. \code{compare_models()}
+gives a table with a row for each model. \code{bayes_factor()} and \code{dic()} give single numbers.
 
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{prior <- list(prior_normal(0, 10), `(Intercept)` = prior_normal(20, 20))
+small <- bayesmh(mpg ~ wt, mtcars, prior = prior)
+large <- update(small, . ~ . + qsec)
+compare_models(small, large)
+}\if{html}{\out{</div>}}
+
+Stata calls these \verb{bayesstats ic} and \verb{bayestest model}.
+}
+\section{Reading the table}{
+A Bayes factor says how many times more probable the data are under one model than under another.
+\code{log_bf} is its logarithm, for each model against the first. A value of 3 means that the data
+favour that model about 20 to 1, and a negative value favours the first model. \code{posterior} is the
+probability of each model, if one of them is true.
+
+Bayes factors need proper priors, and they depend strongly on how wide those are. So choose
+priors that suit the units of your data, and see \code{\link[=log_marginal]{log_marginal()}}.
+
+The deviance information criterion, \code{dic}, estimates how well a model would predict new data, and
+smaller is better. It is the posterior mean of the deviance plus \code{p_dic}, the effective number of
+parameters. \code{p_dic} is that mean less the deviance at the posterior mean. If it is negative, the
+DIC means nothing, and there is a warning. With group terms, the deviance is that given the group
+effects, which count among the parameters.
+}
+
+\section{Which models can be compared}{
 Models with different lags or missing values may have dropped different rows. Fit them with the
 same \code{subset}. A model of counts or binary outcomes cannot be weighed against a continuous one.
 
@@ -54,6 +72,7 @@ Fits of \code{\link[=mh_sample]{mh_sample()}} and \code{\link[=nuts_sample]{nuts
 regressions. Their densities must then include every constant, as \code{\link[=log_marginal]{log_marginal()}} explains, and
 it is up to you that they are of the same data. They have no DIC.
 }
+
 \examples{
 prior <- list(prior_normal(0, 10), `(Intercept)` = prior_normal(20, 20))
 small <- bayesmh(mpg ~ wt, mtcars, prior = prior)

@@ -2,65 +2,120 @@
 % Please edit documentation in R/engine-compile-density.R
 \name{compile_density}
 \alias{compile_density}
-\title{Compile a log density for the native engine}
+\title{Compile a log density to make it faster}
 \usage{
 compile_density(log_density, initial, ...)
 }
 \arguments{
-\item{log_density}{A function of the state, a numeric vector, that returns a number or a numeric
-vector.}
+\item{log_density}{The function to compile. Its first argument is the state, a numeric vector,
+and it returns a number or a numeric vector.}
 
-\item{initial}{A state at which the function can be evaluated. It fixes the length of the states,
-and the names of those that have none. The function is compiled again for other names.}
+\item{initial}{An example of a state, at which the function can be evaluated. Every later state
+must have the same length. A later state without names gets the names of \code{initial}. If a state
+has different names, the function is compiled again.}
 
-\item{...}{Further arguments for \code{log_density}.}
+\item{...}{Further arguments for \code{log_density}, such as your data. They are stored in the result.}
 }
 \value{
-A function of the state, which returns a plain numeric vector. If \code{log_density} cannot be
-compiled, an error of class \code{rmcmc_not_compiled} quotes the call at fault.
+A function whose only argument is the state, and which returns the value of \code{log_density}
+as a plain numeric vector. If \code{log_density} cannot be compiled, there is an error of class
+\code{rmcmc_not_compiled} instead.
 }
 \description{
-Turns an R function of a numeric vector into a fast function with the same values, for
-\code{\link[=optim]{optim()}} or another package's sampler. The samplers of this package do the same by themselves,
-and run in R what cannot be compiled: see \code{\link[=engine_used]{engine_used()}}.
+\code{compile_density()} makes a fast version of an R function of a numeric vector, such as a log
+density. It \emph{compiles} the function, which means that it translates the function into faster
+code. Use it when \code{\link[=optim]{optim()}}, or a sampler from another package, will call your function many
+times. You need no C or Rust compiler.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{log_likelihood <- function(p, y) sum(dnorm(y, p[1], exp(p[2]), log = TRUE))
+fast <- compile_density(log_likelihood, initial = c(30, 2), y = precip)
+fast(c(35, 2.5))
+}\if{html}{\out{</div>}}
+
+The result, \code{fast}, is a function of the vector alone, because the data are stored in it. The
+last line gives the same number as \code{log_likelihood(c(35, 2.5), precip)}.
+
+You do not need \code{compile_density()} for the samplers of this package, such as \code{\link[=metrop]{metrop()}} and
+\code{\link[=mh_sample]{mh_sample()}}. They compile your function by themselves, and run it in R if it cannot be compiled
+(see \code{\link[=engine_used]{engine_used()}}). If you also want derivatives, use \code{\link[=compile_gradient]{compile_gradient()}}. If your function
+is a loop that draws random numbers, use \code{\link[=compile_sampler]{compile_sampler()}}.
 }
-\details{
-The function is read, not run. Whatever does not depend on the state is computed once, by R. The
-rest becomes a program, which the package runs by itself and turns into machine code if it is
-used often; no C or Rust compiler is needed. Your own helper functions are compiled too, wherever
-they live, and a name always means what it would in R.
+\section{Writing the function}{
 
-Results may differ from R's in the last digits, and a density whose count, shape or degrees of
-freedom runs into millions keeps only about eight. A value that is never used gives no warning.
-A state that meets anything unusual, such as a subscript out of range, a negative standard
-deviation, a singular matrix or a call to \code{stop()} or \code{print()} on a branch, is evaluated by the
-R function, so you get R's own value, warning or error. So is a state at which rounding could
-turn a comparison, a subscript or \code{floor()}. The two are also compared at \code{initial}, and later as
-\code{\link[=engine_used]{engine_used()}} describes; if they ever differ, R evaluates every state from then on.
+The first argument of your function is the \emph{state}: a numeric vector that holds the values of all
+the variables. The function returns a number or a numeric vector. Any other arguments, such as
+the data, are given once, to \code{compile_density()}.
 
-Some functions have no native form, such as \code{besselI()}, \code{qgamma()}, \code{svd()}, \code{integrate()}, the
-non-central distributions and the results of \code{approxfun()} and \code{splinefun()}. R makes just those
-calls, and the rest stays native. A function that you pass to one must itself be one that could
-be compiled.
+Write ordinary R. You may use arithmetic, subscripts, \code{if}, loops, matrix algebra and R's usual
+densities, and the last section of this page lists the functions. Your own helper functions are
+compiled too, wherever they are defined, and every name means what it would mean in R.
 
-The data are read when the function is compiled. If they change, compile it again. That reuses
-most of the work. The fields of an environment are not copied, and must not change. The result
-survives \code{\link[=saveRDS]{saveRDS()}}.
+The data are read when the function is compiled. If they change, compile the function again,
+which reuses most of the earlier work. The contents of an environment are not copied, so you must
+not change them. You can save the compiled function with \code{\link[=saveRDS]{saveRDS()}} and use it in another
+session.
 }
+
 \section{What cannot be compiled}{
 
-Random draws (which \code{mvtnorm::pmvnorm()} makes too, and \code{max.col()} at a tie), \verb{<<-} on a
-variable outside the function and other side effects, compiled code, and functions of R that are
-not listed below. Nor can R's functions be used on classes other than its plain containers, such
-as data frames, factors, tables and time series. A matrix whose size depends on the state, such
-as \code{X[y > cut, ]}, takes arithmetic, sums, subscripts and products, but no factorisation.
+If your function cannot be compiled, \code{compile_density()} stops with an error that quotes the call
+at fault. If that call uses only the data, compute it once beforehand and pass the result as an
+argument. Otherwise rewrite that line, or keep using your original function.
 
-There are limits too: calls may nest 40 deep, so recursion on the state stays in R; a function
-may hold 20,000 calls; and a loop that must be unrolled, as over matrices, may make 2,000
-passes, or fewer in a run of \code{\link[=metrop]{metrop()}} or \code{\link[=temper]{temper()}} that is too short to repay that.
-Loops over numbers, text or a list of plain vectors have no such limit, but an evaluation
-that loops for more than about 100 million operations is handed to R, where it can be
-interrupted.
+These things cannot be compiled:
+\itemize{
+\item Random draws. \code{mvtnorm::pmvnorm()} also makes random draws, and so does \code{max.col()} at a tie.
+\item Side effects, such as \verb{<<-} on a variable outside the function.
+\item Calls of code that is written in another language, such as C or C++.
+\item Functions of R that are not listed at the end of this page.
+\item R's functions applied to objects of special classes. R's plain containers, such as data frames,
+factors, tables and time series, are allowed.
+\item The factorisation of a matrix whose size depends on the state, such as \code{X[y > cut, ]}.
+Arithmetic, sums, subscripts and products of such a matrix are allowed.
+}
+}
+
+\section{How it works}{
+
+The compiler reads the code of your function. R computes, once, every part that does not depend
+on the state. The rest becomes a program for the \emph{native engine}, the part of rmcmc that runs
+compiled code. If the program is used often, the engine turns it into machine code.
+
+Some functions have no compiled form, such as \code{besselI()}, \code{qgamma()}, \code{svd()}, \code{integrate()},
+the non-central distributions and the results of \code{approxfun()} and \code{splinefun()}. You may still
+use them. R makes just those calls, and the rest of your function stays compiled. If you pass a
+function to one of them, as you do to \code{integrate()}, that function must itself be one that could
+be compiled.
+}
+
+\section{Differences from R}{
+
+Results may differ from R's in the last digits. A density whose count, shape or degrees of
+freedom is in the millions keeps only about eight digits. A value that your function computes but
+never uses gives no warning.
+
+If something unusual happens at a state, your original R function evaluates that state, so you
+get R's own value, warning or error. Examples are a subscript out of range, a negative standard
+deviation, a singular matrix, and a branch that calls \code{stop()} or \code{print()}. R also evaluates a
+state at which rounding could change the outcome of a comparison, a subscript or \code{floor()}.
+
+The compiled function is compared with your R function at \code{initial}, and again later as
+\code{\link[=engine_used]{engine_used()}} describes. If the two ever differ in a later comparison, R evaluates every state
+from then on. A difference at \code{initial} is an error.
+}
+
+\section{Limits of size}{
+
+\itemize{
+\item Calls may be nested 40 deep, so recursion that depends on the state is not compiled.
+\item A function may contain 20,000 calls.
+\item Some loops, such as a loop over matrices, must be \emph{unrolled}: the compiler writes out each
+iteration separately. Such a loop may have 2,000 iterations. The limit is lower in a run of
+\code{\link[=metrop]{metrop()}} or \code{\link[=temper]{temper()}} that is too short to repay the work.
+\item Loops over numbers, text or a list of plain vectors have no such limit. However, an evaluation
+that loops for more than about 100 million operations is passed to R, where you can interrupt
+it.
+}
 }
 
 \section{Functions that can be compiled}{
@@ -81,13 +136,26 @@ These may be used only on values that do not depend on the state:
 }
 
 \examples{
-log_likelihood <- function(p, y) sum(dgamma(y, exp(p[1]), exp(p[2]), log = TRUE))
-fast <- compile_density(log_likelihood, c(0, 0), y = precip)
-optim(c(0, 0), fast, control = list(fnscale = -1))$par
+# 1. Write a normal log-likelihood. p[1] is the mean, and p[2] is the log of the sd.
+log_likelihood <- function(p, y) sum(dnorm(y, p[1], exp(p[2]), log = TRUE))
 
+# 2. Compile it, with an example of p and the data.
+fast <- compile_density(log_likelihood, initial = c(30, 2), y = precip)
+
+# 3. The two functions give the same value.
+c(compiled = fast(c(35, 2.5)), original = log_likelihood(c(35, 2.5), precip))
+
+# 4. Maximise it (fnscale = -1), and compare with the exact maximum likelihood estimates.
+best <- optim(c(30, 2), fast, control = list(fnscale = -1))$par
+rbind(
+  estimate = c(mean = best[1], sd = exp(best[2])),
+  exact = c(mean(precip), sqrt(mean((precip - mean(precip))^2)))
+)
+
+# A function that draws random numbers cannot be compiled. The error quotes the call.
 try(compile_density(function(x) x + rnorm(1), 0))
 }
 \seealso{
-\code{\link[=compile_gradient]{compile_gradient()}}, which gives the gradient too, and \code{\link[=compile_sampler]{compile_sampler()}} for a
-function that draws.
+\link{rmcmc_start} helps you to choose a function. \code{\link[=compile_gradient]{compile_gradient()}} gives the gradient
+too, and \code{\link[=compile_sampler]{compile_sampler()}} is for a function that draws random numbers.
 }

@@ -10,107 +10,172 @@ compile_gradient(log_density, initial, ...)
 as_objective(gradient)
 }
 \arguments{
-\item{log_density}{A function of the state that returns one number.}
+\item{log_density}{The function to differentiate. Its first argument is the state, and it returns
+one number.}
 
-\item{initial}{A state at which the function can be evaluated: a numeric vector, or a named list
-of numbers, vectors, matrices and arrays. It fixes the size and the names of the states.}
+\item{initial}{An example of a state, at which the function can be evaluated: a numeric vector,
+or a named list of numbers, vectors, matrices and arrays. It fixes the size and the names of
+all later states.}
 
-\item{...}{Further arguments for \code{log_density}.}
+\item{...}{Further arguments for \code{log_density}, such as your data. They are stored in the result.}
 
-\item{gradient}{The result of \code{compile_gradient()}.}
+\item{gradient}{A function that was returned by \code{compile_gradient()}.}
 }
 \value{
-\code{compile_gradient()} gives a function of the state. Its value is a number with the
-attribute \code{"gradient"}.
+\code{compile_gradient()} returns a function of the state. That function returns the value of
+\code{log_density}, with the gradient in the attribute \code{"gradient"}.
 
-\code{as_objective()} gives a list of two functions of the state: \code{fn}, the negated value, and \code{gr},
-the gradient of that as a vector. So to minimise \code{fn} is to maximise the log density. When both
-are called at one state, it is evaluated once.
+\code{as_objective()} returns a list of two functions of the state. \code{fn} gives minus the value of
+\code{log_density}, and \code{gr} gives the gradient of \code{fn} as a vector. If you call both at the same
+state, the work is done only once.
 }
 \description{
-\code{compile_gradient()} turns a log density, or any R function that returns one number, into a fast
-function that gives the value and its gradient together. \code{as_objective()} hands the two to
-\code{\link[=optim]{optim()}} or \code{\link[=nlminb]{nlminb()}}.
+\code{compile_gradient()} works out the \emph{gradient} of an R function: the vector of its derivatives
+with respect to each variable. Give it a log density, or any other function that returns one
+number. You get back a fast function that computes the value and the gradient together.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{g <- compile_gradient(function(x) -sum(x^2) / 2, initial = c(0, 0))
+g(c(1, 2))
+}\if{html}{\out{</div>}}
+
+The result is the value -2.5, with the gradient \code{c(-1, -2)} in its attribute \code{"gradient"}.
+
+\code{as_objective()} prepares such a function for \code{\link[=optim]{optim()}} or \code{\link[=nlminb]{nlminb()}}, so that you can find a
+maximum likelihood estimate or a posterior mode. If you need only fast values, use
+\code{\link[=compile_density]{compile_density()}}. You do not need either function for \code{\link[=nuts_sample]{nuts_sample()}}, which finds the
+gradient by itself.
 }
-\details{
-The derivatives are exact, by reverse-mode differentiation of all that \code{\link[=compile_density]{compile_density()}} takes:
-branches, loops, subscripts and assignments, matrix algebra, and R's densities and distribution
-functions in all their continuous parameters. A gradient costs about as much as two or three
-values, however many variables there are. A call that the program leaves to R, such as
-\code{besselI()} or \code{integrate()}, gets its slopes from differences of that call alone.
+\section{Writing the function}{
 
-The data are read when the function is compiled. If they change, compile it again. The result
-survives \code{\link[=saveRDS]{saveRDS()}}.
-}
-\section{Optimisers}{
-
-Give further arguments to \code{compile_gradient()}, and not to the optimiser. \code{optim()}'s
-\code{"L-BFGS-B"} stops at an infinite value, so it needs bounds that keep it inside the support. Use
-\code{as_objective()} to minimise: \code{-g(state)} would negate the value, but not its attribute.
-}
-
-\section{States}{
-
+The first argument of your function is the \emph{state}, which holds the values of all the variables.
 A state is a numeric vector, or a named list of numbers, vectors, matrices and arrays. Your
-function gets it in the form of \code{initial}, and the gradient has the form of the state that you
-give. A function that was compiled for a list also takes the vector that \code{unlist()} makes of one,
-which is what an optimiser passes. \code{\link[utils:relist]{utils::relist()}} turns that back into a list, though it may
-drop the dimensions of an array.
+function gets the state in the form of \code{initial}, and must return one number. The compiled
+function, called \code{g} on this page, returns the gradient in the form of the state that you pass to
+it.
 
-Each number is a variable of its own, so a symmetric matrix gets its slopes in the cells that
-your function reads: \code{\link[=chol]{chol()}} reads only the upper triangle. An optimiser knows nothing of
-symmetry, so it is best given a Cholesky factor, from which your function builds the matrix.
+You may use everything that \code{\link[=compile_density]{compile_density()}} can compile (translate into faster code). That
+includes branches, loops, subscripts, assignments, matrix algebra, and R's densities and
+distribution functions in all their continuous parameters.
+
+Give any other arguments, such as the data, to \code{compile_gradient()}, and not to \code{g} or to the
+optimiser. The data are read when the function is compiled. If they change, compile the function
+again. You can save the result with \code{\link[=saveRDS]{saveRDS()}} and use it in another session.
 }
 
-\section{Outside the support}{
+\section{Finding a maximum}{
 
-The value is \code{-Inf}, and the gradient zero, wherever your function gives \code{-Inf}, \code{NaN} or \code{NA},
-or stops: at a negative standard deviation, say, or a matrix that is not positive definite. An
-error that the compiler did not foresee also gives a warning, the first time. A state with \code{NA}
-or \code{NaN} in it, or of the wrong size, is an error. A value of \code{Inf} has a zero gradient too.
+\code{optim()} and \code{nlminb()} look for a minimum. \code{as_objective(g)} therefore changes the sign of both
+the value and the gradient, so that the minimum they find is the maximum of your function:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{objective <- as_objective(g)
+optim(c(1, 2), objective$fn, objective$gr, method = "BFGS")
+}\if{html}{\out{</div>}}
+
+In the result, \code{par} is the best state, and \code{convergence} should be 0. Do not change the sign
+yourself with \code{-g(state)}, because that changes the value but not its gradient attribute.
+
+The method \code{"L-BFGS-B"} of \code{optim()} stops at an infinite value. If you use it, give it bounds
+that keep it where the density is positive.
+
+An optimiser works with a plain vector. If \code{initial} is a list, start the optimiser at
+\code{unlist(initial)}, which \code{g} also accepts. \code{\link[utils:relist]{utils::relist()}} turns the answer back into a list,
+though it may drop the dimensions of an array.
 }
 
-\section{Kinks and jumps}{
+\section{Accuracy and cost}{
 
-At a kink you get the slope from the right: that of \code{abs(x)} at 0 is 1. With several variables it
-is the gradient just beside the state, where each is a little larger, and an earlier one the more
-so. The gradient of \code{max(x)} at \code{c(2, 2)} is thus \code{c(1, 0)}. A slope may be infinite, as that of
-\code{sqrt(x)} is at 0. At the edge of the support the slope is from inside. At a jump, as in
-\code{floor(x)} or between the arms of an \code{if}, it is that of the piece that the state is on.
+The derivatives are exact, apart from rounding. They come from reverse-mode automatic
+differentiation, which applies the chain rule to your code. A gradient takes about as long as two
+or three evaluations of the value, however many variables there are.
 
-A special case that only fills a hole, as \code{if (lambda == 0) log(y) else (y^lambda - 1) / lambda}
-does, gets the slope of the formula around it. One that covers a range, such as
-\code{abs(lambda) < 1e-8}, has the slope that you wrote, which here is none.
+A few calls, such as \code{besselI()} and \code{integrate()}, are left to R. The derivatives of those calls
+alone are approximated by \emph{finite differences}, that is, from values at nearby points.
 }
 
 \section{When R takes over}{
 
-A function that cannot be compiled still works. Its gradient is taken by differences, at two to
-four calls for each variable and to about six digits, and a message gives the reason and the
-cost. A compiled function takes differences too at a state that its program cannot evaluate, such
-as one with a nearly singular matrix, or at which a call that is left to R jumps, as the vectors
-of \code{eigen()} and \code{svd()} may. \code{\link[=engine_used]{engine_used()}} tells which kind you have, and counts those states.
+A function that cannot be compiled still works, and a message gives the reason and the cost. Its
+whole gradient is then approximated by finite differences. That takes two to four calls of your
+function for each variable, and is accurate to about six digits. \code{engine_used(g)} returns \code{"R"}
+for such a function, and \code{"native"} for a compiled one.
 
-The value is compared with that of your R function as \code{\link[=engine_used]{engine_used()}} describes. If they ever
-differ, R gives every value from then on. The gradient is compared with differences near
-\code{initial}.
+A compiled function also uses finite differences at a state that its compiled code cannot
+evaluate, such as a state with a nearly singular matrix. It does the same where the result of a
+call that is left to R jumps, as the vectors of \code{eigen()} and \code{svd()} may. \code{\link[=engine_used]{engine_used()}} counts
+these states.
+
+As a check, the compiled value is compared with the value of your R function, as \code{\link[=engine_used]{engine_used()}}
+describes. If the two ever differ, R computes every value from then on. The gradient is compared
+with finite differences near \code{initial}.
+}
+
+\section{Outside the support}{
+
+The \emph{support} is the set of states at which the density is positive. Wherever your function
+returns \code{-Inf}, \code{NaN} or \code{NA}, or stops with an error, \code{g} returns \code{-Inf} with a gradient of
+zero. This happens, for example, at a negative standard deviation or at a matrix that is not
+positive definite. An error that the compiler did not foresee also gives a warning, the first
+time that it occurs. A value of \code{Inf} has a gradient of zero too.
+
+It is an error to pass a state that contains \code{NA} or \code{NaN}, or that has the wrong size.
+}
+
+\section{Symmetric matrices}{
+
+Each number in the state is a separate variable. A symmetric matrix therefore gets its
+derivatives in the cells that your function reads, and \code{\link[=chol]{chol()}}, for example, reads only the
+upper triangle. An optimiser does not keep a matrix symmetric. It is best to optimise over a
+Cholesky factor, and to build the matrix from that factor inside your function.
+}
+
+\section{Kinks and jumps}{
+
+A \emph{kink} is a corner at which a function has no derivative, as \code{abs(x)} has at 0. There you get
+the slope from the right, which for \code{abs(x)} is 1. With several variables, you get the gradient
+at a point just beside the state. At that point every variable is slightly larger, and earlier
+variables are increased by more than later ones. The gradient of \code{max(x)} at \code{c(2, 2)} is
+therefore \code{c(1, 0)}.
+
+A slope may be infinite, as the slope of \code{sqrt(x)} is at 0. At the edge of the support, you get
+the slope from inside. At a jump, as in \code{floor(x)} or between the branches of an \code{if}, you get
+the slope of the piece on which the state lies.
+
+Your code may treat a single point specially, as in
+\code{if (lambda == 0) log(y) else (y^lambda - 1) / lambda}. At that point you get the slope of the
+formula that holds around it. If the special case covers a range instead, such as
+\code{abs(lambda) < 1e-8}, you get the slope of the code that you wrote for that range. Here that code
+is \code{log(y)}, whose slope in \code{lambda} is zero.
 }
 
 \examples{
-log_likelihood <- function(p, y) sum(dgamma(y, exp(p[1]), exp(p[2]), log = TRUE))
-g <- compile_gradient(log_likelihood, c(log_shape = 0, log_rate = 0), y = precip)
-g(c(1, -2))
+# 1. Write a Poisson log-likelihood, as a function of the rate.
+log_likelihood <- function(rate, y) sum(dpois(y, rate, log = TRUE))
+counts <- c(2, 4, 3, 0, 6)
 
-objective <- as_objective(g)
-optim(c(0, 0), objective$fn, objective$gr, method = "BFGS")$par
+# 2. Compile it, with an example of the state and the data.
+g <- compile_gradient(log_likelihood, initial = 1, y = counts)
 
-# A list of parameters
+# 3. Get the derivative at a rate of 2, and compare it with the formula.
+c(computed = attr(g(2), "gradient"), exact = sum(counts) / 2 - length(counts))
+
+# Maximum likelihood for a regression, with a list of parameters.
+# 1. Compile the log-likelihood. Its gradient is a list like the state.
 line <- function(p) {
   sum(dnorm(cars$dist, p$beta[1] + p$beta[2] * cars$speed, p$sigma, log = TRUE))
 }
 start <- list(beta = c(0, 1), sigma = 20)
 g <- compile_gradient(line, start)
 attr(g(start), "gradient")
-fit <- nlminb(unlist(start), as_objective(g)$fn, as_objective(g)$gr)
-relist(fit$par, start)
+
+# 2. Optimise over a plain vector, and turn the answer back into a list.
+objective <- as_objective(g)
+fit <- nlminb(unlist(start), objective$fn, objective$gr)
+best <- relist(fit$par, start)
+
+# 3. The exact coefficients are those of least squares.
+rbind(exact = coef(lm(dist ~ speed, cars)), estimate = best$beta)
+}
+\seealso{
+\link{rmcmc_start} helps you to choose a function. \code{\link[=compile_density]{compile_density()}} lists what can be
+compiled.
 }

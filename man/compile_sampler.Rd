@@ -3,102 +3,157 @@
 \name{compile_sampler}
 \alias{compile_sampler}
 \alias{compile_loop}
-\title{Run a hand-written sampler at native speed}
+\title{Speed up a sampler that you wrote as an R loop}
 \usage{
 compile_sampler(f)
 
 compile_loop(loop)
 }
 \arguments{
-\item{f}{A function that runs a sampler's loop.}
+\item{f}{Your sampler: a function, written in R, that runs a loop. Give the function itself, as
+in \code{compile_sampler(my_sampler)}, without calling it.}
 
-\item{loop}{A \code{for}, \code{while} or \code{repeat} loop, or a block in braces that holds some.}
+\item{loop}{A \code{for}, \code{while} or \code{repeat} loop, written out inside the call. It may also be a
+block in braces that contains such loops.}
 }
 \value{
-\code{compile_sampler()} gives a function with the arguments and the value of \code{f}. After a
-call, \code{engine_used()} of that function says how the call ran.
+\code{compile_sampler()} returns a function that has the same arguments as \code{f} and returns the
+same value. After you have called that function, give it to \code{\link[=engine_used]{engine_used()}} to see how the call
+ran.
 
-\code{compile_loop()} assigns what the loop would, where the loop would. It invisibly gives a record
-for \code{engine_used()}.
+\code{compile_loop()} runs the loop, which assigns to your variables as it normally would. It
+invisibly returns a record of the run, which you can give to \code{engine_used()}.
 }
 \description{
-You have written a sampler as a \code{for}, \code{while} or \code{repeat} loop in R. If the loop is in a
-function, \code{compile_sampler()} gives a faster version of that function. If it stands in a script,
-wrap it in \code{compile_loop()}. Either way your code stays as it is, and so do its draws.
+These functions speed up a sampler that you have written yourself as a \code{for}, \code{while} or \code{repeat}
+loop. They \emph{compile} the loop, which means that they translate it into much faster code. You do
+not change your code, and for a given seed you get the same draws, apart from rounding. You need
+no C or Rust compiler.
+
+If the loop is inside a function, give that function to \code{compile_sampler()}:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{my_sampler <- function(n) \{
+  x <- numeric(n)
+  for (i in 2:n) x[i] <- rnorm(1, x[i - 1] / 2)
+  x
+\}
+fast_sampler <- compile_sampler(my_sampler)
+draws <- fast_sampler(1e5)
+}\if{html}{\out{</div>}}
+
+\code{fast_sampler} is a new function that takes the same arguments as \code{my_sampler} and returns the
+same result, here a vector of 100,000 draws. If the loop stands in a script, wrap it in
+\code{compile_loop()} instead, which runs it at once:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{x <- numeric(1e5)
+compile_loop(for (i in 2:1e5) x[i] <- rnorm(1, x[i - 1] / 2))
+}\if{html}{\out{</div>}}
+
+The draws are now in \code{x}, as they would be after the plain loop. If you have only a log density
+and no sampler yet, use \code{\link[=mh_sample]{mh_sample()}}.
 }
-\details{
-R still runs the set-up before the loop and the packing after it. It runs the loop's first few
-iterations and its last too. The rest run natively, on R's own generator, and write straight
-into your vectors and matrices. No C or Rust compiler is needed. The first call takes
-up to a tenth of a second to compile, and each later one a few milliseconds to check that the
-result still applies, so a run of a few hundred quick iterations gains nothing.
-}
-\section{What is promised}{
+\section{Checking the result}{
 
-For a given seed, the compiled sampler
-\itemize{
-\item gives the same value up to rounding, with the same types, names and dimensions;
-\item prints the same, in the same order, though up to a twentieth of a second later;
-\item leaves \code{.Random.seed} where the original would;
-\item raises R's own error or warning in the same iteration, with nothing printed or done twice.
-}
+After a call, \code{engine_used(fast_sampler)} tells you whether the loop was compiled. It returns
+\code{"native"} if the loop ran as compiled code. It returns \code{"R"} if R ran the loop as usual, and
+then gives the line and the reason. The result is right in both cases, and only the speed
+differs. See "What runs in R" for the usual reasons.
 
-Native arithmetic may differ from R's in the last digits, and there are two ways in which that
-can show. The result is then still a draw from the same sampler, but not the same draw.
-\itemize{
-\item A chain that amplifies rounding may part from R's after many steps. Hamiltonian Monte Carlo
-can, and so can a comparison of two numbers that are equal but for rounding, or \code{sample()} with
-such weights.
-\item \code{MASS::mvrnorm()} draws along the eigenvectors of \code{Sigma}, whose signs depend on its last
-digits. If the loop computes a \code{Sigma} of three or more rows, the draws differ from R's almost
-at once, as they do between two machines. \code{mvtnorm::rmvnorm()} and \code{chol()} have no such signs.
-}
+Compiling does not correct a mistake in your sampler, and does not check that the chain has
+converged. Give the draws to \code{\link[=diagnose]{diagnose()}} for that second check.
 
-One thing can differ besides. Where a value is an integer at some iterations and a double at
-others, or has names at only some, R shows which by running an iteration of each kind. A kind may
-be missed if \code{ifelse()}, \code{median()} or a long inner loop chooses it, and such a value is then
-kept with the type and names of the others. Its numbers are right.
+A short run gains nothing. The first call takes up to a tenth of a second to compile, and each
+later call takes a few milliseconds to check that the compiled code still applies. That is longer
+than R needs for a few hundred quick iterations.
 
-R repeats some iterations as a check: the first native one, the first to take each arm of an
-\code{if}, and a few more as the run grows. If they differ, R runs the rest, with a warning if any
-native iteration has been kept. Where those signs leave no draw to compare, as with a \code{Sigma} of
-over ten rows, only the types and names are taken from R.
-
-Ctrl-C stops a run within a second, and \code{compile_loop()} keeps the iterations done.
+Ctrl-C stops a run within a second. \code{compile_loop()} keeps the iterations that were completed.
 }
 
 \section{What is compiled}{
 
-All that \code{\link[=compile_density]{compile_density()}} compiles, and inside a loop the functions listed below. That
-includes your helpers and the R code of packages. The loop itself may be in a helper or a
-package's function, up to three calls down.
+Only the loop is compiled. R still runs your code before and after the loop, as well as the first
+few iterations and the last one. The other iterations run as compiled code, which uses R's own
+random number generator and writes directly into your vectors and matrices.
 
-Results may be filled in by element, row, column or slice, in a vector, array or data frame. They
-may be kept in a list, of which the loop may read the latest item. They may grow by \code{c()},
-\code{append()}, \code{rbind()} or \code{cbind()}, and then cost time in proportion to their length, where R
-takes its square.
+The loop may use everything that \code{\link[=compile_density]{compile_density()}} can compile, and also the functions listed
+at the end of this page. It may call your own helper functions, and functions of packages that
+are written in R. The loop itself may be inside a helper or a package's function, up to three
+calls deep.
+
+You can store the draws in any of these ways:
+\itemize{
+\item Fill in a vector, array or data frame by element, row, column or slice.
+\item Keep them in a list. The loop may read the latest item of that list.
+\item Grow the result with \code{c()}, \code{append()}, \code{rbind()} or \code{cbind()}. In compiled code this takes
+time in proportion to the length of the result. In R the time grows with the square of the
+length.
+}
 }
 
 \section{What runs in R}{
 
-Anything else runs in R, with the right result, and \code{\link[=engine_used]{engine_used()}} gives the line and the
-reason. If the code at fault is in an arm of an \code{if}, such as a plot at every thousandth
-iteration, R runs just the iterations that reach it. It also runs those that warn or give a
+Code that cannot be compiled runs in R, and \code{\link[=engine_used]{engine_used()}} gives the line and the reason. If
+that code is in a branch of an \code{if}, such as a plot at every thousandth iteration, R runs only
+the iterations that reach the branch. R also runs the iterations that give a warning or a
 \code{message()}.
 
-The whole loop stays in R if every iteration
+The whole loop stays in R if every iteration does one of these things:
 \itemize{
-\item calls a function that cannot be compiled, such as a generator that a package has written in C;
-\item stores text, or changes an environment or an object with a class of its own;
-\item calls \code{matrix()} with a size that varies, or factorises such a matrix of over 64 rows;
-\item recurses to a depth that varies, or picks a function by a draw;
-\item keeps names that depend on the draws, as \code{c(x, sample(named, 1))} does, or uses them, as
-\code{table(z)["2"]} does. A \code{factor()} of drawn labels needs a range as its \code{levels}.
+\item It calls a function that cannot be compiled, such as a random number generator that a package
+has written in C.
+\item It stores text, or changes an environment or an object with a class of its own.
+\item It calls \code{matrix()} with a size that varies, or factorises a matrix of varying size that has
+over 64 rows.
+\item It uses recursion to a depth that varies, or chooses a function by a random draw.
+\item It keeps names that depend on the draws, as \code{c(x, sample(named, 1))} does, or uses such names,
+as \code{table(z)["2"]} does. If you make a \code{factor()} of drawn labels, give it a range such as
+\code{1:3} as its \code{levels}.
 }
 
-So it does if a variable keeps changing its type or names, under the Box-Muller and user-supplied
-kinds of \code{\link[=RNGkind]{RNGkind()}}, and if it is too short to repay compiling: under ten iterations, or some
-hundreds if it draws nothing or is run many times over.
+The whole loop also stays in R in these cases:
+\itemize{
+\item A variable keeps changing its type or its names.
+\item \code{\link[=RNGkind]{RNGkind()}} is set to the Box-Muller generator or to a user-supplied one.
+\item The loop is too short to be worth compiling. The limit is ten iterations, or some hundreds if
+the loop draws no random numbers or is run many times over.
+}
+}
+
+\section{What is promised}{
+
+For a given seed, the compiled sampler behaves like the original in these ways:
+\itemize{
+\item It returns the same value, apart from rounding, with the same types, names and dimensions.
+\item It prints the same output in the same order, though up to a twentieth of a second later.
+\item It leaves \code{.Random.seed} where the original would.
+\item It raises R's own error or warning in the same iteration, and nothing is printed or done twice.
+}
+
+As a check, R repeats some iterations: the first compiled one, the first to take each branch of
+an \code{if}, and a few more as the run grows. If the two results differ, R runs the rest of the loop.
+You then get a warning if any compiled iteration has been kept.
+}
+
+\section{When the draws can differ}{
+
+Compiled arithmetic may differ from R's in the last digits. In two cases this changes the draws.
+They are then still valid draws from the same sampler, but not the same numbers.
+\itemize{
+\item Some chains magnify small rounding differences, and so drift away from R's chain after many
+steps. Hamiltonian Monte Carlo can do this. So can a comparison of two numbers that are equal
+except for rounding, or \code{sample()} with such numbers as weights.
+\item \code{MASS::mvrnorm()} uses the eigenvectors of \code{Sigma}, and their signs depend on the last digits
+of \code{Sigma}. If the loop computes a \code{Sigma} of three or more rows, the draws differ from R's
+almost at once, as they do between two computers. \code{mvtnorm::rmvnorm()} and \code{chol()} do not have
+this problem. If the signs leave no draw that R can compare in its check, as with a \code{Sigma} of
+over ten rows, only the types and names are taken from R.
+}
+
+The type or the names of a value can also differ, though its numbers are right. A value may be an
+integer in some iterations and a double in others, or have names in only some iterations. R
+normally runs one iteration of each kind to find this out. It may miss a kind that is chosen by
+\code{ifelse()}, by \code{median()} or in a long inner loop. Such a value is then stored with the type and
+the names of the other values.
 }
 
 \section{Further functions that a loop may call}{
@@ -113,7 +168,7 @@ hundreds if it draws nothing or is run many times over.
 }
 
 \examples{
-# A Gibbs sampler for a normal mean and variance.
+# 1. Write a sampler in plain R. This is a Gibbs sampler for a normal mean and variance.
 gibbs <- function(draws, y) {
   chain <- matrix(0, draws, 2, dimnames = list(NULL, c("mean", "variance")))
   variance <- var(y)
@@ -124,23 +179,32 @@ gibbs <- function(draws, y) {
   }
   chain
 }
-fast <- compile_sampler(gibbs)
+
+# 2. Compile it, and call the new function as you would call the old one.
+fast_gibbs <- compile_sampler(gibbs)
 set.seed(1)
-chain <- fast(20000, precip)
+chain <- fast_gibbs(20000, precip)
+engine_used(fast_gibbs) # "native" means that the loop was compiled
+
+# 3. With the same seed, the original gives the same draws.
 set.seed(1)
 all.equal(chain, gibbs(20000, precip))
-engine_used(fast)
 
-# A Metropolis loop in a script.
+# 4. Compare the estimates with the exact posterior means.
+n <- length(precip)
+rbind(estimate = colMeans(chain), exact = c(mean(precip), var(precip) * (n - 1) / (n - 3)))
+
+# A loop in a script: a Metropolis sampler for the standard normal distribution.
 x <- numeric(20000)
 run <- compile_loop(for (i in 2:20000) {
   proposal <- x[i - 1] + runif(1, -3, 3)
   x[i] <- if (runif(1) < dnorm(proposal) / dnorm(x[i - 1])) proposal else x[i - 1]
 })
-sd(x)
 engine_used(run)
+c(estimate = sd(x), exact = 1)
 }
 \seealso{
-\code{vignette("loops", "rmcmc")}. \code{\link[=mh_sample]{mh_sample()}} compiles the functions of its \link{steps} in the
-same way, and adds chains and diagnostics.
+\link{rmcmc_start} helps you to choose a function. \code{vignette("loops", "rmcmc")} is a longer
+introduction. \code{\link[=mh_sample]{mh_sample()}} compiles the functions of its \link{steps} in the same way, and adds
+several chains and diagnostics.
 }

@@ -12,62 +12,131 @@ diag_ess(
 )
 }
 \arguments{
-\item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
-result of any sampler of this package or of the mcmc package; or a list of these, one for each
-chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
+\item{x}{The draws. Usually this is the result of a sampler of this package, such as \code{\link[=bayesmh]{bayesmh()}},
+\code{\link[=mh_sample]{mh_sample()}} or \code{\link[=metrop]{metrop()}}. It may also be:
+\itemize{
+\item a numeric vector, for one chain of one variable;
+\item a matrix or data frame with a row for each draw and a column for each variable;
+\item an array whose dimensions are iteration, chain and variable;
+\item an object from the mcmc, coda, posterior, rjags or rstan package;
+\item a list of any of these, with one element for each chain.
+}
 
-\item{method}{The estimator; see Details.}
+All the chains must have the same length and the same variables. The section "Layouts" in
+\code{\link[=diag_ess]{diag_ess()}} has the details.}
 
-\item{max_lag, tolerance}{For \code{"stata"}: autocorrelations are summed up to lag \code{max_lag} or half
-the chain, stopping before the first that is smaller than \code{tolerance} in absolute value.}
+\item{method}{The name of the method of estimation. The default is the first one under Usage.
+Each method is explained on this page.}
+
+\item{max_lag, tolerance}{For \code{method = "stata"} only, where the sum of the autocorrelations
+stops. The sum goes up to the lag \code{max_lag}, or to half the length of the chain if that is
+less. It stops sooner, just before the first autocorrelation whose absolute value is below
+\code{tolerance}.}
 }
 \value{
-A numeric vector, named by variable.
+A numeric vector with the effective sample size of each variable, named after the
+variables.
 }
 \description{
-How many independent draws would be as informative as these correlated ones.
+\code{diag_ess()} tells you whether a Markov chain Monte Carlo (MCMC) run has enough draws.
+Neighbouring draws of a chain are usually correlated, so they hold less information than
+independent draws would. The effective sample size (ESS) is the number of independent draws that
+would be as informative as yours.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(mpg ~ wt, data = mtcars)
+diag_ess(fit)
+}\if{html}{\out{</div>}}
+
+The result is one number for each variable. Aim for at least 100 for each chain, which is 400 for
+the four chains of this fit.
 }
-\details{
-\itemize{
-\item \code{"bulk"} judges the centre of the distribution, from the ranks of split chains, and \code{"tail"}
-its 5\% and 95\% quantiles. Both fall when chains disagree, and both equal the values of the
-posterior package. Aim for at least 100 per chain.
-\item \code{"spectral"} fits an autoregression to each chain and adds up their sizes, as
-\code{\link[coda:effectiveSize]{coda::effectiveSize()}} does.
-\item \code{"stata"} is the size that Stata's \code{bayesmh} reports: the number of draws over one plus twice
-the sum of the autocorrelations. Chains are again added up.
+\section{Reading the result}{
+Compare the ESS with the total number of draws. If the two are close, the draws are nearly
+independent. If 10,000 draws have an ESS of 200, they estimate the posterior only as precisely as
+200 independent draws would.
+
+If the ESS is too small, run the chains for longer. In a sound run, twice as many draws give
+about twice the ESS. Thinning, which keeps only some of the draws, saves memory but adds no
+information. If the ESS does not grow with a longer run, look at \code{\link[=plot_chains]{plot_chains()}}, because the
+chains may be stuck in different places.
+
+\code{\link[=diagnose]{diagnose()}} reports the ESS together with the other checks, and gives advice in words.
 }
 
-The last two look within chains only, so check \code{\link[=diag_rhat]{diag_rhat()}} as well. A chain that alternates
-can be worth more than its length; except by \code{"spectral"}, the size of \eqn{n} draws is capped
-at \eqn{n \log_{10} n}{n log10(n)}. When rows are batch means, the size counts batches.
+\section{Choosing a method}{
+\itemize{
+\item \code{"bulk"}, the default, measures how well the draws estimate the centre of the distribution. It
+splits each chain in half, and uses the ranks of the draws in place of their values.
+\item \code{"tail"} measures how well the draws estimate the 5\% and 95\% quantiles. Check it too if you
+report credible intervals, and again aim for at least 100 for each chain.
+\item \code{"spectral"} fits an autoregressive time-series model to each chain, and adds up the sizes of
+the chains. \code{\link[coda:effectiveSize]{coda::effectiveSize()}} does the same.
+\item \code{"stata"} divides the number of draws by 1 plus twice the sum of the autocorrelations (the
+correlations between draws that are 1, 2, 3 or more steps apart). It does that for each chain,
+and adds up the sizes. Stata's \code{bayesmh} command reports this size.
 }
+
+The bulk and tail sizes equal those of the posterior package, and both become small when the
+chains disagree. The \code{"spectral"} and \code{"stata"} methods look at each chain separately, so they
+cannot notice disagreement. If you use one of them, check \code{\link[=diag_rhat]{diag_rhat()}} as well.
+}
+
+\section{Special cases}{
+The ESS can be larger than the number of draws, if a chain tends to alternate between high and
+low values. For \eqn{n} draws it is capped at \eqn{n \log_{10} n}{n log10(n)}, except by the
+\code{"spectral"} method.
+
+Some runs store batch means, which are averages of consecutive draws, as \code{\link[=metrop]{metrop()}} does when
+\code{blen} is above 1. The ESS then counts batches, and not single draws.
+}
+
 \section{Draws that cannot be diagnosed}{
 
-A variable that is constant, holds \code{NA}, \code{NaN} or an infinite value, or has too few draws gets
-\code{NA}, and a warning of class \code{rmcmc_undefined} names it and gives the reason. The other variables
-are not affected. A chain needs at least 4 draws, and some methods need more. The units of a
-variable never matter: draws of size \code{1e-300} or \code{1e300} are diagnosed like any others.
+A variable cannot be diagnosed if it is constant, if it holds \code{NA}, \code{NaN} or an infinite value,
+or if it has too few draws. Its result is then \code{NA}, and a warning of class \code{rmcmc_undefined}
+names the variable and gives the reason. The other variables are not affected.
+
+Each chain needs at least 4 draws, and some methods need more. The units of a variable never
+matter: draws as small as \code{1e-300} or as large as \code{1e300} are diagnosed like any others.
 }
 
 \section{Layouts}{
 
-The names of an array's dimensions say which is which, as in the arrays of coda, posterior, rjags
-and rstan. With none, a matrix is iteration by variable, and an array iteration by chain by
-variable; where its shape, labels or values speak against that, a warning of class
-\code{rmcmc_ambiguous_layout} says how to settle it.
+This section matters only if you pass your own matrix, array or data frame of draws.
 
-Columns called \code{.chain}, \code{.iteration} and \code{.draw} give each row's chain and place, whatever the
-order of the rows. So do \code{chain}, \code{iter}, \code{iteration} and \code{draw}, in any case, if their values
-fit. \code{rstan::extract()} shuffles the draws, so its list gets a warning.
+A matrix should have a row for each iteration and a column for each variable. An array should
+have three dimensions, in the order iteration, chain, variable. If the dimensions have names, as
+in the arrays of the coda, posterior, rjags and rstan packages, the names decide which is which.
+If they have no names, and the shape, the labels or the values suggest another order, you get a
+warning of class \code{rmcmc_ambiguous_layout}. The warning tells you how to make the order clear.
+
+One table may hold several chains. Columns called \code{.chain}, \code{.iteration} and \code{.draw} then say
+which chain each row belongs to and where it comes in that chain, so the order of the rows does
+not matter. Columns called \code{chain}, \code{iter}, \code{iteration} and \code{draw}, in upper or lower case, are
+read in the same way if their values suit that meaning.
+
+\code{rstan::extract()} shuffles the draws, which hides their autocorrelation, so the list that it
+returns gets a warning.
 }
 
 \examples{
 set.seed(1)
+
+# 1. Make 5,000 independent draws, and 5,000 in which neighbours have a correlation of 0.9.
 draws <- cbind(independent = rnorm(5000), sticky = arima.sim(list(ar = 0.9), 5000))
+
+# 2. The independent draws have an ESS near 5,000. The correlated ones are worth far fewer.
 diag_ess(draws)
+
+# 3. The estimate is itself noisy. In theory, the ESS of such a series is:
+5000 * (1 - 0.9) / (1 + 0.9)
+
+# 4. Check the tails too, and try another method.
+diag_ess(draws, "tail")
 diag_ess(draws, "spectral")
+
+# The same check for a fitted model, which has 4 chains of 1,000 draws.
+diag_ess(bayesmh(mpg ~ wt, mtcars, draws = 1000))
 }
 \references{
 Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Buerkner, P.-C. (2021).

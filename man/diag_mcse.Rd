@@ -13,18 +13,29 @@ diag_mcse(
 )
 }
 \arguments{
-\item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
-result of any sampler of this package or of the mcmc package; or a list of these, one for each
-chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
+\item{x}{The draws. Usually this is the result of a sampler of this package, such as \code{\link[=bayesmh]{bayesmh()}},
+\code{\link[=mh_sample]{mh_sample()}} or \code{\link[=metrop]{metrop()}}. It may also be:
+\itemize{
+\item a numeric vector, for one chain of one variable;
+\item a matrix or data frame with a row for each draw and a column for each variable;
+\item an array whose dimensions are iteration, chain and variable;
+\item an object from the mcmc, coda, posterior, rjags or rstan package;
+\item a list of any of these, with one element for each chain.
+}
 
-\item{method}{The estimator; see Details.}
+All the chains must have the same length and the same variables. The section "Layouts" in
+\code{\link[=diag_ess]{diag_ess()}} has the details.}
+
+\item{method}{The name of the method of estimation. The default is the first one under Usage.
+Each method is explained on this page.}
 
 \item{batch_size}{For \code{"batch"}: the number of rows in a batch. The default is the square root of
 the length of a chain, or 1 if the rows are batch means already.}
 
-\item{max_lag, tolerance}{For \code{"stata"}: autocorrelations are summed up to lag \code{max_lag} or half
-the chain, stopping before the first that is smaller than \code{tolerance} in absolute value.}
+\item{max_lag, tolerance}{For \code{method = "stata"} only, where the sum of the autocorrelations
+stops. The sum goes up to the lag \code{max_lag}, or to half the length of the chain if that is
+less. It stops sooner, just before the first autocorrelation whose absolute value is below
+\code{tolerance}.}
 }
 \value{
 A numeric vector, named by variable.
@@ -49,10 +60,12 @@ Every method is valid for rows that are batch means.
 }
 \section{Draws that cannot be diagnosed}{
 
-A variable that is constant, holds \code{NA}, \code{NaN} or an infinite value, or has too few draws gets
-\code{NA}, and a warning of class \code{rmcmc_undefined} names it and gives the reason. The other variables
-are not affected. A chain needs at least 4 draws, and some methods need more. The units of a
-variable never matter: draws of size \code{1e-300} or \code{1e300} are diagnosed like any others.
+A variable cannot be diagnosed if it is constant, if it holds \code{NA}, \code{NaN} or an infinite value,
+or if it has too few draws. Its result is then \code{NA}, and a warning of class \code{rmcmc_undefined}
+names the variable and gives the reason. The other variables are not affected.
+
+Each chain needs at least 4 draws, and some methods need more. The units of a variable never
+matter: draws as small as \code{1e-300} or as large as \code{1e300} are diagnosed like any others.
 }
 
 \examples{

@@ -7,10 +7,18 @@
 diag_rhat(x)
 }
 \arguments{
-\item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
-result of any sampler of this package or of the mcmc package; or a list of these, one for each
-chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
+\item{x}{The draws. Usually this is the result of a sampler of this package, such as \code{\link[=bayesmh]{bayesmh()}},
+\code{\link[=mh_sample]{mh_sample()}} or \code{\link[=metrop]{metrop()}}. It may also be:
+\itemize{
+\item a numeric vector, for one chain of one variable;
+\item a matrix or data frame with a row for each draw and a column for each variable;
+\item an array whose dimensions are iteration, chain and variable;
+\item an object from the mcmc, coda, posterior, rjags or rstan package;
+\item a list of any of these, with one element for each chain.
+}
+
+All the chains must have the same length and the same variables. The section "Layouts" in
+\code{\link[=diag_ess]{diag_ess()}} has the details.}
 }
 \value{
 A numeric vector, named by variable.
@@ -27,10 +35,12 @@ chains. Give chains as a list, or name that dimension \code{chain}, as the poste
 }
 \section{Draws that cannot be diagnosed}{
 
-A variable that is constant, holds \code{NA}, \code{NaN} or an infinite value, or has too few draws gets
-\code{NA}, and a warning of class \code{rmcmc_undefined} names it and gives the reason. The other variables
-are not affected. A chain needs at least 4 draws, and some methods need more. The units of a
-variable never matter: draws of size \code{1e-300} or \code{1e300} are diagnosed like any others.
+A variable cannot be diagnosed if it is constant, if it holds \code{NA}, \code{NaN} or an infinite value,
+or if it has too few draws. Its result is then \code{NA}, and a warning of class \code{rmcmc_undefined}
+names the variable and gives the reason. The other variables are not affected.
+
+Each chain needs at least 4 draws, and some methods need more. The units of a variable never
+matter: draws as small as \code{1e-300} or as large as \code{1e300} are diagnosed like any others.
 }
 
 \examples{

@@ -13,10 +13,18 @@ diagnose(
 )
 }
 \arguments{
-\item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
-result of any sampler of this package or of the mcmc package; or a list of these, one for each
-chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
+\item{x}{The draws. Usually this is the result of a sampler of this package, such as \code{\link[=bayesmh]{bayesmh()}},
+\code{\link[=mh_sample]{mh_sample()}} or \code{\link[=metrop]{metrop()}}. It may also be:
+\itemize{
+\item a numeric vector, for one chain of one variable;
+\item a matrix or data frame with a row for each draw and a column for each variable;
+\item an array whose dimensions are iteration, chain and variable;
+\item an object from the mcmc, coda, posterior, rjags or rstan package;
+\item a list of any of these, with one element for each chain.
+}
+
+All the chains must have the same length and the same variables. The section "Layouts" in
+\code{\link[=diag_ess]{diag_ess()}} has the details.}
 
 \item{prob}{The probability inside the credible interval.}
 
@@ -34,43 +42,95 @@ over the number of draws) and \code{rhat}. Its attribute \code{"advice"} holds a
 trouble, and is empty if there is none. Subsetting gives a plain data frame.
 }
 \description{
-One table of estimates and their precision, followed by plain sentences on which variables are
-in trouble and what to do about it.
-}
-\details{
-A variable is reported when its R-hat is above 1.01, its bulk or tail effective sample size is
-under 100 per chain, its efficiency is under 1\%, it never moves in some chain, or it cannot be
-diagnosed at all: because it is constant, is not finite, or has fewer than 6 draws in a chain.
-Whatever cannot be computed is \code{NA}. No diagnostic can prove convergence: chains that all miss a
-mode look healthy. Chains that are copies of each other, as when each had the same seed, are
-reported too, and so are the warnings that a fit got while it was made.
+Use \code{diagnose()} after any run of MCMC. It prints a table of the estimates and their precision,
+and then says in plain sentences whether the draws can be trusted, and what to do if they cannot.
 
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- mh_sample(function(p) -sum(p^2) / 2, c(a = 0, b = 0))
+diagnose(fit)
+}\if{html}{\out{</div>}}
+
+It takes the result of every sampler in this package. It also takes draws from elsewhere: a
+vector, a matrix with a column for each variable, or the objects of coda, posterior, rjags and
+rstan. \code{summary()} of a fit gives the same table.
+}
+\section{Reading the table}{
+The table has a row for each variable. The first columns describe the posterior, and the others
+describe how well the chains have explored it.\tabular{lll}{
+   column \tab what it is \tab what to hope for \cr
+   \code{mean}, \code{median} \tab Two estimates of the variable. \tab  \cr
+   \code{sd} \tab The posterior standard deviation: how uncertain the variable is. \tab  \cr
+   \code{lower}, \code{upper} \tab The credible interval, with 95\% of the posterior by default. \tab  \cr
+   \code{mcse} \tab The Monte Carlo error: how much \code{mean} varies between runs. \tab far below \code{sd} \cr
+   \code{ess} \tab The effective sample size: the worth in independent draws. \tab 100 per chain \cr
+   \code{tail} \tab The effective sample size for the ends of the interval. \tab 100 per chain \cr
+   \code{eff} \tab The efficiency: \code{ess} divided by the number of draws. \tab over 0.01 \cr
+   \code{rhat} \tab R-hat: how much the chains, and their halves, disagree. \tab at most 1.01 \cr
+}
+
+
+More draws make \code{mcse} smaller, but they do not make \code{sd} smaller. Only more data do that.
+
+Each variable is printed on one line. If the console is too narrow for that, \code{eff}, \code{tail},
+\code{median} and \code{mcse} are left out, in that order, and a note says so. The result still has every
+column, and the advice still uses them. For a report, \code{knitr::kable(diagnose(fit), digits = 3)}
+gives the whole table.
+}
+
+\section{Reading the advice}{
+If the last lines say "No sign of trouble", you can use the estimates. Otherwise they name the
+variables that are in trouble. The usual remedy is a longer run: give a fit back to its sampler,
+as in \code{mh_sample(fit, draws = 20000)}, and it adds that many draws. \code{\link[=plot_chains]{plot_chains()}} shows the
+chains, and a healthy one looks like noise about a fixed level.
+
+No diagnostic can prove that a chain has converged. Chains that all miss a mode look healthy.
+}
+
+\section{What is reported}{
+A variable is reported when its R-hat is above 1.01, when its bulk or tail effective sample size
+is under 100 per chain, when its efficiency is under 1\%, or when it never moves in some chain. It
+is also reported when it cannot be diagnosed at all, because it is constant, is not finite, or
+has fewer than 6 draws in a chain. Whatever cannot be computed is \code{NA}. Chains that are copies of
+each other, as when each had the same seed, are reported too, and so are the warnings that a fit
+got while it was made.
+
+R-hat is noisy: one sound chain with an effective size of 100 passes 1.01 a third of the time. So
+where the size is enough, a high R-hat is reported only if the halves of the chains also differ,
+in location or in spread, by more than their autocorrelation explains. The level of that test is
+0.5\% for all variables together.
+
+From 1,000 draws up, a variable is also reported when a tail is so heavy that its mean may not
+exist, as for a ratio whose divisor can be near zero. The rule is that Hill's estimate of the
+tail index is above 0.7, and the very farthest draws do not lie close together, as they do near a
+bound.
+}
+
+\section{Special cases}{
 The diagonal of a correlation matrix is constant by design, and is not reported. Nor is a whole
 number that stays put while its Gibbs step moves others, as the label of a clear case does.
 
 Of over 60 variables, 20 are printed: the worst by R-hat and by effective sample size, and the
 first of each vector. The table and the advice cover all, and \code{print(all = TRUE)} shows them.
 
-R-hat is noisy: one sound chain with an effective size of 100 passes 1.01 a third of the time. So
-where the size is enough, the halves of the chains must also differ, in location or in spread, by
-more than their autocorrelation explains. The level of that test is 0.5\% for all variables
-together.
-
-From 1,000 draws up, a variable is also reported when a tail is so heavy that its mean may not
-exist, as for a ratio whose divisor can be near zero: when Hill's estimate of the tail index is
-above 0.7, and the very farthest draws do not lie close together, as they do near a bound.
-
-Batch means give the posterior mean and its standard error, but not the spread of the posterior.
-For them \code{sd}, \code{median}, the interval and \code{ess_tail} are \code{NA}, with a warning of class
-\code{rmcmc_batch_means}. \code{ess} then counts batches, of which 30 are asked for, and R-hat, which is
-noisy with so few, may reach 1.05.
+A run of \code{\link[=metrop]{metrop()}} with \code{blen} above 1 keeps means of batches of draws. Those give the posterior
+mean and its standard error, but not the spread of the posterior. For them \code{sd}, \code{median}, the
+interval and \code{ess_tail} are \code{NA}, with a warning of class \code{rmcmc_batch_means}. \code{ess} then counts
+batches, of which 30 are asked for, and R-hat, which is noisy with so few, may reach 1.05.
 }
+
 \examples{
 set.seed(1)
+# Four chains: `good` is independent noise, and `lost` wanders and never settles.
 chains <- lapply(1:4, function(chain) cbind(good = rnorm(1000), lost = cumsum(rnorm(1000))))
 diagnose(chains)
+
+# A gamma density with shape 3 has mean 3. The estimate is within a few `mcse` of that.
+fit <- mh_sample(function(x) dgamma(x, 3, log = TRUE), c(x = 1), lower = 0)
+table <- diagnose(fit)
+(table$mean - 3) / table$mcse
 }
 \seealso{
+\link{rmcmc_start}
+
 Other diagnostics: 
 \code{\link{diag_acf}()},
 \code{\link{diag_ess}()},

@@ -2,62 +2,126 @@
 % Please edit documentation in R/engine-used.R
 \name{engine_used}
 \alias{engine_used}
-\title{Which engine evaluated the density?}
+\title{Find out whether your function was compiled}
 \usage{
 engine_used(x)
 }
 \arguments{
-\item{x}{The result of a sampler, or of \code{\link[=compile_density]{compile_density()}}, \code{\link[=compile_gradient]{compile_gradient()}} or
-\code{\link[=compile_loop]{compile_loop()}}; or a result of \code{\link[=compile_sampler]{compile_sampler()}} that has been called.}
+\item{x}{The result of a sampler, such as \code{\link[=metrop]{metrop()}} or \code{\link[=mh_sample]{mh_sample()}}, or the result of
+\code{\link[=compile_density]{compile_density()}}, \code{\link[=compile_gradient]{compile_gradient()}} or \code{\link[=compile_loop]{compile_loop()}}. It may also be a function made
+by \code{\link[=compile_sampler]{compile_sampler()}}, after you have called that function at least once.}
 }
 \value{
-\code{"native"} or \code{"R"}. For \code{"R"}, the attribute \code{"reason"} says why, and quotes the call
-at fault. For \code{"native"}, it names any calls that were left to R, and says if many whole states
-were. A run then has the attribute \code{"handed"} too, with a count for each. Work on future's
-workers is not counted. For a gradient, \code{"R"} means that it is taken by differences.
+The string \code{"native"} or \code{"R"}, which may have these attributes:
+\itemize{
+\item \code{"reason"} is a sentence of explanation. For \code{"R"}, it says why the function was not
+compiled, and quotes the call at fault. For \code{"native"}, it names any calls that were left to
+R, and says if R evaluated many whole states.
+\item \code{"handed"} counts how often a run left each of those calls, and whole states, to R. Work that
+was done on the workers of the future package is not counted.
+}
+
+For a result of \code{\link[=compile_gradient]{compile_gradient()}}, \code{"R"} means that the gradient is approximated by finite
+differences, that is, from values at nearby points.
 }
 \description{
-A log density runs in the native engine, which is written in Rust, when it can be compiled.
-Otherwise it runs in R. \code{\link[=compile_density]{compile_density()}} lists what can be compiled. If the call at fault uses
-only data, make it once, outside the density.
+\code{engine_used()} tells you whether rmcmc \emph{compiled} your function, that is, translated it into
+faster code. If it did not, \code{engine_used()} tells you why. Call it when a sampler is slower than
+you expected.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{out <- metrop(function(x) -x^2 / 2, initial = 0, nbatch = 1000)
+engine_used(out)
+}\if{html}{\out{</div>}}
+
+The answer here is \code{"native"}: the function was compiled, and ran in the \emph{native engine}, the
+part of rmcmc that is written in Rust. The other possible answer is \code{"R"}, which means that R ran
+the function in the usual, slower way. Both engines sample the same distribution.
 }
-\details{
-A native program may still leave some work to R: single calls, such as \code{besselI()} or
-\code{integrate()}, and whole states that meet anything unusual. Where that makes it the slower of the
-two, \code{\link[=metrop]{metrop()}} and \code{\link[=temper]{temper()}} notice, and leave every state to R for as long as that lasts.
+\section{What to do with the answer}{
 
-The engines agree up to rounding. \code{\link[=metrop]{metrop()}} and \code{\link[=temper]{temper()}} let R settle every close decision, so
-they visit the same states on either, though an \code{outfun} may differ in its last digits.
-\code{\link[=mh_sample]{mh_sample()}}, \code{\link[=nuts_sample]{nuts_sample()}} and \code{\link[=bayesmh]{bayesmh()}} tune themselves on the density's values, so they
-give the same posterior, but not the same digits.
-
-A run compares the native engine with R at its first and last states, whenever it first takes an
-arm of an \code{if} or an \code{ifelse()}, and in between for about 1\% of its time. If they differ, it
-starts again in R. That is what happens to a density whose value is mostly rounding error, or
-that relies on your own method of one of R's functions for plain numbers, such as \code{mean.numeric}.
-
-The native engine starts with an interpreter, and changes to machine code once the run has shown
-that this will pay. Both give the same numbers, so a system that forbids machine code only loses
-speed.
-
-For a hand-written sampler, the engine is that of its longest loop in its last call, and a reason
-gives the line at fault. That is the line in your file if R has kept the source, and otherwise in
-the function as R prints it. For \code{\link[=mh_sample]{mh_sample()}}, the engine is that of the density, or without one
-that of the steps, and a reason names the first step that runs in R.
+\itemize{
+\item If the answer is \code{"native"} and nothing else is printed, you need do nothing.
+\item If the answer is \code{"R"}, read the attribute \code{"reason"}, which quotes the call that could not be
+compiled. If that call uses only the data, compute it once, outside your function, and pass the
+result in. Otherwise try to rewrite it with the functions that \code{\link[=compile_density]{compile_density()}} lists. If
+the run is fast enough, you can also leave your function as it is.
+\item If the answer is \code{"native"} with a \code{"reason"}, the function was compiled, but may have left
+some work to R. R makes single calls that have no compiled form, such as \code{besselI()} or
+\code{integrate()}. R also evaluates the whole function at a \emph{state} (a set of values of the
+variables) where something unusual happens, such as a subscript out of range.
 }
+
+Sometimes so much work is left to R that the compiled function is slower than the original.
+\code{\link[=metrop]{metrop()}} and \code{\link[=temper]{temper()}} notice this, and let R evaluate every state for as long as it lasts.
+}
+
+\section{Loops and steps}{
+
+For a sampler from \code{\link[=compile_sampler]{compile_sampler()}} or \code{\link[=compile_loop]{compile_loop()}}, the answer describes the longest loop
+in the latest call, and the reason gives the number of the line at fault. The number refers to
+your file if R has kept the source code. Otherwise it refers to the function as R prints it.
+
+For \code{\link[=mh_sample]{mh_sample()}}, the answer describes the log density, or the \link{steps} if there is no log
+density. The reason names the first step that runs in R.
+}
+
 \section{Options}{
 
 \itemize{
-\item \code{options(rmcmc.compile = FALSE)} makes every function run in R.
-\item \code{options(rmcmc.machine_code = FALSE)} keeps to the interpreter.
-\item \code{options(rmcmc.cores = 1)} keeps a run on one core. Otherwise a density of some hundred
-thousand rows or more may use every core that no other chain needs, in \code{\link[=metrop]{metrop()}} too. The
-number of cores never changes a result. Set it when you start several R processes yourself.
+\item \code{options(rmcmc.compile = FALSE)} turns compiling off, so that every function runs in R.
+\item \code{options(rmcmc.machine_code = FALSE)} stops the native engine from making machine code. The
+engine starts by interpreting your compiled function, one instruction at a time. It normally
+changes to machine code once the run has shown that this will save time. Both ways give the
+same numbers, so a system that forbids machine code only loses speed.
+\item \code{options(rmcmc.cores = 1)} keeps a run on one processor core. Set it when you start several R
+processes yourself. Otherwise a density with some hundred thousand rows of data or more may use
+every core that no other chain needs, even in \code{\link[=metrop]{metrop()}}. The number of cores never changes a
+result.
 }
 }
 
+\section{Do the two engines give the same results?}{
+
+The two engines compute the same values, apart from rounding.
+\itemize{
+\item \code{\link[=metrop]{metrop()}} and \code{\link[=temper]{temper()}} visit exactly the same states on either engine, because they let R
+make every decision that is close enough for rounding to matter. The result of an \code{outfun} may
+differ in its last digits.
+\item \code{\link[=mh_sample]{mh_sample()}}, \code{\link[=nuts_sample]{nuts_sample()}} and \code{\link[=bayesmh]{bayesmh()}} tune themselves on the values of the density.
+They sample the same posterior on either engine, but the draws are not identical.
+}
+
+Each run checks the native engine against R. It compares the two at the first and last states,
+whenever it first takes a branch of an \code{if} or an \code{ifelse()}, and at other states for about 1\% of
+its time. If the two differ, the run starts again in R. This happens to a density whose value is
+mostly rounding error. It also happens to a density that relies on your own method of one of R's
+functions for plain numbers, such as \code{mean.numeric}.
+}
+
 \examples{
+# This density is compiled completely.
+set.seed(1)
 engine_used(metrop(function(x) -x^2, 0, nbatch = 100))
+
+# This one is compiled, but R makes the calls of besselI().
 engine_used(metrop(function(x) -besselI(abs(x), 0), 0, nbatch = 100))
-engine_used(metrop(function(x) -(x - runif(1))^2, 0, nbatch = 100))
+
+# This one runs in R, because it changes a variable outside itself. The reason says so.
+calls <- 0
+counting <- function(x) {
+  calls <<- calls + 1
+  -x^2
+}
+set.seed(1)
+slow <- metrop(counting, 0, nbatch = 1000)
+engine_used(slow)
+
+# Without that line the density is compiled, and metrop() gives exactly the same chain.
+set.seed(1)
+fast <- metrop(function(x) -x^2, 0, nbatch = 1000)
+identical(slow$batch, fast$batch)
+}
+\seealso{
+\link{rmcmc_start} helps you to choose a function. \code{\link[=compile_density]{compile_density()}} lists what can be
+compiled.
 }

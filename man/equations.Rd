@@ -4,47 +4,113 @@
 \alias{equations}
 \title{Several equations in \code{bayesmh()}}
 \description{
-With \code{likelihood = "mvnormal"}, \code{\link[=bayesmh]{bayesmh()}} fits linear equations whose errors are normal and
-correlated.
+\code{\link[=bayesmh]{bayesmh()}} can fit linear regressions for several responses at once, and estimate how their
+errors are correlated. Give a list of formulas, and set \code{likelihood = "mvnormal"}, which stands
+for multivariate normal errors:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(list(mpg ~ wt + hp, qsec ~ hp), data = mtcars, likelihood = "mvnormal")
+fit
+}\if{html}{\out{</div>}}
+
+The printed table has the coefficients of both equations, followed by the variances and the
+covariance of their errors.
 }
-\details{
-\tabular{ll}{
-   model \tab \code{formula} \cr
-   multivariate regression \tab \code{cbind(y1, y2) ~ x} \cr
-   seemingly unrelated regression \tab \code{list(y1 ~ x1, y2 ~ x2)} \cr
-   vector autoregression \tab \code{cbind(y1, y2) ~ L(y1, 1:2) + L(y2, 1:2)} \cr
-   an endogenous \code{x} with an instrument \code{z} \tab \code{list(y ~ x + w, x ~ z + w)} \cr
+\section{Writing the equations}{
+\tabular{lll}{
+   model \tab use it when \tab \code{formula} \cr
+   multivariate regression \tab the responses share their predictors \tab \code{cbind(y1, y2) ~ x} \cr
+   seemingly unrelated regression \tab each has its own predictors \tab \code{list(y1 ~ x1, y2 ~ x2)} \cr
+   vector autoregression \tab time series depend on their past \tab \code{cbind(y1, y2) ~ L(y1) + L(y2)} \cr
+   instrumental variables \tab a predictor \code{x} is endogenous \tab \code{list(y ~ x + w, x ~ z + w)} \cr
 }
 
 
-All equations are on the same rows: one that lacks a value of any is dropped from all. They take
-no group terms and no offset. Responses that explain each other, as supply and demand do, are
-refused. Keep one of those equations, and explain its endogenous predictors by instruments.
-There is a warning if those are too few, or weak (a first-stage F statistic under 10).
+\code{L(y1)} is the value of \code{y1} one period earlier. Write \code{L(y1, 1:2)} for the first two lags.
 
-The coefficients are named like \code{y1:x}, and the errors' variances and covariances like
-\code{Sigma[y1,y1]} and \code{Sigma[y2,y1]}. In \code{prior}, \code{x} names that term in every equation, and \code{"y1:"}
-all coefficients of one.
+A predictor is endogenous when it is correlated with the error of its equation, so that an
+ordinary regression would be biased. Give that predictor an equation of its own, with at least
+one instrument. An instrument (\code{z} in the table) is a variable that explains the predictor, but
+has no other link with the response.
 
-\code{Sigma} has \code{\link[=prior_jeffreys]{prior_jeffreys()}} by default. It may have \code{\link[=prior_flat]{prior_flat()}}, or a proper prior, as
-\code{\link[=log_marginal]{log_marginal()}} needs: \code{prior = list(Sigma = prior_iwishart(4, diag(2)))}, or \code{\link[=prior_lkj]{prior_lkj()}}. The
-last cannot use Gibbs sampling, and is slower.
+All the equations use the same rows. If a row has a missing value in any equation, it is dropped
+from all of them.
 }
+
+\section{Reading the result}{
+The name of a coefficient begins with its response. For example, \code{y1:x} is the coefficient of \code{x}
+in the equation for \code{y1}.
+
+\code{Sigma} is the covariance matrix of the errors. \code{Sigma[y1,y1]} is the error variance of the
+equation for \code{y1}, and \code{Sigma[y2,y1]} is the covariance between the errors of the two equations.
+The examples show how to turn that covariance into a correlation.
+}
+
+\section{Checking the fit}{
+Check the draws with \code{diagnose(fit)}. R-hat should be at most 1.01, and each effective sample
+size should be at least 100 for each chain. \code{plot_predictive(fit)} has a panel for each response,
+in which the observed distribution should look like the simulated ones. \code{\link[=bayesmh]{bayesmh()}} says what to
+do about the common warnings.
+
+You get a warning if there are too few instruments, or if they are weak. Weak instruments explain
+little of the endogenous predictor: their F statistic in its equation (the first stage) is
+under 10. The result then depends on the prior, so look for more or better instruments.
+}
+
+\section{Priors}{
+In the \code{prior} list, the name \code{x} stands for that term in every equation. The name \code{"y1:"} stands
+for all the coefficients of the equation for \code{y1}.
+
+\code{Sigma} has \code{\link[=prior_jeffreys]{prior_jeffreys()}} by default, and it may have \code{\link[=prior_flat]{prior_flat()}} instead. Both are
+improper (they do not integrate to one), so \code{\link[=log_marginal]{log_marginal()}} refuses them. For a proper prior,
+use an inverse Wishart distribution, as in \code{prior = list(Sigma = prior_iwishart(4, diag(2)))}, or
+use \code{\link[=prior_lkj]{prior_lkj()}}. A model with \code{prior_lkj()} cannot use Gibbs sampling, and so it is slower.
+}
+
 \section{Predictions}{
-Predictions have a third dimension for the responses, and simulated ones have the errors'
-correlation. An endogenous predictor is taken from the data, so the prediction says what follows
-if it is set to that value. If \code{newdata} lacks it, its own equation predicts it, provided that it
-enters the others only as itself. An observation of \code{\link[=pointwise_log_lik]{pointwise_log_lik()}} is a whole row, with
-all its responses.
+\link[=predict.rmcmc_bayesmh]{predict()} returns an array with three dimensions: the draws, the rows
+and the responses. With \code{summary = TRUE}, it returns a data frame instead. Simulated responses
+have correlated errors, as the model says.
+
+The value of an endogenous predictor is taken from the data. So the prediction says what would
+follow if that predictor were set to that value. If \code{newdata} lacks the endogenous predictor, its
+own equation predicts it. That works only if it enters the other equations as itself, and not in
+a term such as \code{log(x)}.
+}
+
+\section{Limits}{
+\itemize{
+\item The equations cannot have group terms such as \code{(1 | g)}, or an offset.
+\item Two responses cannot explain each other, as price and quantity do in a model of supply and
+demand. Keep one of those equations, and explain its endogenous predictors by instruments.
+\item For \code{\link[=pointwise_log_lik]{pointwise_log_lik()}}, one observation is a whole row with all its responses.
+}
 }
 
 \examples{
 set.seed(1)
-fit <- bayesmh(list(mpg ~ wt + hp, qsec ~ hp), mtcars, "mvnormal", draws = 2000)
-fit
-predict(fit, data.frame(wt = 3, hp = 150), summary = TRUE)
 
-# The correlation of the errors.
+# 1. Fit two equations with the same predictors.
+fit <- bayesmh(cbind(mpg, qsec) ~ wt + hp, mtcars, "mvnormal", draws = 2000)
+summary(fit)
+
+# 2. With the same predictors and vague priors, the coefficients are close to those of lm().
+coef(lm(cbind(mpg, qsec) ~ wt + hp, mtcars))
+
+# 3. Work out the correlation of the two errors in every draw, and summarise it.
 rho <- derive_draws(fit, rho = `Sigma[qsec,mpg]` / sqrt(`Sigma[mpg,mpg]` * `Sigma[qsec,qsec]`))
 diagnose(rho)
+
+# 4. Predict both responses for a new car.
+predict(fit, data.frame(wt = 3, hp = 150), summary = TRUE)
+
+# Instrumental variables, with simulated data in which the true effect of `x` on `y` is 2.
+# The unobserved `u` affects both `x` and `y`, so lm() overestimates that effect.
+u <- rnorm(500)
+d <- data.frame(z = rnorm(500))
+d$x <- d$z + u + rnorm(500)
+d$y <- 2 * d$x + 2 * u + rnorm(500)
+confint(lm(y ~ x, d), "x")
+
+# With the instrument `z`, the interval holds the true effect.
+confint(bayesmh(list(y ~ x, x ~ z), d, "mvnormal", draws = 2000), "y:x")
 }

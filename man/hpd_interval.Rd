@@ -7,10 +7,18 @@
 hpd_interval(x, prob = 0.95)
 }
 \arguments{
-\item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
-result of any sampler of this package or of the mcmc package; or a list of these, one for each
-chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
+\item{x}{The draws. Usually this is the result of a sampler of this package, such as \code{\link[=bayesmh]{bayesmh()}},
+\code{\link[=mh_sample]{mh_sample()}} or \code{\link[=metrop]{metrop()}}. It may also be:
+\itemize{
+\item a numeric vector, for one chain of one variable;
+\item a matrix or data frame with a row for each draw and a column for each variable;
+\item an array whose dimensions are iteration, chain and variable;
+\item an object from the mcmc, coda, posterior, rjags or rstan package;
+\item a list of any of these, with one element for each chain.
+}
+
+All the chains must have the same length and the same variables. The section "Layouts" in
+\code{\link[=diag_ess]{diag_ess()}} has the details.}
 
 \item{prob}{The probability inside the interval.}
 }

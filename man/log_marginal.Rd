@@ -7,60 +7,131 @@
 log_marginal(fit, method = c("bridge", "laplace"), draws = NULL)
 }
 \arguments{
-\item{fit}{A result of \code{\link[=bayesmh]{bayesmh()}}, \code{\link[=mh_sample]{mh_sample()}} or \code{\link[=nuts_sample]{nuts_sample()}}.}
+\item{fit}{A fitted model from \code{\link[=bayesmh]{bayesmh()}}, \code{\link[=mh_sample]{mh_sample()}} or \code{\link[=nuts_sample]{nuts_sample()}}.}
 
-\item{method}{The estimator.}
+\item{method}{How to estimate the value. The default, \code{"bridge"}, is bridge sampling. \code{"laplace"}
+is an approximation that assumes a normal posterior. See "The two methods".}
 
-\item{draws}{At most how many posterior draws, and as many proposals, bridge sampling evaluates.
-The default is at most 5,000, or as few as 500 for large data.}
+\item{draws}{For bridge sampling, the greatest number of posterior draws to evaluate. The same
+number of draws is taken from the approximation. A larger number gives a smaller error, but
+takes longer. The default is at most 5,000, and as few as 500 for large data.}
 }
 \value{
-A number. From bridge sampling it has the attribute \code{"error"}, its Monte Carlo standard
-error.
+One number, the estimate of the log marginal likelihood. With bridge sampling it has the
+attribute \code{"error"}, which is its Monte Carlo standard error.
 }
 \description{
-The log of the likelihood averaged over the prior, with all constants, from which Bayes factors
-follow. It depends strongly on the width of the prior, however vague that is, and does not
-exist for an improper one.
-}
-\details{
-Bridge sampling (Meng and Wong, 1996) fits a proposal to the first half of each chain and
-bridges to it from the second. It converges to the exact value. The Laplace-Metropolis estimate
-(Lewis and Raftery, 1997), which is the kind that Stata reports, takes the posterior to be normal
-with the mean and covariance of the draws, and keeps a bias where it is not. Either gives the
-same number every time for one fit, and leaves R's random numbers alone.
+\code{log_marginal()} estimates the log of a model's marginal likelihood, which you need in order to
+compare models by Bayes factors. The marginal likelihood is the likelihood of the data averaged
+over the prior. It measures how well the model and its priors together predict the data.
 
-Your own likelihood must include its constants. The default priors of cutpoints and of the
-covariance of several equations are improper, so those need one: see \link{categorical} and
-\link{equations}.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(mpg ~ wt, data = mtcars)
+log_marginal(fit)
+}\if{html}{\out{</div>}}
 
-Group effects are integrated out, by bridge sampling only. A model may have up to 5,000 of them
-if each row has just one, as with \code{(1 | g)}, and otherwise up to 300.
+The result is one number, here about -95.6, with its simulation error as the attribute \code{"error"}.
+Compare that number between models of the same data: the model with the higher value has more
+support.
 }
-\section{Your own density}{
-For a fit of \code{\link[=mh_sample]{mh_sample()}} or \code{\link[=nuts_sample]{nuts_sample()}}, this is the log of the integral of
-\code{exp(log_density)} within the bounds and constraints. \strong{The constants of the density then
-matter}, although sampling ignores them. It is a marginal likelihood only if the function is the
-whole log-likelihood plus the log of a prior that integrates to one, and nothing can check that:
+\section{Reading the result}{
+One value says little by itself. The difference between the values of two models is the log of
+their Bayes factor. For example, a difference of 3 gives a Bayes factor of \code{exp(3)}, or about 20,
+which means that the data are 20 times as likely under the model with the higher value.
+\code{\link[=bayes_factor]{bayes_factor()}} and \code{\link[=compare_models]{compare_models()}} do this calculation for you.
+}
+
+\section{Choosing the priors}{
+The marginal likelihood depends strongly on the width of the priors, even when they are so vague
+that they hardly affect the estimates. Making a vague prior wider lowers the value. So choose
+priors that describe plausible values, and see whether your conclusion holds under other
+reasonable priors.
+
+Every prior must be proper, which means that it integrates to one. With an improper prior, such
+as \code{\link[=prior_flat]{prior_flat()}}, the marginal likelihood does not exist, and a fit of \code{\link[=bayesmh]{bayesmh()}} gives an
+error. Two default priors are improper, and you must replace them: that of the cutpoints in an
+ordered \link{categorical} model, and that of the covariance matrix of several \link{equations}. Those
+pages show how.
+}
+
+\section{Checking the result}{
+First check the draws of the fit with \code{\link[=diagnose]{diagnose()}}. Then look at the attribute \code{"error"}, which
+is the Monte Carlo standard error: the uncertainty that comes from having a limited number of
+draws. It should be much smaller than the differences between your models.
+
+You get a warning that the result is imprecise if the error is 0.2 or more. In that case, run the
+chains for longer, and raise \code{draws} in \code{log_marginal()} too.
+}
+
+\section{The two methods}{
 \itemize{
-\item Write \code{dnorm(y, mu, sigma, log = TRUE)}, and not \code{-(y - mu)^2 / 2}.
-\item Give every variable a proper prior. Where a bound cuts one off, add back what it loses:
-\code{log(2)} for a half-normal, and \code{lfactorial(k)} for \code{k} ordered variables with one prior.
-\item Add no Jacobian for \code{lower}, \code{upper} or \code{constraints}. The density is that of the variables as
-they are: of a simplex's elements but the last, and of a matrix's lower triangle.
+\item \code{"bridge"}, the default, is bridge sampling (Meng and Wong, 1996). It fits an approximation of
+the posterior to the first half of each chain. It then combines draws from that approximation
+with the second half of each chain. The estimate approaches the exact value as the number of
+draws grows.
+\item \code{"laplace"} is the Laplace-Metropolis estimate (Lewis and Raftery, 1997), which is the kind
+that Stata reports. It assumes that the posterior is normal, with the mean and covariance of
+the draws. If the posterior is not normal, this estimate has a bias that more draws do not
+remove.
 }
 
-The variables must be continuous, and the density must give the same value at every call.
+Each method gives the same number every time for the same fit. Neither changes the state of R's
+random number generator.
+}
+
+\section{Your own density}{
+For a fit of \code{\link[=mh_sample]{mh_sample()}} or \code{\link[=nuts_sample]{nuts_sample()}}, the result is the log of the integral of
+\code{exp(log_density)} within the bounds and constraints. \strong{Your function must then include all its
+constants}, although sampling works without them. The result is a log marginal likelihood only
+if your function is the complete log-likelihood plus the log of a prior that integrates to one.
+The package cannot check that for you, so follow these rules:
+\itemize{
+\item Write complete densities, such as \code{dnorm(y, mu, sigma, log = TRUE)}, and not shortened ones
+such as \code{-(y - mu)^2 / 2}.
+\item Give every variable a proper prior.
+\item If a bound cuts off part of a prior, add a constant so that the rest integrates to one. Add
+\code{log(2)} for a half-normal prior, and \code{lfactorial(k)} for \code{k} ordered variables that share one
+prior.
+\item Do not add a Jacobian (a correction for a change of variables) for \code{lower}, \code{upper} or
+\code{constraints}. Write the density of the variables as you see them. For a simplex, which is a
+vector of shares that sum to one, that is the density of all its elements but the last. For a
+covariance or correlation matrix, it is the density of the lower triangle.
+}
+
+The variables must be continuous, and your function must give the same value whenever it is
+called with the same arguments.
+
+If you gave your own \code{likelihood} function to \code{\link[=bayesmh]{bayesmh()}}, that function must include all its
+constants too.
+}
+
+\section{Multilevel models}{
+The group effects of a \link{multilevel} model are integrated out, which only bridge sampling can do.
+A model may have up to 5,000 group effects if each row has just one, as with \code{(1 | g)}. Otherwise
+it may have up to 300.
 }
 
 \examples{
+set.seed(1)
+
+# 1. Fit a probability to four successes in ten trials. The default prior is uniform.
 fit <- bayesmh(y ~ 1, data.frame(y = rep(1:0, c(4, 6))), "bernoulli")
 log_marginal(fit)
-lbeta(5, 7) # exact
 
-# The same model, with the uniform prior's density of 1.
+# 2. For this model the exact value is known.
+lbeta(5, 7)
+
+# 3. Write the same model as your own density. The log of the uniform prior's density is 0.
 own <- mh_sample(function(p) 4 * log(p) + 6 * log(1 - p), c(p = 0.5), lower = 0, upper = 1)
 log_marginal(own)
+
+# Compare two regressions, with priors that suit the units of the data.
+prior <- list(prior_normal(0, 5), "(Intercept)" = prior_normal(20, 20))
+small <- bayesmh(mpg ~ wt, mtcars, prior = prior, draws = 2000)
+large <- bayesmh(mpg ~ wt + qsec, mtcars, prior = prior, draws = 2000)
+
+# The Bayes factor is above 1, so the data favour the model with `qsec`.
+exp(c(log_marginal(large)) - c(log_marginal(small)))
+bayes_factor(large, small)
 }
 \references{
 Meng, X.-L. and Wong, W. H. (1996). Simulating ratios of normalizing constants via a simple
@@ -70,5 +141,5 @@ Lewis, S. M. and Raftery, A. E. (1997). Estimating Bayes factors via posterior s
 the Laplace-Metropolis estimator. \emph{Journal of the American Statistical Association} 92, 648-655.
 }
 \seealso{
-\code{\link[=compare_models]{compare_models()}}
+\code{\link[=compare_models]{compare_models()}} makes a table of several models.
 }

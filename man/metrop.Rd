@@ -43,99 +43,217 @@ metrop(
 )
 }
 \arguments{
-\item{obj}{The log unnormalized density: a function of the state, a numeric vector, that returns
-one number, or \code{-Inf} outside the support. Or the result of an earlier run, to continue it.}
+\item{obj}{The log density: a function of the state that returns one number, or \code{-Inf} where the
+density is zero. Constant terms may be left out. To continue an earlier run, give the result of
+that run instead.}
 
-\item{initial}{The first state. The density must be positive there.}
+\item{initial}{The state at which the chain starts: a numeric vector with one value for each
+variable. The log density must be finite there.}
 
-\item{nbatch}{The number of batches: rows of the result.}
+\item{nbatch}{The number of rows (batches) in the result. With the default \code{blen = 1}, this is
+the number of draws that are kept.}
 
-\item{blen}{The number of outputs averaged in a batch.}
+\item{blen}{The batch length: how many kept draws are averaged into each row of the result. The
+default, 1, does no averaging.}
 
-\item{nspac}{The number of steps between outputs. Each of these three counts is at most
-2,147,483,647.}
+\item{nspac}{The spacing, or thinning: the chain keeps one state in every \code{nspac} steps. The
+default, 1, keeps every state.}
 
-\item{scale}{The size of the steps: a number, a vector as long as the state, or a square matrix.}
+\item{scale}{The size of the proposed steps. Give one standard deviation for all variables (the
+default is 1), or a vector with one for each variable. For correlated steps, give a square
+matrix, which multiplies a vector of standard normal numbers.}
 
-\item{outfun}{What to record: a function of the state and \code{...} that returns a numeric vector,
-or positive, negative or logical indices into the state. An index selects a set of elements,
-which stay in the order of the state. By default, the whole state.}
+\item{outfun}{What to record from each kept state. By default the whole state is recorded. Give a
+function of the state and \code{...} that returns a numeric vector, such as \code{function(x) x^2}. Or
+give positive, negative or logical indices, to record only some variables. These variables stay
+in the order that they have in the state.}
 
-\item{debug}{Whether to record every step. The density then runs in R.}
+\item{debug}{If \code{TRUE}, the result also records the proposal and the decision of every step. The
+density is then not compiled, so the run is slower. The default is \code{FALSE}.}
 
-\item{...}{Further arguments for \code{obj} and \code{outfun}.}
+\item{...}{Further arguments, such as your data, which are passed to both \code{obj} and \code{outfun}.}
 }
 \value{
-A list of class \code{c("rmcmc_metropolis", "mcmc", "metropolis")}:
+A list of class \code{c("rmcmc_metropolis", "mcmc", "metropolis")}, with these elements:
 \describe{
-\item{\code{batch}}{the matrix of batch means, one row for each batch.}
-\item{\code{accept}, \code{accept.batch}}{the acceptance rate, overall and in each batch.}
-\item{\code{initial}, \code{final}}{the first and last states.}
-\item{\code{initial.seed}, \code{final.seed}}{\code{.Random.seed} before and after the run.}
-\item{\code{time}}{the running time.}
-\item{\code{lud}, \code{nbatch}, \code{blen}, \code{nspac}, \code{scale}, \code{outfun}, \code{debug}}{the arguments.}
-\item{\code{current}, \code{proposal}, \code{z}, \code{log.green}, \code{u}, \code{debug.accept}}{with \code{debug = TRUE}, for
-each step: the state, the proposal, its normals, the log acceptance ratio, the uniform
-(\code{NA} if none was needed) and the decision.}
+\item{\code{batch}}{The draws: a matrix with \code{nbatch} rows and a column for each recorded value.
+If \code{blen} is above 1, each row is the mean of a batch of draws.}
+\item{\code{accept}, \code{accept.batch}}{The acceptance rate, overall and in each batch.}
+\item{\code{initial}, \code{final}}{The first and last states.}
+\item{\code{initial.seed}, \code{final.seed}}{The value of \code{.Random.seed} before and after the run.}
+\item{\code{time}}{The running time.}
+\item{\code{lud}}{Your function (the "log unnormalised density").}
+\item{\code{nbatch}, \code{blen}, \code{nspac}, \code{scale}, \code{outfun}, \code{debug}}{The arguments of the run.}
 }
+\code{debug = TRUE} adds the elements listed under "Recording every step".
 }
 \description{
-Runs a Markov chain whose stationary distribution has a given log unnormalized density. It takes
-the arguments of \code{mcmc::metrop()} and, for a given seed, returns the same chain. The density is
-compiled to run in Rust where that is possible: see \code{\link[=engine_used]{engine_used()}} and \code{\link[=compile_density]{compile_density()}}.
-}
-\details{
-The chain makes \code{nbatch * blen * nspac} steps. Each proposes \code{x + scale * z}, or
-\code{x + scale \%*\% z} for a matrix, where \code{z} is standard normal. Every \code{nspac}-th state goes
-through \code{outfun}, and each \code{blen} of those results are averaged into one row of \code{batch}.
+\code{metrop()} draws a sample from a continuous distribution, such as a posterior distribution. You
+give it an R function that computes the log of the density. It runs one Markov chain: at each
+step it proposes a random move, and then accepts the move or stays where it is.
 
-A continued run starts from the state and the seed at which the earlier one ended, and keeps its
-settings unless they are given anew. Arguments in \code{...} must be given again. The earlier run
-may come from the mcmc package or from \code{\link[=readRDS]{readRDS()}}.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{log_density <- function(x) -sum(x^2) / 2   # two independent standard normal variables
+out <- metrop(log_density, initial = c(0, 0), nbatch = 10000, scale = 1.7)
+summary(out)
+}\if{html}{\out{</div>}}
 
-Ctrl-C stops a run. In an interactive session, a long run shows a progress bar;
-\code{options(rmcmc.progress = )} turns that on or off.
+The draws are in \code{out$batch}, a matrix with 10,000 rows and one column for each variable.
+\code{summary(out)} gives their means, standard deviations and quantiles.
+
+Use \code{metrop()} if you want to choose the size of the steps yourself, or if you have a script for
+the mcmc package. It takes the arguments of \code{mcmc::metrop()} and, for a given seed, returns the
+same chain. Otherwise \code{\link[=mh_sample]{mh_sample()}} is easier, because it chooses the size of the steps for you
+and runs several chains.
 }
+\section{Writing the log density}{
+
+The \emph{state} of the chain is a numeric vector that holds the current value of every variable. Your
+function takes the state as its first argument and returns one number, the log of the density at
+that state.
+\itemize{
+\item For a posterior distribution, return the log-likelihood plus the log of the prior density. Use
+\code{log = TRUE} in functions such as \code{\link[=dnorm]{dnorm()}}, and add up the terms.
+\item You may leave out any term that does not depend on the state. The density therefore need not
+integrate to 1: it may be \emph{unnormalised}.
+\item Return \code{-Inf} for an impossible state, such as a negative standard deviation. The chain then
+rejects that proposal. A value of \code{NaN} or \code{NA} stops the run with an error.
+\item If your function needs data, give it further arguments, and pass them to \code{metrop()} by name.
+}
+
+Where it can, \code{metrop()} compiles your function, which means that it translates the function into
+much faster code. \code{\link[=engine_used]{engine_used()}} tells you whether it did, and \code{\link[=compile_density]{compile_density()}} lists what
+can be compiled.
+}
+
+\section{Choosing the size of the steps}{
+
+From the state \code{x}, the chain proposes \code{x + scale * z}, where \code{z} is a vector of independent
+standard normal numbers. If \code{scale} is a matrix, it proposes \code{x + scale \%*\% z}.
+
+Make a short run and look at \code{out$accept}, the share of proposals that were accepted. A good
+acceptance rate is about 0.44 for one variable, and about 0.25 for several. If the rate is much
+higher, the steps are too small, so raise \code{scale}. If it is much lower, reduce \code{scale}.
+}
+
+\section{Checking the result}{
+
+Call \code{plot(out)} to see the path of the chain, and \code{diagnose(out)} for two numbers:
+\itemize{
+\item The \emph{effective sample size} (\code{ess}) is the number of independent draws that would be as
+informative as your correlated draws. It should be at least 100.
+\item \emph{R-hat} (\code{rhat}) compares the two halves of the chain. It should be at most 1.01.
+}
+
+If either check fails, \code{\link[=diagnose]{diagnose()}} says what to do. Usually you need a better \code{scale} or a
+longer run. \code{metrop()} does not make these checks by itself.
+
+\code{metrop()} also does not discard a \emph{burn-in}, the early draws that still depend on \code{initial}. To
+discard one, continue the run and use only the new result.
+}
+
+\section{Continuing a run}{
+
+\code{metrop(out)} continues the run \code{out}, and returns only the new draws. It starts from the state
+and the random seed at which \code{out} ended. It keeps the settings of \code{out}, except those that you
+give again, as in \code{metrop(out, scale = 0.5)}. You must pass the arguments in \code{...}, such as your
+data, again. The earlier run may come from the mcmc package or from \code{\link[=readRDS]{readRDS()}}.
+}
+
+\section{Long runs}{
+
+The chain makes \code{nbatch * blen * nspac} steps. It keeps every \code{nspac}-th state and applies
+\code{outfun} to it. It then averages each group of \code{blen} results, called a \emph{batch}, into one row of
+\code{batch}. With the defaults, each row is simply one state. A larger \code{nspac} or \code{blen} saves
+memory. Leave \code{blen} at 1 if you want quantiles or standard deviations, because averages vary
+less than draws do. Each of the three counts may be at most 2,147,483,647.
+
+Press Ctrl-C to stop a run. In an interactive session, a long run shows a progress bar. Set
+\code{options(rmcmc.progress = FALSE)} to turn the bar off, or \code{TRUE} to turn it on.
+}
+
+\section{Recording every step}{
+
+With \code{debug = TRUE}, the result also has these elements, with one row or value for each step:
+\itemize{
+\item \code{current} is the state before the step, and \code{proposal} is the proposed state.
+\item \code{z} holds the standard normal numbers from which the proposal was made.
+\item \code{log.green} is the log of the acceptance ratio.
+\item \code{u} is the uniform number that was compared with that ratio, or \code{NA} if none was needed.
+\item \code{debug.accept} says whether the proposal was accepted.
+}
+}
+
 \section{Differences from mcmc}{
 
+This \code{metrop()} warns of some likely mistakes that mcmc lets pass:
 \itemize{
-\item A density may draw random numbers, load and save the seed as Rcpp code does, call
-\code{\link[=set.seed]{set.seed()}}, or call \code{metrop()} itself. In mcmc, these make the proposals repeat. Here only
-the first \code{set.seed()} of a run takes effect, but that one replaces your own seed. To keep
-yours, have the density put \code{.Random.seed} back, and do not use Box-Muller normals, whose state
-no seed holds.
-\item The names of \code{initial} reach every call of the density, not only the first. That can make a
-density that runs in R several times slower, and a message then suggests \code{unname(initial)}.
-\item There is a warning when partial matching takes an argument meant for the density, as when
-\code{s = 3} becomes \code{scale}, and when a continued run ignores \code{initial}.
-\item So there is for a matrix as \code{initial}, since the density gets a plain vector; for a \code{scale}
-that is named in another order than \code{initial}; and for a density that has the wrong sign, is
-not on the log scale or allows only whole numbers. Those three are sought after a first run of
-100 steps or more (5,000 on large data), and may take a few more calls of a density that was
-compiled or never moved.
-\item The result has the class \code{"rmcmc_metropolis"} in front of mcmc's two, so that it can be
-printed, summarised, plotted and \link[=summary.rmcmc_metropolis]{converted to coda}.
-\item After an error in the density, the seed is where the run stopped, not where it began.
-\item An empty \code{initial}, a \code{scale} that is not finite and \code{debug = NA} are errors.
+\item An argument that is meant for your density is taken by \code{metrop()}, because R matches the
+beginnings of names. For example, \code{s = 3} can become \code{scale}. Rename your argument.
+\item You give \code{initial} to a continued run, which ignores it.
+\item \code{initial} is a matrix, although the density gets a plain vector.
+\item The names of \code{scale} are in a different order from the names of \code{initial}.
+\item The density has the wrong sign, is not on the log scale, or allows only whole numbers.
+\code{metrop()} looks for these three faults after a first run of 100 steps or more (5,000 on large
+data). To do so, it may make a few extra calls of a density that was compiled, or whose chain
+never moved.
 }
 
-On the native engine, an \code{outfun} that rounds, such as \code{exp()}, may differ from R's in the last
-digits (see \code{\link[=compile_density]{compile_density()}}), and R's warnings about NaNs and recycling stop after the first
-50 states that cause them.
+It also behaves differently in these cases:
+\itemize{
+\item An empty \code{initial}, a \code{scale} that is not finite and \code{debug = NA} are errors.
+\item The result has the class \code{"rmcmc_metropolis"} in front of mcmc's two classes, so that it can be
+printed, summarised, plotted and \link[=summary.rmcmc_metropolis]{converted to coda}.
+\item The names of \code{initial} reach every call of the density, not only the first call. Names can make
+a density that is not compiled several times slower, and a message then suggests
+\code{unname(initial)}.
+\item After an error in the density, the random seed is where the run stopped, not where it began.
+\item A density may draw random numbers, load and save the seed as Rcpp code does, call \code{\link[=set.seed]{set.seed()}},
+or call \code{metrop()} itself. In mcmc, these actions make the proposals repeat. Here only the
+density's first \code{set.seed()} in a run takes effect, but that call replaces your own seed. To
+keep your seed, have the density restore \code{.Random.seed}, and do not use the Box-Muller normal
+generator, whose state is not stored in the seed.
+\item A compiled \code{outfun} whose result is rounded, such as \code{exp()}, may differ from R's in the last
+digits (see \code{\link[=compile_density]{compile_density()}}).
+\item With compiled functions, R's warnings about NaNs and recycling stop after the first 50 states
+that cause them.
+}
 }
 
 \examples{
+# We saw 7 successes in 20 trials, and the chance of success p has a uniform prior.
+# 1. Write the log posterior. It is -Inf where p is impossible.
+log_posterior <- function(p, successes, trials) {
+  if (p <= 0 || p >= 1) return(-Inf)
+  dbinom(successes, trials, p, log = TRUE)
+}
+
+# 2. Make a short run, which also serves as the burn-in. Pass the data by name.
+set.seed(42)
+out <- metrop(log_posterior, initial = 0.5, nbatch = 1000, successes = 7, trials = 20)
+out$accept # far below 0.44, so the steps are too large
+
+# 3. Continue with smaller steps, and pass the data again.
+out <- metrop(out, nbatch = 20000, scale = 0.25, successes = 7, trials = 20)
+out$accept
+
+# 4. Check the chain.
+diagnose(out)
+plot(out)
+
+# 5. The exact posterior is Beta(8, 14). Compare its mean with the estimate.
+c(estimate = mean(out$batch), exact = 8 / 22)
+
+# Several variables: a logistic regression with 5 coefficients and normal priors.
 log_posterior <- function(beta, x, y) {
   eta <- drop(x \%*\% beta)
   sum(y * eta - log1p(exp(eta))) - sum(beta^2) / 8
 }
 x <- model.matrix(y ~ ., logit)
-set.seed(42)
 out <- metrop(log_posterior, rep(0, 5), nbatch = 1000, scale = 0.4, x = x, y = logit$y)
 out <- metrop(out, nbatch = 20000, x = x, y = logit$y)
-out
 summary(out)
 }
 \seealso{
-\code{\link[=mh_sample]{mh_sample()}} tunes itself and runs several chains.
+\link{rmcmc_start} helps you to choose a function. \code{\link[=mh_sample]{mh_sample()}} tunes itself and runs
+several chains. \code{\link[=temper]{temper()}} is for a density with several separate peaks.
 }

@@ -23,138 +23,246 @@ mh_sample(
 )
 }
 \arguments{
-\item{log_density}{The log of the unnormalized density: a function of the state, in the form of
-\code{initial}, that returns one number, or \code{-Inf} outside the support. It may be \code{NULL} if all
-\code{steps} are Gibbs steps. Or a fit, to continue it.}
+\item{log_density}{The log density: a function of the state that returns one number, or \code{-Inf}
+where the density is zero. The state has the form of \code{initial}, and constant terms may be left
+out. It may be \code{NULL} if all \code{steps} are Gibbs steps. To continue an earlier run, give its fit
+instead.}
 
-\item{initial}{A state at which the density is positive: a numeric vector, whose names name the
-variables, or a named list of parameters. Or an unnamed list with one state for each chain.
-A named list of vectors that all have the same names also holds one for each chain, unless
-\code{log_density} reads its state with \code{$}, or there are \code{constraints} or a \code{\link[=step_nuts]{step_nuts()}}.}
+\item{initial}{The starting values, at which the log density must be finite. Give a numeric
+vector, whose names become the names of the variables, or a named list of parameters. To start
+each chain at its own point, give an unnamed list with one state for each chain.}
 
-\item{...}{Further arguments for \code{log_density}. Functions in \code{steps} get those that they name.}
+\item{...}{Further arguments for \code{log_density}, such as your data. A function in \code{steps} receives
+those for which it has an argument of the same name.}
 
 \item{draws}{The number of draws to keep from each chain.}
 
-\item{burnin}{The number of iterations to tune with and discard first.}
+\item{burnin}{The number of iterations at the start of each chain that are used to tune the
+sampler and are then discarded.}
 
-\item{thin}{The number of iterations for each draw that is kept. Each of these three counts is at
-most 2,147,483,647, and the draws must fit in memory.}
+\item{thin}{The chain keeps one draw in every \code{thin} iterations. The default, 1, keeps them all,
+and a larger value saves memory. Each of \code{draws}, \code{burnin} and \code{thin} may be at most
+2,147,483,647, and the draws must fit in memory.}
 
-\item{chains}{The number of chains, at most 1,000. For a list \code{initial}, its length.}
+\item{chains}{The number of chains, at most 1,000. The default is 4 or, if \code{initial} has one
+state for each chain, the number of those states.}
 
-\item{lower, upper}{Bounds: one for all variables, one for each, or named ones for some, as in
-\code{lower = c(sigma = 0)}. The name of a list's element stands for all its cells.}
+\item{lower, upper}{The bounds of the variables. By default there are none. Give one number for
+all variables, one number for each, or named numbers for some, as in \code{lower = c(sigma = 0)}. If
+\code{initial} is a list, the name of one of its elements stands for all the values in that element.}
 
-\item{steps}{A list of \link{steps}, which together must move every variable. Its names, if any, label
-the acceptance rates. By default, one \code{\link[=step_walk]{step_walk()}} moves them all.}
+\item{steps}{A list of \link{steps} that say how to move the variables. Together they must move every
+variable. The names of the list, if any, label the acceptance rates. By default, one random
+walk, \code{\link[=step_walk]{step_walk()}}, moves all the variables at once.}
 
-\item{adapt}{How random walks tune themselves: see \code{\link[=adapt_control]{adapt_control()}}.}
+\item{adapt}{Settings for the tuning of random walks, made by \code{\link[=adapt_control]{adapt_control()}}. You rarely need
+to change the default.}
 
-\item{parallel}{Where the chains run: on \code{"threads"}, on the workers of the \code{"future"} package,
-or in turn (\code{"none"}).}
+\item{parallel}{Where the chains run. The default, \code{"threads"}, uses several cores in this R
+session where it can. \code{"future"} uses the worker processes of the future package, and \code{"none"}
+runs the chains one after another.}
 
-\item{cores}{The most cores to use. By default all of them, and never more than 2 under
+\item{cores}{The greatest number of processor cores to use. The default is the option
+\code{rmcmc.cores} or, if that is not set, all the cores. No more than 2 are used under
 \verb{R CMD check}.}
 
-\item{nan}{What a log density of \code{NaN} or \code{NA} does: \code{"stop"} the run and show the state, or
-\code{"reject"} the proposal, as \code{-Inf} would. The fit counts such rejections in \code{nan_count}.
-This may be changed when a run is continued.}
+\item{nan}{What to do if the log density is \code{NaN} or \code{NA}. The default, \code{"stop"}, stops the run
+and shows the state. \code{"reject"} rejects the proposal, as \code{-Inf} would, and counts such
+rejections in \code{fit$nan_count}. You may change this setting when you continue a run.}
 
-\item{constraints}{A named list that gives elements of a list \code{initial} one of the constraints
-below, as in \code{list(weights = "simplex")}. If one of your functions has an argument of this
-name, it goes there instead.}
+\item{constraints}{A named list of constraints on the elements of a list \code{initial}, as in
+\code{list(weights = "simplex")}. By default there are none. See "Parameters and constraints". If
+one of your own functions has an argument called \code{constraints}, the value is passed to that
+function instead.}
 }
 \value{
-An \link{rmcmc_fit}.
+A fit, of class \link{rmcmc_fit}. Print it for a summary. \code{coef(fit)} gives the posterior
+means, and \code{confint(fit)} gives credible intervals. \code{as.matrix(fit)} gives the draws of all
+chains, with a row for each draw and a column for each variable.
 }
 \description{
-Runs several Metropolis-Hastings chains on a log density written in plain R. By default it finds
-the mode, tunes a random walk during the burn-in, and warns if the chains should not be trusted.
-The density is compiled to run in Rust where that is possible: see \code{\link[=engine_used]{engine_used()}}. For more than
-about 10 continuous variables, \code{\link[=nuts_sample]{nuts_sample()}} takes the same density and is much quicker.
+\code{mh_sample()} draws a sample from a posterior distribution, or any other distribution, whose log
+density you have written as an R function. It runs four Metropolis-Hastings chains, chooses the
+size of their random steps for you, and warns you if the draws should not be trusted.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{# The mean of some normal data, with a known standard deviation and a flat prior
+log_posterior <- function(mu, y) sum(dnorm(y, mu, sd = 14, log = TRUE))
+fit <- mh_sample(log_posterior, initial = c(mu = 30), y = precip)
+fit
+}\if{html}{\out{</div>}}
+
+Printing \code{fit} shows the posterior mean, the standard deviation and a 95\% credible interval for
+each variable. \code{as.matrix(fit)} gives the draws themselves.
+
+\code{mh_sample()} is a good first choice for a model with up to about 10 variables. For more
+continuous variables than that, \code{\link[=nuts_sample]{nuts_sample()}} takes the same function and is much quicker. For
+a regression, \code{\link[=bayesmh]{bayesmh()}} needs only a formula. To set the size of the steps by hand, as in the
+mcmc package, use \code{\link[=metrop]{metrop()}}.
 }
-\section{Starting points}{
+\section{Writing the log density}{
 
-A single \code{initial} is dispersed: the variables that random walks move are scattered twice as
-widely as the posterior around the mode that is reached from it. Other variables start at
-\code{initial} in every chain. Chains that start near one mode rarely reach another, so if there may
-be several, give a list of states that lie far apart. Each chain then starts from its own, or
-near the mode above it if the burn-in would be spent getting there. With \code{burnin = 0}, the states
-in a list are used as they are, and so is a single one for the first chain.
-}
-
-\section{Bounds}{
-
-Write the density for the variables as they are. A random walk moves a variable with one bound
-on the log scale and one with two on the logit scale, and adds the Jacobian itself. Where
-that scale would bend a narrow straight ridge, such as that of an intercept and a slope, it moves
-the variable as it is and rejects steps beyond the bounds. The density is never called there.
-It does the same for a bound so huge that the transformation would lose the variable's digits.
-A posterior that piles up within rounding error of a bound, as Beta(0.05, 0.05) does at 1, is cut
-off there, and the run ends with a warning.
-}
-
-\section{Cores and machines}{
-
-With \code{parallel = "threads"}, chains share \code{cores} cores if the density is native and every step
-is a walk or NUTS, and otherwise run one after another. Three chains keep two cores busy to the
-end, and cores that no chain needs help with a density of very many rows.
-
-With \code{"future"}, each chain goes to a worker of the current \code{\link[future:plan]{future::plan()}}, on either engine.
-The workers need rmcmc installed. They get the global variables, helper functions and packages
-that your functions name, but not S3 methods defined in the workspace or objects whose names are
-computed. A worker that dies costs only its own chain, with a warning. An error on a worker
-keeps its class, and names the worker.
-
-After \code{\link[=set.seed]{set.seed()}}, the draws are the same whatever \code{parallel} and \code{cores} are.
+The \emph{state} of a chain is the current value of all its variables. Your function takes the state
+as its first argument and returns one number, the log of the density at that state.
+\itemize{
+\item The state has the same form as \code{initial}. With \code{initial = c(mu = 0, sigma = 1)}, a function
+whose first argument is \code{p} reads \code{p[["mu"]]}. With \code{initial = list(mu = 0, sigma = 1)}, it
+reads \code{p$mu}.
+\item For a posterior distribution, return the log-likelihood plus the log of the prior density. Use
+\code{log = TRUE} in functions such as \code{\link[=dnorm]{dnorm()}}, and add up the terms.
+\item You may leave out any term that does not depend on the state.
+\item If a variable has a limited range, say so with \code{lower} and \code{upper}, and write the density as
+usual. For any other impossible state, return \code{-Inf}. The section "Parameters and constraints"
+covers shares that sum to 1 and covariance matrices.
+\item If your function needs data, give it further arguments, and pass them to \code{mh_sample()} by name.
 }
 
-\section{Continuing}{
+By default, \code{mh_sample()} first looks for the \emph{mode}, the highest point of the density. It then
+tunes a random walk during the \emph{burn-in}, the early iterations that are discarded. A random walk
+suits only continuous variables: for counts, or for Gibbs sampling, see \link{steps}. Your function is
+compiled to faster code where that is possible, and \code{\link[=engine_used]{engine_used()}} tells you whether it was.
+}
 
-\code{mh_sample(fit, draws = )} returns the fit with \code{draws} more in each chain, exactly as if the run
-had been that much longer. A fit holds the arguments in \code{...} and the outside variables that its
-functions use, so it can be continued after \code{\link[=readRDS]{readRDS()}} in a new session. Those stand in for the
-current ones during the run. The fields of an environment are not copied, and must not change.
+\section{Reading and checking the result}{
 
-Ctrl-C stops a run, and so does an error in one of your functions. \code{\link[=recover_run]{recover_run()}} then returns
-the draws so far, and \code{mh_sample(recover_run())} finishes the run. In an interactive session, a
-long run shows a progress bar; \code{options(rmcmc.progress = )} turns that on or off.
+Printing the fit shows the table of \code{\link[=diagnose]{diagnose()}}, which has a row for each variable.
+\itemize{
+\item \code{mean}, \code{sd} and \code{median} describe the posterior distribution. \code{lower} and \code{upper} are the ends
+of the 95\% credible interval.
+\item \code{mcse} is the Monte Carlo standard error: the likely error in \code{mean} that comes from having
+only a finite sample. It should be small compared with \code{sd}.
+\item \code{ess} is the effective sample size: the number of independent draws that your correlated draws
+are worth. \code{tail} is the same measure for the tails. Both should be at least 100 for each
+chain, so 400 for four chains. \code{eff} is \code{ess} divided by the number of draws.
+\item \code{rhat} (R-hat) compares the chains with each other. It should be at most 1.01.
+}
+
+\code{plot(fit)} shows the paths of the chains, which should overlap and have no trend.
 }
 
 \section{Warnings}{
 
-A run ends with a warning of class \code{rmcmc_convergence} if, by the rules of \code{\link[=diagnose]{diagnose()}}, its
-chains disagree, are copies of each other, have too small an effective sample size or never move.
-A random walk needs draws in proportion to the number of variables: the default suits up to about
-10. These other warnings are repeated when the fit is printed.\tabular{ll}{
-   class \tab cause \cr
-   \code{rmcmc_wrong_sign} \tab the density rises without bound, as a negative log-likelihood does \cr
-   \code{rmcmc_not_log_scale} \tab it is not a log, or adds a \code{dnorm()} that lacks \code{log = TRUE} \cr
-   \code{rmcmc_discrete_variable} \tab a random walk is to move a count \cr
-   \code{rmcmc_missing_element} \tab the density reads \code{p$name}, which \code{initial} lacks \cr
-   \code{rmcmc_broken_sum} \tab a line of the density begins with \code{+} or \code{-}, and so is no part of a sum \cr
-   \code{rmcmc_improper} \tab the draws keep to one line of a flat ridge \cr
-   \code{rmcmc_multimodal} \tab a second mode, with over 1\% of the mass, that no chain has visited \cr
+The most common warning begins "Do not trust these draws yet", and has the class
+\code{rmcmc_convergence}. It means that, by the rules of \code{\link[=diagnose]{diagnose()}}, the chains disagree, are copies
+of each other, have too small an effective sample size or never move. Follow the advice in the
+warning. Often it is enough to continue the run, with \code{fit <- mh_sample(fit, draws = 50000)}. A
+random walk needs draws in proportion to the number of variables, and the default suits up to
+about 10 variables.
+
+The other warnings, listed here by class, usually call for a change to your function or your call
+rather than a longer run. They are repeated when you print the fit.
+\itemize{
+\item \code{rmcmc_wrong_sign}: the density rises without bound, as a negative log-likelihood does. Change
+its sign, so that it is highest at the most probable states.
+\item \code{rmcmc_not_log_scale}: your function does not return a log, or it adds a term such as \code{dnorm()}
+without \code{log = TRUE}. Put every term on the log scale.
+\item \code{rmcmc_discrete_variable}: a random walk has been given a variable that must be a whole number.
+Move that variable with \code{\link[=step_proposal]{step_proposal()}} or \code{\link[=step_gibbs]{step_gibbs()}}.
+\item \code{rmcmc_missing_element}: your function reads an element, such as \code{p$sigma}, that \code{initial} does
+not have. Check the names.
+\item \code{rmcmc_broken_sum}: a line of your function begins with \code{+} or \code{-}, so R does not add it to the
+line above. Put the sign at the end of the line above.
+\item \code{rmcmc_improper}: the draws keep to one line along which the density is flat, so the model does
+not determine some combination of the variables. Remove a redundant variable, or give the
+variables proper priors (priors that integrate to 1).
+\item \code{rmcmc_multimodal}: the density has a second mode that no chain has visited. \code{\link[=temper]{temper()}} is made
+for such densities.
+}
 }
 
+\section{Continuing a run}{
 
-For the last, a search climbs from points that are dispersed up to hundreds of standard
-deviations around the draws, in the continuous variables that Gibbs steps do not move alone, if
-there are at most 200. It spends about a tenth of the run's evaluations at most, and more only on
-a mode that it finds. It can miss a narrow or remote mode. Errors of the density at its points
-are ignored, and \code{adapt_control(find_mode = FALSE)} keeps the density from being called there.
+\code{mh_sample(fit, draws = 5000)} returns the fit with 5,000 more draws in each chain, exactly as if
+the first run had been that much longer.
+
+You need not pass the data again. A fit stores the arguments in \code{...} and the outside variables
+that your functions use, so you can also continue it after \code{\link[=readRDS]{readRDS()}} in a new session. During
+the continued run, the stored values are used in place of the current ones. The contents of an
+environment are not copied, so you must not change them.
+
+Ctrl-C stops a run, and so does an error in one of your functions. \code{\link[=recover_run]{recover_run()}} then returns
+the draws made so far, and \code{mh_sample(recover_run())} finishes the run. In an interactive
+session, a long run shows a progress bar. Set \code{options(rmcmc.progress = FALSE)} to turn the bar
+off, or \code{TRUE} to turn it on.
+}
+
+\section{Starting points}{
+
+R-hat works best if the chains start at different points. If you give one \code{initial},
+\code{mh_sample()} therefore climbs from it to a mode, and scatters the starting points around that
+mode, twice as widely as the posterior. Only variables that a random walk moves are scattered.
+The other variables start at \code{initial} in every chain.
+
+Chains that start near one mode rarely reach another. If there may be several modes, give a list
+of states that lie far apart, such as \code{list(c(mu = -10), c(mu = 10))}. Each chain then starts
+from its own state. If it would spend the burn-in climbing from that state to a mode, it starts
+near that mode instead.
+
+With \code{burnin = 0}, the states in a list are used exactly as they are, and a single \code{initial} is
+used as it is for the first chain.
+
+A \emph{named} list of vectors that all have the same names is also read as one state for each chain.
+It is read as a single state only if \code{log_density} reads its state with \code{$}, or if you use
+\code{constraints} or a \code{\link[=step_nuts]{step_nuts()}}.
+}
+
+\section{Bounds}{
+
+Write the density for the variables on their own scale, and do not transform them yourself. The
+random walk moves a variable with one bound on the log scale, and a variable with two bounds on
+the logit scale. It adds the Jacobian, the correction for this change of variable, by itself.
+Your density is never called beyond the bounds.
+
+In two cases the walk moves a variable on its own scale instead, and rejects steps beyond the
+bounds. The first is when the transformation would bend a narrow straight ridge of the density,
+such as the ridge of a correlated intercept and slope. The second is when a bound is so huge that
+the transformation would lose the variable's digits.
+
+A posterior can pile up within rounding error of a bound, as Beta(0.05, 0.05) does at 1. That
+part of the posterior is cut off, and the run ends with a warning.
+}
+
+\section{Cores and machines}{
+
+After \code{\link[=set.seed]{set.seed()}}, the draws are the same whatever \code{parallel} and \code{cores} are.
+
+With \code{parallel = "threads"}, the chains share \code{cores} processor cores, provided that the density
+is compiled and every step is a random walk or NUTS. Otherwise the chains run one after another.
+The number of chains need not be a multiple of \code{cores}: three chains keep two cores busy to the
+end. Cores that no chain needs help to evaluate a density with very many rows of data.
+
+With \code{parallel = "future"}, each chain goes to a worker process of the current \code{\link[future:plan]{future::plan()}},
+whether or not the density is compiled. The workers need rmcmc installed. They receive the global
+variables, helper functions and packages that your functions name. They do not receive S3 methods
+defined in the workspace, or objects whose names your code computes. If a worker dies, you lose
+only its chain, and get a warning. An error on a worker keeps its class, and names the worker.
+}
+
+\section{The search for a second mode}{
+
+The warning \code{rmcmc_multimodal} reports a mode that has over 1\% of the probability and that no
+chain has visited. To find one, a search climbs from points that are scattered up to hundreds of
+standard deviations around the draws. It covers the continuous variables, except those that only
+Gibbs steps move, and it runs only if there are at most 200 of them.
+
+The search uses at most about a tenth as many evaluations of the density as the run, and more
+only on a mode that it finds. It can miss a narrow or remote mode. Errors that the density raises
+during the search are ignored. To keep the density from being called at such remote points, use
+\code{adapt = adapt_control(find_mode = FALSE)}.
 }
 
 \section{Parameters and constraints}{
 
-\code{initial} is a named list of numbers, vectors, matrices and arrays, and your function gets a list
-of that shape. The draws have a variable for each cell, named like \code{mu}, \code{beta[2]} and
-\code{Sigma[1,2]}. \code{lower}, \code{upper} and \code{constraints} say where each element may lie. Write the
-density for the parameters as they are: the sampler moves them on an unbounded scale, and adds
-every Jacobian itself. A parameter with no prior term has a flat prior on its range.\tabular{lll}{
-   constraint \tab the element is \tab your density is with respect to \cr
-   \code{"simplex"} \tab positive, with a sum of 1 \tab all but its last value \cr
+\code{initial} may be a named list of numbers, vectors, matrices and arrays, such as
+\code{list(mu = 0, beta = c(0, 0))}. Your function then gets a list of the same shape. Each single
+number in the list becomes one variable in the draws, with a name like \code{mu}, \code{beta[2]} or
+\code{Sigma[1,2]}.
+
+Use \code{lower}, \code{upper} and \code{constraints} to say which values each element may take. Write the
+density for the parameters on their own scale. The sampler transforms them to a scale without
+bounds, and adds every Jacobian (the correction for a change of variable) by itself. A parameter
+that has no prior term in your function has a flat prior on its range.\tabular{lll}{
+   Constraint \tab The element is \tab Write the density as a density of \cr
+   \code{"simplex"} \tab positive, with a sum of 1 \tab all its values but the last \cr
    \code{"ordered"} \tab increasing, within any bounds \tab its values \cr
    \code{"positive_ordered"} \tab positive and increasing \tab its values \cr
    \code{"correlation"} \tab a correlation matrix \tab the cells below the diagonal \cr
@@ -162,24 +270,37 @@ every Jacobian itself. A parameter with no prior term has a flat prior on its ra
 }
 
 
-These are the measures of the usual Dirichlet, LKJ and Wishart densities. A matrix that is
-\code{"simplex"} or ordered has the constraint in each row, as a transition matrix does. An array of
-correlation or covariance matrices has them in \code{x[, , k]}.
+The usual Dirichlet, LKJ and Wishart densities are defined as the last column says, so you can
+use their formulas unchanged. If a matrix is \code{"simplex"} or ordered, the constraint holds in each
+row, as in the transition matrix of a Markov chain. In an array \code{x} of correlation or covariance
+matrices, each \code{x[, , k]} is one matrix.
 }
 
 \examples{
+# A regression of stopping distance on speed.
+# 1. Write the log posterior. The priors are flat for a and b, and 1 / sigma for sigma.
 log_posterior <- function(p, x, y) {
   sum(dnorm(y, p[["a"]] + p[["b"]] * x, p[["sigma"]], log = TRUE)) - log(p[["sigma"]])
 }
+
+# 2. Sample. Pass the data by name, and say that sigma is positive.
 set.seed(1)
 fit <- mh_sample(
-  log_posterior, c(a = 0, b = 0, sigma = 1),
-  x = cars$speed, y = cars$dist, lower = c(sigma = 0)
+  log_posterior, initial = c(a = 0, b = 0, sigma = 1),
+  x = cars$speed, y = cars$dist, lower = c(sigma = 0), cores = 2
 )
+
+# 3. Read the summary. Every rhat should be at most 1.01, and every ess at least 400.
 fit
-longer <- mh_sample(fit, draws = 5000)
-dim(as.array(longer))
+
+# 4. Add 5,000 draws to each chain, and estimate the probability that the slope is above 4.
+fit <- mh_sample(fit, draws = 5000, cores = 2)
+mean(as.matrix(fit)[, "b"] > 4)
+
+# 5. With these priors, the exact posterior means of a and b are the least-squares estimates.
+rbind(estimate = coef(fit)[c("a", "b")], exact = coef(lm(dist ~ speed, cars)))
 }
 \seealso{
-\code{\link[=derive_draws]{derive_draws()}} for functions of the variables, and \code{vignette("mh-sample")}.
+\link{rmcmc_start} helps you to choose a function. \code{\link[=derive_draws]{derive_draws()}} computes functions of the
+variables. \code{vignette("mh-sample")} is a longer introduction.
 }

@@ -46,29 +46,36 @@ morph.metrop(
 )
 }
 \arguments{
-\item{obj}{The log unnormalized density: a function of the state, a numeric vector, that returns
-one number, or \code{-Inf} outside the support. Or the result of an earlier run, to continue it.}
+\item{obj}{The log density: a function of the state that returns one number, or \code{-Inf} where the
+density is zero. Constant terms may be left out. To continue an earlier run, give the result of
+that run instead.}
 
-\item{initial}{The first state. The density must be positive there.}
+\item{initial}{The state at which the chain starts: a numeric vector with one value for each
+variable. The log density must be finite there.}
 
-\item{nbatch}{The number of batches: rows of the result.}
+\item{nbatch}{The number of rows (batches) in the result. With the default \code{blen = 1}, this is
+the number of draws that are kept.}
 
-\item{blen}{The number of outputs averaged in a batch.}
+\item{blen}{The batch length: how many kept draws are averaged into each row of the result. The
+default, 1, does no averaging.}
 
-\item{nspac}{The number of steps between outputs. Each of these three counts is at most
-2,147,483,647.}
+\item{nspac}{The spacing, or thinning: the chain keeps one state in every \code{nspac} steps. The
+default, 1, keeps every state.}
 
-\item{scale}{The size of the steps: a number, a vector as long as the state, or a square matrix.}
+\item{scale}{The size of the proposed steps. Give one standard deviation for all variables (the
+default is 1), or a vector with one for each variable. For correlated steps, give a square
+matrix, which multiplies a vector of standard normal numbers.}
 
 \item{outfun}{What to record: a function of the original state and \code{...} that returns a numeric
 vector, or an index into that state. By default, all of it.}
 
-\item{debug}{Whether to record every step. The density then runs in R.}
+\item{debug}{If \code{TRUE}, the result also records the proposal and the decision of every step. The
+density is then not compiled, so the run is slower. The default is \code{FALSE}.}
 
 \item{morph}{A result of \code{\link[=morph]{morph()}}. By default no transformation or, in a continued run, the
 earlier one.}
 
-\item{...}{Further arguments for \code{obj} and \code{outfun}.}
+\item{...}{Further arguments, such as your data, which are passed to both \code{obj} and \code{outfun}.}
 }
 \value{
 A list of class \code{c("rmcmc_metropolis", "mcmc", "morph.metropolis")}, with the fields and

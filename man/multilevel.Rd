@@ -4,103 +4,180 @@
 \alias{multilevel}
 \title{Multilevel and panel models in \code{bayesmh()}}
 \description{
-Rows often come in groups: years of a firm, pupils of a school, visits of a patient. A group term
-gives each group its own intercept or slope, drawn from a normal population whose variance is
-estimated too. Add the term to the formula of \code{\link[=bayesmh]{bayesmh()}}, as you would for lme4:
-\code{bayesmh(weight ~ Time + (1 | Chick), ChickWeight)}. That works with every likelihood, your own
-included, except \code{"mvnormal"}. For \code{"bernoulli"}, use \code{"logit"} or \code{"probit"}. A \link{nonlinear}
-formula has \code{random} instead.
+Use a multilevel model when the rows of your data come in groups, such as the pupils of a school,
+the visits of a patient or the years of a firm. The model gives each group its own intercept or
+slope. It is also called a mixed model or a random-effects model. To fit one, add a group term
+such as \code{(1 | Chick)} to the formula of \code{\link[=bayesmh]{bayesmh()}}:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(weight ~ Time + (1 | Chick), data = ChickWeight)
+fit
+}\if{html}{\out{</div>}}
+
+Here each chick has its own intercept. The printed table shows the overall intercept and slope,
+the error variance, and the variance of the intercepts between chicks.
 }
-\section{Group terms}{
+\section{Writing group terms}{
+Group terms are written as in the lme4 package. The variable after the bar is the grouping
+factor, and each of its levels is one group. It may be a factor, text, numbers or dates.
 \itemize{
-\item \code{(1 | g)} gives each level of the grouping factor \code{g} an intercept.
-\item \code{(x | g)} gives it an intercept and a slope, which are correlated.
-\item \code{(x || g)} gives it the same, independent of each other.
-\item \code{(0 + x | g)} gives it a slope alone.
-\item \code{(1 | a/b)} has the two factors \code{a} and \code{b:a}, for \code{b} within \code{a}.
-\item \code{(1 | a) + (1 | b)} has two factors, which may be crossed or nested.
+\item \code{(1 | g)} gives each group its own intercept.
+\item \code{(x | g)} gives each group its own intercept and its own slope of \code{x}, which may be correlated.
+\item \code{(x || g)} gives each group its own intercept and its own slope of \code{x}, which are independent.
+\item \code{(0 + x | g)} gives each group its own slope of \code{x}, but all groups share one intercept.
 }
 
-A grouping factor may be a factor, text, numbers or dates. With \code{||}, the dummies of a factor \code{x}
-are independent too, although lme4 leaves those correlated. Centre a variable that is far from
-zero, such as the year, before you give it slopes: \code{(I(year - 2000) | firm)}.
+A group effect (or random effect) is the amount by which a group's intercept or slope differs
+from the overall one. The model takes the effects to come from a normal distribution with mean 0,
+and it estimates the variance of that distribution.
+
+A model may have more than one grouping factor:
+\itemize{
+\item \code{(1 | a/b)} is for groups \code{b} that lie within groups \code{a}, such as classes within schools. It
+gives intercepts to the two factors \code{a} and \code{b:a}.
+\item \code{(1 | a) + (1 | b)} gives intercepts to both factors. They may be nested, or they may be
+crossed, which means that a level of \code{b} can occur with several levels of \code{a}.
 }
 
-\section{What the fit has}{
-The variables are named as in rstanarm. After the coefficients and any \code{sigma2} come the
-variances and covariances, such as \code{Sigma[g:(Intercept),(Intercept)]}, and then the effects, such
-as \verb{b[(Intercept) g:north]}. \code{summary()} has a row for each, and prints the effects only with
-\code{print(summary(fit), all = TRUE)}.\tabular{ll}{
-   for \tab use \cr
-   the coefficients, the effects, a caterpillar plot \tab \code{\link[=fixef]{fixef()}}, \code{\link[=ranef]{ranef()}}, \code{plot(ranef(fit))} \cr
-   the variances, the intraclass correlation \tab \code{\link[=VarCorr]{VarCorr()}}, \code{\link[=icc]{icc()}} \cr
-   predictions for known levels, new ones or none \tab \link[=predict.rmcmc_bayesmh]{predict()} \cr
-   whether a group term is needed \tab \code{\link[=compare_models]{compare_models()}}, \code{\link[=pointwise_log_lik]{pointwise_log_lik()}} \cr
+If a variable is far from zero, as a calendar year is, centre it before you give it group slopes:
+\code{(I(year - 2000) | firm)}.
+}
+
+\section{Reading the result}{
+The fit has three kinds of parameters, which are named as in the rstanarm package:
+\enumerate{
+\item The coefficients (or fixed effects) come first, followed by the error variance \code{sigma2} if the
+model has one.
+\item The variances and covariances of the group effects come next. For example,
+\code{Sigma[g:(Intercept),(Intercept)]} is the variance of the intercepts between the levels of
+\code{g}.
+\item The group effects come last. For example, \verb{b[(Intercept) g:north]} is the amount by which the
+intercept of the level \code{north} differs from the overall intercept.
+}
+
+\code{summary(fit)} has a row for every parameter, but it does not print the rows of the group
+effects. To see them too, use \code{print(summary(fit), all = TRUE)}.\tabular{ll}{
+   to get \tab use \cr
+   the coefficients \tab \code{\link[=fixef]{fixef()}} \cr
+   the effect of each group \tab \code{\link[=ranef]{ranef()}} \cr
+   a plot of those effects with their intervals (a caterpillar plot) \tab \code{plot(ranef(fit))} \cr
+   the variances and standard deviations of the effects \tab \code{\link[=VarCorr]{VarCorr()}} \cr
+   the intraclass correlation: how alike two rows of one group are \tab \code{\link[=icc]{icc()}} \cr
+   predictions for a known, new or typical group \tab \link[=predict.rmcmc_bayesmh]{predict()} \cr
+   evidence on whether a group term is needed \tab \code{\link[=compare_models]{compare_models()}}, \code{\link[=pointwise_log_lik]{pointwise_log_lik()}} \cr
 }
 }
 
-\section{Priors}{
-The default priors of the variances are Stata's. They can decide the result when there are few
-levels, when a variance is near zero, or when the data are in large or small units. There is
-then a warning, with a call that replaces the prior. \link{covariance_priors} has the choices.
+\section{Checking the fit and its priors}{
+Check the draws with \code{diagnose(fit)}. R-hat should be at most 1.01, and each effective sample
+size should be at least 100 for each chain. If a warning says not to trust the draws yet, add
+more with \code{fit <- bayesmh(fit, draws = 50000)}. Then use \code{plot_predictive(fit)} to see whether
+data simulated from the model look like your data.
+
+The default priors of the variances, which are the same as Stata's, are not always vague. They
+can decide the result when there are few groups, when a variance is near zero, or when the data
+are in very large or very small units. You then get a warning that the default prior "is driving"
+a variance or a correlation. The warning includes a call to \code{update()} that fits the model again
+with a prior in the units of your data, and you can copy and run that call. \link{covariance_priors}
+explains the choices.
 }
 
 \section{Lags in a panel}{
-\code{panel = c("firm", "year")} names the unit and the time, like Stata's \code{xtset}. For one series,
-name the time alone. A \code{pdata.frame} of plm needs no \code{panel}. The formula may then use:\tabular{lll}{
-   term \tab is \tab in Stata \cr
-   \code{L(x)}, \code{L(x, 2)}, \code{L(x, 1:3)} \tab \code{x} so many periods before \tab \code{L.x}, \code{L2.x}, \verb{L(1/3).x} \cr
-   \code{F(x)}, \code{F(x, 2)} \tab \code{x} so many periods later \tab \code{F.x}, \code{F2.x} \cr
-   \code{D(x)}, \code{D(x, 2)} \tab \code{x - L(x)}, and the difference of that \tab \code{D.x}, \code{D2.x} \cr
+Panel data follow the same units, such as firms, over time. To use earlier or later values of a
+variable in the formula, name the columns of the unit and the time with
+\code{panel = c("firm", "year")}. This does the job of Stata's \code{xtset}. For a single time series, name
+the time alone. If \code{data} is a \code{pdata.frame} of the plm package, you do not need \code{panel}.\tabular{lll}{
+   term \tab meaning \tab in Stata \cr
+   \code{L(x)}, \code{L(x, 2)} \tab the lag: \code{x} one or two periods earlier \tab \code{L.x}, \code{L2.x} \cr
+   \code{L(x, 1:3)} \tab the first three lags \tab \verb{L(1/3).x} \cr
+   \code{F(x)}, \code{F(x, 2)} \tab the lead: \code{x} one or two periods later \tab \code{F.x}, \code{F2.x} \cr
+   \code{D(x)} \tab the difference, \code{x - L(x)} \tab \code{D.x} \cr
+   \code{D(x, 2)} \tab the difference of that difference \tab \code{D2.x} \cr
 }
 
 
-These stay within a unit, go by the time whatever the order of the rows, and are missing across a
-gap. They are taken before \code{subset} is applied. Two rows of one unit and time are an error. With
-no \code{panel}, the rows are taken to be in order of time, with no gaps. Your own function called \code{F}
-or \code{D} comes before these; with \code{panel}, an attached package's does not. With \code{panel}, any other
-numeric term that runs from one unit into the next, such as \code{c(NA, diff(x))}, gets a warning.\tabular{ll}{
-   a time that is \tab has a period of \cr
+These terms never take a value from another unit. They follow the time column, so the order of
+the rows does not matter. A term is missing when the period that it needs is not in the data.
+Lags are taken before \code{subset} is applied. Two rows with the same unit and time are an error.
+
+Without \code{panel}, the rows are assumed to be in time order, with no gaps.
+
+Take care when a model has both a lag of the response and a term such as \code{(1 | firm)}. The model
+treats each firm's first response as given, although that response depends on the firm's effect.
+In a panel with few periods, this biases the coefficient of the lag upwards.
+}
+
+\section{The length of a period}{
+\tabular{ll}{
+   if the time column holds \tab one period is \cr
    whole numbers, also as text or as a factor's labels \tab 1 \cr
-   any other factor \tab one level, in the order of its levels \cr
-   dates on one day of the month, or on its last \tab 12, 6, 3 or 1 months: the most that fits all \cr
-   other dates \tab 7 days if that fits all, and otherwise 1 \cr
-   times of day \tab an hour, a minute or a second, likewise \cr
-   zoo's \code{yearmon} or \code{yearqtr} \tab a month or a quarter \cr
+   any other factor \tab one level, in the order of the levels \cr
+   dates on the same or last day of the month \tab the longest of 12, 6, 3 or 1 months that fits \cr
+   other dates \tab 7 days if that fits all the dates, and otherwise 1 day \cr
+   times of day \tab the longest of an hour, a minute or a second that fits all the times \cr
+   \code{yearmon} or \code{yearqtr} of the zoo package \tab a month or a quarter \cr
 }
-
-
-A lagged response beside \code{(1 | firm)} is taken as given in each firm's first period, although it
-depends on the firm's effect. In a short panel that biases the coefficient of the lag upwards.
 }
 
 \section{Large models}{
-Time and memory grow in proportion to the rows and the levels. If the draws of the effects would
-take over 1 GB, the fit keeps their means and standard deviations over all draws, and a thinned
-set of about 250 MB, and says so. \code{ranef()}, predictions and the criteria use those. The effects
-are then not among the fit's variables, so \code{summary()} does not check them.
-\code{options(rmcmc.effects_memory = )} sets that limit, in bytes.
+The time and the memory that a fit needs grow in proportion to the numbers of rows and of groups.
 
-Your own likelihood is quickest if it returns a term for each row. If it returns their sum, or
-ties rows together, it is called once for each level in every iteration.
+If the draws of the group effects would take more than 1 GB, the fit does not keep them all, and
+it tells you so. It keeps the mean and standard deviation of each effect over all the draws, and
+a thinned set of draws of about 250 MB. \code{ranef()}, predictions and the criteria for comparing
+models use what was kept. The effects are then not among the fit's variables, so \code{summary()} does
+not check them. To change the limit, give a number of bytes to
+\code{options(rmcmc.effects_memory = )}.
 
-Crossed factors mix slowly when they are nearly nested and the data fix their effects well, as
-for workers who seldom change firms. There is then a warning, and the run needs more draws.
+If you write your own likelihood, the fit is quickest when your function returns a term for each
+row. If it returns the sum, or if one row's term depends on other rows, the function must be
+called once for each group in every iteration.
+
+The chains move slowly when two crossed factors are nearly nested and the data determine their
+effects well. An example is workers and firms, when the workers seldom change firms. You then get
+a warning, and the run needs more draws.
+}
+
+\section{Special cases}{
+\itemize{
+\item Group terms work with every likelihood, including your own, except \code{"mvnormal"} and
+\code{"bernoulli"}. In place of \code{"bernoulli"}, use \code{"logit"} or \code{"probit"}.
+\item A \link{nonlinear} formula takes the argument \code{random} instead of group terms.
+\item If \code{x} is a factor in \code{(x || g)}, the effects of its dummy variables are independent too. The
+lme4 package leaves those effects correlated.
+\item If you have defined your own function called \code{F} or \code{D}, the formula uses your function. With
+\code{panel}, a function of that name from an attached package is not used.
+\item With \code{panel}, you get a warning if any other numeric term takes values from one unit into the
+next, as \code{c(NA, diff(x))} does.
+}
 }
 
 \examples{
 set.seed(1)
-fit <- bayesmh(
+
+# 1. Give each chick its own intercept.
+fit <- bayesmh(weight ~ Time + (1 | Chick), ChickWeight, draws = 2000)
+summary(fit)
+
+# 2. The coefficients are close to the classical estimates of nlme::lme().
+fixef(fit)
+fixef(nlme::lme(weight ~ Time, ChickWeight, random = ~ 1 | Chick))
+
+# 3. See how much the chicks differ.
+VarCorr(fit)
+plot(ranef(fit))
+
+# 4. Give each chick its own slope too. The default prior would drive the result here, so give
+#    the standard deviations of the effects a prior in the units of the data.
+slopes <- bayesmh(
   weight ~ Time + (Time | Chick), ChickWeight,
   prior = list("Sigma[Chick]" = prior_lkj(2, sd = prior_normal(0, 20))), draws = 2000
 )
-fit
-VarCorr(fit)
+VarCorr(slopes)
 
-# A chick that was weighed, and one that was not.
-predict(fit, data.frame(Time = 21, Chick = c("1", "new")), summary = TRUE)
+# 5. Predict the weight on day 21 of chick 1, and of a new chick, whose interval is much wider.
+predict(slopes, data.frame(Time = 21, Chick = c("1", "new")), summary = TRUE)
 
-# Each tree's growth since its last visit, from its size at that visit.
+# A panel: explain each tree's growth since the last visit by its size at that visit.
 trees <- transform(as.data.frame(Orange), visit = match(age, sort(unique(age))))
 growth <- bayesmh(D(circumference) ~ L(circumference), trees, panel = c("Tree", "visit"))
 coef(growth)

@@ -4,57 +4,117 @@
 \alias{nonlinear}
 \title{Nonlinear regression in \code{bayesmh()}}
 \description{
-With \code{start}, \code{\link[=bayesmh]{bayesmh()}} reads its formula as \code{\link[=nls]{nls()}} does:
-\code{bayesmh(y ~ a + b * x^g, data, start = c(a = 0, b = 1, g = 1))}. The names in \code{start} are the
-parameters. A self-starting model such as \code{\link[=SSlogis]{SSlogis()}} needs no \code{start}. An element of a list may
-be a vector, as for \code{a[g]}, where \code{g} is a factor or counts from 1. The formula may call your own
-functions, and is compiled when it can be: \code{\link[=engine_used]{engine_used()}} says whether it was.
-}
-\details{
-The right side takes the place of \code{xb}. So it is the mean under the default \code{likelihood}, and the
-log of the mean under \code{"poisson"}. It cannot go with a \link{categorical} likelihood, several
-\link{equations} or your own likelihood.
+Use a nonlinear regression when the mean of the response is a curve with parameters of its own,
+such as a growth curve or an exponential decay. Write the curve in the formula of \code{\link[=bayesmh]{bayesmh()}},
+and give a first guess for each parameter in \code{start}:
 
-\code{start} is where the search for the best fit begins, and the formula must be finite there. The
-search is local, so give values that make sense. The chains begin around its fit. The posterior
-is zero wherever the formula is not a number.
-}
-\section{Priors}{
-Each parameter is \code{prior_normal(0, 100)} by default. That matters more than in a linear model.
-Many formulas level off as a parameter grows, as \code{exp(-b * x)} does. A wide prior can then put
-much of the posterior far from the best fit, and a flat one makes it improper. There is a warning
-when a search finds such mass, but no search is made with \code{random} or a binary response. Give
-such a parameter a prior that keeps to plausible values.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(mpg ~ a * exp(-b * wt), data = mtcars, start = c(a = 40, b = 0.3))
+fit
+}\if{html}{\out{</div>}}
 
-Where two sets of values give the same curve, as with a phase or two exponentials that can swap,
-the chains usually keep to one of them. A prior such as \code{\link[=prior_uniform]{prior_uniform()}} chooses which.
+The printed table has an estimate and a 95\% interval for \code{a}, for \code{b} and for the error variance
+\code{sigma2}.
+}
+\section{Writing the formula}{
+When you give \code{start}, the formula is read as \code{\link[=nls]{nls()}} reads it. The right side is ordinary R
+arithmetic, so \code{*} multiplies and no intercept is added. The names in \code{start} are the parameters,
+and the other names are variables.
+
+The function first searches for the curve that fits best, and it starts the chains near that
+curve. The search begins at \code{start} and finds only a nearby best fit, so give values that make
+sense for your data. The formula must give finite numbers at \code{start}.
+\itemize{
+\item A self-starting model, such as \code{\link[=SSlogis]{SSlogis()}}, finds its own first guesses and needs no \code{start}.
+\item A parameter may be a vector, as in \code{a[g] * exp(-b * x)}, where \code{g} is a factor or holds whole
+numbers from 1. Give \code{start} as a list then, such as \code{list(a = c(40, 40, 40), b = 0.3)}.
+\item The formula may call your own functions. It is compiled for speed when that is possible, and
+\code{\link[=engine_used]{engine_used()}} says whether it was.
+}
+
+Under the default \code{likelihood}, the right side is the mean of the response. In general it takes
+the place of the linear predictor \code{xb} in the table of likelihoods in \code{\link[=bayesmh]{bayesmh()}}. Under
+\code{"poisson"}, for example, it is the log of the mean.
+}
+
+\section{Choosing priors}{
+Each parameter has the prior \code{prior_normal(0, 100)} by default. To change that, name the
+parameter in \code{prior}, as in \code{prior = list(b = prior_lognormal(-1, 1))}, which also keeps \code{b}
+positive.
+
+Priors matter more here than in a linear model, because many curves stop changing as a parameter
+grows. For example, \code{exp(-b * x)} is nearly 0 for every large \code{b}, so the data cannot tell one
+large value from another. A wide prior can then put much of the posterior far from the best fit.
+A flat prior makes the posterior improper, which means that it is not a probability distribution
+at all. Give such a parameter a prior that keeps it to plausible values.
+}
+
+\section{Reading and checking the result}{
+The parameters have the names that you gave them in \code{start}. \code{coef(fit)} gives their posterior
+means, and \code{confint(fit)} gives their credible intervals.
+
+Check the draws with \code{diagnose(fit)}. R-hat should be at most 1.01, and each effective sample
+size should be at least 100 for each chain. Then use \code{plot_curve(fit)} to see whether the fitted
+curve follows the data, and \code{plot_predictive(fit)} to compare simulated responses with the
+observed ones.
+
+A warning that "the formula levels off" means that a search has found a real part of the
+posterior far from the best fit. Give the parameter that it names a narrower prior, or try
+another \code{start} if the fit is poor. This search is not made for a model with \code{random} or with a
+binary response. \code{\link[=bayesmh]{bayesmh()}} explains the other common warnings.
 }
 
 \section{Parameters that vary by group}{
-\code{random} is written as for \code{\link[nlme:nlme]{nlme::nlme()}}, and gives a parameter a normal effect for each level.
+The argument \code{random} lets a parameter differ between groups, such as trees or patients. Each
+group gets an effect, which is added to the parameter and comes from a normal distribution. Write
+\code{random} as for \code{\link[nlme:nlme]{nlme::nlme()}}:
 \itemize{
-\item \code{a ~ 1 | g} lets \code{a} vary.
-\item \code{a + b ~ 1 | g} lets both vary, and correlates them.
-\item \code{list(a ~ 1 | g, b ~ 1 | g)} keeps them independent.
+\item \code{a ~ 1 | g} lets \code{a} vary between the levels of \code{g}.
+\item \code{a + b ~ 1 | g} lets both \code{a} and \code{b} vary, with correlated effects.
+\item \code{list(a ~ 1 | g, b ~ 1 | g)} lets both vary, with independent effects.
 }
 
-The variance is then \code{Sigma[g:a,a]}, and an effect \verb{b[a g:north]}. The rest is as for any
-\link{multilevel} model. Each row's value must come from that row alone.
+In the result, \code{Sigma[g:a,a]} is the variance of \code{a} between the groups, and \verb{b[a g:north]} is
+the effect on \code{a} of the level \code{north}. Everything else works as in any \link{multilevel} model. With
+\code{random}, the formula's value for a row must depend on that row alone.
+}
+
+\section{Special cases}{
+\itemize{
+\item A nonlinear formula cannot be combined with a \link{categorical} likelihood, with several
+\link{equations} or with your own likelihood.
+\item The posterior is zero at parameter values for which the formula does not give a number.
+\item Two sets of values sometimes give the same curve. Examples are the phase of a wave, and two
+exponential terms that can change places. The chains then usually stay with one of the sets. To
+choose which, limit the parameters with a prior such as \code{\link[=prior_uniform]{prior_uniform()}}.
+}
 }
 
 \examples{
 set.seed(1)
-treated <- subset(Puromycin, state == "treated")
-bayesmh(
-  rate ~ top * conc / (half + conc), treated, start = c(top = 200, half = 0.1),
-  prior = list(top = prior_normal(0, 1000), half = prior_lognormal(-2, 1)), draws = 2000
-)
 
-# Each tree grows to a size of its own.
+# 1. The rate of a reaction rises towards `top`, and is half of that when `conc` equals `half`.
+treated <- subset(Puromycin, state == "treated")
+formula <- rate ~ top * conc / (half + conc)
+guess <- c(top = 200, half = 0.1)
+
+# 2. Fit the curve. `top` is near 200, so it needs a wider prior than the default.
+prior <- list(top = prior_normal(0, 1000), half = prior_lognormal(-2, 1))
+fit <- bayesmh(formula, treated, start = guess, prior = prior, draws = 2000)
+summary(fit)
+
+# 3. The estimates are close to those of nonlinear least squares.
+coef(nls(formula, treated, start = guess))
+
+# 4. Plot the fitted curve over the data.
+plot_curve(fit)
+
+# A parameter that varies by group: each tree grows to its own final size `top`.
 trees <- bayesmh(
   circumference ~ top / (1 + exp((middle - age) / pace)), Orange,
   start = c(top = 200, middle = 700, pace = 350), random = top ~ 1 | Tree, draws = 2000,
   prior = list(prior_normal(0, 1000), "Sigma[Tree]" = prior_sd(prior_normal(0, 50)))
 )
+
+# These effects say how far each tree's final size is from the overall `top`.
 ranef(trees)
 }

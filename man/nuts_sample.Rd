@@ -22,62 +22,103 @@ nuts_sample(
 )
 }
 \arguments{
-\item{log_density}{The log of the unnormalized density: a function of the state, in the form of
-\code{initial}, that returns one number. Or a fit, to continue it.}
+\item{log_density}{The log density: a function of the state that returns one number. The state
+has the form of \code{initial}, and constant terms may be left out. To continue an earlier run, give
+its fit instead.}
 
-\item{initial}{A named list of parameters or a numeric vector, strictly inside its bounds and
-constraints, at which the density is positive. Or an unnamed list with one such state for each
-chain.}
+\item{initial}{The starting values: a named list of parameters, or a numeric vector. They must
+lie strictly inside their bounds and constraints, and the log density must be finite there. To
+start each chain at its own point, give an unnamed list with one such state for each chain.}
 
-\item{...}{Further arguments for \code{log_density}, such as the data. \code{gradient} gets those that it
-names.}
+\item{...}{Further arguments for \code{log_density}, such as your data. \code{gradient} receives those for
+which it has an argument of the same name.}
 
 \item{draws}{The number of draws to keep from each chain.}
 
-\item{burnin}{The number of iterations to tune with and discard first.}
+\item{burnin}{The number of iterations at the start of each chain that are used to tune the
+sampler and are then discarded.}
 
-\item{thin}{The number of iterations for each draw that is kept. Each of these three counts is at
-most 2,147,483,647, and the draws must fit in memory.}
+\item{thin}{The chain keeps one draw in every \code{thin} iterations. The default, 1, keeps them all,
+and a larger value saves memory. Each of \code{draws}, \code{burnin} and \code{thin} may be at most
+2,147,483,647, and the draws must fit in memory.}
 
-\item{chains}{The number of chains, at most 1,000. For a list \code{initial}, its length.}
+\item{chains}{The number of chains, at most 1,000. The default is 4 or, if \code{initial} has one
+state for each chain, the number of those states.}
 
-\item{lower, upper}{Bounds: one for all variables, one for each, or named ones for some, as in
-\code{lower = list(sigma = 0)}. An element of a list takes one number, or one for each of its cells,
-or named ones for some of its named cells.}
+\item{lower, upper}{The bounds of the variables. By default there are none. Give one number for
+all variables, one number for each, or named bounds for some, as in \code{lower = list(sigma = 0)}.
+For a parameter that has several values, give one bound for all its values, one for each, or
+named bounds for some of its named values.}
 
-\item{constraints}{A named list that gives elements of \code{initial} one of the constraints below, as
-in \code{list(weights = "simplex")}.}
+\item{constraints}{A named list of constraints on the elements of \code{initial}, as in
+\code{list(weights = "simplex")}. By default there are none. See "Parameters and constraints".}
 
-\item{gradient}{A function of the state that returns the gradient of \code{log_density}, with no
-Jacobian: one number for each variable, as a vector or as a list like \code{initial}.}
+\item{gradient}{Your own gradient, which is useful only if \code{log_density} cannot be compiled. By
+default rmcmc finds the gradient itself. Give a function of the state that returns the
+derivative of \code{log_density} in each variable, as a vector or as a list like \code{initial}. Do not
+add a Jacobian for the bounds or constraints.}
 
-\item{control}{A \code{\link[=nuts_control]{nuts_control()}}.}
+\item{control}{Settings of the sampler, made by \code{\link[=nuts_control]{nuts_control()}}. Keep the default unless a
+warning suggests a change.}
 
-\item{parallel}{Where the chains run: on \code{"threads"}, on the workers of the \code{"future"} package,
-or in turn (\code{"none"}).}
+\item{parallel}{Where the chains run. The default, \code{"threads"}, uses several cores in this R
+session where it can. \code{"future"} uses the worker processes of the future package, and \code{"none"}
+runs the chains one after another.}
 
-\item{cores}{The most cores to use. By default all of them, and never more than 2 under
+\item{cores}{The greatest number of processor cores to use. The default is the option
+\code{rmcmc.cores} or, if that is not set, all the cores. No more than 2 are used under
 \verb{R CMD check}.}
 }
 \value{
-An \link{rmcmc_fit}.
+A fit, of class \link{rmcmc_fit}. Print it for a summary. \code{coef(fit)} gives the posterior
+means, and \code{confint(fit)} gives credible intervals. \code{as.matrix(fit)} gives the draws of all
+chains, with a row for each draw and a column for each variable.
 }
 \description{
-Runs several chains of the No-U-Turn sampler, the Hamiltonian method that Stan uses. It follows
-the gradient of the log density, so it copes with hundreds or thousands of variables, where the
-random walk of \code{\link[=mh_sample]{mh_sample()}} crawls. You write only the log density: rmcmc compiles it, works out
-its gradient, and tunes the sampler during the burn-in. Every variable must be continuous, and it
-is an error if one is found to be discrete. For a model with such ones too, see \code{\link[=step_nuts]{step_nuts()}}.
+\code{nuts_sample()} draws a sample from a posterior distribution with many continuous variables. It
+runs four chains of the No-U-Turn sampler (NUTS), the form of Hamiltonian Monte Carlo that Stan
+uses. You write only the log density, as an R function. rmcmc works out its gradient (the slope
+in each variable) and tunes the sampler for you.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{# The mean and standard deviation of normal data, with flat priors
+log_posterior <- function(p, y) sum(dnorm(y, p$mu, p$sigma, log = TRUE))
+fit <- nuts_sample(log_posterior, list(mu = 30, sigma = 10), y = precip, lower = c(sigma = 0))
+fit
+}\if{html}{\out{</div>}}
+
+Printing \code{fit} shows the posterior mean, the standard deviation and a 95\% credible interval for
+each variable. \code{as.matrix(fit)} gives the draws themselves.
+
+Choose \code{nuts_sample()} rather than \code{\link[=mh_sample]{mh_sample()}} for more than about 10 variables. Because NUTS
+follows the gradient, it copes with hundreds or thousands of variables, where a random walk is
+very slow. Every variable must be continuous, and the run stops with an error if one is found to
+be discrete. For a model that has discrete variables too, see \code{\link[=step_nuts]{step_nuts()}}.
 }
+\section{Writing the log density}{
+
+The \emph{state} of a chain is the current value of all its variables. Your function takes the state
+as its first argument, in the same form as \code{initial}. It returns one number, the log of the
+density at that state.
+
+For a posterior distribution, return the log-likelihood plus the log of the prior density. Use
+\code{log = TRUE} in functions such as \code{\link[=dnorm]{dnorm()}}, and add up the terms. You may leave out any term
+that does not depend on the state. If your function needs data, give it further arguments, and
+pass them to \code{nuts_sample()} by name.
+}
+
 \section{Parameters and constraints}{
 
-\code{initial} is a named list of numbers, vectors, matrices and arrays, and your function gets a list
-of that shape. The draws have a variable for each cell, named like \code{mu}, \code{beta[2]} and
-\code{Sigma[1,2]}. \code{lower}, \code{upper} and \code{constraints} say where each element may lie. Write the
-density for the parameters as they are: the sampler moves them on an unbounded scale, and adds
-every Jacobian itself. A parameter with no prior term has a flat prior on its range.\tabular{lll}{
-   constraint \tab the element is \tab your density is with respect to \cr
-   \code{"simplex"} \tab positive, with a sum of 1 \tab all but its last value \cr
+\code{initial} may be a named list of numbers, vectors, matrices and arrays, such as
+\code{list(mu = 0, beta = c(0, 0))}. Your function then gets a list of the same shape. Each single
+number in the list becomes one variable in the draws, with a name like \code{mu}, \code{beta[2]} or
+\code{Sigma[1,2]}.
+
+Use \code{lower}, \code{upper} and \code{constraints} to say which values each element may take. Write the
+density for the parameters on their own scale. The sampler transforms them to a scale without
+bounds, and adds every Jacobian (the correction for a change of variable) by itself. A parameter
+that has no prior term in your function has a flat prior on its range.\tabular{lll}{
+   Constraint \tab The element is \tab Write the density as a density of \cr
+   \code{"simplex"} \tab positive, with a sum of 1 \tab all its values but the last \cr
    \code{"ordered"} \tab increasing, within any bounds \tab its values \cr
    \code{"positive_ordered"} \tab positive and increasing \tab its values \cr
    \code{"correlation"} \tab a correlation matrix \tab the cells below the diagonal \cr
@@ -85,80 +126,117 @@ every Jacobian itself. A parameter with no prior term has a flat prior on its ra
 }
 
 
-These are the measures of the usual Dirichlet, LKJ and Wishart densities. A matrix that is
-\code{"simplex"} or ordered has the constraint in each row, as a transition matrix does. An array of
-correlation or covariance matrices has them in \code{x[, , k]}.
+The usual Dirichlet, LKJ and Wishart densities are defined as the last column says, so you can
+use their formulas unchanged. If a matrix is \code{"simplex"} or ordered, the constraint holds in each
+row, as in the transition matrix of a Markov chain. In an array \code{x} of correlation or covariance
+matrices, each \code{x[, , k]} is one matrix.
 }
 
-\section{Starting points}{
+\section{Reading and checking the result}{
 
-Each chain starts at a random point near \code{initial}, so that R-hat has a difference to detect.
-Variables that are very far out are first brought nearer, but no mode is sought, since that of a
-hierarchical model is of no use. For a start of your own in each chain, give an unnamed list of
-states. Chains rarely cross from one mode to another. The search that warns of a second one
-gets about half as many evaluations as the run, which may be too few above some tens of
-variables.
+Printing the fit shows the table of \code{\link[=diagnose]{diagnose()}}, whose columns \code{\link[=mh_sample]{mh_sample()}} explains. Check
+three things before you use the draws:
+\itemize{
+\item \code{rhat} (R-hat), which compares the chains with each other, should be at most 1.01.
+\item \code{ess}, the effective sample size, should be at least 100 for each chain, so 400 for four
+chains. It is the number of independent draws that your draws are worth.
+\item The line "Divergences" should report none. The next section explains divergences.
+}
+
+If R-hat or the effective sample size fails its check, you get a warning with advice. Often it is
+enough to continue the run, with \code{fit <- nuts_sample(fit, draws = 4000)}.
 }
 
 \section{Divergences and other warnings}{
 
-NUTS follows a path over the density in small steps. Besides the warnings of \code{\link[=mh_sample]{mh_sample()}}, it
-gives these, which are repeated when the fit is printed.
+In each iteration, NUTS follows a path over the density in small steps. Besides the warnings of
+\code{\link[=mh_sample]{mh_sample()}}, it can give those below. They are repeated when you print the fit.
 \itemize{
-\item \code{rmcmc_divergence}: a path met a place too narrow for its steps, so the draws may miss a part
-of the posterior. \code{pairs(fit)} marks where. A few divergences may go with
-\code{nuts_control(target = 0.99)}. Many call for a change of variables, as \code{vignette("nuts")}
-shows. A path also diverges where the density is \code{-Inf} or \code{NaN}, or stops with an error. Such
-a state is taken to be impossible, and the warning says that this happened.
-\item \code{rmcmc_tree_depth}: over 5\% of the paths were cut short at \code{2^max_depth} steps. That is slow
-but not biased. An improper posterior is a common cause.
-\item \code{rmcmc_energy}: the energy of a chain changes too little from one iteration to the next (its
-E-BFMI is under 0.3), so it may not reach the tails.
-\item \code{rmcmc_improper}: the draws have run off to 1e30 or more.
+\item \strong{Divergences} (class \code{rmcmc_divergence}). A path reached a region that is too narrow for its
+steps, so the draws may miss a part of the posterior. \code{pairs(fit)} marks where this happened.
+If there are only a few divergences, run again with \code{control = nuts_control(target = 0.99)},
+which makes the steps smaller. If there are many, write the model in other variables, as
+\code{vignette("nuts")} shows. A path also diverges where your function returns \code{-Inf} or \code{NaN}, or
+stops with an error. NUTS treats such a state as impossible, and the warning says that this
+happened. Check that you have given all the bounds in \code{lower} and \code{upper}.
+\item \strong{Tree depth} (class \code{rmcmc_tree_depth}). Over 5\% of the paths were cut short at the limit of
+\code{2^max_depth} steps (see \code{\link[=nuts_control]{nuts_control()}}). This makes sampling slow, but does not bias it. A
+common cause is an improper posterior, one whose density has no finite integral, so check your
+priors.
+\item \strong{Energy} (class \code{rmcmc_energy}). The energy of a chain, which sets how far a path can go into
+the tails, changes too little from one iteration to the next. The chain may therefore miss the
+tails. The warning is given when the measure of this change, E-BFMI, is under 0.3.
+\item \strong{Improper posterior} (class \code{rmcmc_improper}). The draws have grown to 1e30 or more. Check
+that each parameter is limited by the data or by a proper prior.
 }
 
-The numbers behind them are in the fit's \code{trajectories} (see \link{rmcmc_fit}), and
-\code{bayesplot::nuts_params()} and \code{bayesplot::log_posterior()} take the fit.
-}
-
-\section{A density that does not compile}{
-
-It still runs, and a message gives the reason and the cost (see \code{\link[=engine_used]{engine_used()}}). Each step then
-calls it once for every variable, to take differences, unless you give a \code{gradient}. That is
-checked against differences near \code{initial}, and an error names the variable in which it is wrong.
-Where the density compiles, its own gradient is used.
+The numbers behind these warnings are in \code{fit$trajectories} (see \link{rmcmc_fit}). You can also give
+the fit to \code{bayesplot::nuts_params()} and \code{bayesplot::log_posterior()}.
 }
 
 \section{Cores, continuing and recovery}{
 
-These are as for \code{\link[=mh_sample]{mh_sample()}}. After \code{\link[=set.seed]{set.seed()}} the draws are the same whatever \code{parallel} and
-\code{cores} are. \code{nuts_sample(fit, draws = )} continues a run, after \code{\link[=readRDS]{readRDS()}} too, and
-\code{\link[=recover_run]{recover_run()}} returns the draws of one that was stopped. A path amplifies rounding, so on
-another kind of processor a seed gives other draws from the same posterior.
+These work as in \code{\link[=mh_sample]{mh_sample()}}. \code{nuts_sample(fit, draws = 1000)} adds 1,000 draws to each chain,
+even after \code{\link[=readRDS]{readRDS()}}. \code{\link[=recover_run]{recover_run()}} returns the draws of a run that was stopped.
+
+After \code{\link[=set.seed]{set.seed()}}, the draws are the same whatever \code{parallel} and \code{cores} are. On another kind
+of processor, the same seed gives different draws from the same posterior, because small rounding
+differences grow along a path.
+}
+
+\section{Starting points}{
+
+Each chain starts at its own random point near \code{initial}, so that R-hat can detect chains that
+fail to meet. Variables that start very far out are first brought nearer. Unlike \code{mh_sample()},
+\code{nuts_sample()} does not start from the mode (the highest point of the density), because the mode
+of a hierarchical model is not a useful start. To choose the start of each chain yourself, give
+an unnamed list of states as \code{initial}.
+
+Chains rarely cross from one mode to another. A search for a second mode warns you if it finds
+one. That search may evaluate the density about half as often as the run did, which may be too
+little for more than some tens of variables.
+}
+
+\section{A density that does not compile}{
+
+rmcmc gets the gradient by compiling your function, that is, by translating it into faster code.
+A function that cannot be compiled still runs, and a message gives the reason and the cost (see
+\code{\link[=engine_used]{engine_used()}}). The gradient is then approximated by finite differences, so each step calls
+your function once for every variable.
+
+To avoid that cost, give your own \code{gradient}. It is checked against finite differences near
+\code{initial}, and if it is wrong, an error names the variable. If the density does compile, the
+automatic gradient is used instead of yours.
 }
 
 \examples{
-# Each of 12 plants has its own level of CO2 uptake.
+# A hierarchical model: each of 12 plants has its own level of CO2 uptake.
+# 1. Write the log posterior: the likelihood, the distribution of the levels, and the priors.
 log_posterior <- function(p, uptake, dose, plant) {
   fitted <- p$level[plant] + p$slope * dose
   sum(dnorm(uptake, fitted, p$sigma, log = TRUE)) +
     sum(dnorm(p$level, p$mu, p$tau, log = TRUE)) +
     dnorm(p$mu, 0, 50, log = TRUE) + sum(dexp(c(p$sigma, p$tau), 0.1, log = TRUE))
 }
+
+# 2. Sample. Pass the data by name, and say that the standard deviations are positive.
 set.seed(1)
 fit <- nuts_sample(
-  log_posterior, list(mu = 0, tau = 1, slope = 0, sigma = 1, level = rep(0, 12)),
+  log_posterior, initial = list(mu = 0, tau = 1, slope = 0, sigma = 1, level = rep(0, 12)),
   uptake = CO2$uptake, dose = log(CO2$conc / 350), plant = as.integer(CO2$Plant),
-  lower = list(sigma = 0, tau = 0)
+  lower = list(sigma = 0, tau = 0), cores = 2
 )
+
+# 3. Look for no divergences, every rhat at most 1.01, and every ess at least 400.
 fit
 
-# Three shares with a flat prior, whose exact posterior means are 0.6, 0.3 and 0.1.
+# A constraint: three shares that sum to 1, with a flat prior and counts of 11, 5 and 1.
 shares <- nuts_sample(
-  function(p) sum(c(11, 5, 1) * log(p$share)), list(share = rep(1 / 3, 3)),
-  constraints = list(share = "simplex")
+  function(p) sum(c(11, 5, 1) * log(p$share)), initial = list(share = rep(1 / 3, 3)),
+  constraints = list(share = "simplex"), cores = 2
 )
-coef(shares)
+# The exact posterior is Dirichlet(12, 6, 2). Compare its means with the estimates.
+rbind(estimate = coef(shares), exact = c(12, 6, 2) / 20)
 }
 \references{
 Hoffman, M. D. and Gelman, A. (2014). The No-U-Turn sampler. \emph{Journal of Machine
@@ -167,5 +245,6 @@ Learning Research}, 15, 1593-1623.
 Betancourt, M. (2017). A conceptual introduction to Hamiltonian Monte Carlo. arXiv 1701.02434.
 }
 \seealso{
-\code{vignette("nuts")}, and \code{\link[=derive_draws]{derive_draws()}} for functions of the parameters.
+\link{rmcmc_start} helps you to choose a function. \code{\link[=derive_draws]{derive_draws()}} computes functions of the
+parameters. \code{vignette("nuts")} is a longer introduction.
 }

@@ -21,68 +21,129 @@ plot_chains(
 )
 }
 \arguments{
-\item{x}{Draws: a numeric vector; a matrix or data frame with a column for each variable; an
-array of iteration by chain by variable; an object of coda, posterior, rjags or rstan; the
-result of any sampler of this package or of the mcmc package; or a list of these, one for each
-chain. Chains must have the same length and variables. See Layouts in \code{\link[=diag_ess]{diag_ess()}}.}
+\item{x}{The draws. Usually this is the result of a sampler of this package, such as \code{\link[=bayesmh]{bayesmh()}},
+\code{\link[=mh_sample]{mh_sample()}} or \code{\link[=metrop]{metrop()}}. It may also be:
+\itemize{
+\item a numeric vector, for one chain of one variable;
+\item a matrix or data frame with a row for each draw and a column for each variable;
+\item an array whose dimensions are iteration, chain and variable;
+\item an object from the mcmc, coda, posterior, rjags or rstan package;
+\item a list of any of these, with one element for each chain.
+}
 
-\item{type}{The kind of plot; see Details.}
+All the chains must have the same length and the same variables. The section "Layouts" in
+\code{\link[=diag_ess]{diag_ess()}} has the details.}
 
-\item{variables}{The names or numbers of the variables to plot. By default all but group
-effects, or a readable
-few. The name of a vector or a matrix stands for all its cells.}
+\item{type}{The kind of plot. The default, \code{"overview"}, shows four plots for each variable. See
+"Choosing and reading a plot" for the others.}
 
-\item{max_lag}{The greatest lag of the autocorrelations, in draws, from 1 to 2,147,483,647.}
+\item{variables}{The names or positions of the variables to plot. The name of a vector or a
+matrix stands for all its elements. By default all the variables are plotted, except the group
+effects of a \link{multilevel} model. If there are very many, a few are chosen for you.}
 
-\item{ask}{Whether to wait before each new page, if there are several.}
+\item{max_lag}{The greatest lag at which to show the autocorrelation, counted in draws. It may be
+from 1 to 2,147,483,647.}
 
-\item{main}{A title for each page, or for the one panel in a layout of your own.}
+\item{ask}{If \code{TRUE}, R waits for you before it draws each new page, when there are several. By
+default it waits only if the plots go to the screen in an interactive session.}
 
-\item{col}{Colours for the chains, recycled.}
+\item{main}{A title for each page. If you draw one panel in a layout of your own, it is the title
+of that panel.}
 
-\item{xlab, ylab, xlim, ylim}{The labels and the limits of the axes, in every panel.}
+\item{col}{The colours of the chains. They are reused if there are more chains than colours. By
+default each chain gets a colour of its own.}
 
-\item{pool}{Whether a density or a histogram shows only all the draws together, as for a report.}
+\item{xlab, ylab}{The labels of the horizontal and vertical axes, for every panel. By default they
+are chosen to suit the plot.}
+
+\item{xlim, ylim}{The limits of the horizontal and vertical axes, as two numbers each, for every
+panel. By default they are chosen to suit the draws.}
+
+\item{pool}{If \code{TRUE}, a density or a histogram shows only the draws of all chains together,
+which suits a report. If \code{FALSE}, the default, it shows the separate chains.}
 }
 \value{
-\code{x}, invisibly.
+The function is called for its plots. It returns \code{x}, invisibly.
 }
 \description{
-Diagnostic plots in base graphics. Chains are overlaid in colours that colour-blind readers can
-tell apart, many variables go onto several pages, and \code{\link[=par]{par()}} is left as it was found.
+\code{plot_chains()} draws the plots with which you check by eye that a Markov chain Monte Carlo
+(MCMC) run has worked. Give it a fitted model, or any other set of draws.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(mpg ~ wt, data = mtcars)
+plot_chains(fit, variables = "wt")
+}\if{html}{\out{</div>}}
+
+You get a page with four plots of the coefficient of \code{wt}: its trace, histogram, autocorrelation
+and density. Each chain has its own colour. In a good run, the chains lie on top of each other
+and show no trend.
 }
-\details{
+\section{Choosing and reading a plot}{
 \tabular{lll}{
-   \code{type} \tab shows \tab a healthy chain has \cr
-   \code{"overview"} \tab the next four, on a page for each variable \tab  \cr
-   \code{"trace"} \tab draws against iteration \tab a level band, the same for all chains \cr
-   \code{"histogram"} \tab all the draws, and an outline for each chain \tab outlines that agree \cr
-   \code{"acf"} \tab autocorrelation against lag \tab a quick fall to zero \cr
-   \code{"density"} \tab each chain, and the first and second halves \tab curves that agree \cr
-   \code{"cusum"} \tab cumulative sums of deviations from the chain's mean \tab a jagged path \cr
-   \code{"running"} \tab the 2.5\%, 50\% and 97.5\% quantiles so far \tab lines that level off \cr
-   \code{"geweke"} \tab \code{\link[=diag_geweke]{diag_geweke()}} as more of the start is discarded \tab most scores within the lines \cr
-   \code{"gelman"} \tab \code{\link[=diag_gelman]{diag_gelman()}} as the chains grow \tab a fall to 1 that lasts \cr
-   \code{"pairs"} \tab every variable against every other \tab one cloud, without narrow ridges \cr
+   \code{type} \tab what it shows \tab what a good run looks like \cr
+   \code{"overview"} \tab the next four plots, on one page for each variable \tab as below \cr
+   \code{"trace"} \tab the draws in the order they were made \tab a level band, the same for all chains \cr
+   \code{"histogram"} \tab all the draws, with an outline for each chain \tab the outlines agree \cr
+   \code{"acf"} \tab the autocorrelation at each lag \tab it falls quickly to zero \cr
+   \code{"density"} \tab a smooth curve for each chain, and for each half of the run \tab the curves agree \cr
+   \code{"cusum"} \tab the cumulative sum of deviations from the chain's mean \tab a jagged path \cr
+   \code{"running"} \tab the 2.5\%, 50\% and 97.5\% quantiles of the draws so far \tab the lines level off \cr
+   \code{"geweke"} \tab Geweke's score, as more early draws are dropped \tab most lie between -2 and 2 \cr
+   \code{"gelman"} \tab the Gelman-Rubin factor, as the chains grow \tab it falls to 1 and stays there \cr
+   \code{"pairs"} \tab each variable against each other one \tab one cloud, with no narrow ridge \cr
 }
 
 
-A trace of more than 5,000 draws is drawn as the band between the least and greatest draw of
-short stretches, which keeps every outlier. \code{"pairs"} shows at most 2,000 evenly spaced draws. A
-panel that cannot be drawn, such as the density of a constant, gives the reason in its place.
-Batch means get a warning from the types that show only their distribution.
+The autocorrelation at lag \code{k} is the correlation between draws that are \code{k} steps apart.
+Geweke's score compares the start of a chain with its end: see \code{\link[=diag_geweke]{diag_geweke()}}. The Gelman-Rubin
+factor compares the chains with each other, so it needs at least two: see \code{\link[=diag_gelman]{diag_gelman()}}.
 
-Where a heavy tail would squash a density or a histogram, the panel shows the body of the draws,
-and says what share lies outside. \code{xlim} chooses another range.
-
-After NUTS, \code{"pairs"} marks every divergence with a red cross.
-
-Of over 60 variables, 6 are shown unless you choose: the worst by R-hat and by effective sample
-size, and the first of each vector. \code{"pairs"} shows 5 of over 20, or with divergences, the 5 in
-which those stand out most. A message says so.
-
-A plot of a single panel takes the next place in a layout that you have set with \code{par(mfrow)}.
+After a run of \code{\link[=nuts_sample]{nuts_sample()}}, the \code{"pairs"} plot marks each divergence with a red cross. A
+divergence is an iteration in which the sampler could not follow the posterior accurately.
 }
+
+\section{If a plot looks wrong}{
+\itemize{
+\item If the start of a trace differs from the rest, use a longer burn-in, so that more of the first
+iterations are discarded.
+\item If a trace wanders slowly, or the autocorrelation stays high, run the chains for longer.
+\item If the chains stay at different levels, do not rely on the estimates. The posterior may have
+several modes (peaks).
+\item If the \code{"pairs"} plot shows a narrow ridge, two variables are strongly correlated. In a
+regression, it often helps to centre the predictors.
+}
+
+\code{\link[=diagnose]{diagnose()}} makes the numerical checks that go with these plots, and gives advice in words.
+}
+
+\section{Many variables or many draws}{
+Plots that do not fit on one page go onto several pages.
+
+If there are more than 60 variables and you do not choose among them, only 6 are shown. They are
+the worst by R-hat and by effective sample size, and the first element of each vector. The
+\code{"pairs"} plot shows 5 variables if there are more than 20. If the run had divergences, it shows
+the 5 variables in which the divergences stand out most. A message tells you when such a choice
+has been made.
+
+A trace of more than 5,000 draws is drawn as a band, from the least to the greatest draw in each
+short stretch of the chain. Every outlier therefore stays visible. The \code{"pairs"} plot shows at
+most 2,000 evenly spaced draws.
+}
+
+\section{Special cases}{
+The plots use base graphics, in colours that colour-blind readers can tell apart. Your settings
+of \code{\link[=par]{par()}} are left as they were. A plot with a single panel takes the next place in a layout
+that you have set with \code{par(mfrow = )}.
+
+If a few extreme draws would squash a density or a histogram, the panel shows the main body of
+the draws and says what share lies outside. Use \code{xlim} to choose another range.
+
+If a panel cannot be drawn, as for the density of a constant, the reason is written in its place.
+
+Some runs store batch means, which are averages of consecutive draws, as \code{\link[=metrop]{metrop()}} does when
+\code{blen} is above 1. Batch means vary less than the posterior does. So the types \code{"histogram"},
+\code{"density"}, \code{"running"} and \code{"pairs"} give a warning for them.
+}
+
 \section{Chinese labels}{
 Every plot of this package takes Chinese names and labels. In a PNG they need a Chinese font on
 the machine, and on a Mac also \code{par(family = "STHeiti")}. With \code{\link[=pdf]{pdf()}} the plot changes to R's
@@ -93,12 +154,24 @@ needed, and \code{pdf(family = "GB1")} has none. In R Markdown, set the chunk op
 
 \examples{
 set.seed(1)
+
+# 1. A good run: the four chains cannot be told apart.
+fit <- bayesmh(mpg ~ wt, mtcars, draws = 1000)
+plot_chains(fit, variables = "wt")
+
+# 2. For comparison, make three artificial chains with one good variable and one slow one.
 chains <- lapply(1:3, function(chain) {
   cbind(quick = rnorm(1000), slow = arima.sim(list(ar = 0.98), 1000))
 })
+
+# 3. The trace of `slow` wanders, its autocorrelation stays high, and its densities disagree.
 plot_chains(chains, variables = "slow")
+
+# 4. The quantiles of `quick` level off much sooner than those of `slow`.
 plot_chains(chains, "running")
-plot_chains(chains, "density", "quick", pool = TRUE, xlab = "Effect", xlim = c(-4, 4))
+
+# For a report, draw one density from all the chains together.
+plot_chains(fit, "density", "wt", pool = TRUE, xlab = "Slope of weight")
 }
 \seealso{
 Other diagnostics: 

@@ -21,79 +21,160 @@
 )
 }
 \arguments{
-\item{object}{A result of \code{\link[=bayesmh]{bayesmh()}}.}
+\item{object}{A fitted model from \code{\link[=bayesmh]{bayesmh()}}.}
 
-\item{newdata}{A data frame with the predictors, and for \code{"resid"} the response. By default,
-the rows that were fitted.}
+\item{newdata}{A data frame with the values of the predictors at which to predict. For
+\code{type = "resid"} it must hold the response too. By default, the fitted rows are predicted.}
 
-\item{type}{\code{"ysim"} for simulated outcomes, \code{"mu"} for expected outcomes, \code{"resid"} for the
-observed outcomes less \code{"mu"}, \code{"simresid"} for \code{"ysim"} less \code{"mu"} (Stata's \verb{_resid}),
-\code{"link"} for the linear predictor, \code{"probs"} for the probabilities of a \link{categorical} model, or
-\code{"survival"} for the probability that the outcome exceeds each of \code{times}, as for a \link{censored}
-one.}
+\item{type}{What to predict. The default, \code{"ysim"}, gives simulated outcomes, and \code{"mu"} gives
+expected outcomes. "Choosing what to predict" explains these and the other types.}
 
-\item{rows}{Which of the rows to predict: positions, row names or a logical vector.}
+\item{rows}{The rows to predict, as positions, row names or a logical vector. By default all the
+rows are predicted.}
 
-\item{draws}{How many of the draws to use, evenly spaced. By default, all. Where a large fit has
-thinned its group effects, there are only those of the thinned set.}
+\item{draws}{The number of posterior draws to use, taken at even spacing. By default all are
+used. If a large \link{multilevel} fit has kept only a thinned set of draws of its group effects,
+only those draws are available.}
 
-\item{summary}{Whether to return only a summary of each row. The rows are then done a few at a
-time, so memory does not limit their number.}
+\item{summary}{If \code{TRUE}, you get a summary of each row's predictions. If \code{FALSE}, the default,
+you get the prediction from every draw. A summary is computed a few rows at a time, so memory
+does not limit the number of rows.}
 
-\item{prob}{The probability of the summary's equal-tailed interval.}
+\item{prob}{With \code{summary = TRUE}, the probability inside the interval. The interval is
+equal-tailed, so the default of 0.95 gives the 2.5\% and 97.5\% quantiles.}
 
-\item{trials}{For a binary or binomial response, the number of trials of each row, or of all.
-By default it comes from the response, if that is there, and is otherwise 1.}
+\item{trials}{For a binary or binomial response, the number of trials. Give one number for all
+rows, or one for each row. By default it is taken from the response if the data have one, and
+is otherwise 1.}
 
 \item{...}{Not used.}
 
-\item{re.form}{Which group effects to include, as in lme4: \code{NULL} for all, \code{NA} or \code{~0} for
-none, or a formula with some of them. \code{~ (1 | g)} leaves out any slopes of \code{g}.}
+\item{re.form}{The group effects to include, written as in the lme4 package. The default, \code{NULL},
+includes all, and \code{NA} or \code{~0} includes none. A formula includes only the terms that it has:
+for example, \code{~ (1 | g)} keeps the intercepts of \code{g} and leaves out any slopes.}
 
-\item{times}{The times of a survival curve. By default about ten, over the range of the data.}
+\item{times}{For \code{type = "survival"}, the times at which to give the probability of survival. The
+default is about ten times that span the range of the data.}
 
-\item{dynamic}{Whether to simulate each missing response and feed it to its lags: see
-\link{forecasts}.}
+\item{dynamic}{If \code{TRUE}, each missing response is simulated and then used in the lags of later
+rows, which gives forecasts several periods ahead. See \link{forecasts}.}
 
-\item{precision_weights}{For a fit that has them, the weight of each row, or of all. By default
-they come from \code{newdata} as they came from \code{data}.}
+\item{precision_weights}{For a model that was fitted with precision weights, the weights of the
+rows to predict. Give one number for all rows, or one for each row. By default they are taken
+from \code{newdata} in the same way as they were taken from \code{data}.}
 }
 \value{
-A matrix with a row for each draw and a column for each observation. With
-\code{summary = TRUE}, a data frame with a row for each observation and the columns \code{mean}, \code{sd},
-\code{median}, \code{lower} and \code{upper}.
+By default, a matrix with a row for each posterior draw and a column for each
+observation. With \code{summary = TRUE}, a data frame with a row for each observation and the
+columns \code{mean}, \code{sd}, \code{median}, \code{lower} and \code{upper}.
 
-Categories, times and the responses of several \link{equations} are a third dimension. Their summary
-has a row for each of those too, and begins with the columns \code{row} and \code{category}, \code{time} or
-\code{response}.
+An observation has several predictions if there are several categories, survival times or
+\link{equations}. The matrix then becomes an array, with these as its third dimension. The summary
+then has a row for each prediction of each observation. Its first column is \code{row}, and its
+second is \code{category}, \code{time} or \code{response}.
 }
 \description{
-Gives, for each posterior draw and each row, a simulated outcome, its expected value or a
-residual, as Stata's \code{bayespredict} does.
+\code{predict()} uses a model from \code{\link[=bayesmh]{bayesmh()}} to predict the response, for new data or for the rows
+that were fitted. It makes one prediction from each posterior draw, so the predictions include
+the uncertainty about the parameters.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(dist ~ speed, data = cars)
+predict(fit, newdata = data.frame(speed = c(10, 20)), summary = TRUE)
+}\if{html}{\out{</div>}}
+
+The result has a row for each of the two speeds. \code{mean} is the predicted stopping distance, and
+\code{lower} and \code{upper} are the ends of a 95\% interval for the distance of one new car.
 }
-\details{
-Rows of \code{newdata} with a missing predictor are predicted as NA. Lags are taken within \code{newdata},
-so it must begin with the earlier rows that they need; the predictions are then one step ahead.
-An infinite number, or a factor's level that the fit has not seen, is an error only in a row that
+\section{Choosing what to predict}{
+\tabular{ll}{
+   \code{type} \tab gives \cr
+   \code{"ysim"} (the default) \tab a simulated outcome, with the random error of one observation \cr
+   \code{"mu"} \tab the expected outcome: the mean of the response at those values of the predictors \cr
+   \code{"link"} \tab the linear predictor, such as the log odds in a logit model \cr
+   \code{"resid"} \tab the residual: the observed outcome minus the expected outcome \cr
+   \code{"simresid"} \tab a simulated outcome minus the expected outcome \cr
+   \code{"probs"} \tab the probability of each category, in a \link{categorical} model \cr
+   \code{"survival"} \tab the probability that the outcome exceeds each of \code{times}: see \link{censored} \cr
+}
+
+
+Use \code{"ysim"} to ask where one new observation may fall, and \code{"mu"} to ask about the average. The
+two have about the same mean, but the interval of \code{"ysim"} is wider. They correspond to
+\code{interval = "prediction"} and \code{interval = "confidence"} in \code{\link[=predict.lm]{predict.lm()}}.
+
+For a binary response, \code{"ysim"} gives 0 or 1, so use \code{"mu"} to get the probability. For a
+binomial response, \code{"ysim"} gives the number of successes.
+
+Stata's \code{bayespredict} does the same job as this function, and its \verb{_resid} is \code{"simresid"} here.
+}
+
+\section{Reading and checking the result}{
+With \code{summary = TRUE}, the columns \code{mean}, \code{sd} and \code{median} describe each row's predictions over
+all the draws, and \code{lower} and \code{upper} are the ends of the interval.
+
+Without \code{summary}, you get the predictions themselves, and can work out any probability from
+them. For example, \code{colMeans(predict(fit, newdata) > 50)} gives each row's probability of an
+outcome above 50. Simulated outcomes are random, so call \code{\link[=set.seed]{set.seed()}} first to get the same ones
+each time.
+
+Predictions are only as good as the fit. Check its draws with \code{\link[=diagnose]{diagnose()}}, and use
+\code{\link[=plot_predictive]{plot_predictive()}} to see whether simulated outcomes look like the observed ones.
+}
+
+\section{Models with groups}{
+In a \link{multilevel} model, the prediction for a row includes the effects of that row's group.
+
+If \code{newdata} has a group that the fit has not seen, that group gets new effects in each draw.
+They are drawn from the estimated distribution of the effects, and all the rows of the group
+share them. A message names such groups. A row whose group is missing counts as a new group by
+itself.
+
+With \code{re.form = NA}, all the group effects are set to zero, which predicts for a typical group.
+If the model has a nonlinear link, as logit and Poisson models do, the prediction for a typical
+group is not the same as the average over the groups.
+}
+
+\section{Models with lags}{
+Lags such as \code{L(y)} are taken within \code{newdata}. So \code{newdata} must begin with the earlier rows
+that the lags need, and each prediction looks one period ahead. To forecast further ahead, use
+\code{dynamic = TRUE}, which \link{forecasts} explains.
+}
+
+\section{Special cases}{
+A row of \code{newdata} with a missing predictor gets \code{NA}. An infinite predictor is an error, and so
+is a level of a factor predictor that the fit has not seen. These errors apply only to rows that
 would otherwise be predicted.
-For forecasts further ahead, use \code{dynamic = TRUE}, which \link{forecasts} explains.
-A binary outcome is 0 or 1, and a binomial one is the number of successes. A row is predicted
-once, whatever its frequency weight.
 
-Apart from lags, a row's prediction does not depend on the other rows. In a term such as
-\code{I(x - mean(x))} or \code{cut(x, 3)}, the mean and the breaks are those of the fitted data, and so are
-the levels of factors, the labels of codes and the units of durations. A term that cannot be
-fixed so, such as \code{rank(x)}, \code{ave(x, g)} or your own function that centres, gets a warning of
-class \code{rmcmc_pooled_terms}: make it a column instead.
+Each row is predicted once, whatever its frequency weight.
 
-With group terms, a row gets the effects of its level. A level that the fit has not seen gets
-new effects in each draw, from their population, and all its rows share them. A message names
-such levels. A row whose level is missing is a new level by itself.
-With \code{re.form = NA} the effects are zero: that predicts for
-a typical level, which under a nonlinear link is not the average over the levels.
+Apart from lags, the prediction for a row does not depend on the other rows of \code{newdata}. In a
+term such as \code{I(x - mean(x))} or \code{cut(x, 3)}, the mean and the breaks are those of the fitted
+data. The levels of factors, the labels of coded values and the units of durations also come from
+the fitted data.
+
+Some terms cannot be fixed at their fitted values in this way. Examples are \code{rank(x)},
+\code{ave(x, g)} and a function of your own that centres \code{x}. Such a term gets a warning of class
+\code{rmcmc_pooled_terms}. To avoid it, compute the term as a column of the data before you fit.
 }
+
 \examples{
+set.seed(1)
 fit <- bayesmh(dist ~ speed, cars)
-predict(fit, data.frame(speed = c(10, 20)), summary = TRUE)
+new <- data.frame(speed = c(10, 20))
+
+# 1. Predict the stopping distance of one new car at each speed. lm() gives nearly the same.
+predict(fit, new, summary = TRUE)
+predict(lm(dist ~ speed, cars), new, interval = "prediction")
+
+# 2. Predict the mean distance at each speed. These intervals are narrower.
+predict(fit, new, type = "mu", summary = TRUE)
+predict(lm(dist ~ speed, cars), new, interval = "confidence")
+
+# 3. Use the draws to get the probability that a car needs more than 50 feet to stop.
+simulated <- predict(fit, new)
+dim(simulated)
+colMeans(simulated > 50)
+
+# 4. Get five draws of the residuals of the first three cars.
 predict(fit, type = "resid", rows = 1:3, draws = 5)
 }

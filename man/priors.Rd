@@ -47,92 +47,197 @@ prior_jeffreys()
 prior_density(log_density, lower = -Inf, upper = Inf, normalised = FALSE)
 }
 \arguments{
-\item{mean, sd}{The mean and standard deviation of a normal distribution.}
+\item{mean}{The mean of the prior.}
 
-\item{covariance}{A positive definite covariance matrix.}
+\item{sd}{The standard deviation (not the variance) of the normal prior. The default, 100, is
+vague for a parameter that is much smaller than 100.}
 
-\item{g}{How many times as much the data weigh as the prior. By default, the number of rows.}
+\item{covariance}{The covariance matrix of the coefficients that the prior covers. You must give
+it, and it must be symmetric and positive definite.}
 
-\item{df}{Degrees of freedom.}
+\item{g}{How many times as much weight the data have as the prior. A larger \code{g} gives a vaguer
+prior. The default is the number of rows, so that the prior weighs as much as one row.}
 
-\item{location, scale}{The centre and the scale.}
+\item{df}{The degrees of freedom of the t distribution. A smaller number gives heavier tails.}
 
-\item{meanlog, sdlog}{The mean and standard deviation of the logarithm.}
+\item{location}{The centre of the distribution.}
 
-\item{min, max}{The finite ends of the interval.}
+\item{scale}{The scale of the distribution. A larger scale gives a wider prior.}
 
-\item{shape, rate}{The shape, and the reciprocal of the scale.}
+\item{meanlog, sdlog}{The mean and the standard deviation of the logarithm of the parameter.}
 
-\item{shape1, shape2}{The two shapes of a beta distribution.}
+\item{min, max}{The lower and upper ends of the interval. Both must be finite.}
 
-\item{log_density}{A function of the vector of parameters that the prior covers. It returns
-their joint log density, or one term for each. It is compiled when it can be.}
+\item{shape}{The shape of the gamma or inverse gamma distribution.}
 
-\item{lower, upper}{The bounds outside which that density is zero.}
+\item{rate}{The rate of the gamma distribution, which is 1 divided by its scale. The mean of the
+distribution is \code{shape / rate}.}
 
-\item{normalised}{Whether the density integrates to one over the parameters' range.
-\code{\link[=log_marginal]{log_marginal()}} needs this promise.}
+\item{shape1, shape2}{The two shapes of the beta distribution, whose mean is
+\code{shape1 / (shape1 + shape2)}. The defaults give a uniform prior from 0 to 1.}
+
+\item{log_density}{Your own function, which takes the vector of the parameters that the prior
+covers. It returns their joint log density, or one term for each parameter. It is compiled for
+speed when that is possible.}
+
+\item{lower, upper}{The bounds outside which your density is zero. By default there are no bounds.}
+
+\item{normalised}{Set this to \code{TRUE} if your density integrates to one over the range of the
+parameters. \code{\link[=log_marginal]{log_marginal()}} accepts the prior only if you do so.}
 }
 \value{
-An object of class \code{rmcmc_prior}, for the \code{prior} argument of \code{\link[=bayesmh]{bayesmh()}}.
+An object of class \code{rmcmc_prior}, to pass to the \code{prior} argument of \code{\link[=bayesmh]{bayesmh()}}.
 }
 \description{
-These take R's own parameters: a standard deviation where Stata takes a variance, and a rate
-for the gamma where Stata takes a scale. Stata's \code{normal(0, 10000)} is \code{prior_normal(0, 100)}.
+A prior distribution says what values of a parameter are plausible before you see the data. Each
+of these functions describes one prior, which you pass to the \code{prior} argument of \code{\link[=bayesmh]{bayesmh()}}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{bayesmh(mpg ~ wt, data = mtcars, prior = list(wt = prior_normal(mean = -4, sd = 2)))
+}\if{html}{\out{</div>}}
+
+This call fits a regression in which the slope of \code{wt} has a normal prior with mean -4 and
+standard deviation 2. The other parameters keep their default priors. The printed fit lists the
+prior of every parameter.
 }
-\details{
-A prior that covers several coefficients makes them independent, unless it is
-\code{prior_mvnormal()}. Each numeric argument is then one number for all, or one for each, in the
-order of the coefficients or named after them.
-
-A prior that reaches beyond its parameter's range is cut off there and rescaled, so
-\code{prior_cauchy(0, 5)} for \code{sigma2} is a half-Cauchy prior on the variance. \code{\link[=prior_sd]{prior_sd()}} puts it on
-the standard deviation instead, and its page has the priors for group terms.
-
-\code{prior_igamma()} has a density proportional to \code{x^(-shape - 1) * exp(-scale / x)}, as in Stata,
-and \code{prior_laplace()} one proportional to \code{exp(-abs(x - location) / scale)}.
-
-\code{prior_flat()} has density 1. \code{prior_jeffreys()} is \code{1 / sigma2} for a variance and
-Beta(1/2, 1/2) for the probability \code{p}. For coefficients it is the root of the determinant of
-their Fisher information, which is flat except in logit, probit and Poisson models. Given alone,
-as \code{prior = prior_jeffreys()}, it covers \code{sigma2} too. Both are improper, except for \code{p}, and
-\code{\link[=log_marginal]{log_marginal()}} refuses them.
+\section{Saying which parameter gets which prior}{
+\tabular{ll}{
+   \verb{prior =} \tab the prior applies to \cr
+   \code{prior_normal(0, 10)} \tab every coefficient, including the intercept \cr
+   \code{list(wt = prior_normal(0, 10))} \tab the coefficient of \code{wt} \cr
+   \code{list("(Intercept)" = prior_normal(20, 10))} \tab the intercept \cr
+   \code{list(g = prior_normal(0, 10))} \tab all the coefficients of the factor \code{g} \cr
+   \code{list(sigma2 = prior_igamma(2, 10))} \tab the error variance \cr
 }
+
+
+A list may hold several priors. One of them may have no name, and it then covers all the
+coefficients that the list does not name.
+
+When one prior covers several coefficients, they are independent under that prior, unless it is
+\code{prior_mvnormal()} or \code{prior_zellner()}. Each numeric argument may be one number for all the
+coefficients, or a vector with one number for each. Put such a vector in the order of the
+coefficients, or name its elements after them.
+}
+
+\section{Choosing a distribution}{
+\tabular{lll}{
+   function \tab distribution \tab typical use \cr
+   \code{prior_normal()} \tab normal \tab a coefficient \cr
+   \code{prior_t()}, \code{prior_cauchy()} \tab Student's t, Cauchy \tab a coefficient that might be very large \cr
+   \code{prior_laplace()} \tab Laplace (double exponential) \tab coefficients that are mostly near 0 \cr
+   \code{prior_mvnormal()} \tab multivariate normal \tab correlated coefficients \cr
+   \code{prior_zellner()} \tab Zellner's g-prior \tab coefficients of predictors in any units \cr
+   \code{prior_uniform()} \tab uniform \tab a parameter between two known limits \cr
+   \code{prior_lognormal()}, \code{prior_gamma()} \tab lognormal, gamma \tab a positive parameter \cr
+   \code{prior_igamma()} \tab inverse gamma \tab a variance \cr
+   \code{prior_beta()} \tab beta \tab a probability \cr
+   \code{prior_flat()}, \code{prior_jeffreys()} \tab flat, Jeffreys's \tab no prior information \cr
+   \code{prior_density()} \tab your own function \tab any other prior \cr
+}
+
+
+The arguments are those of R's own functions, such as \code{\link[=dnorm]{dnorm()}} and \code{\link[=dgamma]{dgamma()}}. So the normal
+prior takes a \strong{standard deviation, not a variance}, and the gamma prior takes a rate, not a
+scale. Stata does the opposite in both cases: its \code{normal(0, 10000)} is \code{prior_normal(0, 100)}.
+
+The density of \code{prior_igamma()} is proportional to \code{x^(-shape - 1) * exp(-scale / x)}, as in
+Stata. The density of \code{prior_laplace()} is proportional to \code{exp(-abs(x - location) / scale)}.
+
+To put a prior on a standard deviation instead of a variance, wrap it in \code{\link[=prior_sd]{prior_sd()}}. That page
+also has the priors for the random effects of a \link{multilevel} model.
+}
+
+\section{Checking a prior}{
+\code{plot_prior(fit)} draws each prior beside its posterior. If the two are nearly the same, the data
+have told you little about that parameter. It is also wise to fit the model again with a wider
+prior, and to see whether your conclusions change.
+
+If a warning says that the prior conflicts with the data, check the prior's units, and check that
+you gave a standard deviation and not a variance. \link{prior_checks} explains this warning, and shows
+how to draw from the prior alone.
+}
+
+\section{Priors that reach beyond a parameter's range}{
+A prior is cut off at the ends of its parameter's range, and rescaled so that it still integrates
+to one. For example, a variance cannot be negative, so \code{prior_cauchy(0, 5)} for \code{sigma2} becomes
+a half-Cauchy prior on the variance.
+}
+
+\section{Flat and Jeffreys priors}{
+\code{prior_flat()} has a density of 1 everywhere. The meaning of \code{prior_jeffreys()} depends on the
+parameter:
+\itemize{
+\item For a variance, its density is \code{1 / sigma2}.
+\item For the probability \code{p} of the \code{"bernoulli"} likelihood, it is the Beta(1/2, 1/2) distribution.
+\item For coefficients, its density is the square root of the determinant of their Fisher
+information. That density is flat, except in logit, probit and Poisson models.
+}
+
+If you give it alone, as \code{prior = prior_jeffreys()}, it covers \code{sigma2} as well as the
+coefficients.
+
+Except for the probability \code{p}, both priors are improper, which means that they do not integrate
+to one. \code{\link[=log_marginal]{log_marginal()}} refuses a fit with an improper prior, so you cannot get a Bayes factor
+for such a fit.
+}
+
 \section{Zellner's prior}{
-Under \code{prior_zellner(g)} the coefficients are normal, with the covariance
-\code{g * sigma2 * solve(crossprod(X))}, where \code{X} has their columns. A model with no \code{sigma2} has 1
-in its place. The prior does not depend on the units of the predictors, and in a linear
-regression it shrinks least squares towards \code{mean} by the share \code{1 / (1 + g)}. As in Stata it
-covers the intercept too, so a response whose mean is far from the prior's inflates \code{sigma2}.
-Avoid that with \code{list(prior_zellner(), "(Intercept)" = prior_flat())}. Where the intercept has
-another prior, or the model has cutpoints, the columns are centred first. The prior does not
-serve a nonlinear formula or several equations.
+Under \code{prior_zellner(g)}, the coefficients are normal with the covariance matrix
+\code{g * sigma2 * solve(crossprod(X))}. Here \code{X} holds the columns of the model matrix that belong to
+those coefficients. In a model that has no \code{sigma2}, the number 1 takes its place.
+
+This prior does not depend on the units of the predictors. In a linear regression, it moves the
+least-squares estimates towards \code{mean} by the fraction \code{1 / (1 + g)} of the distance.
+
+The prior covers the intercept too, as it does in Stata. So if the mean of the response is far
+from the prior's mean, the estimate of \code{sigma2} becomes too large. To avoid that, write
+\code{list(prior_zellner(), "(Intercept)" = prior_flat())}. When the intercept has another prior, or
+the model has cutpoints, the columns of \code{X} are centred first.
+
+You cannot use Zellner's prior with a nonlinear formula or with several equations.
 }
 
-\section{A prior with parameters}{
-An argument may be text that names a new parameter, which then needs a proper prior of its own:
-\code{list(g = prior_normal(0, "tau"), tau = prior_gamma(2, 1))}. It joins the fit's variables. Write
-\code{"sqrt(v)"} to make the variance the parameter, and \code{"sqrt(sigma2)"} for the model's own
-variance. The uniform, multivariate normal and Zellner priors take only numbers, as do the
-\link{covariance_priors}.
+\section{Estimating the parameters of a prior}{
+In a hierarchical prior, the data help to estimate an argument of the prior, such as its standard
+deviation. Write a name in quotes in place of the number. That name becomes a new parameter (a
+hyperparameter), and it needs a proper prior of its own:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{list(spray = prior_normal(0, "tau"), tau = prior_gamma(2, 1))
+}\if{html}{\out{</div>}}
+
+The fit then has draws of \code{tau} too. Write \code{"sqrt(v)"} to make the variance \code{v} the new
+parameter, or \code{"sqrt(sigma2)"} to use the model's own error variance. The uniform, multivariate
+normal and Zellner priors take only numbers, and so do the \link{covariance_priors}.
 }
 
 \examples{
+set.seed(1)
+
+# 1. A prior by itself is only a description.
 prior_normal(0, 2)
 
-# The unnamed prior covers the coefficients that are not named.
-bayesmh(mpg ~ wt + qsec, mtcars, prior = list(
-  prior_t(3, 0, 20),
-  wt = prior_uniform(-10, 0),
-  sigma2 = prior_igamma(2, 10)
-))
+# 2. Use a prior in a model. Four successes in ten trials, with a Beta(2, 2) prior, give the
+#    exact posterior Beta(6, 8), whose mean is 6 / 14.
+trials <- data.frame(y = rep(1:0, c(4, 6)))
+coin <- bayesmh(y ~ 1, trials, "bernoulli", prior = list(p = prior_beta(2, 2)))
+coef(coin)
+6 / 14
 
-bayesmh(mpg ~ wt + qsec, mtcars, prior = prior_zellner(), draws = 2000)
+# 3. Plot the prior beside the posterior.
+plot_prior(coin)
 
-# The data decide how much the sprays differ.
-bayesmh(count ~ spray, InsectSprays, "poisson", draws = 2000, prior = list(
-  spray = prior_normal(0, "tau"), tau = prior_gamma(2, 1)
-))
+# Several priors in a list. The one without a name covers the intercept and `qsec`.
+several <- list(prior_t(3, 0, 20), wt = prior_uniform(-10, 0), sigma2 = prior_igamma(2, 10))
+bayesmh(mpg ~ wt + qsec, mtcars, prior = several, draws = 2000)
 
+# With 32 rows, Zellner's prior multiplies the least-squares estimates by 32 / 33.
+coef(bayesmh(mpg ~ wt + qsec, mtcars, prior = prior_zellner(), draws = 2000))
+coef(lm(mpg ~ wt + qsec, mtcars)) * 32 / 33
+
+# A hierarchical prior: `tau` estimates how much the sprays differ.
+hierarchical <- list(spray = prior_normal(0, "tau"), tau = prior_gamma(2, 1))
+summary(bayesmh(count ~ spray, InsectSprays, "poisson", prior = hierarchical, draws = 2000))
+
+# Your own prior: a logistic distribution for each coefficient.
 prior_density(function(b) dlogis(b, log = TRUE), normalised = TRUE)
 }

@@ -4,12 +4,160 @@
 \name{rmcmc-package}
 \alias{rmcmc}
 \alias{rmcmc-package}
-\title{rmcmc: Fast Markov Chain Monte Carlo with a Rust Backend}
+\alias{rmcmc_start}
+\title{rmcmc: where to start}
 \description{
-Markov chain Monte Carlo that compiles a log density written in plain R to a program of vectorised operations, and runs it in Rust. Replaces the samplers of the 'mcmc' package with identical chains, and adds textbook samplers, self-tuning Metropolis sampling, the No-U-Turn sampler, Bayesian regression, convergence diagnostics and automatic gradients. Results convert to 'coda' objects.
+rmcmc draws samples from a Bayesian posterior by Markov chain Monte Carlo (MCMC). You write plain
+R code, and the package runs it at the speed of compiled code.
+
+Find what you have in this table. The sections below take each of the first four from a call to
+a checked result, and \code{example(rmcmc)} runs them all.\tabular{lll}{
+   I have \tab use \tab a longer guide \cr
+   a script for the mcmc package \tab \code{library(rmcmc)}, and \code{\link[=metrop]{metrop()}} \tab \code{vignette("case-study")} \cr
+   a log density, as an R function \tab \code{\link[=nuts_sample]{nuts_sample()}} or \code{\link[=mh_sample]{mh_sample()}} \tab \code{vignette("nuts")} \cr
+   a sampler that I wrote as a loop \tab \code{\link[=compile_sampler]{compile_sampler()}} \tab \code{vignette("loops")} \cr
+   data and a formula, or a Stata command \tab \code{\link[=bayesmh]{bayesmh()}} \tab \code{vignette("stata")} \cr
+   a script for BayesianStat \tab \code{\link[=BetaMH]{BetaMH()}} and its family \tab \code{vignette("textbook")} \cr
+   draws from any sampler \tab \code{\link[=diagnose]{diagnose()}} and \code{\link[=plot_chains]{plot_chains()}} \tab  \cr
+   a fit to write up \tab \code{\link[=model_table]{model_table()}}, \link{other_packages} \tab \code{vignette("report")} \cr
+}
+
+
+Three guides are in Chinese too: \code{vignette("case-study-zh")}, \code{vignette("textbook-zh")} and
+\code{vignette("stata-zh")}. If R finds no vignette, the package was installed without them, and its
+README has the command that installs them.
+}
+\section{I have a script for the mcmc package}{
+Change \code{library(mcmc)} to \code{library(rmcmc)}, and remove any \verb{mcmc::} in front of a call. Change
+nothing else. For the same seed, \code{\link[=metrop]{metrop()}}, \code{\link[=temper]{temper()}} and \code{\link[=morph.metrop]{morph.metrop()}} give the same chain
+as before.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{library(rmcmc)
+log_density <- function(x) -sum(x^2) / 2   # two standard normal variables
+set.seed(1)
+out <- metrop(log_density, initial = c(0, 0), nbatch = 20000, scale = 1.7)
+engine_used(out)
+diagnose(out)
+}\if{html}{\out{</div>}}
+
+\code{\link[=engine_used]{engine_used()}} says \code{"native"} if your function was compiled. If it says \code{"R"}, the answer is
+just as right but no faster, and it gives the reason. To see for yourself that the chain is the
+same, set the seed again, run \code{mcmc::metrop()}, and compare the two \verb{$batch} matrices with
+\code{identical()}.
+}
+
+\section{I have a log density}{
+A log density is an R function that takes the parameters and returns one number: the log of the
+likelihood plus the log of the prior. You may drop terms that do not depend on the parameters.
+Give the function and a starting point to \code{\link[=nuts_sample]{nuts_sample()}}, which needs no tuning. Pass your data
+by name, and use \code{lower} and \code{upper} for a parameter that has limits.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{# Poisson counts, with a Gamma(2, 1) prior for their rate.
+log_posterior <- function(p, y) \{
+  sum(dpois(y, p$rate, log = TRUE)) + dgamma(p$rate, 2, 1, log = TRUE)
+\}
+fit <- nuts_sample(log_posterior, list(rate = 1), y = c(3, 5, 4, 6, 2), lower = list(rate = 0))
+fit
+}\if{html}{\out{</div>}}
+
+The exact posterior here is Gamma(22, 6), so the \code{mean} should be near 22 / 6 = 3.667.
+
+\code{\link[=nuts_sample]{nuts_sample()}} follows the slope of the density, so it suits smooth densities of any number of
+continuous parameters. Use \code{\link[=mh_sample]{mh_sample()}} if the density has jumps or discrete parameters, or if
+you want to add Gibbs \link{steps} of your own.
+}
+
+\section{I have a loop}{
+If you wrote a Gibbs or Metropolis sampler as a function with a \code{for} loop, give that function to
+\code{\link[=compile_sampler]{compile_sampler()}}. You get back a function with the same arguments, which makes the same draws
+much faster. For a loop that is not in a function, use \code{\link[=compile_loop]{compile_loop()}}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{gibbs <- function(draws, rho) \{
+  chain <- matrix(0, draws, 2)
+  for (i in 2:draws) \{
+    chain[i, 1] <- rnorm(1, rho * chain[i - 1, 2], sqrt(1 - rho^2))
+    chain[i, 2] <- rnorm(1, rho * chain[i, 1], sqrt(1 - rho^2))
+  \}
+  chain
+\}
+fast_gibbs <- compile_sampler(gibbs)
+chain <- fast_gibbs(100000, rho = 0.8)
+engine_used(fast_gibbs)
+diagnose(chain)
+}\if{html}{\out{</div>}}
+
+To check it, run both functions after the same \code{set.seed()}, and compare their results with
+\code{all.equal()}. Here \code{cor(chain)} should also be near 0.8.
+}
+
+\section{I have a formula}{
+For a regression you need not write a density. Give \code{\link[=bayesmh]{bayesmh()}} a formula and a data frame, as
+you would give them to \code{\link[=lm]{lm()}}. The third argument chooses the model, such as \code{"logit"} or
+\code{"poisson"}, and a term such as \code{(1 | school)} makes it \link{multilevel}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- bayesmh(mpg ~ wt, data = mtcars)
+fit
+plot_predictive(fit)
+}\if{html}{\out{</div>}}
+
+The default \link{priors} are vague, so the means should be near the estimates of
+\code{lm(mpg ~ wt, mtcars)}. \code{\link[=plot_predictive]{plot_predictive()}} draws data that were simulated from the model behind
+the real data. If the two look alike, the model describes the data well.
+}
+
+\section{Checking any result}{
+MCMC gives random draws, so every estimate has some error, and a chain that is too short can be
+far off. Take these steps after every run.
+\enumerate{
+\item Read any warnings. Each says what went wrong and what to do.
+\item Print the fit, or call \code{\link[=diagnose]{diagnose()}}. Its last lines should say "No sign of trouble". If they
+do not, follow their advice, which is often to draw more.
+\item Look at \code{plot_chains(fit)}. A healthy trace looks like noise about a fixed level.
+\item Report no more digits of a \code{mean} than its Monte Carlo standard error, \code{mcse}, supports.
+}
+
+Call \code{set.seed()} before a run to get the same draws again. \code{as.matrix(fit)} gives the draws,
+with a column for each parameter, and \code{saveRDS()} keeps a fit for later.
+}
+
+\examples{
+# 1. A script for mcmc. Both means should be within a few `mcse` of 0, and both sds near 1.
+set.seed(1)
+out <- metrop(function(x) -sum(x^2) / 2, initial = c(0, 0), nbatch = 20000, scale = 1.7)
+engine_used(out)
+diagnose(out)
+
+# 2. A log density, whose exact posterior mean is 22 / 6.
+log_posterior <- function(p, y) {
+  sum(dpois(y, p$rate, log = TRUE)) + dgamma(p$rate, 2, 1, log = TRUE)
+}
+fit <- nuts_sample(log_posterior, list(rate = 1), y = c(3, 5, 4, 6, 2), lower = list(rate = 0))
+fit
+22 / 6
+
+# 3. A loop. The compiled function makes the same draws.
+gibbs <- function(draws, rho) {
+  chain <- matrix(0, draws, 2)
+  for (i in 2:draws) {
+    chain[i, 1] <- rnorm(1, rho * chain[i - 1, 2], sqrt(1 - rho^2))
+    chain[i, 2] <- rnorm(1, rho * chain[i, 1], sqrt(1 - rho^2))
+  }
+  chain
+}
+fast_gibbs <- compile_sampler(gibbs)
+set.seed(2)
+slow <- gibbs(50000, rho = 0.8)
+set.seed(2)
+fast <- fast_gibbs(50000, rho = 0.8)
+all.equal(slow, fast)
+engine_used(fast_gibbs)
+
+# 4. A formula. With vague priors the means are near the least-squares estimates.
+fit <- bayesmh(mpg ~ wt, data = mtcars)
+fit
+coef(lm(mpg ~ wt, mtcars))
 }
 \author{
 \strong{Maintainer}: rmcmc maintainers \email{maintainers@users.noreply.rmcmc.example}
 
 }
-\keyword{internal}

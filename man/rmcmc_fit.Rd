@@ -86,8 +86,8 @@ names, for bayesplot's arguments \code{np} and \code{lp}.
 }
 \description{
 \code{\link[=mh_sample]{mh_sample()}} and \code{\link[=nuts_sample]{nuts_sample()}} return an \code{rmcmc_fit}. These methods print it, summarise it,
-plot it and convert it. The package's diagnostics, the posterior package and bayesplot's plots
-take a fit as it is.
+plot it and convert it. The package's diagnostics take a fit as it is, and so do broom, bayesplot
+and \link{other_packages}.
 }
 \details{
 The chains of a run that did not finish may have unequal lengths. \code{as.matrix()} and

@@ -20,80 +20,153 @@ step_proposal(variables = NULL, draw, log_density = NULL, symmetric = FALSE)
 step_gibbs(variables = NULL, draw)
 }
 \arguments{
-\item{variables}{The names or positions of the variables to move. \code{NULL} means all of them.
-The name of a list's element stands for all its cells.}
+\item{variables}{The names or positions of the variables that the step moves. The default,
+\code{NULL}, means all of them. If \code{initial} is a list, the name of one of its elements stands for
+all the values in that element.}
 
-\item{scale}{The first size of the steps, in the form that \code{\link[=metrop]{metrop()}} takes: an sd, one sd for
-each variable, or a square matrix that multiplies standard normals. For a bounded variable it
-is on the log or logit scale. By default it is found from the density.}
+\item{scale}{The size of the random walk's steps before tuning. By default it is found from the
+density. As in \code{\link[=metrop]{metrop()}}, you may give one standard deviation, one for each variable, or a
+square matrix that multiplies a vector of standard normal numbers. For a variable with bounds,
+the size is on the log scale (one bound) or the logit scale (two bounds).}
 
-\item{adapt}{An \code{\link[=adapt_control]{adapt_control()}} for this step, in place of that of \code{\link[=mh_sample]{mh_sample()}}.}
+\item{adapt}{Tuning settings for this step alone, made by \code{\link[=adapt_control]{adapt_control()}}. By default the step
+uses the \code{adapt} of \code{\link[=mh_sample]{mh_sample()}}.}
 
-\item{control}{A \code{\link[=nuts_control]{nuts_control()}}.}
+\item{control}{Settings of the No-U-Turn sampler, made by \code{\link[=nuts_control]{nuts_control()}}. Keep the default
+unless a warning suggests a change.}
 
-\item{draw}{A function that returns new values for \code{variables}: \code{draw()} for
-\code{step_independent()}, and \code{draw(state)} for the others. Values that have exactly the names of
-\code{variables} are matched by name, and any others by position.}
+\item{draw}{A function that returns new random values for \code{variables}. It is called as \code{draw()}
+by \code{step_independent()}, and as \code{draw(state)} by the other steps. If the values have exactly
+the names in \code{variables}, they are matched by name. Otherwise they are matched by position.}
 
-\item{log_density}{The log density or log probability with which \code{draw} proposes the values \code{y}:
-\code{log_density(y)} for \code{step_independent()}, and \code{log_density(y, state)} for \code{step_proposal()}.
+\item{log_density}{A function that gives the log density, or log probability, with which \code{draw}
+proposes the values \code{y}. It describes the proposal, not the posterior. It is called as
+\code{log_density(y)} by \code{step_independent()}, and as \code{log_density(y, state)} by \code{step_proposal()}.
 It may leave out constants, but no term that depends on \code{y} or on the variables being moved.}
 
-\item{symmetric}{\code{TRUE} declares that \eqn{q(y | x) = q(x | y)}, so that no \code{log_density} is
-needed.}
+\item{symmetric}{Set this to \code{TRUE} if a move from \eqn{x} to \eqn{y} is proposed as often as the
+move back, so that \eqn{q(y | x) = q(x | y)}. You then give no \code{log_density}. With the default,
+\code{FALSE}, you must give one.}
 }
 \value{
-A step, of class \code{rmcmc_step}.
+An object of class \code{rmcmc_step}. Pass it, or a list of such objects, to the argument
+\code{steps} of \code{\link[=mh_sample]{mh_sample()}}.
 }
 \description{
-Each iteration of \code{\link[=mh_sample]{mh_sample()}} makes the moves in its \code{steps}, in order. A step moves the
-variables that it names, given the current values of all the others.
-}
-\details{
-\itemize{
-\item \code{step_walk()} is a random walk, which tunes itself as \code{\link[=adapt_control]{adapt_control()}} describes.
-\item \code{step_nuts()} is the sampler of \code{\link[=nuts_sample]{nuts_sample()}}, for many continuous variables. Give discrete
-ones a \code{step_gibbs()} or a \code{step_proposal()} beside it.
-\item \code{step_independent()} proposes from a distribution that does not depend on the state. Its tails
-must be at least as heavy as the target's, or the chain will stick now and then.
-\item \code{step_proposal()} proposes from any distribution \eqn{q(y | x)}, continuous or discrete, and
-applies the Hastings correction.
-\item \code{step_gibbs()} draws from the full conditional distribution, and is always accepted. A sampler
-with only these steps needs no density.
-}
+These functions tell \code{\link[=mh_sample]{mh_sample()}} how to move each variable. You need them if a variable is
+discrete, if you want Gibbs sampling, or if you have a proposal distribution of your own. Without
+them, \code{mh_sample()} moves all the variables together by one random walk.
 
-Your functions get \code{state}: the whole current state, in the form of \code{initial}. They also get
-those named arguments in the \code{...} of \code{\link[=mh_sample]{mh_sample()}} that they have themselves. They draw with
-R's usual functions, such as \code{\link[=rnorm]{rnorm()}}, from a stream that belongs to their chain.
-
-They are compiled as \code{\link[=compile_sampler]{compile_sampler()}} compiles a loop, and then make the draws that they make
-in R, to rounding. One that cannot be compiled runs in R, and \code{\link[=engine_used]{engine_used()}} says why. Either
-way they use R's generator, so their chains take turns on one core, unless \code{parallel = "future"}.
-
-Your functions work on the variables as they are, whatever their bounds. A proposal outside
-\code{lower} and \code{upper} is rejected, and a Gibbs draw there is an error.
-}
-\examples{
-# A Poisson count by steps of one, which are symmetric.
-set.seed(1)
-hop <- step_proposal("n", function(state) state[["n"]] + sample(c(-1, 1), 1), symmetric = TRUE)
-mh_sample(function(n) dpois(n, 3, log = TRUE), c(n = 3), lower = 0, steps = hop, chains = 1)
-
-# A normal mean by its full conditional, and the sd by a random walk.
-log_posterior <- function(p, y) sum(dnorm(y, p[["mu"]], p[["sd"]], log = TRUE)) - log(p[["sd"]])
-steps <- list(
-  step_gibbs("mu", function(state, y) rnorm(1, mean(y), state[["sd"]] / sqrt(length(y)))),
-  step_walk("sd")
-)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{# A normal mean by a Gibbs step, and the standard deviation by a random walk
+log_posterior <- function(p) sum(dnorm(precip, p$mu, p$sd, log = TRUE)) - log(p$sd)
+draw_mu <- function(p) rnorm(1, mean(precip), p$sd / sqrt(length(precip)))
 mh_sample(
-  log_posterior, c(mu = 30, sd = 10), y = precip,
-  lower = c(sd = 0), steps = steps, draws = 2000, chains = 2
+  log_posterior, list(mu = 30, sd = 10), lower = c(sd = 0),
+  steps = list(step_gibbs("mu", draw_mu), step_walk("sd"))
 )
+}\if{html}{\out{</div>}}
 
-# The Nile's flow before and after a change, by NUTS, and the year of the change by a Gibbs step.
+Each \verb{step_*()} function only describes a move. \code{mh_sample()} makes the moves and returns the
+fit. In every iteration it takes the steps in order. Each step updates the variables that it
+names, while all the other variables keep their current values.
+}
+\section{Choosing a step}{
+
+Every variable must be moved by at least one step.
+\itemize{
+\item \code{step_walk()} is a random walk for continuous variables. It needs no function from you, and
+tunes itself as \code{\link[=adapt_control]{adapt_control()}} describes.
+\item \code{step_nuts()} is the No-U-Turn sampler of \code{\link[=nuts_sample]{nuts_sample()}}, which suits many continuous
+variables. If the model has discrete variables too, give them a \code{step_gibbs()} or a
+\code{step_proposal()}.
+\item \code{step_gibbs()} draws from the \emph{full conditional distribution}: the distribution of its
+variables given the data and all the other variables. Use it when you know that distribution.
+The draw is always accepted. If all the steps are Gibbs steps, \code{mh_sample()} needs no log
+density.
+\item \code{step_proposal()} is a Metropolis-Hastings step with your own proposal distribution
+\eqn{q(y | x)}, where \eqn{x} is the current value and \eqn{y} is the proposed one. The
+distribution may be continuous or discrete. The step applies the \emph{Hastings correction}, which
+allows for a proposal that is more likely in one direction than in the other.
+\item \code{step_independent()} is a Metropolis-Hastings step whose proposal does not depend on the
+current values. The tails of the proposal distribution must be at least as heavy as those of
+the target distribution. Otherwise the chain will sometimes stay at one value for a long time.
+}
+}
+
+\section{Writing the functions of a step}{
+\tabular{lll}{
+   Step \tab Draws new values \tab Gives the log density of the proposal \code{y} \cr
+   \code{step_gibbs()} \tab \code{draw(state)} \tab not needed \cr
+   \code{step_proposal()} \tab \code{draw(state)} \tab \code{log_density(y, state)}, unless \code{symmetric = TRUE} \cr
+   \code{step_independent()} \tab \code{draw()} \tab \code{log_density(y)} \cr
+}
+
+
+The argument \code{state} holds the current values of \emph{all} the variables, in the same form as the
+\code{initial} that you gave to \code{mh_sample()}. \code{draw} returns new values for only the variables of its
+own step. Make the draws with R's usual functions, such as \code{\link[=rnorm]{rnorm()}} or \code{\link[=sample]{sample()}}.
+
+If a function needs data, give it an argument with the name that the data have in the \code{...} of
+\code{mh_sample()}. The function receives only those data that it names.
+
+Write the functions for the variables on their own scale, even if the variables have bounds. A
+proposal outside \code{lower} and \code{upper} is rejected. A Gibbs draw outside them is an error.
+}
+
+\section{Checking the result}{
+
+Print the fit and check it as \code{\link[=mh_sample]{mh_sample()}} describes. \code{fit$acceptance} has the share of accepted
+proposals, with a row for each chain and a column for each step. A rate near 0 means that the
+step hardly ever moves its variables, so it needs a better proposal.
+
+A mistake in a full conditional distribution, or in the \code{log_density} of a proposal, can give
+chains that look healthy but have the wrong distribution. Test your steps on a case whose answer
+you know, as the examples do.
+}
+
+\section{Speed and random numbers}{
+
+Your functions are compiled to faster code, in the way that \code{\link[=compile_sampler]{compile_sampler()}} compiles a loop.
+They then make the same draws as they would in R, apart from rounding. A function that cannot be
+compiled runs in R, and \code{\link[=engine_used]{engine_used()}} says why.
+
+Each chain has its own stream of random numbers. Compiled or not, your functions use R's random
+number generator, so the chains take turns on one processor core unless you set
+\code{parallel = "future"}.
+}
+
+\examples{
+# A discrete variable: a Poisson count with mean 3.
+# Propose to go up or down by 1. Both are equally likely, so the proposal is symmetric.
+hop <- step_proposal("n", function(state) state[["n"]] + sample(c(-1, 1), 1), symmetric = TRUE)
+set.seed(1)
+fit <- mh_sample(
+  function(n) dpois(n, 3, log = TRUE), c(n = 3), lower = 0, steps = hop, chains = 1
+)
+c(estimate = mean(as.matrix(fit) == 0), exact = dpois(0, 3)) # the probability of 0
+
+# Metropolis-within-Gibbs for normal data.
+# 1. Write the log posterior, which the random walk needs.
+log_posterior <- function(p, y) sum(dnorm(y, p[["mu"]], p[["sd"]], log = TRUE)) - log(p[["sd"]])
+
+# 2. Given sd, the mean has a normal distribution, so a Gibbs step can draw it.
+draw_mu <- function(state, y) rnorm(1, mean(y), state[["sd"]] / sqrt(length(y)))
+
+# 3. Sample. Both functions receive the data y.
+fit <- mh_sample(
+  log_posterior, c(mu = 30, sd = 10), y = precip, lower = c(sd = 0),
+  steps = list(step_gibbs("mu", draw_mu), step_walk("sd")), draws = 4000, chains = 2
+)
+fit$acceptance
+
+# 4. The exact credible interval for mu is the usual t interval.
+rbind(estimate = confint(fit)["mu", ], exact = t.test(precip)$conf.int)
+
+# Discrete and continuous variables together: the flow of the Nile changed after year `last`.
 log_posterior <- function(p, y) {
   sum(dnorm(y, ifelse(seq_along(y) <= p$last, p$mu[1], p$mu[2]), p$sd, log = TRUE)) - log(p$sd)
 }
+# A Gibbs step draws that year from its 99 possible values, and NUTS moves the rest.
 draw_last <- function(p, y) {
   gain <- cumsum(dnorm(y, p$mu[1], p$sd, log = TRUE) - dnorm(y, p$mu[2], p$sd, log = TRUE))[-100]
   sample(99, 1, prob = exp(gain - max(gain)))
@@ -101,6 +174,10 @@ draw_last <- function(p, y) {
 mh_sample(
   log_posterior, list(last = 30, mu = c(1000, 900), sd = 100), y = c(Nile), lower = c(sd = 0),
   steps = list(step_gibbs("last", draw_last), step_nuts(c("mu", "sd"))),
-  draws = 1000, burnin = 500
+  draws = 1000, burnin = 500, cores = 2
 )
+}
+\seealso{
+\link{rmcmc_start} helps you to choose a function. \code{\link[=compile_sampler]{compile_sampler()}} speeds up a sampler
+that you have written as a whole loop.
 }

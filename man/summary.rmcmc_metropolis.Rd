@@ -34,10 +34,12 @@ sample size \code{ess} and the quantiles.
 \code{coda::as.mcmc()} gives the rows of \code{batch} with variable names and iteration numbers, counted
 from the start of that run. The other methods work from it, as do \code{window()}, \code{as.data.frame()}
 and \code{posterior::as_draws()}. \code{[}, \code{head()} and \code{tail()} treat the result as the list that it is.
-Convert it before you give it to coda's functions: some, such as \code{niter()} and \code{mcmc.list()},
-misread the list.
 }
 \details{
+coda's functions for one chain take the result as it is, or stop, and so do bayesplot's plots:
+see \link{other_packages}. To join several runs, convert each:
+\code{coda::mcmc.list(lapply(runs, coda::as.mcmc))}. Without that, \code{mcmc.list()} gives a warning.
+
 With \code{blen > 1} each row is a mean of \code{blen} outputs. The mean of the rows still estimates the
 posterior mean, but their spread is not the posterior's, so \code{summary()} then gives no standard
 deviation and no quantiles.

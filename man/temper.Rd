@@ -49,107 +49,196 @@ temper(
 )
 }
 \arguments{
-\item{obj}{The log unnormalized density: a function of \code{c(i, x)} that returns one number, or
-\code{-Inf} outside the support. Or the result of an earlier run, to continue it.}
+\item{obj}{The log density: a function of \code{c(i, x)}, where \code{i} is the number of a component and
+\code{x} holds the variables. It returns one number, or \code{-Inf} where the density is zero. To
+continue an earlier run, give the result of that run instead.}
 
-\item{initial}{The first state: \code{c(i, x)} for serial tempering, and a \code{k} by \code{p} matrix with a
-row for each component for parallel tempering. The density must be positive there.}
+\item{initial}{The state at which the chain starts. For serial tempering, give a vector
+\code{c(i, x)}. For parallel tempering, give a matrix with a row for each of the \code{k} components and
+a column for each of the \code{p} variables. The log density must be finite there.}
 
-\item{neighbors}{A symmetric logical matrix, \code{k} by \code{k} with \code{k} at least 2, which is \code{TRUE} for
-the pairs of components between which a jump or a swap is tried.}
+\item{neighbors}{A symmetric logical matrix with a row and a column for each of the \code{k}
+components, of which there must be at least two. Element \verb{[i, j]} is \code{TRUE} if the chain may
+try a jump or a swap between components \code{i} and \code{j}.}
 
-\item{nbatch}{The number of batches: rows of the result.}
+\item{nbatch}{The number of rows (batches) in the result. With the default \code{blen = 1}, this is
+the number of draws that are kept.}
 
-\item{blen}{The number of outputs averaged in a batch.}
+\item{blen}{The batch length: how many kept draws are averaged into each row of the result. The
+default, 1, does no averaging.}
 
-\item{nspac}{The number of steps between outputs. Each of these three counts is at most
-2,147,483,647.}
+\item{nspac}{The spacing, or thinning: the chain keeps one state in every \code{nspac} steps. The
+default, 1, keeps every state.}
 
-\item{scale}{The size of the steps in \code{x}: a number, a vector of length \code{p} or a \code{p} by \code{p}
-matrix. Or a list of \code{k} of these, one for each component.}
+\item{scale}{The size of the proposed steps in \code{x}, as in \code{\link[=metrop]{metrop()}}: one standard deviation (the
+default is 1), a vector with one for each variable, or a \code{p} by \code{p} matrix. To give each
+component its own size, give a list of \code{k} of these.}
 
-\item{outfun}{What to record: a function of the state, shaped like \code{initial}, and \code{...} that
-returns a numeric vector of fixed length. By default, every \code{x}.}
+\item{outfun}{What to record from each kept state. By default every \code{x} is recorded. Otherwise
+give a function of the state, which has the shape of \code{initial}, and of \code{...}. It must return a
+numeric vector whose length is always the same.}
 
-\item{debug}{Whether to record every step. The density then runs in R.}
+\item{debug}{If \code{TRUE}, the result also records the proposal and the decision of every step. The
+density is then not compiled, so the run is slower. The default is \code{FALSE}.}
 
-\item{parallel}{Whether to run parallel rather than serial tempering. Both use one core.}
+\item{parallel}{\code{TRUE} runs parallel tempering, and \code{FALSE}, the default, runs serial tempering.
+This is a choice of algorithm: both use one processor core.}
 
-\item{...}{Further arguments for \code{obj} and \code{outfun}.}
+\item{...}{Further arguments, such as your data, which are passed to both \code{obj} and \code{outfun}.}
 }
 \value{
-A list of class \code{c("rmcmc_tempering", "mcmc", "tempering")}:
+A list of class \code{c("rmcmc_tempering", "mcmc", "tempering")}, with these elements:
 \describe{
-\item{\code{batch}}{the batch means, one row for each batch. For parallel tempering without
-\code{outfun}, an \code{nbatch} by \code{k} by \code{p} array.}
-\item{\code{ibatch}}{in serial tempering, the share of each batch spent in each component.}
-\item{\code{acceptx}}{the acceptance rate within each component.}
-\item{\code{accepti}}{the acceptance rate of jumps or swaps, from the row's component to the
-column's. It is \code{NA} for a pair that are not neighbors. A rate is \code{NaN} if nothing was
-tried.}
-\item{\code{initial}, \code{final}, \code{initial.seed}, \code{final.seed}, \code{time}}{as in \code{\link[=metrop]{metrop()}}.}
+\item{\code{batch}}{The draws, or their batch means if \code{blen} is above 1, in \code{nbatch} rows. For
+parallel tempering without \code{outfun}, this is an \code{nbatch} by \code{k} by \code{p} array, so
+\code{batch[, 1, ]} holds the draws of component 1.}
+\item{\code{ibatch}}{In serial tempering, the share of each batch that was spent in each
+component.}
+\item{\code{acceptx}}{The acceptance rate of the steps within each component.}
+\item{\code{accepti}}{A matrix of the acceptance rates of jumps or swaps, from the row's component
+to the column's. It has \code{NA} for two components that are not neighbours. Here and in
+\code{acceptx}, a rate is \code{NaN} if no such move was tried.}
+\item{\code{initial}, \code{final}, \code{initial.seed}, \code{final.seed}, \code{time}}{As in \code{\link[=metrop]{metrop()}}.}
 \item{\code{lud}, \code{neighbors}, \code{nbatch}, \code{blen}, \code{nspac}, \code{scale}, \code{outfun}, \code{debug},
-\code{parallel}}{the arguments.}
+\code{parallel}}{The arguments of the run. \code{lud} is your log density.}
 }
-With \code{debug = TRUE} there are also, for each step:
-\describe{
-\item{\code{which}, \code{unif.which}}{whether it stayed within a component, and the uniform that
-decided so.}
-\item{\code{unif.choose}}{the uniforms that chose the component (in parallel tempering) and its
-neighbor.}
-\item{\code{state}, \code{proposal}, \code{norm}}{the state before, the \code{c(i, x)} proposed, and its
-normals. For a swap, \code{proposal} is the neighbor's current \code{c(i, x)}.}
-\item{\code{coproposal}}{in parallel tempering, the chosen component's current \code{c(i, x)}.}
-\item{\code{log.hastings}, \code{unif.hastings}, \code{acceptd}}{the log acceptance ratio, the uniform and
-the decision.}
-}
-A random number that was not needed is \code{NA}.
+\code{debug = TRUE} adds the elements listed under "Recording every step".
 }
 \description{
-Samples \code{k} related distributions at once, so that the easy ones help the hard ones to mix. It
-takes the arguments of \code{mcmc::temper()} and, for a given seed, returns the same chain. As in
-\code{\link[=metrop]{metrop()}}, the density is compiled to run in Rust where that is possible.
+\code{temper()} samples a distribution with several separate peaks (modes), where the chain of
+\code{\link[=metrop]{metrop()}} would stay in one peak. It samples your distribution together with some flatter
+versions of it. The chain crosses easily between the peaks of the flatter versions, and passes
+those moves on to your distribution. Each version is called a \emph{component}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{heat <- c(1, 3, 9, 27)   # component 1 is the target, with peaks at -2 and 2
+log_density <- function(state) -(state[2]^2 - 4)^2 / heat[state[1]]
+neighbors <- abs(outer(1:4, 1:4, "-")) == 1   # links 1 with 2, 2 with 3, and 3 with 4
+out <- temper(log_density, matrix(2, 4, 1), neighbors, nbatch = 1e5, parallel = TRUE)
+summary(out, component = 1)
+}\if{html}{\out{</div>}}
+
+The result holds draws from all four components. \code{component = 1} selects the draws from the
+target distribution.
+
+\code{temper()} can also compare models by Bayes factors. It takes the arguments of \code{mcmc::temper()}
+and, for a given seed, returns the same chain. If your density has only one peak, \code{\link[=mh_sample]{mh_sample()}}
+is simpler.
 }
-\details{
-The log density is a function of \code{c(i, x)}, where \code{i} is a component from 1 to \code{k} and \code{x} has
-\code{p} coordinates. Half of the steps, at random, are random-walk Metropolis steps for \code{x} within
-one component. The others involve one of that component's neighbors, chosen uniformly:
-\itemize{
-\item In serial tempering, the state is one \code{c(i, x)}, and \code{i} jumps to the neighbor. The share of
-time spent in each component is proportional to its normalising constant, which gives Bayes
-factors. Add a constant for each component to the log density until those shares are similar.
-\item In parallel tempering, the state has an \code{x} for every component, and two of them are swapped.
-Normalising constants do not matter.
+\section{Writing the log density}{
+
+Suppose that there are \code{k} components and \code{p} variables. Your function takes one vector,
+\code{c(i, x)}. Its first element \code{i} is the number of a component, from 1 to \code{k}, and the other \code{p}
+elements are the variables. The function returns one number: the log density of component \code{i} at
+\code{x}, or \code{-Inf} if \code{x} is impossible.
+
+The usual way to make flatter versions is to divide the log density by a \emph{temperature}, like
+\code{heat} above. A temperature of 1 leaves the distribution as it is, and higher temperatures
+flatten it more. As in \code{\link[=metrop]{metrop()}}, your function is compiled to faster code where that is
+possible.
 }
 
-Batches, continued runs, Ctrl-C and progress are as in \code{\link[=metrop]{metrop()}}. A continued run also keeps
-its \code{neighbors} and \code{parallel}.
+\section{Parallel or serial tempering}{
+
+Half of the steps, chosen at random, are random-walk Metropolis steps that move \code{x} within one
+component. Each of the other steps picks one neighbour of a component, with equal chances, and
+proposes a move between the two.
+\itemize{
+\item \emph{Parallel tempering} (\code{parallel = TRUE}) keeps one \code{x} for every component, and proposes to
+swap the \code{x} of two neighbours. It is the easier method, because you may leave constant terms
+out of each component's log density.
+\item \emph{Serial tempering} (the default) keeps a single \code{c(i, x)}, and proposes to change \code{i} to the
+neighbour. The share of time that the chain spends in a component is proportional to that
+component's \emph{normalising constant}, the integral of its density. If the components are models,
+the ratios of these shares therefore give Bayes factors. If some components are rarely visited,
+add a constant to the log density of each until the shares are similar. Remember to allow for
+those constants in a Bayes factor.
 }
+}
+
+\section{Reading and checking the result}{
+
+\code{summary(out, component = 1)} summarises the draws of component 1, and
+\code{coda::as.mcmc(out, component = 1)} extracts them. Without \code{component}, the draws of serial
+tempering are a mixture of all the components, and not a sample from your target.
+\link{summary.rmcmc_tempering} has the details.
+
+Print \code{out} to see the acceptance rates. Adjust \code{scale} by the rates within components, as you
+would in \code{\link[=metrop]{metrop()}}. If the rate of swaps or jumps between two neighbours is near 0, add a
+component with a temperature between theirs.
+
+Then give the extracted draws to \code{\link[=diagnose]{diagnose()}}. The effective sample size (the number of
+independent draws that yours are worth) should be at least 100. R-hat, which compares the two
+halves of the chain, should be at most 1.01. If either check fails, run for longer.
+\code{plot(out, component = 1)} should show many crossings between the peaks.
+}
+
+\section{Continuing a run}{
+
+\code{temper(out)} continues the run \code{out}, and always keeps its \code{neighbors} and \code{parallel}. In other
+respects, continued runs, batches, Ctrl-C and the progress bar work as in \code{\link[=metrop]{metrop()}}. Each of
+\code{nbatch}, \code{blen} and \code{nspac} may be at most 2,147,483,647.
+}
+
+\section{Recording every step}{
+
+With \code{debug = TRUE}, the result also has these elements for each step. A random number that was
+not needed is \code{NA}.
+\itemize{
+\item \code{which} says whether the step stayed within a component, and \code{unif.which} is the uniform number
+that decided this.
+\item \code{unif.choose} holds the uniform numbers that chose the component (in parallel tempering) and
+its neighbour.
+\item \code{state} is the state before the step.
+\item \code{proposal} is the proposed \code{c(i, x)}, and \code{norm} holds the normal numbers from which it was
+made. For a swap, \code{proposal} is the neighbour's current \code{c(i, x)}.
+\item \code{coproposal}, in parallel tempering, is the chosen component's current \code{c(i, x)}.
+\item \code{log.hastings} is the log of the acceptance ratio, \code{unif.hastings} is the uniform number that
+was compared with the ratio, and \code{acceptd} says whether the proposal was accepted.
+}
+}
+
 \section{Differences from mcmc}{
 
-Those of \code{\link[=metrop]{metrop()}} apply, with the class \code{"rmcmc_tempering"} and
-\link[=summary.rmcmc_tempering]{its methods}. A run with \code{outfun = NULL} records the state. An \code{NA} in
-\code{neighbors}, and a component in use that has no neighbor, are errors before the run starts.
+The differences that are listed for \code{\link[=metrop]{metrop()}} apply here too. The extra class of the result is
+\code{"rmcmc_tempering"}, which has \link[=summary.rmcmc_tempering]{its own methods}. A run with
+\code{outfun = NULL} records the state. \code{temper()} stops with an error before the run starts if
+\code{neighbors} contains an \code{NA}, or if a component that is in use has no neighbour.
 }
 
 \examples{
-# Two modes that a random walk would not cross, flattened by a ladder of temperatures
-heat <- c(1, 3, 9, 27)
-log_density <- function(state) -(state[2]^2 - 4)^2 / heat[state[1]]
-ladder <- abs(outer(1:4, 1:4, "-")) == 1
-
+# The target has two equal peaks, at -2 and 2. A plain random walk stays in one of them.
+target <- function(x) -(x^2 - 4)^2
 set.seed(1)
+range(metrop(target, 2, nbatch = 10000, scale = 0.5)$batch)
+
+# 1. Make four components. state[1] is the component, and state[2] is the variable.
+heat <- c(1, 3, 9, 27)
+log_density <- function(state) target(state[2]) / heat[state[1]]
+
+# 2. Link each component with the next one.
+neighbors <- abs(outer(1:4, 1:4, "-")) == 1
+
+# 3. Run parallel tempering, with larger steps in the flatter components.
 out <- temper(
-  log_density, matrix(2, 4, 1), ladder,
-  nbatch = 2000, nspac = 10, scale = as.list(sqrt(heat) / 2), parallel = TRUE
+  log_density, initial = matrix(2, 4, 1), neighbors = neighbors,
+  nbatch = 20000, nspac = 10, scale = as.list(sqrt(heat) / 2), parallel = TRUE
 )
 out
-summary(out, component = 1)
 
-serial <- temper(log_density, c(1, 2), ladder, nbatch = 100, blen = 200)
-colMeans(serial$ibatch)
+# 4. Check the draws of the target. By symmetry, exactly half of its mass is above 0.
+draws <- coda::as.mcmc(out, component = 1)
+diagnose(draws)
+c(estimate = mean(draws > 0), exact = 0.5)
+
+# Serial tempering visits each component in proportion to the integral of its density.
+serial <- temper(log_density, initial = c(1, 2), neighbors, nbatch = 100, blen = 2000)
+integrals <- sapply(heat, function(h) integrate(function(x) exp(target(x) / h), -6, 6)$value)
+rbind(estimate = colMeans(serial$ibatch), exact = integrals / sum(integrals))
 }
 \references{
 Geyer, C. J. (2011) Importance sampling, simulated tempering, and umbrella sampling.
 In \emph{Handbook of Markov Chain Monte Carlo}, 295-312. Chapman & Hall/CRC.
+}
+\seealso{
+\link{rmcmc_start} helps you to choose a function. \code{\link[=metrop]{metrop()}} runs a single random walk.
 }
