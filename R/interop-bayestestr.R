@@ -20,7 +20,8 @@ bayestest_summary <- function(..., effects = NULL, parameters = NULL, component 
   at <- Position(function(x) inherits(x, sampler_classes), arguments)
   fit <- arguments[[at]]
   arguments <- arguments[-at]
-  if (!inherits(fit, "rmcmc_tempering")) warn_if_given("component", "a run of temper()")
+  # bayestestR's way to ask for a variance too, which is shown anyway.
+  if (identical(component, "all")) component <- NULL
   if (generic != "describe_posterior") warn_if_given("diagnostic", "describe_posterior()")
   draws <- chosen_draws(fit, effects, NULL, parameters, c("", "parameters"), component)
   range <- bayestest_generics[[generic]]

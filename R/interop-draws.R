@@ -28,7 +28,10 @@ chosen_draws <- function(x, effects = NULL, chosen = NULL, patterns = NULL,
                          args = c("pars", "regex_pars"), component = NULL) {
   is_by_name <- !is.null(chosen) || !is.null(patterns)
   wanted <- if (is_by_name && is.null(effects)) effect_kinds else check_effects(effects)
-  if (inherits(x, "rmcmc_tempering") && !is.null(component)) x <- component_run(x, component)
+  if (!is.null(component)) {
+    if (!inherits(x, "rmcmc_tempering")) abort("`component` needs a result of temper().")
+    x <- component_run(x, component)
+  }
   read <- function(x) {
     draws <- as_chain_draws(if (inherits(x, "rmcmc_metropolis")) coda::as.mcmc(x) else x)
     replace(draws, "kinds", list(kinds_of_variables(x, draws$variables)))

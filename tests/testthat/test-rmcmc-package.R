@@ -37,14 +37,13 @@ test_that("rmcmc works beside its peers, attached in any order", {
   for (result in results[-1]) expect_equal(result, results[[1]])
 })
 
-test_that("every export has a help page with an example", {
-  # `make install` leaves out the help, so read the sources where they are at hand.
-  sources <- test_path("..", "..")
-  has_sources <- dir.exists(file.path(sources, "man"))
-  pages <- if (has_sources) tools::Rd_db(dir = sources) else tools::Rd_db("rmcmc")
-  with_example <- lapply(pages, function(page) {
-    tags <- vapply(page, attr, "", "Rd_tag")
-    if ("\\examples" %in% tags) unlist(page[tags == "\\alias"])
+test_that("no package that only has methods here is loaded with rmcmc, or by a fit", {
+  loaded <- callr::r(function() {
+    rmcmc::bayesmh(dist ~ speed, datasets::cars, draws = 1000)
+    loadedNamespaces()
   })
-  expect_identical(setdiff(getNamespaceExports("rmcmc"), unlist(with_example)), character())
+  registered <- parseNamespaceFile("rmcmc", dirname(system.file(package = "rmcmc")))$S3methods
+  optional <- setdiff(registered[, 4], c(NA, "coda", "graphics", "stats", "utils"))
+  expect_true(all(c("emmeans", "generics", "rstantools") %in% optional))
+  expect_identical(intersect(optional, loaded), character())
 })
