@@ -33,9 +33,9 @@
 #' More draws make `mcse` smaller, but they do not make `sd` smaller. Only more data do that.
 #'
 #' Each variable is printed on one line. If the console is too narrow for that, `eff`, `tail`,
-#' `median` and `mcse` are left out, in that order, and a note says so. The result still has every
-#' column, and the advice still uses them. For a report, `knitr::kable(diagnose(fit), digits = 3)`
-#' gives the whole table.
+#' `median` and `mcse` are left out, in that order, and a note says so. A name that is still too
+#' long stands above its numbers. The result has every column, and the advice still uses them. For a
+#' report, `knitr::kable(diagnose(fit), digits = 3)` gives the whole table.
 #'
 #' # Reading the advice
 #'

@@ -25,3 +25,9 @@ summary.rmcmc_batches <- function(object, ...) {
   warn_if_batch_means(as_chain_draws(object), "The SD and quantiles are not the posterior's.")
   NextMethod()
 }
+
+#' @exportS3Method coda::HPDinterval
+HPDinterval.rmcmc_batches <- function(obj, prob = 0.95, ...) { # nolint: object_name_linter.
+  warn_if_batch_means(as_chain_draws(obj), "The interval is not the posterior's.")
+  NextMethod()
+}

@@ -100,6 +100,6 @@ refusal_registrations <- function() {
   runs <- c("rmcmc_metropolis", "rmcmc_tempering")
   c(
     registrations(of_fits, "rmcmc_fit", "refuse_generic"),
-    registrations(c(model_generics, "stats::coef"), runs, "refuse_generic")
+    registrations(c(model_generics, "stats::coef", "stats::confint"), runs, "refuse_generic")
   )
 }

@@ -29,6 +29,13 @@ bridge_run <- function(samples, ..., component = NULL) {
   bridgesampling::bridge_sampler(pooled_draws(draws), ...)
 }
 
+#' @evalNamespace registrations(c("bridgesampling::bf", "bridgesampling::post_prob"), "rmcmc_fit",
+#'   "refuse_unbridged")
+refuse_unbridged <- function(...) {
+  generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
+  abort(generic, "() needs bridge_sampler() of each fit. compare_models() takes the fits.")
+}
+
 # The error of a log is the relative error of its argument.
 #' @exportS3Method bridgesampling::error_measures
 error_measures.rmcmc_bridge <- function(bridge_object, ...) {

@@ -105,7 +105,7 @@ refuse_without_rows <- function(...) {
 regression_generics <- c(
   paste0("rstantools::", c(
     "bayes_R2", "log_lik", "posterior_epred", "posterior_linpred", "posterior_predict",
-    "predictive_interval", "prior_summary"
+    "predictive_error", "predictive_interval", "prior_summary"
   )),
   "bayesplot::pp_check", "generics::augment", "emmeans::recover_data"
 )

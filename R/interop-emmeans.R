@@ -1,43 +1,11 @@
-# Estimated marginal means. emmeans builds a grid of the predictors, and gets its draws from here.
+# Estimated marginal means: the draws of each cell of the grid that emmeans has built.
 # nolint start: object_name_linter. S3 methods.
-
-#' @exportS3Method emmeans::recover_data
-recover_data.rmcmc_bayesmh <- function(object, data = NULL, ...) {
-  local_globals(object$globals, quietly = TRUE)
-  local_lost_objects(object)
-  study <- read_predictors(object, data, NA)
-  model <- object$model
-  # A lag is a variable of its own, but the classes of a number must follow that number.
-  classes <- study$parts$atoms[study$parts$classes]
-  study$model$row_code <- lapply(study$model$row_code, function(code) {
-    do.call(substitute, list(code, classes))
-  })
-  table <- study$table_at(list())[study$used, , drop = FALSE]
-  terms <- grid_terms(study, names(table))
-  extracted <- grep("$", all.vars(terms), fixed = TRUE, value = TRUE)
-  # emmeans takes text for the reason of a failure.
-  if (length(extracted) > 0) {
-    return(paste0(
-      "emmeans needs plain names, and the formula has ", enumerate(extracted), ". Fit the model ",
-      "again with `data`, and name its columns."
-    ))
-  }
-  plain <- lapply(table[intersect(names(table), all.vars(terms))], grid_column)
-  frame <- structure(plain, row.names = seq_len(nrow(table)), class = "data.frame")
-  recovered <- emmeans::recover_data(
-    call("bayesmh", formula = grid_formula(model, terms)), terms, NULL, data = frame,
-    params = setdiff(all.vars(terms), names(frame))
-  )
-  if (is.null(data) && nrow(recovered) == nrow(table)) {
-    recovered[["(weights)"]] <- fitting_weights(model) * (model$trials %||% 1)
-  }
-  structure(recovered, misc = list(model = study$model, example = table[1, , drop = FALSE]))
-}
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.rmcmc_bayesmh <- function(object, trms, xlev, grid, ..., misc, mode = NULL) {
   local_globals(object$globals, quietly = TRUE)
   local_lost_objects(object)
+  check_no_foreign_options(...)
   model <- object$model
   rows <- grid_rows(misc$model, grid, misc$example)
   if (is_plain_predictor(model)) {
@@ -51,54 +19,21 @@ emm_basis.rmcmc_bayesmh <- function(object, trms, xlev, grid, ..., misc, mode = 
 
 # nolint end
 
+# emmeans passes on all its own arguments, so only these are known to be meant for the model.
+check_no_foreign_options <- function(...) {
+  foreign <- c("epred", "re.form", "re_formula", "dpar", "nlpar", "resp", "rescale")
+  given <- list(...)[which(...names() %in% foreign)]
+  given <- Filter(function(value) !identical(value, NA) && !isFALSE(value), given)
+  if (length(given) == 0) return()
+  abort(
+    "For a fit of bayesmh(), emmeans has no ", enumerate(names(given)), ". Its means leave out ",
+    "group effects, and `regrid = \"response\"` puts them on the scale of the response."
+  )
+}
+
 # Whether a row has one linear predictor, and that is its place on the scale of the link.
 is_plain_predictor <- function(model) {
   is.null(model$equation_of) && is.null(model$curve) && is.null(model$categories)
-}
-
-# Terms that tell emmeans which variables there are, which are factors and which interact. The
-# design comes from the fit's own code.
-grid_terms <- function(study, columns) {
-  model <- study$model
-  known <- variable_code(model$terms)
-  code_of_variable <- function(code) {
-    model$row_code[[Position(function(one) identical(one, code), known)]]
-  }
-  as_variables <- function(code) {
-    lapply(intersect(variables_in(code), columns), function(name) {
-      if (name %in% names(study$parts$levels)) call("factor", as.name(name)) else as.name(name)
-    })
-  }
-  joined <- function(operator, parts) Reduce(function(a, b) call(operator, a, b), parts)
-  of_equation <- function(terms) {
-    terms <- stats::delete.response(terms)
-    code <- lapply(variable_code(terms), code_of_variable)
-    of_term <- function(k) joined(":", as_variables(code[attr(terms, "factors")[, k] > 0]))
-    lapply(seq_along(attr(terms, "term.labels")), of_term)
-  }
-  equations <- model$equation_terms %||% list(fixed_terms(model))
-  parts <- unlist(lapply(unname(equations), of_equation))
-  offsets <- model$row_code[attr(model$terms, "offset")]
-  if (!is.null(model$offset_call)) {
-    offsets <- c(offsets, call("offset", model$row_code[[length(model$row_code)]]))
-  }
-  # emmeans adds an offset to a linear predictor itself, and lets the user set it.
-  parts <- c(parts, if (is_plain_predictor(model)) unname(offsets) else as_variables(offsets))
-  place <- list2env(as.list(model$constants), parent = environment(model$terms))
-  place$offset <- stats::offset
-  stats::terms(stats::as.formula(call("~", joined("+", c(list(1), parts))), place))
-}
-
-# emmeans undoes a function on the left, as in log(y), which is right only for a plain number.
-grid_formula <- function(model, terms) {
-  response <- model$terms[[2]]
-  is_number <- likelihood_of(model)$response %in% c("real", "positive", "duration") &&
-    !"Surv" %in% all.names(response)
-  call("~", if (is_number) response else quote(response), terms[[2]])
-}
-
-grid_column <- function(column) {
-  if (is.object(column) && !is.factor(column)) without_class(column) else column
 }
 
 # The rows of `grid`, with the classes that the columns of `example` have.
@@ -174,7 +109,7 @@ category_draws <- function(model, rows, draws, mode) {
   layers <- switch(mode, prob = by_category, cum.prob = , exc.prob = cuts)
   list(
     draws = mixed(predict_part(model, rows, draws, "probs"), weights),
-    labels = list(ylevs = layers, postGridHook = named_estimate(mode))
+    labels = list(ylevs = layers, postGridHook = named_estimate(sub("^cum.", "cum", mode)))
   )
 }
 

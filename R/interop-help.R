@@ -66,7 +66,11 @@
 #'
 #' A lag such as `L(y)` counts as a covariate of its own, and is held at its mean. As for [glm()],
 #' the mean of a covariate ignores `weights`. For a lognormal or Weibull model, `type = "response"`
-#' gives `exp()` of the linear predictor, which is the median or the scale, and not the mean.
+#' gives `exp()` of the linear predictor, which is the median or the scale, and not the mean. If a
+#' model has both a link and a function on the left, as in `sqrt(y) ~ x`, only the link is undone.
+#'
+#' An offset is treated as emmeans treats that of [glm()], which differs between its versions. To be
+#' sure of what you get, set it: `offset = 0` gives the rates per unit of exposure.
 #'
 #' # bayesplot
 #'
@@ -87,19 +91,21 @@
 #' | `posterior_predict()` | a simulated outcome for each draw and row |
 #' | `posterior_epred()` | the expected outcome for each draw and row |
 #' | `posterior_linpred()` | the linear predictor, or with `transform = TRUE` its inverse link |
+#' | `predictive_error()` | the observed outcome less the simulated one |
 #' | `predictive_interval()` | the central 90% of each row's outcomes, or `prob` of them |
 #' | `posterior_interval()` | the central 90% of each variable, or of `pars` or `regex_pars` |
 #' | `log_lik()` | the log-likelihood for each draw and observation |
 #' | `bayes_R2()` | an R-squared for each draw |
 #' | `prior_summary()` | a table of the priors |
 #'
-#' The first four take `newdata`, `draws`, `re.form`, `rows`, `trials` and `precision_weights`, as
+#' The first five take `newdata`, `draws`, `re.form`, `rows`, `trials` and `precision_weights`, as
 #' [predict()][predict.rmcmc_bayesmh] does, and a `seed`. `log_lik()` takes `newdata` and `draws`,
 #' and `bayes_R2()` takes `re.form` too. brms's names `ndraws` and `re_formula` also work.
 #'
 #' As in brms, the expected outcome of a binomial row is a number of successes, and that of a
-#' [categorical] model is an array of draw x row x category. A simulated category is its number.
-#' Categories with no order have no `predictive_interval()`.
+#' [categorical] model is an array of draw x row x category. A simulated category is its own
+#' value if the response was numbers, and otherwise its position: 1, 2 and so on. Categories with no
+#' order have no `predictive_interval()`.
 #'
 #' The R-squared is the variance of the expected outcomes, divided by that plus the variance of the
 #' residuals. That is rstantools' own definition. rstanarm puts the model's error variance in place
@@ -133,13 +139,14 @@
 #' * [bayes_factor()] compares two fits of rmcmc, or two results of `bridge_sampler()`. While
 #'   bridgesampling masks it, give the first fit without the name `fit =`.
 #'
-#' rstanarm has a `compare_models()` of its own. If you use both packages, write
-#' `rmcmc::compare_models()`.
+#' rstanarm has a `compare_models()` and a `logit` of its own. If you load it after rmcmc, write
+#' `rmcmc::compare_models()`, and `rmcmc::logit` for the data set.
 #'
 #' # Runs of `metrop()` and `temper()`
 #'
 #' A run with `blen` above 1 holds means of batches, which vary less than the posterior does, so
-#' these functions warn of it. For `temper()`, most take `component`. For bayesplot's plots, give
+#' the summaries and plots above warn of it. Of coda's functions, only `summary()` and
+#' `HPDinterval()` do. For `temper()`, most take `component`. For bayesplot's plots, give
 #' `as.array(run, component = 1)`.
 #'
 #' @examples

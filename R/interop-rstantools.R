@@ -39,6 +39,16 @@ predictive_interval.rmcmc_bayesmh <- function(object, prob = 0.9, ...) {
   matrix(c(table$lower, table$upper), ncol = 2, dimnames = list(rows, percent_labels(prob)))
 }
 
+#' @exportS3Method rstantools::predictive_error
+predictive_error.rmcmc_bayesmh <- function(object, newdata = NULL, ...) {
+  if (!is.null(object$model$categories) || isTRUE(object$model$is_censored)) {
+    abort("predictive_error() needs outcomes that are numbers, and not categories or limits.")
+  }
+  observed <- in_silence(prediction_rows(object, newdata, "resid", list(...)[["rows"]], NULL, NA)$y)
+  outcomes <- stan_prediction("predictive_error()", object, "ysim", newdata, ...)
+  rep(observed, each = nrow(outcomes)) - outcomes
+}
+
 #' @evalNamespace registrations("rstantools::posterior_interval", sampler_classes, "draws_interval")
 draws_interval <- function(object, prob = 0.9, type = "central", pars = NULL, regex_pars = NULL,
                            ..., component = NULL) {
@@ -87,6 +97,7 @@ stan_prediction <- function(.caller, .fit, .type, newdata = NULL, draws = ndraws
                             re_formula = NULL, allow_new_levels = TRUE, rows = NULL, trials = NULL,
                             precision_weights = NULL, .prob = NULL) {
   check_no_dots(.caller, ...)
+  if (!is.null(ndraws)) check_count(ndraws)
   under_seed(seed, stats::predict(
     .fit, newdata, .type, rows, draws, summary = !is.null(.prob), prob = .prob %||% 0.95,
     trials = trials, re.form = re.form, precision_weights = precision_weights

@@ -82,8 +82,10 @@ shape_for_coda <- function(x) {
   match.fun(generic)(if (is_asked) as.matrix(x) else unclass(x))
 }
 
-# coda's own methods of these would index the list.
-#' @evalNamespace run_registrations(c("coda::batchSE", "coda::autocorr.diag"), "coda_on_chain")
+# coda's own methods of these would index the list, or take batch means for draws.
+coda_generics <- c("coda::batchSE", "coda::autocorr.diag", "coda::HPDinterval")
+
+#' @evalNamespace run_registrations(coda_generics, "coda_on_chain")
 coda_on_chain <- function(...) {
   fn <- getExportedValue("coda", .Generic) # nolint: object_usage_linter. Set by dispatch.
   is_run <- function(x) inherits(x, c("rmcmc_metropolis", "rmcmc_tempering"))

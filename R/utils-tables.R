@@ -29,7 +29,8 @@ write_table <- function(columns, label = 1, spare = character()) {
   dropped <- spare[seq_len(sum(rooms < max(display_width(cells[[label]]))))]
   kept <- setdiff(seq_along(cells), dropped)
   lines <- do.call(paste, unname(Map(aligned_cells, cells[kept], kept == label)))
-  lines[is_apart] <- paste0(names[is_apart], "\n", lines[is_apart])
+  indent <- min(sum(widths[kept[kept < label]]), getOption("width") - max(display_width(names)))
+  lines[is_apart] <- paste0(strrep(" ", max(0, indent)), names[is_apart], "\n", lines[is_apart])
   writeLines(lines)
   left_out <- names(columns)[sort(dropped)]
   if (length(left_out) > 0) {

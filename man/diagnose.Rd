@@ -71,9 +71,9 @@ describe how well the chains have explored it.\tabular{lll}{
 More draws make \code{mcse} smaller, but they do not make \code{sd} smaller. Only more data do that.
 
 Each variable is printed on one line. If the console is too narrow for that, \code{eff}, \code{tail},
-\code{median} and \code{mcse} are left out, in that order, and a note says so. The result still has every
-column, and the advice still uses them. For a report, \code{knitr::kable(diagnose(fit), digits = 3)}
-gives the whole table.
+\code{median} and \code{mcse} are left out, in that order, and a note says so. A name that is still too
+long stands above its numbers. The result has every column, and the advice still uses them. For a
+report, \code{knitr::kable(diagnose(fit), digits = 3)} gives the whole table.
 }
 
 \section{Reading the advice}{

@@ -67,7 +67,11 @@ responses of several equations are the levels of \code{rep.meas}.
 
 A lag such as \code{L(y)} counts as a covariate of its own, and is held at its mean. As for \code{\link[=glm]{glm()}},
 the mean of a covariate ignores \code{weights}. For a lognormal or Weibull model, \code{type = "response"}
-gives \code{exp()} of the linear predictor, which is the median or the scale, and not the mean.
+gives \code{exp()} of the linear predictor, which is the median or the scale, and not the mean. If a
+model has both a link and a function on the left, as in \code{sqrt(y) ~ x}, only the link is undone.
+
+An offset is treated as emmeans treats that of \code{\link[=glm]{glm()}}, which differs between its versions. To be
+sure of what you get, set it: \code{offset = 0} gives the rates per unit of exposure.
 }
 
 \section{bayesplot}{
@@ -86,6 +90,7 @@ These are the functions of rstanarm and brms. Neither package is needed for them
    \code{posterior_predict()} \tab a simulated outcome for each draw and row \cr
    \code{posterior_epred()} \tab the expected outcome for each draw and row \cr
    \code{posterior_linpred()} \tab the linear predictor, or with \code{transform = TRUE} its inverse link \cr
+   \code{predictive_error()} \tab the observed outcome less the simulated one \cr
    \code{predictive_interval()} \tab the central 90\% of each row's outcomes, or \code{prob} of them \cr
    \code{posterior_interval()} \tab the central 90\% of each variable, or of \code{pars} or \code{regex_pars} \cr
    \code{log_lik()} \tab the log-likelihood for each draw and observation \cr
@@ -94,13 +99,14 @@ These are the functions of rstanarm and brms. Neither package is needed for them
 }
 
 
-The first four take \code{newdata}, \code{draws}, \code{re.form}, \code{rows}, \code{trials} and \code{precision_weights}, as
+The first five take \code{newdata}, \code{draws}, \code{re.form}, \code{rows}, \code{trials} and \code{precision_weights}, as
 \link[=predict.rmcmc_bayesmh]{predict()} does, and a \code{seed}. \code{log_lik()} takes \code{newdata} and \code{draws},
 and \code{bayes_R2()} takes \code{re.form} too. brms's names \code{ndraws} and \code{re_formula} also work.
 
 As in brms, the expected outcome of a binomial row is a number of successes, and that of a
-\link{categorical} model is an array of draw x row x category. A simulated category is its number.
-Categories with no order have no \code{predictive_interval()}.
+\link{categorical} model is an array of draw x row x category. A simulated category is its own
+value if the response was numbers, and otherwise its position: 1, 2 and so on. Categories with no
+order have no \code{predictive_interval()}.
 
 The R-squared is the variance of the expected outcomes, divided by that plus the variance of the
 residuals. That is rstantools' own definition. rstanarm puts the model's error variance in place
@@ -135,13 +141,14 @@ R may say that one package masks a function of another. These work whichever you
 bridgesampling masks it, give the first fit without the name \verb{fit =}.
 }
 
-rstanarm has a \code{compare_models()} of its own. If you use both packages, write
-\code{rmcmc::compare_models()}.
+rstanarm has a \code{compare_models()} and a \code{logit} of its own. If you load it after rmcmc, write
+\code{rmcmc::compare_models()}, and \code{rmcmc::logit} for the data set.
 }
 
 \section{Runs of \code{metrop()} and \code{temper()}}{
 A run with \code{blen} above 1 holds means of batches, which vary less than the posterior does, so
-these functions warn of it. For \code{temper()}, most take \code{component}. For bayesplot's plots, give
+the summaries and plots above warn of it. Of coda's functions, only \code{summary()} and
+\code{HPDinterval()} do. For \code{temper()}, most take \code{component}. For bayesplot's plots, give
 \code{as.array(run, component = 1)}.
 }
 

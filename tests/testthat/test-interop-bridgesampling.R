@@ -15,6 +15,7 @@ test_that("bridgesampling's functions take the marginal likelihood of a fit", {
   expect_output(print(flat), "Log marginal likelihood: -7.7")
   expect_warning(bridgesampling::bridge_sampler(coin(1, 1), method = "warp3"), "`method`")
   expect_refusal(bridgesampling::bridge_sampler(example_fit("linear")), "`samples`")
+  expect_refusal(bridgesampling::bf(coin(1, 1), coin(8, 2)), "bridge_sampler")
 })
 
 test_that("its own estimate agrees, for a multilevel and a categorical model", {

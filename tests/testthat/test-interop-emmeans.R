@@ -76,16 +76,42 @@ test_that("links and offsets are glm()'s", {
   expect_near_estimates(chances$prob, exact$prob, exact$SE)
 
   claims <- MASS::Insurance
-  peer <- glm(Claims ~ District + Age + offset(log(Holders)), poisson, claims)
-  fits <- list(
-    quick_fit(Claims ~ District + Age + offset(log(Holders)), claims, "poisson"),
-    quick_fit(Claims ~ District + Age, claims, "poisson", offset = log(Holders))
+  models <- alist(
+    fit(Claims ~ District + Age + offset(log(Holders)), data = claims),
+    fit(Claims ~ District + Age, data = claims, offset = log(Holders)),
+    fit(Claims ~ District + Age + offset(log(Holders)), data = claims, offset = Holders / 1e4)
   )
-  for (fit in fits) {
+  for (model in models) {
+    fit <- eval(as.call(c(quote(quick_fit), as.list(model)[-1], likelihood = "poisson")))
+    peer <- eval(as.call(c(quote(glm), as.list(model)[-1], family = "poisson")))
+    expect_same_means(fit, peer, "District")
     expect_same_means(fit, peer, "District", offset = 0)
-    rates <- summary(emmeans::emmeans(fit, "Age", type = "response", at = list(Holders = 100)))
+    rates <- summary(emmeans::emmeans(fit, "Age", type = "response", offset = log(100)))
     exact <- summary(emmeans::emmeans(peer, "Age", type = "response", offset = log(100)))
     expect_near_estimates(rates$rate, exact$rate, exact$SE)
+  }
+  overall <- quick_fit(Claims ~ 1, claims, "poisson", offset = log(Holders))
+  rate <- summary(emmeans::emmeans(overall, ~ 1, offset = 0, type = "response"))$rate
+  expect_equal(rate, sum(claims$Claims) / sum(claims$Holders), tolerance = 0.005)
+  expect_refusal(emmeans::emmeans(fit, "Age", epred = TRUE), "`epred`")
+  expect_refusal(emmeans::emmeans(fit, "Age", re_formula = NULL), "`re_formula`")
+})
+
+test_that("a function of the response is undone rightly, or not at all", {
+  back <- function(fit) summary(emmeans::emmeans(fit, "tension", type = "response"))[[2]]
+  on_link <- function(fit) apply(predict(fit, warpbreaks[c(1, 10, 19), ], "link"), 2, median)
+  inverses <- list(
+    `sqrt(breaks)` = function(x) x^2, `log(breaks + 3)` = function(x) exp(x) - 3,
+    `2 * sqrt(breaks)` = function(x) (x / 2)^2, `log10(breaks)` = function(x) 10^x,
+    `I(breaks / 10)` = identity
+  )
+  for (response in names(inverses)) {
+    formula <- reformulate("tension", str2lang(response))
+    fit <- described(formula, warpbreaks)
+    expect_equal(back(fit), unname(inverses[[response]](on_link(fit))), tolerance = 0.01)
+    fit <- described(formula, warpbreaks, "gamma")
+    expect_message(means <- back(fit), "undoes only the link")
+    expect_equal(means, exp(on_link(fit)), tolerance = 0.01, ignore_attr = TRUE)
   }
 })
 

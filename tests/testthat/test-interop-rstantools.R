@@ -13,6 +13,8 @@ test_that("the predictions of a linear model are lm()'s", {
   expect_near_estimates(interval, exact$fit[, -1], sigma(peer), 0.1)
   outcomes <- rstantools::posterior_predict(fit, new, seed = 1)
   expect_equal(rstantools::predictive_interval(outcomes), interval)
+  errors <- rstantools::predictive_error(fit, cbind(new, mpg = c(30, 15)), seed = 1)
+  expect_equal(errors, rstantools::predictive_error(outcomes, c(30, 15)), ignore_attr = TRUE)
   expect_near_estimates(
     rstantools::posterior_interval(fit, pars = 1:4), confint(peer, level = 0.9),
     sqrt(diag(vcov(peer))), 0.1

@@ -20,6 +20,8 @@ test_that("parts of batch means are still known as batch means", {
     window(coda::mcmc.list(run, run), start = 500)
   )
   for (part in parts) expect_warning(hpd_interval(part), class = "rmcmc_batch_means")
+  batched <- metrop(standard_normal, c(0, 0), 100, blen = 10)
+  for (x in list(run, batched)) expect_warning(coda::HPDinterval(x), class = "rmcmc_batch_means")
   expect_identical(run[2, 1], unclass(run)[2, 1])
 })
 
