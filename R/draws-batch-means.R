@@ -28,6 +28,7 @@ summary.rmcmc_batches <- function(object, ...) {
 
 #' @exportS3Method coda::HPDinterval
 HPDinterval.rmcmc_batches <- function(obj, prob = 0.95, ...) { # nolint: object_name_linter.
+  warn_if_unused("HPDinterval()", ...)
   warn_if_batch_means(as_chain_draws(obj), "The interval is not the posterior's.")
   NextMethod()
 }

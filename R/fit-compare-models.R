@@ -97,6 +97,11 @@ bayes_factor <- function(fit, other, method = c("bridge", "laplace"), log = FALS
   }
   check_no_dots("bayes_factor()", ...)
   fits <- list(check_any_fit(fit), check_any_fit(other, "other"))
+  # bridgesampling has `log` in the third place.
+  if (is.logical(method) && missing(log) && !"method" %in% names(sys.call())) {
+    log <- method
+    method <- "bridge"
+  }
   ratio_of_marginals(fits, list(substitute(fit), substitute(other)), method, log)
 }
 
@@ -105,8 +110,6 @@ ratio_of_marginals <- function(fits, written, method, log) {
   label <- function(written, arg) if (is.name(written)) as.character(written) else arg
   labels <- c(label(written[[1]], "fit"), label(written[[2]], "other"))
   check_same_observations(fits, labels)
-  # bridgesampling has `log` in that place.
-  if (isTRUE(method) || isFALSE(method)) return(ratio_of_marginals(fits, written, "bridge", method))
   method <- check_choice(method, c("bridge", "laplace"))
   log <- check_flag(log)
   difference <- -diff(unlist(Map(marginal_of, fits, labels, method)))

@@ -67,9 +67,9 @@ model_table <- function(..., variables = NULL, spread = c("sd", "interval"), pro
 
 # Where the models do not fit side by side, each spread goes below its mean, as in a journal.
 #' @export
-print.rmcmc_model_table <- function(x, ...) {
+print.rmcmc_model_table <- function(x, digits = NULL, ...) {
   if (...length() > 0 || ncol(x) < 2 || !all(vapply(x, is.character, NA)) || fits_console(x)) {
-    return(NextMethod())
+    return(print_fitting(x, digits, NULL, ...))
   }
   means <- c(x[1], lapply(x[-1], sub, pattern = " [[(].*", replacement = ""))
   spreads <- Map(function(cell, mean) substring(cell, nchar(mean) + 2), x, means)

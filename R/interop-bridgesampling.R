@@ -33,12 +33,13 @@ bridge_run <- function(samples, ..., component = NULL) {
 #'   "refuse_unbridged")
 refuse_unbridged <- function(...) {
   generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
-  abort(generic, "() needs bridge_sampler() of each fit. compare_models() takes the fits.")
+  abort(generic, "() has no meaning for a fit. Give it bridge_sampler() of each.")
 }
 
 # The error of a log is the relative error of its argument.
 #' @exportS3Method bridgesampling::error_measures
 error_measures.rmcmc_bridge <- function(bridge_object, ...) {
+  warn_if_unused("error_measures()", ...)
   error <- bridge_object$error
   list(re2 = error^2, cv = error, percentage = paste0(signif(100 * error, 2), "%"))
 }

@@ -97,8 +97,8 @@ under_seed <- function(seed, code) {
 refuse_without_rows <- function(...) {
   abort(
     .Generic, # nolint: object_usage_linter. Set by dispatch.
-    "() needs a regression, as bayesmh() fits, and not an object of class \"", class(..1)[1],
-    "\". A log density does not say which of its parts are the data, the likelihood and the prior."
+    "() has no meaning for an object of class \"", class(..1)[1], "\". It needs a regression, as ",
+    "bayesmh() fits: a log density does not say which of its parts are the data and the prior."
   )
 }
 

@@ -87,7 +87,10 @@ coda_generics <- c("coda::batchSE", "coda::autocorr.diag", "coda::HPDinterval")
 
 #' @evalNamespace run_registrations(coda_generics, "coda_on_chain")
 coda_on_chain <- function(...) {
-  fn <- getExportedValue("coda", .Generic) # nolint: object_usage_linter. Set by dispatch.
+  generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
+  fn <- getExportedValue("coda", generic)
+  known <- c("", names(formals(fn)), "lags", "relative", "prob")
+  warn_if_unused(paste0(generic, "()"), ..., .tolerated = known)
   is_run <- function(x) inherits(x, c("rmcmc_metropolis", "rmcmc_tempering"))
   do.call(fn, lapply(list(...), function(x) if (is_run(x)) coda::as.mcmc(x) else x))
 }

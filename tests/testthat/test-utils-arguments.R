@@ -12,18 +12,18 @@ test_that("no method ignores an argument in silence", {
     compile_gradient(standard_normal, 0), ranef(grouped), VarCorr(grouped),
     average_effects(described(dist ~ speed, cars)), compile_sampler(standard_normal),
     compile_loop(for (pass in 1:2) NULL),
-    impulse_response(suppressMessages(described(dist ~ L(dist), cars)))
+    impulse_response(suppressMessages(described(dist ~ L(dist), cars))), diag_heidel(run),
+    model_table(run), rstantools::prior_summary(grouped),
+    bridgesampling::bridge_sampler(quick_fit(dist ~ speed, cars))
   )
-  methods <- getNamespaceInfo("rmcmc", "S3methods")[, 1:2]
-  is_ours <- startsWith(unlist(methods[, 2]), "rmcmc_")
+  methods <- parseNamespaceFile("rmcmc", dirname(system.file(package = "rmcmc")))$S3methods
+  # These packages hand every argument down, and their own functions decide what is unused.
+  is_ours <- startsWith(methods[, 2], "rmcmc_") & !methods[, 4] %in% c("bayestestR", "emmeans")
   internal <- setdiff(ls(asNamespace("rmcmc")), getNamespaceExports("rmcmc"))
-  methods <- methods[is_ours & !methods[, 1] %in% c("[", internal), ]
+  methods <- methods[is_ours & !methods[, 1] %in% c("[", "dim", "dimnames", "is.matrix", internal), ]
   for (row in seq_len(nrow(methods))) {
     name <- methods[[row, 1]]
-    home <- Find(
-      function(package) exists(name, asNamespace(package)),
-      c("stats", "utils", "coda", "loo", "posterior", "bayesplot")
-    )
+    home <- if (is.na(methods[row, 4])) "rmcmc" else methods[row, 4]
     object <- Find(function(x) class(x)[1] == methods[[row, 2]], objects)
     said <- character()
     note <- function(condition) said <<- c(said, conditionMessage(condition))
@@ -33,7 +33,8 @@ test_that("no method ignores an argument in silence", {
       TRUE
     )
     expect_match(
-      said, "nonsense|has no meaning|must be empty", all = FALSE, info = toString(methods[row, ])
+      said, "nonsense|has no meaning|must be empty|needs `log_posterior`", all = FALSE,
+      info = toString(methods[row, ])
     )
   }
 })
