@@ -32,19 +32,17 @@ chosen_draws <- function(x, effects = NULL, chosen = NULL, patterns = NULL,
     if (!inherits(x, "rmcmc_tempering")) abort("`component` needs a result of temper().")
     x <- component_run(x, component)
   }
-  read <- function(x) {
-    draws <- as_chain_draws(if (inherits(x, "rmcmc_metropolis")) coda::as.mcmc(x) else x)
-    replace(draws, "kinds", list(kinds_of_variables(x, draws$variables)))
-  }
   # The effects of a large fit have fewer draws, so those serve only where they must.
   needs_effects <- inherits(x, "rmcmc_bayesmh") && "ran_vals" %in% wanted &&
     (!is_by_name || asks_for_effects(x, chosen, patterns))
-  draws <- read(if (needs_effects) with_effect_draws(x) else x)
-  at <- seq_along(draws$variables)
+  if (needs_effects) x <- with_effect_draws(x)
+  draws <- as_chain_draws(x)
+  kinds <- kinds_of_variables(x, draws$variables)
+  at <- seq_along(kinds)
   if (is_by_name) at <- named_positions(draws$variables, chosen, patterns, args)
-  at <- at[draws$kinds[at] %in% wanted]
+  at <- at[kinds[at] %in% wanted]
   if (length(at) == 0) abort("The fit has no variable of the kind that `effects` asks for.")
-  replace(select_variables(draws, at), "kinds", list(draws$kinds[at]))
+  replace(select_variables(draws, at), "kinds", list(kinds[at]))
 }
 
 asks_for_effects <- function(fit, chosen, patterns) {

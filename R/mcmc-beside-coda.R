@@ -79,7 +79,7 @@ shape_for_coda <- function(x) {
     )
   }
   is_asked <- any(vapply(c(coda::niter, coda::nvar, coda::varnames), is_caller, NA))
-  match.fun(generic)(if (is_asked) as.matrix(x) else unclass(x))
+  get(generic, baseenv())(if (is_asked) as.matrix(x) else unclass(x))
 }
 
 # coda's own methods of these would index the list, or take batch means for draws.
