@@ -20,7 +20,8 @@ test_that("no method ignores an argument in silence", {
   # These packages hand every argument down, and their own functions decide what is unused.
   is_ours <- startsWith(methods[, 2], "rmcmc_") & !methods[, 4] %in% c("bayestestR", "emmeans")
   internal <- setdiff(ls(asNamespace("rmcmc")), getNamespaceExports("rmcmc"))
-  methods <- methods[is_ours & !methods[, 1] %in% c("[", "dim", "dimnames", "is.matrix", internal), ]
+  primitives <- c("[", "dim", "dimnames", "is.matrix")
+  methods <- methods[is_ours & !methods[, 1] %in% c(primitives, internal), ]
   for (row in seq_len(nrow(methods))) {
     name <- methods[[row, 1]]
     home <- if (is.na(methods[row, 4])) "rmcmc" else methods[row, 4]
