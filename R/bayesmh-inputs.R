@@ -137,6 +137,5 @@ verified_data <- function(fit) {
 
 # All the rows of `data`, read in silence. `form` is a `re.form`.
 linked_rows <- function(model, data, form = NA) {
-  read <- function() all_prediction_rows(model, data, "link", NULL, form, lenient = TRUE)
-  in_silence(read())
+  in_silence(all_prediction_rows(model, data, "link", NULL, form, lenient = TRUE))
 }

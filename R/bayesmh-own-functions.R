@@ -9,7 +9,7 @@ describe_own_likelihood <- function(log_density, arguments, prior, inverse_link,
   }
   further <- formal[-(1:2)]
   further <- further[!names(further) %in% c("...", names(arguments))]
-  required <- names(further)[vapply(further, function(x) is.name(x) && !nzchar(x), NA)]
+  required <- names(further)[vapply(further, is_empty_argument, NA)]
   with_prior <- c(names(check_prior_list(prior)), intersect("sigma2", required))
   unknown <- setdiff(required, with_prior)
   if (length(unknown) > 0) {

@@ -22,6 +22,8 @@ draws_from_list <- function(x, arg) {
   if (is_chains) draws_from_chains(x, arg) else draws_from_numbers(x, arg)
 }
 
+run_classes <- c("rmcmc_metropolis", "rmcmc_tempering")
+
 # A result of metrop(), morph.metrop() or temper(), ours or the mcmc package's.
 is_batched_run <- function(x) {
   is.list(x) && !is.data.frame(x) && all(c("batch", "blen", "nspac") %in% names(x))

@@ -97,9 +97,8 @@ refuse_generic <- function(...) {
 
 refusal_registrations <- function() {
   of_fits <- c(model_generics, series_generics, vector_generics, posterior_generics)
-  runs <- c("rmcmc_metropolis", "rmcmc_tempering")
   c(
     registrations(of_fits, "rmcmc_fit", "refuse_generic"),
-    registrations(c(model_generics, "stats::coef", "stats::confint"), runs, "refuse_generic")
+    registrations(c(model_generics, "stats::coef", "stats::confint"), run_classes, "refuse_generic")
   )
 }

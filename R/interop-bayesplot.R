@@ -34,7 +34,7 @@ bayesplot_diagnostic <- function(object, pars = NULL, regex_pars = NULL, ..., co
   generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
   warn_if_unused(paste0(generic, "()"), ...)
   draws <- chosen_draws(object, NULL, pars, regex_pars, component = component)
-  table <- suppressWarnings(diagnose(draws), classes = "rmcmc_batch_means")
+  table <- precision_table(draws)
   stats::setNames(if (generic == "rhat") table$rhat else table$efficiency, table$variable)
 }
 

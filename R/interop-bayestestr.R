@@ -65,7 +65,7 @@ with_diagnostics <- function(table, draws, diagnostic) {
     wanted <- paste("NULL, \"all\" or among", enumerate(names(columns), "\""))
     abort_argument("diagnostic", wanted, diagnostic)
   }
-  summary <- suppressWarnings(diagnose(draws), classes = "rmcmc_batch_means")
+  summary <- precision_table(draws)
   rows <- match(table$Parameter, summary$variable)
   for (name in intersect(names(columns), diagnostic)) {
     table[[name]] <- summary[[columns[[name]]]][rows]

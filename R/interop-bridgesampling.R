@@ -14,7 +14,7 @@ bridge_sampler.rmcmc_fit <- function(samples, ..., draws = NULL) {
   structure(fields, class = c("rmcmc_bridge", "bridge"))
 }
 
-#' @evalNamespace run_registrations("bridgesampling::bridge_sampler", "bridge_run")
+#' @evalNamespace registrations("bridgesampling::bridge_sampler", run_classes, "bridge_run")
 bridge_run <- function(samples, ..., component = NULL) {
   if (!"log_posterior" %in% ...names()) {
     abort(

@@ -28,7 +28,7 @@ tidy_draws <- function(x, conf.int = FALSE, conf.level = 0.95, ..., effects = NU
 glance_at_draws <- function(x, ..., looic = FALSE, component = NULL) {
   warn_if_unused("glance()", ...)
   draws <- chosen_draws(x, component = component)
-  summary <- suppressWarnings(diagnose(draws), classes = "rmcmc_batch_means")
+  summary <- precision_table(draws)
   worst <- function(of, values) if (all(is.na(values))) NA_real_ else of(values, na.rm = TRUE)
   row <- data.frame(
     chains = draws$chains, pss = draws$rows * draws$chains,

@@ -1,6 +1,6 @@
-# What the methods for other packages share: which draws they get, and under which seed.
+# What the methods for other packages share: which draws they get, or why they get none.
 
-sampler_classes <- c("rmcmc_fit", "rmcmc_metropolis", "rmcmc_tempering")
+sampler_classes <- c("rmcmc_fit", run_classes)
 
 effect_kinds <- c("fixed", "auxiliary", "ran_pars", "ran_vals")
 
@@ -80,14 +80,9 @@ pooled_draws <- function(draws) {
   matrix(values, count, dimnames = list(NULL, draws$variables))
 }
 
-# A `seed` of NULL leaves `code` to the user's stream.
-under_seed <- function(seed, code) {
-  if (is.null(seed)) return(code)
-  seed <- check_count(seed, min = -.Machine$integer.max)
-  keeping_seed({
-    set.seed(seed)
-    code
-  })
+# For R-hat and the sizes, which batch means have too.
+precision_table <- function(draws) {
+  suppressWarnings(diagnose(draws), classes = "rmcmc_batch_means")
 }
 
 # Runs of mcmc's samplers, and fits of a density, have no rows to predict.

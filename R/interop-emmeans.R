@@ -8,8 +8,10 @@ emm_basis.rmcmc_bayesmh <- function(object, trms, xlev, grid, ..., misc, mode = 
   check_no_foreign_options(...)
   model <- object$model
   rows <- grid_rows(misc$model, grid, misc$example)
+  if (!is.null(mode) && is.null(model$categories)) {
+    abort("`mode` needs an ordered or multinomial model.")
+  }
   if (is_plain_predictor(model)) {
-    if (!is.null(mode)) abort("`mode` needs an ordered or multinomial model.")
     draws <- spaced_draws(object, NULL, seq_len(ncol(model$x)))
     return(basis_of(rows$x, draws, link_labels(model)))
   }
@@ -72,7 +74,6 @@ grid_draws <- function(model, rows, draws, mode) {
     ologit = , oprobit = c("latent", "prob", "cum.prob", "exc.prob", "mean.class"),
     mlogit = c("prob", "latent")
   )
-  if (!is.null(mode) && is.null(modes)) abort("`mode` needs an ordered or multinomial model.")
   mode <- if (is.null(modes)) "link" else check_choice(mode %||% modes[1], modes, "mode")
   cells <- nrow(rows$x) * max(length(model$categories), predictor_count(model))
   check_memory(cells * (3 * nrow(draws) + 2 * cells), "at")

@@ -20,8 +20,9 @@ pp_check.rmcmc_bayesmh <- function(object, plotfun = type, nreps = ndraws, seed 
   draws <- prediction_draws(object, nreps %||% default_replicates(name), data)
   check_memory(2 * nrow(draws) * length(data$y), "nreps")
   # Binned errors are those about the expected outcome.
-  type <- if (name == "ppc_error_binned") check_prediction_type("mu", model) else "ysim"
-  yrep <- t(under_seed(seed, replicated_values(object, data, draws, type))[rows, , drop = FALSE])
+  predicted <- if (name == "ppc_error_binned") check_prediction_type("mu", model) else "ysim"
+  replicates <- under_seed(seed, replicated_values(object, data, draws, predicted))
+  yrep <- t(replicates[rows, , drop = FALSE])
   given <- list(...)
   for (arg in intersect(c("group", "x"), names(given))) {
     given[[arg]] <- ppc_column(given[[arg]], arg, object, newdata, data)

@@ -54,7 +54,7 @@ draws_interval <- function(object, prob = 0.9, type = "central", pars = NULL, re
                            ..., component = NULL) {
   check_no_dots("posterior_interval()", ...)
   check_choice(type, "central")
-  effects <- if (is.null(pars) && is.null(regex_pars) && !is_thinned(object)) "all"
+  effects <- if (is.null(pars) && is.null(regex_pars) && !has_thinned_effects(object)) "all"
   draws <- chosen_draws(object, effects, pars, regex_pars, component = component)
   rstantools::posterior_interval(pooled_draws(draws), check_number(prob, 0, 1))
 }
@@ -105,10 +105,6 @@ stan_prediction <- function(.caller, .fit, .type, newdata = NULL, draws = ndraws
 }
 
 # nolint end
-
-is_thinned <- function(x) {
-  inherits(x, "rmcmc_bayesmh") && has_thinned_effects(x)
-}
 
 percent_labels <- function(prob) {
   paste0(number_labels(signif(50 * (1 + c(-1, 1) * prob), 10)), "%")

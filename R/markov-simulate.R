@@ -19,15 +19,11 @@ simulate.rmcmc_markov_chain <- function(object, nsim = 1, seed = NULL, initial =
   if (...length() > 0) abort("`...` must be empty: the steps are `nsim`, the start `initial`.")
   nsim <- check_count(nsim)
   law <- check_initial_law(initial, object$states)
-  if (!is.null(seed)) {
-    seed <- check_count(seed, min = -.Machine$integer.max)
-    before <- current_seed()
-    on.exit(set_current_seed(before), add = TRUE)
-    set.seed(seed)
-  }
-  check_memory(2 * nsim, "nsim")
-  start <- sample.int(length(law), 1, prob = law)
-  model <- list(transitions = t(object$P), states = length(law), start = start - 1)
-  path <- from_rust(.Call(wrap__finite_chain_path, model, textbook_run(nsim, arg = "nsim")))
+  path <- under_seed(seed, {
+    check_memory(2 * nsim, "nsim")
+    start <- sample.int(length(law), 1, prob = law)
+    model <- list(transitions = t(object$P), states = length(law), start = start - 1)
+    from_rust(.Call(wrap__finite_chain_path, model, textbook_run(nsim, arg = "nsim")))
+  })
   structure(as.integer(path), levels = object$states, class = "factor")
 }

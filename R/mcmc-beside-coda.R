@@ -65,7 +65,7 @@ as.array.rmcmc_tempering <- as.array.rmcmc_metropolis
 
 # coda's niter(), nvar() and varnames() are no generics, but they ask these. Only they are told of
 # a matrix, since scripts for mcmc rely on the run being a list.
-#' @evalNamespace run_registrations(c("dim", "dimnames", "is.matrix"), "shape_for_coda")
+#' @evalNamespace registrations(c("dim", "dimnames", "is.matrix"), run_classes, "shape_for_coda")
 shape_for_coda <- function(x) {
   generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
   callers <- lapply(c(sys.parent(1), sys.parent(2), sys.parent(3)), sys.function)
@@ -85,18 +85,17 @@ shape_for_coda <- function(x) {
 # coda's own methods of these would index the list, or take batch means for draws.
 coda_generics <- c("coda::batchSE", "coda::autocorr.diag", "coda::HPDinterval")
 
-#' @evalNamespace run_registrations(coda_generics, "coda_on_chain")
+#' @evalNamespace registrations(coda_generics, run_classes, "coda_on_chain")
 coda_on_chain <- function(...) {
   generic <- .Generic # nolint: object_usage_linter. Set by dispatch.
   fn <- getExportedValue("coda", generic)
   known <- c("", names(formals(fn)), "lags", "relative", "prob")
   warn_if_unused(paste0(generic, "()"), ..., .tolerated = known)
-  is_run <- function(x) inherits(x, c("rmcmc_metropolis", "rmcmc_tempering"))
-  do.call(fn, lapply(list(...), function(x) if (is_run(x)) coda::as.mcmc(x) else x))
+  do.call(fn, lapply(list(...), function(x) if (inherits(x, run_classes)) coda::as.mcmc(x) else x))
 }
 
 # The posterior package has a method of its own for "mcmc" in each of its formats.
-#' @evalNamespace run_registrations(posterior_formats, "run_as_draws")
+#' @evalNamespace registrations(posterior_formats, run_classes, "run_as_draws")
 run_as_draws <- function(x, ...) {
   convert <- getExportedValue("posterior", .Generic) # nolint: object_usage_linter. By dispatch.
   convert(run_as_chain(x, ...))
@@ -112,8 +111,4 @@ run_as_chain <- function(x, ...) {
   draws <- coda::as.mcmc(x, ...)
   warn_if_batch_means(as_chain_draws(draws), "Their sd and quantiles are not the posterior's.")
   `attr<-`(draws, "batch_length", NULL)
-}
-
-run_registrations <- function(generics, method) {
-  registrations(generics, c("rmcmc_metropolis", "rmcmc_tempering"), method)
 }

@@ -29,3 +29,13 @@ with_fixed_seed <- function(code) {
     code
   })
 }
+
+# A `seed` of NULL leaves `code` to the user's stream.
+under_seed <- function(seed, code) {
+  if (is.null(seed)) return(code)
+  seed <- check_count(seed, min = -.Machine$integer.max)
+  keeping_seed({
+    set.seed(seed)
+    code
+  })
+}
